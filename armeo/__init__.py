@@ -8,8 +8,8 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from armeo.errors import ArmeoError, InfeasibleError, InputError
-from armeo.version import __version__
+from armeo.core.errors import ArmeoError, InfeasibleError, InputError
+from armeo.core.version import __version__
 
 if TYPE_CHECKING:
     from armeo.api import evaluate, solve

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from armeo.options import DEFAULT_GAP, DEFAULT_SAMPLES, Progress, check_sampling, check_settings
+from armeo.core.options import DEFAULT_GAP, DEFAULT_SAMPLES, Progress, check_sampling, check_settings
 from armeo.plant.data import Plant
 from armeo.plant.load import load_plant
 
@@ -35,8 +35,8 @@ def solve(
     settings = check_settings(budget, deviation, method, gap, time_limit)
     plant = plant if isinstance(plant, Plant) else load_plant(plant)
 
+    from armeo.result.solving import solve_plant
     from armeo.result.storage import check_destination
-    from armeo.solving import solve_plant
 
     if out is not None:
         check_destination(Path(out))
@@ -59,7 +59,7 @@ def evaluate(
     """
     samples, seed = check_sampling(samples, seed)
 
-    from armeo.evaluation.run import evaluate_directory, evaluate_result
+    from armeo.analysis.evaluate.run import evaluate_directory, evaluate_result
 
     if isinstance(result, Path | str):
         return evaluate_directory(Path(result), samples, seed, progress=progress)

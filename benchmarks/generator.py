@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from armeo.engine.sparse import Floats
+from armeo.engine.lp.sparse import Floats
 
 # Name: (layouts, steps, step_hours).
 SIZES = {

@@ -7,8 +7,8 @@ from pathlib import Path
 import yaml
 
 import armeo
+from armeo.analysis.verify.run import verify_directory
 from armeo.plant.load import plant_from_mapping
-from armeo.verification.run import verify_directory
 
 DATA = Path(__file__).parent / "data"
 EXAMPLES = Path(__file__).parent.parent / "examples"

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import armeo
-from armeo.errors import InfeasibleError, InputError
+from armeo.core.errors import InfeasibleError, InputError
 from armeo.plant.load import plant_from_mapping
 from tests.oracle.bracket import BruteForce
 from tests.oracle.mapping import parts

@@ -3,7 +3,7 @@
 import pytest
 
 import armeo
-from armeo.audit import audit_cost
+from armeo.analysis.audit import audit_cost
 from tests.cases import WORKED, assert_verifies, saved, site, solved, worked
 
 CERTAIN = [name for name, case in WORKED.items() if "budget" not in case]

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
+from armeo.core.files import write_atomic
 from armeo.figures.style import PNG_DPI
-from armeo.files import write_atomic
 
 # Browsers stop showing an image at about 32,000 pixels. Each page says how many there are.
 MOST_PNG_PAGES = 14

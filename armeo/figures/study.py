@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from armeo.errors import InputError, Problem
+from armeo.core.errors import InputError, Problem
 from armeo.figures import wording
 from armeo.result.data import Result
 

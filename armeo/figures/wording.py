@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from armeo.money import gap_at_most
+from armeo.core.money import gap_at_most
 from armeo.plant.data import Units
 
 METHODS = {"certified": "Certified", "paper": "Paper's method"}

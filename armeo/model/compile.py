@@ -12,9 +12,9 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.repn import generate_standard_repn
 
-from armeo.engine.problem import Columns, Rows, Switches, Timeline, TwoStageProblem
-from armeo.engine.sparse import Floats, Indices, Sparse
-from armeo.engine.uncertainty import BudgetSet
+from armeo.engine.lp.sparse import Floats, Indices, Sparse
+from armeo.engine.problem.sets import BudgetSet
+from armeo.engine.problem.two_stage import Columns, Rows, Switches, Timeline, TwoStageProblem
 from armeo.model.equations import build_model
 from armeo.model.scales import Scales
 from armeo.model.series import Days, Kind

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from armeo.engine.sparse import Floats
-from armeo.engine.violation import least_violations
-from armeo.errors import InfeasibleError, Problem
+from armeo.core.errors import InfeasibleError, Problem
+from armeo.core.text import printable
+from armeo.engine.ccg.elastic import least_violations
+from armeo.engine.lp.sparse import Floats
 from armeo.model.compile import CompiledPlant, Label
-from armeo.text import printable
 
 # Of the rows that could give way, the cheapest here is the one that a user would call the cause.
 _WEIGHTS = {"limits": 1.0, "at_least": 1.5, "final_level": 2.0, "energy_balance": 2.5, "balance": 20.0}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from armeo.engine.sparse import Floats
+from armeo.engine.lp.sparse import Floats
 from armeo.model.compile import CompiledPlant, Label
 from armeo.model.equations import modes_matter
 

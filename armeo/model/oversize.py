@@ -5,12 +5,12 @@ The solver takes a binary within 1e-7 of 0 as off, and max × 1e-7 then flows fr
 
 from __future__ import annotations
 
-from armeo.engine.sparse import Floats
-from armeo.errors import InputError, Problem
+from armeo.core.errors import InputError, Problem
+from armeo.core.text import printable
+from armeo.engine.lp.sparse import Floats
 from armeo.model.compile import CompiledPlant, Label
 from armeo.model.dispatch import read_commitment, read_flows
 from armeo.model.equations import modes_matter
-from armeo.text import printable
 
 _MOST_TIMES_TYPICAL = 1e6
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from armeo.engine.sparse import Floats, Mask
+from armeo.engine.lp.sparse import Floats, Mask
 from armeo.model.equations import surplus_cost
 from armeo.plant.data import Plant, Series
 

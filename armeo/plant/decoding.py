@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from armeo.limits import MAX_PLANT_BYTES
+from armeo.core.limits import MAX_PLANT_BYTES
 from armeo.plant.findings import Findings
 from armeo.series.encoding import evident_encoding
 

@@ -12,10 +12,10 @@ from typing import Any
 
 import yaml
 
-from armeo.limits import MAX_YAML_ALIASES, MAX_YAML_DEPTH, MAX_YAML_KEYS, MAX_YAML_VALUES
+from armeo.core.limits import MAX_YAML_ALIASES, MAX_YAML_DEPTH, MAX_YAML_KEYS, MAX_YAML_VALUES
+from armeo.core.text import quote
 from armeo.plant.findings import Findings, KeyPath
 from armeo.plant.scalars import Bare, spells_number
-from armeo.text import quote
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|timestamp|map|seq)")

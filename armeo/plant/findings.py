@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NoReturn
 
-from armeo.errors import InputError, Problem
-from armeo.text import printable
+from armeo.core.errors import InputError, Problem
+from armeo.core.text import printable
 
 KeyPath = tuple[str | int, ...]
 

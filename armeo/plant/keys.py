@@ -8,9 +8,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from armeo.core.text import closest, fold
 from armeo.plant import spec
 from armeo.plant.findings import Findings, KeyPath
-from armeo.text import closest, fold
 
 COMPONENTS: dict[str, type[spec.Spec]] = {
     "inputs": spec.Input,

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from armeo.limits import MAX_YAML_DEPTH
+from armeo.core.limits import MAX_YAML_DEPTH
 from armeo.plant import spec
 from armeo.plant.assemble import assemble
 from armeo.plant.data import Plant

@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from armeo.limits import MAX_MAGNITUDE, MAX_SERIES_VALUES
+from armeo.core.limits import MAX_MAGNITUDE, MAX_SERIES_VALUES
+from armeo.core.text import printable, quote
 from armeo.plant import scalars, spec
 from armeo.plant.data import Series
 from armeo.plant.findings import Findings, KeyPath, dotted
@@ -15,7 +16,6 @@ from armeo.plant.ranges import check_start
 from armeo.plant.validation import ValidParts
 from armeo.series.read import SeriesReader
 from armeo.series.request import Horizon, Request, SeriesError
-from armeo.text import printable, quote
 
 _log = logging.getLogger("armeo")
 

@@ -7,9 +7,9 @@ import re
 import unicodedata
 from datetime import date, datetime, timedelta, timezone
 
-from armeo.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
+from armeo.core.limits import MAX_MAGNITUDE, MAX_NAME_LENGTH
+from armeo.core.text import quote
 from armeo.series.stamp_text import DAY, END_OF_RANGE, Clock, parse_clock, parse_day, split_stamp
-from armeo.text import quote
 
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:_\d+)*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(

@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
+from armeo.core.version import PLANT_FORMAT
 from armeo.plant.data import Plant
-from armeo.version import PLANT_FORMAT
 
 _KEYS = {"drawn_from": "from"}
 

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from armeo.limits import MAX_LAYOUTS, MAX_STEPS
+from armeo.core.limits import MAX_LAYOUTS, MAX_STEPS
+from armeo.core.text import quote
+from armeo.core.version import PLANT_FORMAT
 from armeo.plant import scalars, spec
 from armeo.plant.findings import Findings, KeyPath
 from armeo.plant.keys import COMPONENTS
-from armeo.text import quote
-from armeo.version import PLANT_FORMAT
 
 Model = TypeVar("Model", bound=spec.Spec)
 

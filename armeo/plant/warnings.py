@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from armeo.core.text import quote
 from armeo.plant.data import Output, Plant
 from armeo.plant.findings import KeyPath, dotted
 from armeo.plant.supply_cost import Port, shifted, supply_costs
-from armeo.text import quote
 
 Found = Iterator[tuple[KeyPath, str]]
 

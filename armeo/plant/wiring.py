@@ -8,11 +8,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from armeo.core.text import did_you_mean, fold, quote, quote_all
 from armeo.plant.findings import Findings, KeyPath
 from armeo.plant.keys import COMPONENTS
 from armeo.plant.scalars import is_blank
 from armeo.plant.validation import mapping_at
-from armeo.text import did_you_mean, fold, quote, quote_all
 
 
 def check_wiring(tree: dict[str, Any], findings: Findings) -> None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import Study
-from armeo.money import Money
 from armeo.plant.data import Plant
 from armeo.report.table import Cell, Table
 from armeo.result.data import Result

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import Study
-from armeo.money import Money
 from armeo.report.answer import premium
 from armeo.report.table import Cell, Table
 

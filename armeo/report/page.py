@@ -7,10 +7,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from armeo.core.files import write_atomic
+from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import Study, read_study
-from armeo.files import write_atomic
-from armeo.money import Money
 from armeo.report import answer, grid, plan, sampled
 from armeo.report.pictures import read_pictures
 from armeo.result.data import load_result

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from armeo.errors import InputError, Problem
+from armeo.core.errors import InputError, Problem
 from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
 
 

@@ -11,19 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from armeo.engine.outcome import Iteration
-from armeo.engine.settle import Answer
+from armeo.core.options import Settings
+from armeo.core.text import printable
+from armeo.core.version import RESULT_FORMAT, __version__
+from armeo.engine.methods.finalize import Answer
+from armeo.engine.problem.outcome import Iteration
 from armeo.model.compile import CompiledPlant, Label
 from armeo.model.diagnosis import steps_in_words
 from armeo.model.dispatch import read_commitment, read_flows
-from armeo.options import Settings
 from armeo.plant.stored import plant_to_yaml
 from armeo.result.data import Result
 from armeo.result.schedule import Line, Schedule
 from armeo.result.storage import text_digest
 from armeo.result.tables import day_table, table_of_rows, table_of_series
-from armeo.text import printable
-from armeo.version import RESULT_FORMAT, __version__
 
 _CLAIMS = (
     "status",

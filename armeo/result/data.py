@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from armeo.engine.outcome import Status
+from armeo.engine.problem.outcome import Status
 from armeo.plant.data import Plant
 from armeo.result import storage
 from armeo.result.set_points import find_set_points

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from armeo.engine.sparse import Floats
+from armeo.engine.lp.sparse import Floats
 from armeo.model.compile import CompiledPlant, Label
 from armeo.model.dispatch import read_flows
 

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from armeo.engine.recourse import Recourse
-from armeo.engine.sparse import Floats
-from armeo.errors import ArmeoError, InfeasibleError, InputError, Problem
-from armeo.limits import MAX_MAGNITUDE
+from armeo.core.errors import ArmeoError, InfeasibleError, InputError, Problem
+from armeo.core.limits import MAX_MAGNITUDE
+from armeo.core.text import did_you_mean, printable, quote
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.sparse import Floats
 from armeo.model.dispatch import read_commitment
 from armeo.model.series import Days, plant_on_day
 from armeo.result.schedule import Line, Schedule
 from armeo.result.stored_run import RunTables, StoredRun
-from armeo.text import did_you_mean, printable, quote
 
 
 def find_set_points(result: RunTables, step: int, actual: Mapping[str, Any]) -> pd.DataFrame:

@@ -16,15 +16,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from armeo.engine.outcome import Status
-from armeo.errors import InputError, Problem
-from armeo.files import check_writable, explaining_failure, write_directory
+from armeo.core.errors import InputError, Problem
+from armeo.core.files import check_writable, explaining_failure, write_directory
+from armeo.core.text import quote_all
+from armeo.core.version import RESULT_FORMAT
+from armeo.engine.problem.outcome import Status
 from armeo.plant.data import Plant
 from armeo.plant.load import load_plant
 from armeo.plant.stored import plant_to_yaml
 from armeo.result.tables import COLUMNS, SOLVE_AGAIN
-from armeo.text import quote_all
-from armeo.version import RESULT_FORMAT
 
 TABLES = tuple(COLUMNS)
 _OPTIONAL = ("samples", "deterministic_samples")

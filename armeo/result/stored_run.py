@@ -7,8 +7,8 @@ from typing import Protocol
 
 import pandas as pd
 
-from armeo.engine.problem import TwoStageProblem
-from armeo.engine.sparse import Floats
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compile import CompiledPlant, compile_plant
 from armeo.model.dispatch import write_commitment, write_plan
 from armeo.plant.data import Plant

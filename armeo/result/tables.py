@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from armeo.engine.sparse import Floats
-from armeo.errors import InputError, Problem
+from armeo.core.errors import InputError, Problem
+from armeo.engine.lp.sparse import Floats
 from armeo.model.series import Days
 
 SOLVE_AGAIN = "Restore it from a copy, or solve again."

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from armeo.limits import MAX_LINE_BYTES
+from armeo.core.limits import MAX_LINE_BYTES
 from armeo.series.encoding import evident_encoding
 from armeo.series.header import HEAD_ROWS, HeaderGuess, Row, guess_header
 from armeo.series.request import SeriesError

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 
+from armeo.core.text import quote
 from armeo.series.request import DateOrder, SeriesError
 from armeo.series.stamp_text import Day
-from armeo.text import quote
 
 
 def find_date_order(

@@ -13,7 +13,7 @@ from typing import Any
 
 import openpyxl
 
-from armeo.limits import MAX_COLUMNS, MAX_SHEETS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_PART_BYTES
+from armeo.core.limits import MAX_COLUMNS, MAX_SHEETS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_PART_BYTES
 from armeo.series.header import HEAD_ROWS, Row, filled_width, guess_header
 from armeo.series.numbers import Cell
 from armeo.series.request import SeriesError

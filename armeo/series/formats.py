@@ -6,11 +6,11 @@ import stat
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from armeo.limits import MAX_DATA_BYTES
+from armeo.core.limits import MAX_DATA_BYTES
+from armeo.core.text import did_you_mean, printable
 from armeo.series.csv_table import CsvTable
 from armeo.series.request import SeriesError
 from armeo.series.table import Table
-from armeo.text import did_you_mean, printable
 
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "The workbook is old (.xls) or has a password. Save it as plain .xlsx or CSV.",

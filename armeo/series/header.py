@@ -6,9 +6,9 @@ from collections.abc import Collection, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from armeo.limits import MAX_COLUMNS, MAX_TITLE_ROWS
+from armeo.core.limits import MAX_COLUMNS, MAX_TITLE_ROWS
+from armeo.core.text import fold
 from armeo.series.numbers import Cell, is_number
-from armeo.text import fold
 
 _ROWS_TO_JUDGE = 4
 SAMPLE_ROWS = 100

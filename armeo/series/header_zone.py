@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from datetime import UTC, tzinfo
 from zoneinfo import ZoneInfo
 
+from armeo.core.text import fold, quote
 from armeo.series.clocks import utc_offset
 from armeo.series.request import SeriesError
 from armeo.series.table import Table
 from armeo.series.time_columns import TimeColumn, words_of
 from armeo.series.zones import parse_zone
-from armeo.text import fold, quote
 
 _OFFSET = re.compile(r"(?:utc|gmt) ?([-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?)(?!\d)", re.ASCII | re.IGNORECASE)
 

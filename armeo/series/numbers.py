@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from armeo.core.text import quote
 from armeo.series.request import DecimalMark, SeriesError
-from armeo.text import quote
 
 # Spreadsheets and Parquet give numbers as such. Their dates arrive as ISO text.
 Cell = str | float

@@ -10,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from armeo.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES
+from armeo.core.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES
 from armeo.series.header import SAMPLE_ROWS
 from armeo.series.numbers import Cell
 from armeo.series.request import SeriesError

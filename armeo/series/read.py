@@ -10,13 +10,13 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from armeo.core.text import did_you_mean, fold, quote, quote_all
 from armeo.series.formats import open_tables
 from armeo.series.numbers import evident_mark, may_be_thousands, read_numbers
 from armeo.series.request import Horizon, Request, SeriesError
 from armeo.series.table import Table
 from armeo.series.time_columns import find_time_columns
 from armeo.series.untimed import rows_in_order
-from armeo.text import did_you_mean, fold, quote, quote_all
 
 if TYPE_CHECKING:
     from armeo.series.timed import Timelines

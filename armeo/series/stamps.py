@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from armeo.core.text import quote
 from armeo.series.clocks import Integers
 from armeo.series.date_order import find_date_order
 from armeo.series.numbers import Cell, whole_number
 from armeo.series.request import DateOrder, SeriesError
 from armeo.series.stamp_text import DAY, HOUR, Clock, Day, parse_clock, parse_day, split_stamp
 from armeo.series.time_columns import Kind, TimeColumn
-from armeo.text import quote
 
 _NONE = np.iinfo(np.int64).min
 _FIVE_MINUTES = 300

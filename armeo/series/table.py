@@ -7,11 +7,11 @@ from array import array
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
-from armeo.limits import MAX_COLUMNS, MAX_ROWS
+from armeo.core.limits import MAX_COLUMNS, MAX_ROWS
+from armeo.core.text import did_you_mean, quote, quote_all
 from armeo.series.header import SAMPLE_ROWS, Row, filled_width, header_key, header_text
 from armeo.series.numbers import Cell, is_number
 from armeo.series.request import DecimalMark, SeriesError
-from armeo.text import did_you_mean, quote, quote_all
 
 # A pass over a long file is slow, so it also takes columns that other series will want, up to this many.
 _COLUMNS_AT_ONCE = 8

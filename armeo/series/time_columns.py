@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
 
+from armeo.core.text import quote, quote_all
 from armeo.series.header import is_blank
 from armeo.series.numbers import Cell, is_number, whole_number
 from armeo.series.request import Request, SeriesError
 from armeo.series.stamp_ranges import are_ranges, start_of_range
 from armeo.series.stamp_text import DAY, parse_clock, parse_day, split_stamp
 from armeo.series.table import Table
-from armeo.text import quote, quote_all
 
 _TIME_WORDS = re.compile(r"time|date|zeit|datum|stamp|epoch|unix|^(?:day|tag|ts)$", re.IGNORECASE)
 HOUR_WORDS = {"time", "hour", "hr", "h", "he", "stunde", "heure", "hora", "ora"}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from armeo.core.text import printable, quote
 from armeo.series.clocks import utc_offset, wall_seconds
 from armeo.series.header_zone import check_zone_fits, zone_label, zones_named
 from armeo.series.request import Horizon, Request, SeriesError
@@ -12,7 +13,6 @@ from armeo.series.stamps import Stamps, read_stamps
 from armeo.series.table import Table
 from armeo.series.time_columns import Kind, TimeColumn
 from armeo.series.window import Window, find_window
-from armeo.text import printable, quote
 
 
 class Timelines:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
+from armeo.core.text import quote
 from armeo.series.numbers import Cell, is_number, whole_number
 from armeo.series.request import SeriesError
 from armeo.series.table import Table
 from armeo.series.time_columns import HOUR_WORDS, is_headed
-from armeo.text import quote
 
 _COUNTER_WORDS = {"step", "timestep", "hour", "stunde", "heure", "hora"}
 # Elsewhere these may head a temperature or a tariff period.

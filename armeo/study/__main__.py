@@ -6,7 +6,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from armeo.errors import ArmeoError
+from armeo.core.errors import ArmeoError
 from armeo.study import run_jobs
 from armeo.study.folder import ResultsFolder
 from armeo.study.grid import Run

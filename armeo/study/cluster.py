@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from armeo.errors import InputError, Problem
-from armeo.text import quote
+from armeo.core.errors import InputError, Problem
+from armeo.core.text import quote
 
 # A solve leaves this much of its wall time for starting up, for its last step and for saving.
 _SPARE_SHARE = 0.25

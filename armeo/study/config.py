@@ -10,11 +10,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from armeo import limits
-from armeo.errors import InputError, Problem
-from armeo.options import DEFAULT_GAP, DEFAULT_SAMPLES, parse_fraction
+from armeo.core import limits
+from armeo.core.errors import InputError, Problem
+from armeo.core.options import DEFAULT_GAP, DEFAULT_SAMPLES, parse_fraction
+from armeo.core.text import closest, printable, quote
 from armeo.study.grid import Run
-from armeo.text import closest, printable, quote
 
 _LONGEST_TIME_LIMIT = 30 * 24 * 3600
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from armeo.errors import ArmeoError
+from armeo.core.errors import ArmeoError
 from armeo.study.folder import ResultsFolder
 
 _NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
@@ -48,7 +48,7 @@ def check_writable(directory: Path) -> None:
 
 
 def remove_drafts(folder: ResultsFolder) -> None:
-    """Clear away what armeo.files was writing when a job was killed. No job may be running."""
+    """Clear away what armeo.core.files was writing when a job was killed. No job may be running."""
     for place in ("", ".work/*/", "runs/*/*/", "runs/*/*/*/"):
         for path in list(folder.root.glob(f"{place}.*")):
             if not (draft := re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.(part|old)", path.name)):

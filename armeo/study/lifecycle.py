@@ -12,9 +12,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from armeo.errors import ArmeoError, InputError, Problem
-from armeo.files import write_atomic
-from armeo.money import gap_at_most
+from armeo.core.errors import ArmeoError, InputError, Problem
+from armeo.core.files import write_atomic
+from armeo.core.money import gap_at_most
 from armeo.study import study_jobs
 from armeo.study.cluster import refuse_shell_signs
 from armeo.study.config import parse_config

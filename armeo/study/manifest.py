@@ -6,9 +6,9 @@ import json
 import platform
 from importlib import metadata
 
+from armeo.core.version import __version__
 from armeo.study.receipts import read_receipt
 from armeo.study.study import RUN_JOBS, STUDY_JOBS, Study
-from armeo.version import __version__
 
 MANIFEST_FORMAT = 1
 _LIBRARIES = ("highspy", "matplotlib", "numpy", "pandas", "pyarrow", "pyomo", "scipy", "seaborn", "snakemake")

@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from armeo.files import write_atomic
+from armeo.core.files import write_atomic
 from armeo.study.digests import file_digest
 from armeo.study.folder import ResultsFolder
 

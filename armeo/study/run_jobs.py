@@ -6,8 +6,8 @@ import math
 import sys
 from pathlib import Path
 
-from armeo.errors import ArmeoError
-from armeo.files import write_atomic
+from armeo.core.errors import ArmeoError
+from armeo.core.files import write_atomic
 from armeo.study.cluster import solver_deadline
 from armeo.study.folder import ResultsFolder
 from armeo.study.grid import Run
@@ -36,10 +36,10 @@ def solve(
     folder: ResultsFolder, run: Run, plant: Path, gap: float, time_limit: float | None, minutes: float | None
 ) -> Receipt:
     """`minutes` is the run time that a cluster allows the job."""
-    from armeo.options import Settings
+    from armeo.core.options import Settings
     from armeo.plant.load import load_plant
+    from armeo.result.solving import solve_plant
     from armeo.result.storage import check_destination
-    from armeo.solving import solve_plant
 
     directory = folder.run(run)
     check_destination(directory)
@@ -54,7 +54,7 @@ def solve(
 
 
 def evaluate(folder: ResultsFolder, run: Run, samples: int, seed: int) -> Receipt:
-    from armeo.evaluation.run import evaluate_directory
+    from armeo.analysis.evaluate.run import evaluate_directory
 
     cache = folder.scratch / "evaluations"
     cache.mkdir(parents=True, exist_ok=True)
@@ -63,7 +63,7 @@ def evaluate(folder: ResultsFolder, run: Run, samples: int, seed: int) -> Receip
 
 
 def audit(folder: ResultsFolder, run: Run) -> Receipt:
-    from armeo.audit import audit_cost
+    from armeo.analysis.audit import audit_cost
 
     cost = float(audit_cost(folder.run(run)))
     _log(f"The dearest day found costs {cost}.")

@@ -9,7 +9,7 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from armeo.errors import ArmeoError
+from armeo.core.errors import ArmeoError
 from armeo.study.disk import cannot_write, disk_fault
 from armeo.study.folder import ResultsFolder
 from armeo.study.locks import Lock

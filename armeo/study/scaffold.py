@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from armeo.errors import InputError, Problem
-from armeo.files import write_atomic
+from armeo.core.errors import InputError, Problem
+from armeo.core.files import write_atomic
 from armeo.study.bundle import bundled
 from armeo.study.digests import PACKAGE
 from armeo.study.disk import cannot_write

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from armeo.files import solver_digest
+from armeo.core.files import solver_digest
 from armeo.study.config import StudyConfig
 from armeo.study.digests import code_fingerprint, file_digest, fingerprint
 from armeo.study.folder import ResultsFolder
@@ -36,8 +36,8 @@ class Study(BaseModel, frozen=True):
         inputs = input_digests(Path(config.plant))
         code = {
             "solver": solver_digest(),
-            "tables": code_fingerprint("study/tables", "money.py"),
-            "figures": code_fingerprint("figures", "money.py", "text.py"),
+            "tables": code_fingerprint("study/tables", "core"),
+            "figures": code_fingerprint("figures", "core"),
             "report": code_fingerprint("report"),
         }
         # This is all that decides what is rerun. A job's fingerprint leaves out what it does not use.

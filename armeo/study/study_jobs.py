@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from armeo.errors import ArmeoError
-from armeo.files import write_atomic
+from armeo.core.errors import ArmeoError
+from armeo.core.files import write_atomic
 from armeo.study.disk import publish
 from armeo.study.grid import Run
 from armeo.study.receipts import Receipt

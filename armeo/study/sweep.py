@@ -6,7 +6,7 @@ import argparse
 import os
 from pathlib import Path
 
-from armeo.errors import InputError, Problem
+from armeo.core.errors import InputError, Problem
 from armeo.study.bundle import bundled
 from armeo.study.config_file import check_config_file
 from armeo.study.disk import check_writable

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import armeo
-from armeo.evaluation.run import cost_samples
+from armeo.analysis.evaluate.run import cost_samples
 from benchmarks.agreement import require_close
 from benchmarks.measure import run_module, timed
 from benchmarks.parts import HIGHLIGHT, say

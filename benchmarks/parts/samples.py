@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 import armeo
-from armeo.evaluation.run import cost_samples, sample_days
+from armeo.analysis.evaluate.run import cost_samples, sample_days
 from benchmarks.agreement import require_close
 from benchmarks.measure import timed
 from benchmarks.parts import HIGHLIGHT, say

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from armeo.engine.sparse import Floats
+from armeo.engine.lp.sparse import Floats
 from armeo.plant.data import Output, Plant
 from benchmarks.plants import members
 

@@ -9,15 +9,15 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import armeo
-from armeo.engine.clock import Clock
-from armeo.engine.guarantee import prove_plan
-from armeo.engine.hedging import hedge
-from armeo.engine.plan_program import PlanProgram
-from armeo.engine.pricing import Pricer
-from armeo.engine.recourse import Recourse
-from armeo.engine.splitting import SplitSet
-from armeo.engine.stepwise import separate_steps
-from armeo.engine.tolerance import Tolerance
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.policy.bound import prove_plan
+from armeo.engine.policy.decompose import separate_steps
+from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.partition import SplitSet
+from armeo.engine.policy.separation import Pricer
+from armeo.engine.problem.price_dual import hedge
 from armeo.model.compile import compile_plant
 from armeo.plant.load import plant_from_mapping
 from armeo.result.stored_run import StoredRun

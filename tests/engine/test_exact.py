@@ -8,14 +8,14 @@ import pytest
 from scipy.optimize import linprog
 
 import armeo
-from armeo.engine.adversary import challenge
-from armeo.engine.branching import Tree
-from armeo.engine.cells import vertices
-from armeo.engine.clock import Clock
-from armeo.engine.program import Program
-from armeo.engine.sparse import Sparse
-from armeo.engine.step import Box
-from armeo.engine.tolerance import Tolerance
+from armeo.engine.lp.branch_and_bound import Tree
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.highs import Program
+from armeo.engine.lp.sparse import Sparse
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.policy.step_lp import Box
+from armeo.engine.subproblem.dual_milp import challenge
+from armeo.engine.subproblem.vertex_bound import vertices
 from armeo.model.compile import Label, compile_plant
 from tests.cases import WORKED, site, worked
 

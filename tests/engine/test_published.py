@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import armeo.engine
-from armeo.engine.clock import Clock
-from armeo.engine.paper import solve_paper
-from armeo.engine.problem import Columns, Rows, Switches, TwoStageProblem
-from armeo.engine.sparse import Sparse
-from armeo.engine.tolerance import Tolerance
-from armeo.engine.uncertainty import PolyhedralSet
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.sparse import Sparse
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.paper import solve_paper
+from armeo.engine.problem.sets import PolyhedralSet
+from armeo.engine.problem.two_stage import Columns, Rows, Switches, TwoStageProblem
 
 
 def rows(x, y, z, lower, upper):

@@ -10,9 +10,9 @@ import sys
 import pytest
 
 import armeo
-from armeo.engine.clock import Clock, Stopped
-from armeo.engine.master import Master
-from armeo.engine.program import Solution
+from armeo.engine.ccg.master import Master
+from armeo.engine.lp.clock import Clock, Stopped
+from armeo.engine.lp.highs import Solution
 from tests.cases import BRACKETS, REFERENCE, WORKED, assert_verifies, solved, worked
 
 

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from armeo.evaluation.draws import DRAWS, draw_scenarios
+from armeo.analysis.evaluate.draws import DRAWS, draw_scenarios
 from armeo.model.series import Days
 from tests.cases import site
 

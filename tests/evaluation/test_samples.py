@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 
 import armeo
-from armeo.engine.program import Program
-from armeo.engine.recourse import Recourse
-from armeo.engine.tolerance import Tolerance
-from armeo.evaluation.costing import DayCoster, scenarios_of
-from armeo.evaluation.draws import DRAWS
-from armeo.evaluation.run import cost_samples, evaluate_directory, sample_days
+from armeo.analysis.evaluate.costing import DayCoster, scenarios_of
+from armeo.analysis.evaluate.draws import DRAWS
+from armeo.analysis.evaluate.run import cost_samples, evaluate_directory, sample_days
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.highs import Program
+from armeo.engine.lp.tolerance import Tolerance
 from armeo.result.stored_run import StoredRun
 from tests.cases import MIXED_SITE, SUNLIT_TANK, saved, site, site_mapping, solved, worked
 from tests.oracle.dispatch import Dispatch

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from armeo.errors import InputError
+from armeo.core.errors import InputError
 from armeo.figures.catalog import STUDY_FIGURES
 from armeo.figures.study import read_study
 from tests.figures import tables

@@ -3,8 +3,8 @@ import io
 
 import pytest
 
+from armeo.core.text import csv_safe
 from armeo.plant.listing import describe, series_csv
-from armeo.text import csv_safe
 from tests.plant.typing_in import PLANT, edited, load
 
 

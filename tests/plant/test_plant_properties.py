@@ -8,7 +8,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from armeo.errors import InputError
+from armeo.core.errors import InputError
 from armeo.plant import data
 from armeo.plant.load import load_plant, plant_from_mapping
 from armeo.plant.stored import plant_to_yaml

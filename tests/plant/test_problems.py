@@ -4,8 +4,8 @@ import tracemalloc
 
 import pytest
 
-from armeo import limits
-from armeo.errors import InputError
+from armeo.core import limits
+from armeo.core.errors import InputError
 from armeo.plant.load import load_plant
 from tests.plant.typing_in import OFFICE, PLANT, edited, load, refusal
 

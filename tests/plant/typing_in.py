@@ -2,7 +2,7 @@
 
 import pytest
 
-from armeo.errors import InputError
+from armeo.core.errors import InputError
 from armeo.plant.load import load_plant
 
 PLANT = """\

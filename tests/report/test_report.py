@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 import pytest
 from PIL import Image
 
-from armeo.errors import InputError
+from armeo.core.errors import InputError
 from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
 from armeo.plant.data import Time
 from armeo.report.page import write_report

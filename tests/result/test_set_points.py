@@ -3,7 +3,7 @@
 import pytest
 
 import armeo
-from armeo.evaluation.run import cost_samples, sample_days
+from armeo.analysis.evaluate.run import cost_samples, sample_days
 from tests.cases import SUNLIT_TANK, site, solved
 
 

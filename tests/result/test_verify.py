@@ -8,10 +8,10 @@ import pytest
 
 import armeo
 from armeo.cli import main
-from armeo.engine.clock import Clock
-from armeo.engine.hedging import hedge
-from armeo.engine.pricing import Pricer
-from armeo.engine.stepwise import separate_steps
+from armeo.engine.lp.clock import Clock
+from armeo.engine.policy.decompose import separate_steps
+from armeo.engine.policy.separation import Pricer
+from armeo.engine.problem.price_dual import hedge
 from armeo.plant.load import plant_from_mapping
 from armeo.result.assemble import claims_digest
 from armeo.result.stored_run import StoredRun

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from armeo.errors import InputError
+from armeo.core.errors import InputError
 from armeo.plant.load import plant_from_mapping
 
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from armeo.errors import InputError
+from armeo.core.errors import InputError
 from tests.series.reading import counting, read, times
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=120)

@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from armeo import limits
+from armeo.core import limits
 from tests.series.reading import read, refusal
 
 

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from armeo.errors import InputError
+from armeo.core.errors import InputError
 from armeo.plant.load import plant_from_mapping
 from tests.series.reading import counting, read, refusal, times
 

@@ -1,8 +1,8 @@
 import pytest
 import yaml
 
-from armeo import limits
-from armeo.errors import InputError
+from armeo.core import limits
+from armeo.core.errors import InputError
 from armeo.study.cluster import refuse_shell_signs, solver_deadline, wall_minutes
 from armeo.study.config import parse_config
 from armeo.study.config_file import check_config_file

@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from armeo.errors import InputError
+from armeo.core.errors import InputError
 from armeo.plant.load import load_plant
 from armeo.study.config import parse_config
 from armeo.study.scaffold import init_study

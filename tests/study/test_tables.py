@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from armeo.money import Money, gap_at_most
+from armeo.core.money import Money, gap_at_most
 from armeo.study.grid import Run
 from armeo.study.tables.frames import audit_table, cost_table
 from armeo.study.tables.markup import latex_text, markdown_text, to_latex, to_markdown

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from armeo.money import Money, gap_at_most
+from armeo.core.money import Money, gap_at_most
 from armeo.study.grid import FINISHED, number_text, percent_text
 from armeo.study.tables.frames import FAILED
 from armeo.study.tables.markup import Cell, TextTable

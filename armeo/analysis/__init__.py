@@ -1,0 +1,1 @@
+"""What can be done with a result: evaluate it, verify it, audit it."""

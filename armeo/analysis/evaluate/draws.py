@@ -1,0 +1,64 @@
+"""Seeded random days, as scenarios z.
+
+A day's random numbers depend only on the seed, the kind of draws and the day's number. Every method,
+budget and deviation therefore meets the same ones, and more samples only add days.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.problem.sets import BudgetSet
+from armeo.model.series import Days
+
+DRAWS = ("box", "budget", "correlated")
+
+HOURLY_CORRELATION = 0.8
+CORRELATION_WITHIN_A_KIND = 0.6
+STANDARD_DEVIATION = 0.5  # in half-widths of the box
+DEGREES_OF_FREEDOM = 5
+
+
+def draw_scenarios(days: Days, draws: str, budget: float, step_hours: float, seed: int) -> Iterator[Floats]:
+    random = np.random.default_rng([seed, DRAWS.index(draws)])
+    for number in itertools.count():
+        if draws == "box":
+            yield np.maximum(random.uniform(-1, 1, days.forecast.shape)[days.uncertain], days.floor)
+        elif draws == "budget":
+            yield _within_budget(days, budget, random, number)
+        else:
+            yield np.maximum(_correlated(days, step_hours, random)[days.uncertain], days.floor)
+
+
+def _within_budget(days: Days, budget: float, random: np.random.Generator, number: int) -> Floats:
+    """In turn: a corner of dear moves, one of mixed moves, one crowded round a step, and an inner point."""
+    shape = days.forecast.shape
+    signed, centre = random.uniform(-1, 1, shape), random.uniform(0, shape[1])
+    dear = days.each([1 if series.kind in ("load", "price") else -1 for series in days.series])
+    box = BudgetSet(days.lowest, np.ones(len(days.lowest)), budget)
+    if number % 4 == 3:
+        return box.pull_inside(signed[days.uncertain])
+    nearness = 1 / (1 + np.abs(np.arange(shape[1]) + 0.5 - centre) + np.abs(signed))
+    priority = (dear * np.abs(signed), signed, dear * nearness)[number % 4]
+    return box.maximise(priority[days.uncertain])
+
+
+def _correlated(days: Days, step_hours: float, random: np.random.Generator) -> Floats:
+    """Student-t errors that persist in time, with one shared factor each for loads, sources and prices."""
+    count, steps = days.forecast.shape
+    noise = random.standard_normal((count + 3, steps))
+    kind = [{"load": 0, "source": 1}.get(series.kind, 2) for series in days.series]
+    errors = (
+        np.sqrt(CORRELATION_WITHIN_A_KIND) * noise[kind] + np.sqrt(1 - CORRELATION_WITHIN_A_KIND) * noise[3:]
+    )
+    kept = HOURLY_CORRELATION**step_hours
+    errors[:, 1:] *= np.sqrt(1 - kept**2)
+    for step in range(1, steps):
+        errors[:, step] += kept * errors[:, step - 1]
+    return (
+        STANDARD_DEVIATION * np.sqrt((DEGREES_OF_FREEDOM - 2) / random.chisquare(DEGREES_OF_FREEDOM)) * errors
+    )

@@ -1,0 +1,147 @@
+"""Evaluate a result on every kind of draws, beside the deterministic commitment."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from armeo.analysis.evaluate.cache import Cache
+from armeo.analysis.evaluate.costing import DayCoster, Figures, scenarios_of
+from armeo.analysis.evaluate.draws import DRAWS
+from armeo.core.errors import ArmeoError
+from armeo.core.files import check_writable, write_atomic
+from armeo.core.options import Progress, Settings
+from armeo.engine.lp.sparse import Floats
+from armeo.result.data import Result, load_result
+from armeo.result.solving import solve_plant
+from armeo.result.storage import parquet_bytes
+from armeo.result.stored_run import StoredRun
+from armeo.result.tables import COLUMNS, day_table
+
+_SECONDS_BETWEEN_REPORTS = 5
+
+
+def evaluate_directory(
+    directory: Path | str,
+    samples: int,
+    seed: int,
+    cache: Path | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Write the samples of a stored result. Jobs that share `cache` cost equal commitments once."""
+    directory = Path(directory)
+    result = load_result(directory)
+    check_writable(directory / "samples.parquet")
+    evaluation = _Evaluation(result, samples, seed, cache, progress)
+    own, deterministic = evaluation.own(), evaluation.deterministic()
+    write_atomic(directory / "deterministic_samples.parquet", parquet_bytes(deterministic))
+    write_atomic(directory / "samples.parquet", parquet_bytes(own))
+    return own
+
+
+def evaluate_result(
+    result: Result, samples: int, seed: int, progress: Progress | None = None
+) -> pd.DataFrame:
+    return _Evaluation(result, samples, seed, None, progress).own()
+
+
+def cost_samples(result: Result, draws: str, recourse: str, samples: int, seed: int) -> pd.DataFrame:
+    """The rows of one kind of draws and one recourse."""
+    evaluation = _Evaluation(result, samples, seed, None, None)
+    return _table(draws, recourse, evaluation.figures(evaluation.run, draws, recourse))
+
+
+def sample_days(result: Result, draws: str, samples: int, seed: int) -> list[pd.DataFrame]:
+    """The sampled days themselves, each as a table like `worst_case`."""
+    run = StoredRun.of(result)
+    days = run.compiled.days
+    return [day_table(days, days.values(scenario)) for scenario in scenarios_of(run, draws, samples, seed)]
+
+
+class _Evaluation:
+    def __init__(
+        self, result: Result, samples: int, seed: int, cache: Path | None, progress: Progress | None
+    ) -> None:
+        self.result, self.run, self.samples, self.seed = result, StoredRun.of(result), samples, seed
+        self.cache, self.progress = Cache(cache, repr(result.plant)), progress or (lambda _: None)
+        recourses = ("foresight",) if result.plan_bound is None else ("foresight", "plan")
+        self.cases = [(draws, recourse) for draws in DRAWS for recourse in recourses]
+
+    def own(self) -> pd.DataFrame:
+        tables = []
+        for draws, recourse in self.cases:
+            figures = self.figures(self.run, draws, recourse)
+            self._check_bound(draws, recourse, figures)
+            tables.append(_table(draws, recourse, figures))
+        return pd.concat(tables, ignore_index=True)
+
+    def deterministic(self) -> pd.DataFrame:
+        def solve() -> Floats:
+            self.progress("solving the deterministic commitment, for comparison")
+            settings = Settings(gap=self.result.summary["gap_tolerance"])
+            certain = StoredRun.of(solve_plant(self.run.plant, settings))
+            assert certain.planned is not None, "a deterministic solve is its own plan"
+            return np.append(certain.decision, certain.planned)
+
+        vectors = self.cache.get(("deterministic", self.result.summary["gap_tolerance"]), solve)
+        run = self.run.with_vectors(*np.split(vectors, [len(self.run.decision)]))
+        tables = [_table(*case, self.figures(run, *case, "deterministic, ")) for case in self.cases]
+        return pd.concat(tables, ignore_index=True)
+
+    def figures(self, run: StoredRun, draws: str, recourse: str, label: str = "") -> Floats:
+        """A row a day: cost, shed and surplus."""
+
+        def rows() -> Iterator[Figures]:
+            coster, reported = DayCoster(run, recourse), time.monotonic()
+            for done, scenario in enumerate(scenarios_of(run, draws, self.samples, self.seed), 1):
+                row = coster.figures(scenario)
+                if done == self.samples or time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+                    self.progress(f"{label}{draws} draws, {recourse}: {done:,} of {self.samples:,} days")
+                    reported = time.monotonic()
+                yield row
+
+        plan = run.planned.tobytes() if recourse == "plan" and run.planned is not None else None
+        days = draws, run.deviation, run.budget if draws == "budget" else None, self.samples, self.seed
+        key = run.decision.tobytes(), plan, days
+        return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), self.samples))
+
+    def _check_bound(self, draws: str, recourse: str, figures: Floats) -> None:
+        """Dispatch again each day of the set that seems to pass its bound. One that really does is a bug."""
+        name = "upper_bound" if recourse == "foresight" else "plan_bound"
+        if (bound := self.result.summary[name]) is None:
+            return
+        compiled = self.run.compiled
+        limit = bound + 10 * compiled.zero_cost * compiled.scales.cost
+        if figures[:, 0].max() <= limit:
+            return
+        coster, by_plan = DayCoster(self.run, recourse), DayCoster(self.run, "plan")
+        for number, scenario in enumerate(scenarios_of(self.run, draws, self.samples, self.seed)):
+            inside = np.abs(scenario).sum() <= self.run.budget + 1e-9 and np.abs(scenario).max(initial=0) <= 1
+            if inside and figures[number, 0] > limit:
+                # The plan's dispatch is a real one too, and takes an LP where the optimum takes a long MILP.
+                planned = by_plan.figures(scenario)
+                figures[number] = planned if planned[0] <= limit else coster.figures(scenario, gap=0.0)
+                if figures[number, 0] > limit:
+                    raise ArmeoError(
+                        f"Day {number + 1} of the {draws} draws lies inside the set, yet with {recourse} "
+                        f"recourse it costs {figures[number, 0]:,.4f}, above {name} = {bound:,.4f}. "
+                        "Do not rely on this result: it was edited, or ARMEO has a bug."
+                    )
+
+
+def _table(draws: str, recourse: str, figures: Floats) -> pd.DataFrame:
+    cost, shed, surplus = figures.T
+    columns = [
+        draws,
+        recourse,
+        np.arange(1, len(cost) + 1),
+        cost,
+        shed,
+        surplus,
+        (shed == 0) & (surplus == 0),
+    ]
+    return pd.DataFrame(dict(zip(COLUMNS["samples"], columns, strict=True))).astype(COLUMNS["samples"])

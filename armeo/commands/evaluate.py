@@ -1,0 +1,30 @@
+"""Cost a result on random days, and write DIR/samples.parquet."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import armeo
+from armeo.commands import tell
+from armeo.core.options import DEFAULT_SAMPLES
+from armeo.core.text import printable
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("path", metavar="DIR")
+    parser.add_argument(
+        "--samples", default=DEFAULT_SAMPLES, metavar="N", help="days of each kind (%(default)s)"
+    )
+    parser.add_argument("--seed", default=0, metavar="S", help="of the random days (0)")
+
+
+def run(given: Namespace) -> None:
+    samples = armeo.evaluate(given.path, given.samples, given.seed, progress=tell)
+    print(f"{'draws':<12}{'recourse':<11}{'days':>9}{'infeasible':>12}{'mean cost':>16}{'dearest':>16}")
+    for (draws, recourse), days in samples.groupby(["draws", "recourse"], sort=False):
+        share, cost = 1 - days["feasible"].mean(), days["cost"]
+        print(
+            f"{draws!s:<12}{recourse!s:<11}{len(days):>9,}{share:>12.1%}{cost.mean():>16,.2f}{cost.max():>16,.2f}"
+        )
+    print(f"wrote {printable(str(Path(given.path) / 'samples.parquet'))}")

@@ -1,0 +1,85 @@
+"""Find the commitment whose worst day is cheapest."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import armeo
+from armeo.commands import tell
+from armeo.core.options import DEFAULT_GAP
+from armeo.core.text import printable
+
+if TYPE_CHECKING:
+    from armeo.result.data import Result
+
+_FRACTION = "a fraction, or a percentage such as 10%%"
+_ADVICE = {
+    "stalled": "The bounds hold, but the gap stayed open. Give --time-limit to search for longer.",
+    "time_limit": "The time limit ended the search. What is shown was proven before it.",
+    "interrupted": "The search was interrupted. What is shown was proven before that.",
+    "converged": "The paper's search is local, so a worse day may exist. Use --method certified for a proof.",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("path", metavar="PLANT")
+    parser.add_argument("--budget", default=0, help="how many values may be at their limit at once (0)")
+    parser.add_argument("--deviation", default=0, help=f"how far each value may move: {_FRACTION} (0)")
+    parser.add_argument("--method", default="certified", help="certified (the default) or paper")
+    parser.add_argument(
+        "--gap", default=DEFAULT_GAP, help=f"stop when the bounds are this close: {_FRACTION} (0.1%%)"
+    )
+    parser.add_argument(
+        "--time-limit",
+        metavar="S",
+        help="work on an open gap for this many seconds (default: a fixed amount of work)",
+    )
+    parser.add_argument("--out", required=True, metavar="DIR", help="where to write the result")
+
+
+def run(given: Namespace) -> None:
+    limits = {"gap": given.gap, "time_limit": given.time_limit}
+    result = armeo.solve(
+        given.path, given.budget, given.deviation, given.method, **limits, out=given.out, progress=tell
+    )
+    for warning in result.summary["warnings"]:
+        tell(f"warning: {warning}")
+    _print_answer(result)
+    print(f"wrote {printable(given.out)}")
+
+
+def _print_answer(result: Result) -> None:
+    from armeo.core.money import Money, gap_at_most
+    from armeo.model.diagnosis import steps_in_words
+
+    gap = f" (gap {gap_at_most(result.gap or 0):.3%}, tolerance {result.summary['gap_tolerance']:.3%})"
+    print(f"status: {result.status}{'' if result.gap is None else gap}")
+    money, currency = Money([result.cost]), printable(result.plant.units.currency)
+    figures: list[tuple[str, str, Callable[[float], str], str]] = [
+        ("forecast day", "forecast_cost", money, "what this commitment costs if the forecast holds"),
+        ("worst day found", "cost", money, "what it costs on the day in worst_case.parquet"),
+        ("lower bound", "lower_bound", money.at_least, "no commitment has a cheaper worst day"),
+        ("upper bound", "upper_bound", money.at_most, "no day of the set costs this commitment more"),
+        (
+            "plan bound",
+            "plan_bound",
+            money.at_most,
+            "nor more than this, following the storage plan step by step",
+        ),
+    ]
+    for name, key, write, meaning in figures:
+        if (value := result.summary[key]) is None:
+            print(f"{name:<16}{'not proven':>14}")
+        else:
+            print(f"{name:<16}{write(value):>14} {currency}  {meaning}")
+    for (layout, converter), unit in result.commitment.groupby(["layout", "converter"], sort=False):
+        on = (unit["step"][unit["on"]] - 1).tolist()
+        print(
+            printable(
+                f"{converter} in {layout}: {f'on in {steps_in_words(on, most=len(on))}' if on else 'off'}"
+            )
+        )
+    if advice := _ADVICE.get(result.status):
+        print(advice)

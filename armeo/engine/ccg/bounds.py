@@ -1,0 +1,69 @@
+"""What a certified run has proven so far, and the decisions that it has tried."""
+
+from __future__ import annotations
+
+import math
+
+from armeo.engine.lp.highs import Solution
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision
+from armeo.engine.problem.two_stage import TwoStageProblem
+
+
+class Bracket:
+    def __init__(self, problem: TwoStageProblem, tolerance: Tolerance) -> None:
+        self.problem, self.tolerance = problem, tolerance
+        self.candidates: dict[bytes, Candidate] = {}
+        self.scenarios: list[Floats] = []
+        """All that any master has been given."""
+        self.lower = -math.inf
+
+    @property
+    def best(self) -> Candidate | None:
+        return min(self.candidates.values(), key=lambda c: (c.upper, c.worst), default=None)
+
+    @property
+    def most_promising(self) -> Candidate | None:
+        """The decision whose worst known scenario is cheapest, whatever has been proven of it."""
+        return min(self.candidates.values(), key=lambda c: c.worst, default=None)
+
+    @property
+    def promising_decision(self) -> Floats | None:
+        return candidate.decision if (candidate := self.most_promising) else None
+
+    @property
+    def ceiling(self) -> float:
+        """No master over the scenarios known can pass this. It is no upper bound."""
+        return min((c.worst for c in self.candidates.values()), default=math.inf)
+
+    @property
+    def upper(self) -> float:
+        return self.best.upper if self.best else math.inf
+
+    @property
+    def closed(self) -> bool:
+        return self.tolerance.closed(self.lower, self.upper)
+
+    @property
+    def enough_upper(self) -> float:
+        """An upper bound this low closes the gap."""
+        return self.tolerance.highest_upper(self.lower)
+
+    @property
+    def halfway(self) -> float:
+        """A decision with a scenario above this calls for a new master. Below it, the gap can close."""
+        return (self.lower + self.enough_upper) / 2
+
+    @property
+    def enough_lower(self) -> float:
+        """A lower bound this high closes the gap."""
+        return self.upper - 0.999 * self.tolerance.slack(self.upper) if self.upper < math.inf else math.inf
+
+    def raise_lower(self, master: Solution) -> None:
+        if master.bound == math.inf:
+            raise NoFeasibleDecision(self.scenarios)
+        self.lower = max(self.lower, master.bound)
+
+    def candidate(self, decision: Floats) -> Candidate:
+        return self.candidates.setdefault(decision.round(9).tobytes(), Candidate(decision))

@@ -1,0 +1,49 @@
+"""Measure how far a problem with no solution is from having one."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from armeo.engine.ccg.master import Master
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.sparse import Floats, Indices, Sparse
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.two_stage import Columns, TwoStageProblem
+
+
+def violation_problem(problem: TwoStageProblem, rows: Indices, weights: Floats) -> TwoStageProblem:
+    """The same problem, in which the only cost is the weighted violation of the given rows."""
+    width, count, y = len(problem.second), 2 * len(rows), problem.rows.y
+    slack = width + np.arange(count).reshape(2, -1)
+    matrix = Sparse.of(
+        (y.shape[0], width + count), (y.row, y.column, y.value), (rows, slack, [[1.0], [-1.0]])
+    )
+    slacks = Columns(np.tile(weights, 2), np.zeros(count), np.full(count, np.inf))
+    return replace(
+        problem,
+        first=replace(problem.first, cost=np.zeros(len(problem.first))),
+        second=replace(problem.second, cost=np.zeros(width)).followed_by(slacks),
+        rows=replace(problem.rows, y=matrix),
+        prices=Sparse.of((problem.prices.shape[0], width + count)),
+    )
+
+
+def least_violations(
+    problem: TwoStageProblem, scenarios: list[Floats], weights: Floats
+) -> tuple[Floats, Floats]:
+    """For the decision that comes closest: its hardest scenario, and what must be added to each row there."""
+    elastic = violation_problem(problem, np.arange(len(problem.rows)), weights)
+    master, tolerance = Master(elastic, Clock()), Tolerance(0.05, 1e-9)
+    for scenario in scenarios:
+        master.add(scenario)
+    decision = master.solve_milp(tolerance, None, [None] * len(master.scenarios), node_limit=200).values
+    assert decision is not None, "every row is elastic"
+    recourse = Recourse(elastic, decision)
+    days = [(recourse.solve(scenario, tolerance), scenario) for scenario in scenarios]
+    day, scenario = max(days, key=lambda pair: pair[0].value)
+    assert day.values is not None, "every row is elastic"
+    added, removed = day.values[len(problem.second) :].reshape(2, -1)
+    return scenario, added - removed

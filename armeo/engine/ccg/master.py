@@ -1,0 +1,102 @@
+"""The master problem: the best first stage against the scenarios so far. Its dual bound is a lower bound."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from armeo.engine.ccg.blocks import SingleColumnRows, add_first_stage, add_mapped_rows
+from armeo.engine.ccg.modes import SwitchedColumns
+from armeo.engine.lp.branch_and_bound import Tree
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.highs import Program, Solution
+from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.two_stage import TwoStageProblem
+
+
+class Master:
+    """Solutions hold the values of x alone. Switches are relaxed until `solve_milp` is told otherwise."""
+
+    def __init__(self, problem: TwoStageProblem, clock: Clock, rates: Floats | None = None) -> None:
+        self.problem, self.clock = problem, clock
+        self.single = SingleColumnRows(problem.rows)
+        self.core = problem.rows[~self.single.chosen]
+        self.rates = np.full((2, problem.integer.sum()), np.nan) if rates is None else rates
+        self.scenarios: list[Floats] = []
+        self.cuts: list[int] = []
+        self.program = self._empty()
+
+    def _empty(self) -> Program:
+        program = Program(self.clock)
+        self.x = add_first_stage(program, self.problem)
+        self.worst = program.add_columns([1.0], -np.inf, np.inf)
+        return program
+
+    def _add_copy(self, program: Program, scenario: Floats) -> Indices:
+        y = program.add_columns(0.0, *self.single.bounds(self.problem.second, scenario))
+        add_mapped_rows(program, self.core, self.x, y, self.core.z @ scenario)
+        program.constrain(1, 0.0, np.inf, (0, self.worst, 1.0), (0, y, -self.problem.second_cost(scenario)))
+        return y
+
+    def add(self, scenario: Floats) -> bool:
+        """False if the scenario is there already."""
+        if any(np.allclose(scenario, known, rtol=0, atol=1e-9) for known in self.scenarios):
+            return False
+        self._add_copy(self.program, scenario)
+        self.scenarios.append(scenario)
+        self.cuts.append(self.program.row_count - 1)
+        return True
+
+    def solve_relaxed(self) -> Solution:
+        value = self.program.solve()
+        return Solution(value) if value == math.inf else Solution(value, value, self.program.values()[self.x])
+
+    def binding(self) -> list[Floats]:
+        """The scenarios on which the last relaxed solution's bound rests."""
+        weights = self.program.duals()[1][self.cuts]
+        return [scenario for scenario, weight in zip(self.scenarios, weights, strict=True) if weight > 1e-9]
+
+    def search(
+        self, tolerance: Tolerance, node_limit: int, start: Floats | None = None, cutoff: float = math.inf
+    ) -> Solution:
+        tree = Tree(self.program, self.x[self.problem.integer], self.rates)
+        if start is not None:
+            tree.offer(start[self.problem.integer])
+        return self._decision(tree.search(tolerance.slack, node_limit, cutoff), self.x[:0])
+
+    def solve_milp(
+        self,
+        tolerance: Tolerance,
+        start: Floats | None,
+        recourses: Sequence[Floats | None] | None = None,
+        node_limit: int | None = None,
+        with_recourse: bool = False,
+        enough_bound: float = math.inf,
+    ) -> Solution:
+        """By branch and cut. With `recourses`, a start or None for each scenario, switches are binary.
+
+        `with_recourse` appends the last scenario's y to the solution.
+        """
+        program, integer = self._empty(), self.problem.integer
+        program.set_integer(self.x[integer])
+        columns, values = [self.x[integer]], [np.zeros(0) if start is None else start[integer]]
+        for number, scenario in enumerate(self.scenarios):
+            y = self._add_copy(program, scenario)
+            if recourses is not None:
+                switched = SwitchedColumns(program, self.problem, y)
+                binaries = switched.add_binaries()
+                if (recourse := recourses[number]) is not None:
+                    columns.append(binaries)
+                    values.append(self.problem.switches.pattern(recourse).astype(float))
+        known = None if start is None else (np.concatenate(columns), np.concatenate(values))
+        found = program.solve_milp(tolerance, known, node_limit, enough_bound)
+        return self._decision(found, y if with_recourse else y[:0])
+
+    def _decision(self, found: Solution, y: Indices) -> Solution:
+        if found.values is None:
+            return found
+        values = np.append(self.problem.rounded(found.values[self.x]), found.values[y])
+        return Solution(found.bound, found.value, values)

@@ -1,0 +1,144 @@
+"""Make a relaxed solution obey its switches: by bounds alone where that is enough, else by binaries."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+
+from armeo.engine.lp.highs import Program, Solution
+from armeo.engine.lp.sparse import Floats, Indices, Mask
+from armeo.engine.problem.two_stage import ZERO, TwoStageProblem
+
+_PROBES = 30  # conflicts whose two sides one node may try before it chooses
+_ROUND_EVERY = 4  # nodes
+
+Bounds = tuple[Floats, Floats]
+
+
+class SwitchedColumns:
+    """The switched columns of one copy of the recourse inside a program."""
+
+    def __init__(
+        self, program: Program, problem: TwoStageProblem, y: Indices, bounds: Bounds | None = None
+    ) -> None:
+        switches = problem.switches
+        self.program, self.columns = program, y[switches.column]
+        self.least, self.rival = switches.least, switches.rival
+        self.larger = switches.larger
+        lower, upper = bounds or (problem.second.lower, problem.second.upper)
+        self.free: Bounds = lower[switches.column], upper[switches.column]
+
+    def conflicts(self, values: Floats) -> Mask:
+        flow = values[self.columns]
+        used = flow > ZERO
+        return used & ((flow < self.least - ZERO) | used[self.rival])
+
+    def add_binaries(self) -> Indices:
+        rows, count = np.arange(len(self.columns)), len(self.columns)
+        on = self.program.add_columns(np.zeros(count), 0.0, 1.0, integer=True)
+        flow = (rows, self.columns, 1.0)
+        self.program.constrain(count, -np.inf, 0.0, flow, (rows, on, -self.free[1]))
+        self.program.constrain(count, 0.0, np.inf, flow, (rows, on, -self.least))
+        pair = np.unique(np.minimum(rows, self.rival), return_inverse=True)[1]
+        self.program.constrain(count // 2, -np.inf, 1.0, (pair, on, 1.0))
+        return on
+
+    def search(self, slack: float, node_limit: int) -> Solution:
+        """Round, mend, then branch, until within `slack` of the optimum.
+
+        The program must have just been solved. It is left relaxed, as it came.
+        """
+        root, values = self.program.objective(), self.program.values()
+        if not self.conflicts(values).any():
+            return Solution(root, root, values)
+        try:
+            best = self._mend(root, root + slack, *self._round(values, self.free))
+            return best if best.within(slack) else self._branch(best, values, slack, node_limit)
+        finally:
+            self.program.set_bounds(self.columns, *self.free)
+
+    def _round(self, values: Floats, bounds: Bounds) -> tuple[float, Floats, Bounds]:
+        """Switch on the larger side of every conflict and solve again, until none is left."""
+        value = self.program.objective()
+        while value < math.inf and (conflicts := self.conflicts(values)).any():
+            flow = values[self.columns]
+            on = conflicts & self.larger(flow)
+            following = self._fixed(bounds, on=on, off=conflicts & ~on)
+            if (value := self._solve_within(following)) == math.inf:
+                on &= flow >= self.least / 2
+                following = self._fixed(bounds, on=on, off=conflicts & ~on)
+                value = self._solve_within(following)
+            bounds, values = following, self.program.values()
+        return value, values, bounds
+
+    def _mend(self, root: float, enough: float, value: float, values: Floats, bounds: Bounds) -> Solution:
+        """Switch off, dearest first, what rounding holds at its least value, where that saves."""
+        if value == math.inf:
+            return Solution(root)
+        untried, savings = bounds[0] > 0, None
+        while value > enough:
+            if savings is None:
+                savings = self.program.duals()[0][self.columns] * bounds[0]
+            chosen = np.arange(len(savings)) == np.argmax(savings * untried)
+            if (savings * untried).max() <= 0.01 * (value - enough):
+                break
+            untried &= ~chosen
+            trial = np.where(chosen, 0.0, bounds[0]), np.where(chosen, 0.0, bounds[1])
+            if (
+                self._solve_within(trial) < value
+                and (rounded := self._round(self.program.values(), trial))[0] < value
+            ):
+                (value, values, bounds), savings = rounded, None
+        return Solution(root, value, values)
+
+    def _branch(self, best: Solution, values: Floats, slack: float, node_limit: int) -> Solution:
+        """Most conflicts cost nothing to settle, so branch on the one whose cheaper side has cost most."""
+        order = itertools.count()
+        nodes = [(best.bound, next(order), self.free, values)]
+        scores = np.full(len(self.columns), np.nan)
+        for count in range(1, node_limit + 1):
+            if nodes and count % _ROUND_EVERY == 0:
+                # With the conflicts that matter settled, rounding does better than it did at the root.
+                bound, _, bounds, values = nodes[0]
+                self._solve_within(bounds)
+                rounded = self._mend(best.bound, bound + slack, *self._round(self.program.values(), bounds))
+                best = min(best, rounded, key=lambda found: found.value)
+            if not nodes or nodes[0][0] >= best.value - slack:
+                break
+            bound, _, bounds, values = heapq.heappop(nodes)
+            conflicts, tried = np.flatnonzero(self.conflicts(values)), {}
+            for switch in conflicts[np.isnan(scores[conflicts])][:_PROBES]:
+                tried[switch], scores[switch] = self._sides(bound, bounds, switch)
+            switch = conflicts[np.nanargmax(scores[conflicts])]
+            if switch not in tried:
+                tried[switch], scores[switch] = self._sides(bound, bounds, switch)
+            for cost, child, point in tried[switch]:
+                if cost < best.value and self.conflicts(point).any():
+                    heapq.heappush(nodes, (cost, next(order), child, point))
+                elif cost < best.value:
+                    best = Solution(best.bound, cost, point)
+        return Solution(min(best.value, nodes[0][0]) if nodes else best.value, best.value, best.values)
+
+    def _sides(
+        self, bound: float, bounds: Bounds, switch: int
+    ) -> tuple[list[tuple[float, Bounds, Floats]], float]:
+        """The LP with a switch on, and off, and a score for how much both raise the bound."""
+        chosen, sides = np.arange(len(self.columns)) == switch, []
+        for on in (chosen, chosen & False):
+            child = self._fixed(bounds, on=on, off=chosen & ~on)
+            sides.append((self._solve_within(child), child, self.program.values()))
+        less, more = sorted(min(cost - bound, 1e3) for cost, _, _ in sides)
+        return sides, max(less, 1e-6) * max(more, 1e-6)
+
+    def _fixed(self, bounds: Bounds, on: Mask, off: Mask) -> Bounds:
+        lower, upper = bounds
+        return np.where(on, np.maximum(lower, self.least), lower), np.where(off | on[self.rival], 0.0, upper)
+
+    def _solve_within(self, bounds: Bounds) -> float:
+        if (bounds[0] > bounds[1]).any():
+            return math.inf
+        self.program.set_bounds(self.columns, *bounds)
+        return self.program.solve()

@@ -1,0 +1,126 @@
+"""The recourse of one first-stage decision: a hot-started LP, and its MILP where switches require one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from armeo.engine.ccg.blocks import SingleColumnRows, add_mapped_rows
+from armeo.engine.ccg.modes import SwitchedColumns
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.highs import Program, Solution, SolverError
+from armeo.engine.lp.sparse import Floats, Indices, Mask
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.two_stage import TwoStageProblem
+
+_NODE_LIMIT = 30
+
+
+class Recourse:
+    """Values include the first stage's cost."""
+
+    def __init__(self, problem: TwoStageProblem, decision: Floats, clock: Clock | None = None) -> None:
+        self.problem, self.decision, self.clock = problem, decision, clock or Clock()
+        self.first_cost = float(problem.first.cost @ decision)
+        rows = problem.rows.given(decision)
+        self.single = SingleColumnRows(rows)
+        self.core = rows[~self.single.chosen]
+        self.scenario = problem.uncertainty.forecast
+        self.bounds = self.single.bounds(problem.second, self.scenario)
+        self.y, self.rows = np.arange(len(problem.second)), np.arange(len(self.core))
+        self.moving_rows = np.unique(self.core.z.row)
+        self.moving_bounds = np.unique(self.single.column[self.single.slope.row])
+        self.priced = np.unique(problem.prices.column)
+        self.program = self._build()
+        self.switched = SwitchedColumns(self.program, problem, self.y, self.bounds)
+
+    def _build(self) -> Program:
+        program = Program(self.clock)
+        program.add_columns(self.problem.second_cost(self.scenario), *self.bounds)
+        add_mapped_rows(program, self.core, np.zeros(0, int), self.y, self.core.z @ self.scenario)
+        program.set_constant(self.first_cost)
+        return program
+
+    def _move_to(self, scenario: Floats) -> None:
+        self.scenario = scenario
+        lower, upper = self.bounds = self.single.bounds(self.problem.second, scenario)
+        rows, columns = self.moving_rows, self.moving_bounds
+        shift = (self.core.z @ scenario)[rows]
+        self.program.set_row_bounds(rows, self.core.lower[rows] - shift, self.core.upper[rows] - shift)
+        self.program.set_bounds(columns, lower[columns], upper[columns])
+        self.program.set_costs(self.priced, self.problem.second_cost(scenario)[self.priced])
+
+    def relaxed(self, scenario: Floats) -> float:
+        """The cost with the switches relaxed, which is at most the true cost."""
+        self._move_to(scenario)
+        return self.program.solve()
+
+    def gradient(self) -> Floats:
+        """The slope in z of the LP that was solved last."""
+        reduced_costs, row_duals = self.program.duals()
+        through_bounds = self.single.gradient(self.scenario, *self.bounds, reduced_costs)
+        return self.problem.prices @ self.program.values() - self.core.z.T @ row_duals + through_bounds
+
+    def under(self, pattern: Mask) -> float:
+        """The last scenario's cost with every switch fixed."""
+        with self._fixing(pattern):
+            return self.program.solve()
+
+    def gradient_under(self, pattern: Mask) -> Floats:
+        """That cost's slope in z."""
+        with self._fixing(pattern):
+            return self.gradient() if self.program.solve() < math.inf else self.problem.uncertainty.forecast
+
+    @contextmanager
+    def _fixing(self, pattern: Mask) -> Iterator[None]:
+        columns, (lower, upper) = self.switched.columns, self.switched.free
+        fixed = self.problem.second_under(pattern)
+        self.program.set_bounds(
+            columns, np.maximum(lower, fixed.lower[columns]), np.minimum(upper, fixed.upper[columns])
+        )
+        try:
+            yield
+        finally:
+            self.program.set_bounds(columns, lower, upper)
+
+    def solve(self, scenario: Floats, tolerance: Tolerance, aim: Tolerance | None = None) -> Solution:
+        """The true cost, proven to within `tolerance`, and to within `aim` if a short search can do that."""
+        root = self.relaxed(scenario)
+        if root == math.inf:
+            return Solution(root)
+        found = self.switched.search((aim or tolerance).highest_upper(root) - root, _NODE_LIMIT)
+        if found.value <= tolerance.highest_upper(found.bound) or found.bound == math.inf:
+            return found
+        program = self._build()
+        binaries = SwitchedColumns(program, self.problem, self.y, self.bounds).add_binaries()
+        switches = self.problem.switches
+        start = None if found.values is None else (binaries, switches.pattern(found.values).astype(float))
+        found = program.solve_milp(tolerance.share(1 / (1 + tolerance.relative)), start)
+        self.clock.check()
+        if found.values is None:
+            return found
+        found = self.under_pattern_of(found.values[self.y], found.bound)
+        if found.value > tolerance.share(2).highest_upper(found.bound) + 10 * tolerance.absolute:
+            raise SolverError("a switch that is off let a flow through")
+        return found
+
+    def without(self, columns: Indices, limit: float) -> Solution | None:
+        """The last scenario with `columns` at 0, if a short search finds that for at most `limit`."""
+        (lower, upper), zeros = self.bounds, np.zeros(len(columns))
+        self.program.set_bounds(columns, zeros, zeros)
+        try:
+            if (root := self.program.solve()) > limit:
+                return None
+            found = self.switched.search(limit - root, _NODE_LIMIT)
+        finally:
+            self.program.set_bounds(columns, lower[columns], upper[columns])
+        return found if found.value <= limit else None
+
+    def under_pattern_of(self, y: Floats, bound: float) -> Solution:
+        """A MILP's solution for the last scenario, free of what binaries a little above 0 let through."""
+        with self._fixing(self.problem.switches.pattern(y)):
+            value = self.program.solve()
+            return Solution(min(bound, value), value, self.program.values() if value < math.inf else None)

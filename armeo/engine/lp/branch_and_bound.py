@@ -1,0 +1,132 @@
+"""Branch and bound on the first stage's binaries, over one hot-started LP.
+
+These trees are small, so this beats a MILP solver that starts afresh, cuts and all, in each round.
+Where a tree outgrows its limit, its best solution is a start for that solver.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from armeo.engine.lp.highs import Program, Solution
+from armeo.engine.lp.sparse import Floats, Indices
+
+_WHOLE = 1e-7
+_PROBES = 8  # columns whose branches one node may try before it chooses
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    order: int
+    lower: Floats = field(compare=False)
+    upper: Floats = field(compare=False)
+    values: Floats = field(compare=False)
+
+
+class Tree:
+    """`refine` may add rows that cut off a whole-numbered solution, and says whether it did."""
+
+    def __init__(
+        self, program: Program, columns: Indices, rates: Floats, refine: Callable[[], bool] = lambda: False
+    ) -> None:
+        """`rates` holds what a unit of rounding each column down, and up, has cost: NaN until tried."""
+        self.program, self.columns, self.rates, self.refine = program, columns, rates, refine
+        self.value = math.inf
+        self.best: Floats | None = None
+        self.order = itertools.count()
+
+    def search(
+        self, slack: Callable[[float], float], node_limit: int, cutoff: float = math.inf, dive: bool = False
+    ) -> Solution:
+        """Stop within `slack(value)` of the optimum, or on proving that nothing costs under `cutoff`."""
+        self.pruned, self.slack, self.cutoff = math.inf, slack, cutoff
+        free = np.zeros(len(self.columns)), np.ones(len(self.columns))
+        try:
+            nodes = [root] if (root := self._node(*free)[1]) else []
+            if root and (dive or self.best is None or not node_limit):
+                self._dive(root)
+            for _ in range(node_limit):
+                if not nodes or nodes[0].bound >= self._enough:
+                    break
+                for child in self._branch(heapq.heappop(nodes)):
+                    heapq.heappush(nodes, child)
+        finally:
+            self.program.set_bounds(self.columns, *free)
+        return Solution(
+            min(self.value, self.pruned, nodes[0].bound if nodes else math.inf), self.value, self.best
+        )
+
+    def offer(self, whole: Floats) -> None:
+        """Try a known solution, before the search."""
+        self.pruned, self.slack, self.cutoff = math.inf, lambda _: 0.0, math.inf
+        self._node(whole, whole)
+
+    @property
+    def _enough(self) -> float:
+        return min(self.cutoff, self.value - self.slack(self.value) if self.value < math.inf else math.inf)
+
+    def _fractional(self, values: Floats) -> Indices:
+        return np.flatnonzero((values > _WHOLE) & (values < 1 - _WHOLE))
+
+    def _node(self, lower: Floats, upper: Floats) -> tuple[float, _Node | None]:
+        """The bound within these limits, and a node unless there is nothing left to search there."""
+        self.program.set_bounds(self.columns, lower, upper)
+        while (bound := self.program.solve()) < self._enough:
+            values = self.program.values()
+            if len(self._fractional(values[self.columns])):
+                return bound, _Node(bound, next(self.order), lower, upper, values[self.columns])
+            if not self.refine():
+                self.value, self.best = bound, values
+                break
+        self.pruned = min(self.pruned, bound)
+        return bound, None
+
+    def _children(self, node: _Node, column: int) -> list[tuple[float, _Node | None]]:
+        down, up = node.upper.copy(), node.lower.copy()
+        down[column], up[column] = 0.0, 1.0
+        children = [self._node(node.lower, down), self._node(up, node.upper)]
+        costs = (
+            np.minimum([bound for bound, _ in children], node.bound + 0.01 * abs(node.bound) + 1) - node.bound
+        )
+        rates = costs / np.array([node.values[column], 1 - node.values[column]])
+        known = self.rates[:, column]
+        self.rates[:, column] = np.where(np.isnan(known), rates, (known + rates) / 2)
+        return children
+
+    def _branch(self, node: _Node) -> list[_Node]:
+        fractional, tried = self._fractional(node.values), {}
+        values, pruned = node.values[fractional], self.pruned
+        unknown = np.isnan(self.rates[0, fractional])
+        for column in fractional[unknown][np.argsort(np.abs(values[unknown] - 0.5))][:_PROBES]:
+            tried[column] = self._children(node, column)
+        self.pruned = pruned  # only the chosen pair of branches covers this node
+        costs = np.fmax(self.rates[:, fractional] * [values, 1 - values], 1e-6)
+        column = fractional[costs.prod(axis=0).argmax()]
+        children = tried.get(column) or self._children(node, column)
+        self.pruned = min([self.pruned, *(bound for bound, child in children if not child)])
+        return [child for _, child in children if child]
+
+    def _dive(self, root: _Node) -> None:
+        """Round the largest fractions up, a third at a time. The last few go the cheaper way."""
+        node: _Node | None = root
+        pruned, cutoff, self.cutoff = self.pruned, self.cutoff, math.inf
+        while node:
+            fractional = self._fractional(node.values)
+            fractional = fractional[np.argsort(-node.values[fractional], kind="stable")]
+            count, bound = len(fractional) // 3, math.inf
+            while count > 1 and bound == math.inf:
+                lower = node.lower.copy()
+                lower[fractional[:count]] = 1.0
+                bound, following = self._node(lower, node.upper)
+                count //= 2
+            if bound == math.inf:
+                following = min(self._children(node, fractional[0]), key=lambda child: child[0])[1]
+            node = following
+        self.pruned, self.cutoff = pruned, cutoff

@@ -1,0 +1,244 @@
+"""One HiGHS model that is changed and re-solved in place. Every solver status is checked here."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from armeo.core.errors import ArmeoError
+from armeo.engine.lp.clock import Clock, Stopped
+from armeo.engine.lp.sparse import Floats, Indices, Sparse
+from armeo.engine.lp.tolerance import Tolerance
+
+FEASIBILITY = 1e-7
+"""HiGHS's primal and dual tolerance, on a problem scaled so that typical values are near 1."""
+
+_Model = highspy.HighsModelStatus
+_NO_SOLUTION = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible)
+_SLICE = 3000  # simplex iterations between two looks at the clock
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    # The problem is scaled already, and Devex weights are cheap to restart.
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_iteration_limit": _SLICE,
+    "mip_feasibility_tolerance": FEASIBILITY,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+class SolverError(ArmeoError):
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"HiGHS failed: {what}. The usual cause is numbers of very different sizes in one problem. "
+            "Replace huge stand-ins for 'no limit' or 'never' by realistic values."
+        )
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`values` is a solution that costs `value`, if one was found. None costs less than `bound`."""
+
+    bound: float
+    value: float = math.inf
+    values: Floats | None = None
+
+    def within(self, slack: float) -> bool:
+        return self.bound == math.inf or self.value - self.bound <= slack
+
+
+def _spread(values: ArrayLike, count: int) -> Floats:
+    return np.ascontiguousarray(np.broadcast_to(np.asarray(values, dtype=float), count))
+
+
+class Program:
+    """A minimisation whose objective is bounded below."""
+
+    def __init__(self, clock: Clock | None = None, **options: Any) -> None:
+        self.clock = clock or Clock()
+        self.highs = highspy.Highs()
+        self.set_options(**{**_OPTIONS, **options})
+        self.column_count = 0
+        self.row_count = 0
+        self.has_integers = False
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._check(self.highs.setOptionValue(name, value), f"setting {name}")
+
+    def add_columns(
+        self, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike, integer: bool = False
+    ) -> Indices:
+        count = np.broadcast(cost, lower, upper).size
+        empty = np.zeros(0, np.int32)
+        arrays = [_spread(values, count) for values in (cost, lower, upper)]
+        self._check(self.highs.addCols(count, *arrays, 0, empty, empty, np.zeros(0)), "adding columns")
+        columns = np.arange(self.column_count, self.column_count + count)
+        self.column_count += count
+        if integer:
+            self.set_integer(columns)
+        return columns
+
+    def add_columns_with(self, cost: Floats, entries: Sparse) -> Indices:
+        """Add non-negative columns to rows that exist. Each row of `entries` is a new column."""
+        count, (starts, rows, values) = len(cost), entries.compressed()
+        bounds = np.zeros(count), np.full(count, np.inf)
+        self._check(
+            self.highs.addCols(count, cost, *bounds, len(rows), starts, rows, values), "adding columns"
+        )
+        self.column_count += count
+        return np.arange(self.column_count - count, self.column_count)
+
+    def add_rows(self, matrix: Sparse, lower: ArrayLike, upper: ArrayLike) -> Indices:
+        count = matrix.shape[0]
+        starts, columns, values = matrix.compressed()
+        limits = _spread(lower, count), _spread(upper, count)
+        self._check(self.highs.addRows(count, *limits, len(values), starts, columns, values), "adding rows")
+        self.row_count += count
+        return np.arange(self.row_count - count, self.row_count)
+
+    def constrain(
+        self, count: int, lower: ArrayLike, upper: ArrayLike, *entries: tuple[ArrayLike, ArrayLike, ArrayLike]
+    ) -> Indices:
+        """Add `count` rows from (row among the new ones, column, coefficient) triples."""
+        return self.add_rows(Sparse.of((count, self.column_count), *entries), lower, upper)
+
+    def set_integer(self, columns: Indices) -> None:
+        if len(columns):
+            kinds, self.has_integers = np.ones(len(columns), np.uint8), True
+            self._check(self.highs.changeColsIntegrality(len(columns), columns, kinds), "marking integers")
+
+    def set_constant(self, constant: float) -> None:
+        self._check(self.highs.changeObjectiveOffset(constant), "setting the objective's constant")
+
+    def set_costs(self, columns: Indices, cost: Floats) -> None:
+        self._check(self.highs.changeColsCost(len(columns), columns, cost), "changing costs")
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        self._check(self.highs.changeColsBounds(len(columns), columns, lower, upper), "changing bounds")
+
+    def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
+        self._check(self.highs.changeRowsBounds(len(rows), rows, lower, upper), "changing limits")
+
+    def solve(self) -> float:
+        """The LP's optimum from the last basis, or +∞ if it is infeasible."""
+        status = self._run_simplex()
+        if status != _Model.kOptimal and status not in _NO_SOLUTION:
+            # A hot start can end in numerical trouble that a cold one avoids.
+            self.highs.clearSolver()
+            self.set_options(simplex_scale_strategy=2)
+            status = self._run_simplex()
+        if status in _NO_SOLUTION:
+            return math.inf
+        if status == _Model.kModelEmpty:
+            return 0.0
+        if status != _Model.kOptimal:
+            raise SolverError(self.highs.modelStatusToString(status))
+        return self.objective()
+
+    def solve_large(self) -> float:
+        """By interior point, for an LP too degenerate for simplex. +∞ unless it ends at an optimum."""
+        self.clock.check()
+        limit = self.highs.getRunTime() + self.clock.remaining
+        self.set_options(solver="ipm", presolve="on", run_crossover="off", time_limit=limit)
+        self._run()
+        self.clock.check()
+        return self.objective() if self.highs.getModelStatus() == _Model.kOptimal else math.inf
+
+    def _run(self) -> None:
+        if self.highs.run() == highspy.HighsStatus.kError and self.highs.getModelStatus() == _Model.kNotset:
+            # The calling program started HiGHS with another number of threads, which is fixed for a process.
+            self.set_options(threads=0)
+            self.highs.run()
+
+    def _run_simplex(self) -> Any:
+        while True:
+            self.clock.check()
+            self._run()
+            status = self.highs.getModelStatus()
+            if status != _Model.kIterationLimit:
+                return status
+
+    def solve_milp(
+        self,
+        tolerance: Tolerance,
+        start: tuple[Indices, Floats] | None = None,
+        node_limit: int | None = None,
+        enough_bound: float = math.inf,
+    ) -> Solution:
+        """Branch and cut, which ends this program's hot starts. A limit returns what is proven so far.
+
+        `node_limit` and `enough_bound` end the search only once there is a solution.
+        """
+        self.clock.check()
+        self.set_options(
+            presolve="choose", simplex_iteration_limit=2**31 - 1, time_limit=self.clock.remaining
+        )
+        self.set_options(mip_rel_gap=tolerance.relative, mip_abs_gap=tolerance.absolute)
+        if start is not None and len(start[0]):
+            self._check(self.highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1]), "a start")
+            # A start is seldom far from the optimum, and these two can spend half the time looking round it.
+            self.set_options(mip_heuristic_run_rins=False, mip_heuristic_run_rens=False)
+
+        def interrupt_if_due(event: Any) -> None:
+            state = event.data_out
+            spent = node_limit is not None and state.mip_node_count >= node_limit
+            spent = spent or state.mip_dual_bound >= enough_bound
+            event.interrupt(not self.clock.remaining or (spent and state.mip_primal_bound < math.inf))
+
+        self.highs.cbMipInterrupt.subscribe(interrupt_if_due)
+        self._run()
+        self.highs.cbMipInterrupt.unsubscribe(interrupt_if_due)
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if status in _NO_SOLUTION:
+            return Solution(math.inf)
+        if status == _Model.kModelEmpty:
+            return Solution(0.0, 0.0, np.zeros(0))
+        if status not in (_Model.kOptimal, _Model.kTimeLimit, _Model.kInterrupt, _Model.kObjectiveTarget):
+            raise SolverError(self.highs.modelStatusToString(status))
+        if not self.has_integers:
+            if status != _Model.kOptimal:
+                raise Stopped
+            return Solution(info.objective_function_value, info.objective_function_value, self.values())
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            raise Stopped
+        value = info.objective_function_value
+        return Solution(min(info.mip_dual_bound, value), value, self.values())
+
+    def copy(self) -> Program:
+        other = Program(self.clock)
+        self._check(other.highs.passModel(self.highs.getLp()), "copying a model")
+        other.column_count, other.row_count = self.column_count, self.row_count
+        return other
+
+    def objective(self) -> float:
+        return self.highs.getObjectiveValue()
+
+    def values(self) -> Floats:
+        return np.array(self.highs.getSolution().col_value)
+
+    def duals(self) -> tuple[Floats, Floats]:
+        """Reduced costs and row duals: the optimum's slope in each binding bound and limit."""
+        solution = self.highs.getSolution()
+        return np.array(solution.col_dual), np.array(solution.row_dual)
+
+    def basic_variables(self) -> Indices:
+        """The last solve's basis: columns by their number, and rows numbered on after them."""
+        status, basic = self.highs.getBasicVariables()
+        self._check(status, "reading a basis")
+        return np.where(basic >= 0, basic, self.column_count - 1 - basic)
+
+    @staticmethod
+    def _check(status: Any, what: str) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError(f"an error while {what}")

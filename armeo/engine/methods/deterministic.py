@@ -1,0 +1,69 @@
+"""The case of a set that is one point, where the master is the whole problem."""
+
+from __future__ import annotations
+
+import math
+
+from armeo.engine.ccg.master import Master
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.clock import Clock, Stopped
+from armeo.engine.lp.highs import Solution
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.outcome import (
+    Candidate,
+    Iteration,
+    NoFeasibleDecision,
+    Outcome,
+    Plan,
+    Report,
+    Status,
+)
+from armeo.engine.problem.two_stage import TwoStageProblem
+
+EXACT = 1e-6
+"""Small problems are solved to this gap whatever was asked, as it costs them little."""
+
+_SMALL = 1000  # binaries
+_NODE_LIMIT = 300
+
+
+def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
+    exact = Tolerance(min(EXACT, tolerance.relative), tolerance.absolute / 100)
+    small = problem.integer.sum() + len(problem.switches) <= _SMALL
+    master, forecast = Master(problem, clock), problem.uncertainty.forecast
+    master.add(forecast)
+    best, lower, status = None, -math.inf, Status.STALLED
+
+    def take(stage: str, found: Solution) -> None:
+        nonlocal best, lower
+        if found.bound == math.inf:
+            raise NoFeasibleDecision([forecast])
+        lower = max(lower, found.bound)
+        if found.values is not None:
+            decision, y = found.values[: len(problem.first)], found.values[len(problem.first) :]
+            recourse = Recourse(problem, decision, clock if stage == "relaxed" else Clock())
+            if stage == "relaxed":
+                day = recourse.solve(forecast, tolerance.share(0.5), exact if small else None)
+            else:
+                day = recourse.under_pattern_of(y, found.bound)
+            if day.values is not None and (best is None or day.value < best.upper):
+                best = Candidate(decision, [forecast], day.value)
+                best.adopt(Plan(day.values, 0.0, day.value))
+        upper = best.upper if best else math.inf
+        report(Iteration(stage, lower, upper, upper, clock.elapsed))
+
+    try:
+        take(
+            "relaxed", master.search((exact if small else tolerance).share(0.5), _NODE_LIMIT if small else 0)
+        )
+        attempts: list[tuple[Tolerance, int | None]] = [(tolerance, None)]
+        if small and tolerance.relative > EXACT:
+            attempts.insert(0, (exact, _NODE_LIMIT))
+        for goal, node_limit in attempts:
+            if best is None or not goal.closed(lower, best.upper):
+                decision, y = (best.decision, best.plan.planned) if best and best.plan else (None, None)
+                take("exact", master.solve_milp(goal, decision, [y], node_limit, with_recourse=True))
+        clock.check()
+    except Stopped:
+        status = Status.stopped_by(clock)
+    return Outcome(Status.OPTIMAL if best and tolerance.closed(lower, best.upper) else status, best, lower)

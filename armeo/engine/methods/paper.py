@@ -1,0 +1,62 @@
+"""The paper's algorithm: column-and-constraint generation around block coordinate descent."""
+
+from __future__ import annotations
+
+import math
+
+from armeo.engine.ccg.master import Master
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.clock import Clock, Stopped
+from armeo.engine.lp.highs import Solution
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.outcome import Candidate, Iteration, NoFeasibleDecision, Outcome, Report, Status
+from armeo.engine.problem.two_stage import TwoStageProblem
+from armeo.engine.subproblem.bcd import descend
+
+_NODE_LIMIT = 150
+
+
+def solve_paper(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
+    master, lower = Master(problem, clock), -math.inf
+    master.add(problem.uncertainty.forecast)
+    best: Candidate | None = None
+    try:
+        while True:
+            bound, recourse, best = _solve_master(master, tolerance, best)
+            lower, value = max(lower, bound), best.worst
+            cost, scenario = descend(recourse, tolerance)
+            best.meet(cost, scenario)
+            report(Iteration("descent", lower, math.inf, best.worst, clock.elapsed))
+            if cost <= value + tolerance.slack(value) or not master.add(scenario):
+                return Outcome(Status.CONVERGED, best, lower)
+    except Stopped:
+        return Outcome(Status.stopped_by(clock), best, lower)
+
+
+def _solve_master(
+    master: Master, tolerance: Tolerance, last: Candidate | None
+) -> tuple[float, Recourse, Candidate]:
+    """The master with binary switches, to the tolerance. Its relaxation usually proves that already."""
+    half = tolerance.share(0.5)
+    found = master.search(half, _NODE_LIMIT, last.decision if last else None)
+    if not half.closed(found.bound, found.value):
+        found = master.solve_milp(half, found.values)
+    recourse, candidate, starts = _with_switches(master, found, half)
+    if not tolerance.closed(found.bound, candidate.worst):
+        found = master.solve_milp(tolerance, found.values, starts)
+        recourse, candidate, _ = _with_switches(master, found, half)
+    return found.bound, recourse, candidate
+
+
+def _with_switches(
+    master: Master, found: Solution, tolerance: Tolerance
+) -> tuple[Recourse, Candidate, list[Floats | None]]:
+    """What the master's decision truly costs in each of its scenarios, and the recourse in each."""
+    if found.values is None:
+        raise NoFeasibleDecision(master.scenarios)
+    recourse, candidate = Recourse(master.problem, found.values, master.clock), Candidate(found.values)
+    days = [recourse.solve(scenario, tolerance) for scenario in master.scenarios]
+    for day, scenario in zip(days, master.scenarios, strict=True):
+        candidate.meet(day.value, scenario)
+    return recourse, candidate, [day.values for day in days]

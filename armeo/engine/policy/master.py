@@ -1,0 +1,115 @@
+"""The program that chooses a plan: min  first stage + μΨ + Σ θ_t  over the corners generated so far."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from armeo.engine.ccg.blocks import SingleColumnRows, add_first_stage, add_mapped_rows
+from armeo.engine.ccg.modes import SwitchedColumns
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.highs import Program, Solution
+from armeo.engine.lp.sparse import Floats, Mask
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.policy.separation import Pricer
+from armeo.engine.policy.step_lp import Box
+
+_MILP_NODES = 200
+
+
+class PlanProgram:
+    """It holds a copy of one step's recourse for each corner. With no `decision`, x is free and relaxed."""
+
+    def __init__(self, pricer: Pricer, decision: Floats | None, clock: Clock) -> None:
+        self.pricer, self.box = pricer, pricer.box
+        stepwise = self.stepwise = pricer.stepwise
+        self.program = Program(clock)
+        self.first = add_first_stage(self.program, stepwise.problem)
+        self.x = self.first[: len(stepwise.original.first)]
+        rows = stepwise.problem.rows
+        if decision is not None:
+            self.program.set_bounds(self.x, decision, decision)
+            rows = rows.given(decision)
+        self.single = SingleColumnRows(rows)
+        self.core, self.step_of_core = rows[~self.single.chosen], stepwise.step_of_row[~self.single.chosen]
+        self.theta = self.program.add_columns(np.ones(stepwise.steps), -np.inf, np.inf)
+        self.planned = self.first[stepwise.place_of_planned]
+        self.switched = SwitchedColumns(self.program, stepwise.original, self.planned)
+        # A row for each batch of corners: the corners, and the number of each step's cut, or −1.
+        self.corners = np.zeros((0, len(self.box.low)))
+        self.cuts = np.zeros((0, stepwise.steps), int)
+        self.add_corner(self.box.nearest(0.0), np.ones(stepwise.steps, bool))
+
+    def add_corner(self, corner: Floats, steps: Mask) -> bool:
+        """Add the corner's copy in each of `steps` that lacks it. False if none does."""
+        stepwise, second = self.stepwise, self.stepwise.problem.second
+        steps = steps & ~self._cuts_where(self.corners == corner).any(axis=0)
+        if not steps.any():
+            return False
+        lower, upper = self.single.bounds(second, corner)
+        chosen = steps[stepwise.step_of_y]
+        y = np.full(len(second), -1)
+        y[chosen] = self.program.add_columns(0.0, lower[chosen], upper[chosen])
+        rows = self.core[steps[self.step_of_core]]
+        add_mapped_rows(self.program, rows, self.first, y, rows.z @ corner)
+        row, cuts = np.cumsum(steps) - 1, np.full(len(steps), -1)
+        spent = stepwise.per_step(stepwise.step_of_z, np.abs(corner))
+        cuts[steps] = self.program.constrain(
+            int(steps.sum()),
+            0.0,
+            np.inf,
+            (row[steps], self.theta[steps], 1.0),
+            (row[steps], self.first[-1], spent[steps]),
+            (row[stepwise.step_of_y[chosen]], y[chosen], -second.cost[chosen]),
+        )
+        self.corners, self.cuts = np.vstack([self.corners, corner]), np.vstack([self.cuts, cuts])
+        return True
+
+    def add_dearer(self, corner: Floats, excess: Floats, slack: float) -> bool:
+        """Add the steps' corners, unless what they cost above θ is within `slack` in all."""
+        return bool(excess.sum() > slack) and self.add_corner(corner, excess > slack / len(excess))
+
+    def refine(self, tolerance: Tolerance, values: Floats | None = None) -> bool:
+        """Look for corners that are dearer than a solution, by default the last, and add them."""
+        values = self.program.values() if values is None else values
+        worst, corner = self.pricer.search(values[self.first], self.box)
+        value = self.stepwise.problem.first.cost @ values[self.first] + values[self.theta].sum()
+        return self.add_dearer(corner, worst - values[self.theta], tolerance.slack(value))
+
+    def generate(self, tolerance: Tolerance) -> float:
+        """Solve and refine in turn. No plan's bound is below the value returned."""
+        while (value := self.program.solve()) < math.inf and self.refine(tolerance):
+            pass
+        return value
+
+    def mixture(self) -> Floats:
+        """The adversary's odds on each cut's corner: the last solve's duals, which sum to 1 in each step."""
+        return np.where(self.cuts >= 0, np.maximum(self.program.duals()[1][self.cuts], 0.0), 0.0)
+
+    def restrict(self, box: Box) -> None:
+        """Count only the corners within a part of the whole box."""
+        self.box, exists = box, self.cuts >= 0
+        active = self._cuts_where((self.corners >= box.low) & (self.corners <= box.high))
+        lower = np.where(active, 0.0, -np.inf)[exists]
+        self.program.set_row_bounds(self.cuts[exists], lower, np.full(len(lower), np.inf))
+        # The corner that spends least keeps μ bounded.
+        self.add_corner(box.nearest(0.0), np.ones(self.stepwise.steps, bool))
+
+    def solve_with_binaries(self, tolerance: Tolerance, start: Floats | None) -> Solution:
+        """By branch and cut, in a copy, for when rounding the switches is not good enough."""
+        original, program = self.stepwise.original, self.program.copy()
+        binaries = SwitchedColumns(program, original, self.planned).add_binaries()
+        known = (
+            None
+            if start is None
+            else (binaries, original.switches.pattern(start[self.planned]).astype(float))
+        )
+        return program.solve_milp(tolerance, known, _MILP_NODES)
+
+    def _cuts_where(self, holds: Mask) -> Mask:
+        """Which cuts exist and have `holds` true for every element of their step."""
+        chosen = self.cuts >= 0
+        batch, element = np.nonzero(~holds)
+        chosen[batch, self.stepwise.step_of_z[element]] = False
+        return chosen

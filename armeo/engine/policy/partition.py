@@ -1,0 +1,78 @@
+"""Tighten a decision's upper bound by splitting the set into boxes, each with a plan of its own.
+
+The recourse knows the scenario, and so knows which box's plan to follow (docs/proofs.md, theorem 2).
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.policy.bound import likely_corners, prove_plan
+from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.step_lp import Box
+
+
+@dataclass(order=True)
+class _Part:
+    minus_bound: float
+    order: int
+    box: Box = field(compare=False)
+
+
+class SplitSet:
+    """The parts always cover the set, so `upper` holds whenever the work stops."""
+
+    def __init__(self, program: PlanProgram, bound: float, tolerance: Tolerance) -> None:
+        self.program, self.tolerance, self.order = program, tolerance, itertools.count()
+        self.parts = [_Part(-bound, next(self.order), program.pricer.box)]
+        self.gains: dict[tuple[int, float, float], float] = {}
+        self.corner: Floats = program.pricer.box.nearest(0.0)
+        """The adversary's favourite in the part that was split last: a start for the search."""
+
+    @property
+    def upper(self) -> float:
+        return -self.parts[0].minus_bound
+
+    def split(self) -> bool:
+        """Halve the dearest part across an element on which the adversary bluffs. False if there is none."""
+        program, box = self.program, self.parts[0].box
+        value = self._relaxed(box)
+        if value == math.inf:
+            return False
+        self.corner = likely_corners(program, 1)[0]
+        odds = program.mixture()[:, program.stepwise.step_of_z]
+        spread = (odds * (program.corners - (odds * program.corners).sum(axis=0)) ** 2).sum(axis=0)
+        choices = [(int(i), box.low[i], box.high[i]) for i in np.flatnonzero(spread > 1e-7)]
+        if not choices:
+            return False
+        for choice in choices:
+            if choice not in self.gains:
+                falls = [max(value - self._relaxed(half), 1e-6) for half in self._halves(box, choice[0])]
+                self.gains[choice] = math.prod(falls)
+        parts = []
+        for half in self._halves(box, max(choices, key=self.gains.__getitem__)[0]):
+            program.restrict(half)
+            plan = prove_plan(program, self.tolerance)
+            parts.append(_Part(-min(self.upper, plan.bound if plan else math.inf), next(self.order), half))
+        heapq.heappop(self.parts)
+        for part in parts:
+            heapq.heappush(self.parts, part)
+        return True
+
+    def _relaxed(self, box: Box) -> float:
+        self.program.restrict(box)
+        return self.program.generate(self.tolerance)
+
+    def _halves(self, box: Box, element: int) -> list[Box]:
+        """Those that hold a scenario of the set."""
+        low, high = box.low[element], box.high[element]
+        halves = box.split(element, 0.0 if low < 0 < high else (low + high) / 2)
+        budget = self.program.stepwise.original.uncertainty.budget
+        return [half for half in halves if np.abs(half.nearest(0.0)).sum() <= budget]

@@ -1,0 +1,142 @@
+"""Bound all the corners of a step with many elements, without listing them (docs/proofs.md, lemma 3).
+
+Take the optimal recourse at one corner. Give each move of one element to another of its
+corners a fixed change of the recourse. If the changes fit within the bounds in every combination, no
+corner is worth more than this one plus the moves' gains. The changes come from column generation.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+
+from armeo.engine.ccg.blocks import SingleColumnRows
+from armeo.engine.lp.highs import Program
+from armeo.engine.lp.sparse import Floats, Sparse
+from armeo.engine.policy.step_lp import Box, Step
+from armeo.engine.problem.two_stage import Columns
+
+_ROUNDS = 30
+_WORK = 8000  # allowed for one step's branching. A box with n moves takes about n² of it.
+_OVERFLOW_COST = 1e4
+
+Corner = tuple[float, Floats]
+
+
+def bound_corners(
+    step: Step, decision: Floats, box: Box, found: Corner, slack: float
+) -> tuple[float, float, Floats]:
+    """A proven upper bound on the step's corners in `box`, then the dearest value met and its corner."""
+    order, work = itertools.count(), 0
+    parts, settled = [(-math.inf, next(order), box)], -math.inf
+    while parts and -parts[0][0] > found[0] + slack and work < _WORK:
+        inherited, _, part = heapq.heappop(parts)
+        bound, element, found = _bound_part(step, decision, part, found, slack)
+        bound = min(bound, -inherited)
+        if element is None or bound <= found[0] + slack:
+            settled = max(settled, bound)
+            continue
+        work += int(np.count_nonzero(part.low < part.high) + np.count_nonzero(part.low * part.high < 0)) ** 2
+        for end in part.ends()[element]:
+            heapq.heappush(parts, (-bound, next(order), part.fixing(element, end)))
+    return max(settled, found[0], -parts[0][0] if parts else -math.inf), *found
+
+
+def _bound_part(
+    step: Step, decision: Floats, box: Box, found: Corner, slack: float
+) -> tuple[float, int | None, Corner]:
+    """The better of two rules' bounds, the element to branch on, and the dearest corner after their hints."""
+    best, element, base = math.inf, None, box.extreme
+    for _ in range(2):
+        rule = _Rule(step, decision, box, base)
+        if rule.value == math.inf or not rule.moves:
+            return rule.value, None, max(found, (rule.value, base), key=lambda pair: pair[0])
+        bound, gains = rule.bound(max(found[0], rule.value) + slack)
+        if bound <= best:
+            best, element = bound, rule.moves[int(gains.argmax())][0]
+        if best <= found[0] + slack:
+            break
+        hint = base.copy()
+        for move in np.argsort(gains)[np.count_nonzero(gains <= 1e-7) :]:
+            hint[rule.moves[move][0]] = rule.moves[move][1]
+        value, base = step.worst(decision, box, hint)
+        found = max(found, (value, base), key=lambda pair: pair[0])
+        if best <= found[0] + slack:
+            break
+    return best, element, found
+
+
+class _Rule:
+    """With u = (y, the activities of the inequality rows), a change d of u must meet B·d = −Z·move."""
+
+    def __init__(self, step: Step, decision: Floats, box: Box, corner: Floats) -> None:
+        shift, budget_price = step.rows.x @ decision, decision[-1]
+        self.value = step.cost(shift, corner) - budget_price * np.abs(corner).sum()
+        y, rows = step.program.values(), step.rows.given(decision)
+        single = SingleColumnRows(rows, moving=False)
+        columns = Columns(step.columns.cost, *single.bounds(step.columns, corner))
+        rows = rows[~single.chosen]
+        loose = np.flatnonzero(rows.lower < rows.upper)
+        u = np.append(y, (rows.y @ y + rows.z @ corner)[loose])
+        columns = columns.followed_by(Columns(np.zeros(len(loose)), rows.lower[loose], rows.upper[loose]))
+        # A change is split into its rises and its falls, and each has the room that u leaves it.
+        self.cost = np.append(columns.cost, -columns.cost)
+        self.room = np.maximum(np.append(columns.upper - u, u - columns.lower), 0.0)
+        row = np.append(rows.y.row, loose)
+        column = np.append(rows.y.column, len(y) + np.arange(len(loose)))
+        value = np.append(rows.y.value, -np.ones(len(loose)))
+        self.changes = Program(step.clock)
+        self.parts = self.changes.add_columns(self.cost, 0.0, self.room)
+        self.rows = self.changes.constrain(
+            len(rows), 0.0, 0.0, (row, column, value), (row, column + len(u), -value)
+        )
+        self.moves = [(i, end) for i, ends in enumerate(box.ends()) for end in ends if end != corner[i]]
+        z = rows.z.dense()
+        self.sides = [-z[:, i] * (end - corner[i]) for i, end in self.moves]
+        self.credits = np.array([budget_price * (abs(end) - abs(corner[i])) for i, end in self.moves])
+
+    def bound(self, enough: float) -> tuple[float, Floats]:
+        """The bound, or +∞, and how much each move adds to it."""
+        count, limited = len(self.moves), np.flatnonzero(np.isfinite(self.room) & (self.room > 0))
+        # Rows of the mix: each move's shares sum to 1, then each move's gain, then each limited room.
+        mix = Program(self.changes.clock, simplex_strategy=4)
+        lower = np.concatenate([np.ones(count), np.full(count + len(limited), -np.inf)])
+        mix.constrain(len(lower), lower, np.concatenate([np.ones(count), self.credits, self.room[limited]]))
+        costs = np.append(np.ones(count), np.full(len(limited), _OVERFLOW_COST))
+        excess = mix.add_columns_with(
+            costs, Sparse.of((len(costs), len(lower)), (range(len(costs)), range(count, len(lower)), -1.0))
+        )
+        duals, bound = (
+            np.concatenate([np.full(count, np.inf), -np.ones(count), np.zeros(len(limited))]),
+            math.inf,
+        )
+        used, gains = np.zeros((count, len(limited)), bool), np.zeros(count)
+        for _ in range(_ROUNDS):
+            room_prices, columns = np.zeros(len(self.room)), []
+            room_prices[limited] = -duals[2 * count :]
+            for move in np.flatnonzero((used @ (room_prices[limited] > 1e-9)) | (duals[:count] == np.inf)):
+                weight = max(-duals[count + move], 0.0)
+                if (change := self._cheapest_change(int(move), weight, room_prices)) is None:
+                    return math.inf, (np.arange(count) == move).astype(float)
+                if (weight * self.cost + room_prices) @ change < duals[move] - 1e-7:
+                    columns.append(np.concatenate([np.zeros(2 * count), change[limited]]))
+                    columns[-1][[move, count + move]] = 1.0, self.cost @ change
+                    used[move] |= change[limited] > 1e-9
+            if not columns:
+                break
+            mix.add_columns_with(np.zeros(len(columns)), Sparse.from_dense(np.array(columns)))
+            mix.solve()
+            duals, values = mix.duals()[1], mix.values()[excess]
+            gains = values[:count] + used @ values[count:]
+            if values[count:].sum() <= 1e-9 and (bound := self.value + values[:count].sum()) <= enough:
+                break
+        return bound, gains
+
+    def _cheapest_change(self, move: int, weight: float, room_prices: Floats) -> Floats | None:
+        # The two small terms prefer a cheap change, and a small one, where the prices are indifferent.
+        self.changes.set_costs(self.parts, max(weight, 1e-4) * self.cost + room_prices + 1e-6)
+        self.changes.set_row_bounds(self.rows, self.sides[move], self.sides[move])
+        return np.maximum(self.changes.values(), 0.0) if self.changes.solve() < math.inf else None

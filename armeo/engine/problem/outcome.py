@@ -1,0 +1,84 @@
+"""What a method returns, and what it reports on the way."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.sparse import Floats
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    """The proven gap is within the tolerance."""
+    CONVERGED = "converged"
+    """The paper's local search found nothing worse. That proves no upper bound."""
+    STALLED = "stalled"
+    """The gap stayed open after the default amount of work. The bounds hold."""
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+
+    @classmethod
+    def stopped_by(cls, clock: Clock) -> Status:
+        return cls.INTERRUPTED if clock.interrupted else cls.TIME_LIMIT
+
+
+@dataclass(frozen=True)
+class Iteration:
+    stage: str
+    lower: float
+    upper: float
+    worst: float
+    seconds: float
+
+
+Report = Callable[[Iteration], None]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Planned columns of y under which no scenario costs more than `bound`."""
+
+    planned: Floats
+    budget_price: float
+    bound: float
+
+
+@dataclass(eq=False)
+class Candidate:
+    """A first-stage decision and all that is known of it."""
+
+    decision: Floats
+    scenarios: list[Floats] = field(default_factory=list)
+    """Those that have been its dearest, the latest last."""
+    worst: float = -math.inf
+    upper: float = math.inf
+    plan: Plan | None = None
+
+    def meet(self, cost: float, scenario: Floats) -> None:
+        if cost > self.worst:
+            self.worst = cost
+            self.scenarios.append(scenario)
+
+    def adopt(self, plan: Plan | None) -> None:
+        if plan and (self.plan is None or plan.bound < self.plan.bound):
+            self.plan, self.upper = plan, min(self.upper, plan.bound)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    best: Candidate | None
+    """None only if the clock ran out before any decision was found."""
+    lower: float
+
+
+class NoFeasibleDecision(Exception):
+    """No first-stage decision has a recourse in all of these scenarios."""
+
+    def __init__(self, scenarios: list[Floats]) -> None:
+        super().__init__()
+        self.scenarios = scenarios

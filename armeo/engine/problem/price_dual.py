@@ -1,0 +1,85 @@
+"""Fold the worst prices into the recourse (docs/proofs.md, lemma 1).
+
+With the switches relaxed or fixed, the cost is concave in prices, so minimax applies:
+
+    max over prices within budget b of min over y  =  min over y, μ ≥ 0 of  cost·y + Σ h + b·μ,
+
+where each price has a hinge h ≥ max(0, end·(G·y) − μ·|end|) for both ends of its range.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from armeo.engine.lp.sparse import Floats, Indices, Sparse
+from armeo.engine.problem.sets import BudgetSet
+from armeo.engine.problem.two_stage import Columns, Rows, Timeline, TwoStageProblem
+
+
+@dataclass(frozen=True)
+class Hedged:
+    """In `problem`, y is (the original y, the hinges, μ) and z is (the other elements, their spending)."""
+
+    original: TwoStageProblem
+    problem: TwoStageProblem
+    hinge_element: Indices
+    hinge_end: Floats
+
+    def lift(self, scenario: Floats) -> Floats:
+        return self.with_spending(scenario[~self.original.is_price])
+
+    def with_spending(self, others: Floats) -> Floats:
+        return np.append(others, min(np.abs(others).sum(), self.original.uncertainty.budget))
+
+    def scenario(self, lifted: Floats, row_duals: Floats) -> Floats:
+        """The original scenario, with the worst prices read from the duals of the last rows, the hinges'."""
+        box, duals = self.original.uncertainty, row_duals[len(row_duals) - len(self.hinge_end) :]
+        scenario = np.bincount(self.hinge_element, -duals * self.hinge_end, len(box)).astype(float)
+        scenario[~self.original.is_price] = lifted[:-1]
+        return box.pull_inside(scenario)
+
+
+def hedge(original: TwoStageProblem) -> Hedged:
+    box, is_price, y_count = original.uncertainty, original.is_price, len(original.second)
+    price_count, other_count = int(is_price.sum()), int((~is_price).sum())
+    width, mu = y_count + price_count + 1, y_count + price_count
+    hinge_of = y_count + np.cumsum(is_price) - 1
+
+    element, end, moves = original.price_moves()
+    row = np.arange(len(element))
+    hinges = Rows(
+        x=Sparse.of((len(row), len(original.first))),
+        y=Sparse.of(
+            (len(row), width),
+            (moves.row, moves.column, moves.value),
+            (row, hinge_of[element], -1.0),
+            (row, mu, -np.abs(end)),
+        ),
+        z=Sparse.of((len(row), other_count + 1)),
+        lower=np.full(len(row), -np.inf),
+        upper=np.zeros(len(row)),
+    )
+    added = Columns(
+        np.append(np.ones(price_count), box.budget),
+        np.zeros(price_count + 1),
+        np.full(price_count + 1, np.inf),
+    )
+    timeline = original.timeline and Timeline(
+        step_of_y=np.concatenate([original.timeline.step_of_y, original.timeline.step_of_z[is_price], [0]]),
+        step_of_z=original.timeline.step_of_z[~is_price],
+        planned=np.concatenate([original.timeline.planned, np.zeros(price_count, bool), [True]]),
+    )
+    problem = replace(
+        original,
+        second=original.second.followed_by(added),
+        rows=replace(original.rows, z=original.rows.z.columns(~is_price)).followed_by(hinges),
+        prices=Sparse.of((other_count + 1, width), (other_count, mu, -1.0)),
+        uncertainty=BudgetSet(
+            np.append(box.lower[~is_price], 0), np.append(box.upper[~is_price], 0), box.budget
+        ),
+        timeline=timeline,
+        slopes=None,
+    )
+    return Hedged(original, problem, element, end)

@@ -1,0 +1,175 @@
+"""The problem that the engine solves.
+
+    min over x of  [ first.cost·x  +  max over z in the set of  min over y of  (second.cost + Gᵀz)·y ]
+
+x is decided first, z is the scenario, and y, the recourse, is decided once z is known.
+G is `prices`. An element of z moves either costs (a row of G) or constraints (a column of `rows.z`).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
+from armeo.engine.problem.sets import BudgetSet
+
+ZERO = 2e-7
+"""A switched column this small is unused. It is a little above the solver's feasibility tolerance."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    cost: Floats
+    lower: Floats
+    upper: Floats
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def __getitem__(self, chosen: Mask | Indices) -> Columns:
+        return Columns(self.cost[chosen], self.lower[chosen], self.upper[chosen])
+
+    def followed_by(self, more: Columns) -> Columns:
+        return Columns(
+            np.append(self.cost, more.cost),
+            np.append(self.lower, more.lower),
+            np.append(self.upper, more.upper),
+        )
+
+
+@dataclass(frozen=True)
+class Rows:
+    """lower ≤ X·x + Y·y + Z·z ≤ upper, with the matrices named after their variables."""
+
+    x: Sparse
+    y: Sparse
+    z: Sparse
+    lower: Floats
+    upper: Floats
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __getitem__(self, chosen: Mask | Indices) -> Rows:
+        return Rows(
+            self.x.rows(chosen),
+            self.y.rows(chosen),
+            self.z.rows(chosen),
+            self.lower[chosen],
+            self.upper[chosen],
+        )
+
+    def followed_by(self, more: Rows) -> Rows:
+        lower, upper = np.append(self.lower, more.lower), np.append(self.upper, more.upper)
+        return Rows(self.x.above(more.x), self.y.above(more.y), self.z.above(more.z), lower, upper)
+
+    def given(self, x: Floats) -> Rows:
+        """The same rows with the first columns of x, or all of them, fixed at these values."""
+        constant = self.x @ np.append(x, np.zeros(self.x.shape[1] - len(x)))
+        return Rows(
+            self.x.where(self.x.column >= len(x)),
+            self.y,
+            self.z,
+            self.lower - constant,
+            self.upper - constant,
+        )
+
+
+@dataclass(frozen=True)
+class Switches:
+    """The recourse's binaries. A switch that is off holds its column at 0; on, at `least` or more.
+
+    A switch and its `rival` are never both on. A mask over the switches is called a pattern.
+    """
+
+    column: Indices
+    least: Floats
+    rival: Indices
+
+    def __len__(self) -> int:
+        return len(self.column)
+
+    @property
+    def leads(self) -> Mask:
+        """One of each pair of rivals, to break ties."""
+        return self.rival > np.arange(len(self))
+
+    def larger(self, flow: Floats) -> Mask:
+        """Of each pair of rivals, the one with the larger flow. `flow` has a value for each switch."""
+        return (flow > flow[self.rival]) | ((flow == flow[self.rival]) & self.leads)
+
+    def pattern(self, y: Floats) -> Mask:
+        """The switches that y uses, never both rivals, and one of each idle pair where on costs nothing."""
+        flow = y[self.column]
+        used = (flow > ZERO) & self.larger(flow)
+        spare = ~used & ~used[self.rival] & (self.least == 0)
+        return used | (spare & (self.leads | ~spare[self.rival]))
+
+    @classmethod
+    def none(cls) -> Switches:
+        return cls(np.zeros(0, int), np.zeros(0), np.zeros(0, int))
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """How the recourse separates into steps, which the guarantee needs.
+
+    Once the `planned` columns are fixed, no row and no price may join two steps. A constraint that
+    links steps (a ramp, a peak) fits by planning a band or a peak, and holding each step inside it.
+    """
+
+    step_of_y: Indices
+    step_of_z: Indices
+    planned: Mask
+
+
+@dataclass(frozen=True)
+class TwoStageProblem:
+    first: Columns
+    integer: Mask
+    first_rows: Rows
+    second: Columns
+    rows: Rows
+    prices: Sparse
+    uncertainty: BudgetSet
+    switches: Switches
+    timeline: Timeline | None = None
+    slopes: tuple[Floats, Floats] | None = None
+    """Proven limits on the recourse cost's slope in each element of z; infinite where none is known."""
+
+    @cached_property
+    def is_price(self) -> Mask:
+        return self.prices.row_counts() > 0
+
+    def price_moves(self) -> tuple[Indices, Floats, Sparse]:
+        """Each way in which a price can move: its element, its end, and what it adds to y's costs."""
+        element, end = self.uncertainty.directions()
+        element, end = element[self.is_price[element]], end[self.is_price[element]]
+        rows = self.prices.rows(element[end > 0]).above(self.prices.rows(element[end < 0]))
+        return element, end, replace(rows, value=rows.value * end[rows.row])
+
+    def rounded(self, decision: Floats) -> Floats:
+        """Without the solver's noise on values that are whole."""
+        whole = np.round(decision) + 0.0
+        return np.where(self.integer | (np.abs(decision - whole) < 1e-6), whole, decision)
+
+    def second_cost(self, scenario: Floats) -> Floats:
+        return self.second.cost + self.prices.T @ scenario
+
+    def under_plan(self, planned: Floats) -> TwoStageProblem:
+        """The problem with its planned columns fixed. The rows that hold no others are taken as met."""
+        assert self.timeline is not None
+        fixed, second, y = self.timeline.planned, self.second, self.rows.y
+        bounds = np.where(fixed, planned, second.lower), np.where(fixed, planned, second.upper)
+        rows = self.rows[y.where(~fixed[y.column]).row_counts() > 0]
+        return replace(self, second=Columns(second.cost, *bounds), rows=rows, switches=Switches.none())
+
+    def second_under(self, pattern: Mask) -> Columns:
+        """The recourse's columns with every switch fixed."""
+        lower, upper = self.second.lower.copy(), self.second.upper.copy()
+        lower[self.switches.column[pattern]] = self.switches.least[pattern]
+        upper[self.switches.column[~pattern]] = 0.0
+        return Columns(self.second.cost, lower, upper)

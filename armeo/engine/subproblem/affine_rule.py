@@ -1,0 +1,105 @@
+"""An upper bound from a recourse that is affine in the whole scenario (docs/proofs.md, theorem 6).
+
+Unlike a plan, the rule may answer a move in one step with changes in others, and it meets the budget
+exactly. It is one LP, as large as the recourse times the moves, so it suits problems of middling size.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.highs import Program
+from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
+from armeo.engine.problem.price_dual import Hedged
+
+_UNUSED = 1e-5  # an interior solution leaves no flow at exactly 0
+
+
+def rule_size(hedged: Hedged) -> int:
+    return len(hedged.problem.second) * len(hedged.problem.uncertainty.directions()[0])
+
+
+def bound_by_rule(hedged: Hedged, decision: Floats, planned: Floats | None, clock: Clock) -> float:
+    """Under one pattern: that which the relaxed rule favours, or that of the plan, whichever is better."""
+    rule, switches = _DayRule(hedged, decision, clock), hedged.problem.switches
+    bound = rule.program.solve_large()
+    if bound == math.inf or not len(switches):
+        return bound
+    values = rule.program.values()[rule.y]
+    reach = values[0] + np.maximum(values[1:], 0.0).max(axis=0, initial=0.0)
+    reach[reach < _UNUSED] = 0.0
+    return min(rule.under(switches.pattern(y)) for y in (reach, planned) if y is not None)
+
+
+class _DayRule:
+    """y = y[0] + Σ u_d·y[d], for all shares 0 ≤ u ≤ 1 of the moves d that fit the budget."""
+
+    def __init__(self, hedged: Hedged, decision: Floats, clock: Clock) -> None:
+        self.problem, self.program = problem, program = hedged.problem, Program(clock)
+        rows, columns = problem.rows.given(decision), problem.second
+        element, end = problem.uncertainty.directions()
+        self.length, count = np.abs(end), len(columns)
+        self.y = program.add_columns(np.zeros((1 + len(end)) * count), -np.inf, np.inf).reshape(-1, count)
+        mu = self.y[:, -1]
+        program.set_bounds(mu[1:], np.zeros(len(end)), np.zeros(len(end)))
+        moved = (rows.z.dense()[:, element] * end).T
+
+        equal = rows.lower == rows.upper
+        sides = np.vstack([rows.lower[equal], -moved[:, equal]]).ravel()
+        program.constrain(len(sides), sides, sides, self._each_copy(rows.y.rows(equal), self.y))
+        for sign, limit in ((1.0, rows.upper), (-1.0, rows.lower)):
+            chosen = ~equal & np.isfinite(limit)
+            self._always_within(rows.y.rows(chosen), sign, limit[chosen], moved[:, chosen])
+        identity = Sparse.of((count, count), (np.arange(count), np.arange(count), 1.0))
+        self.bounds = []
+        for sign, limit in ((1.0, columns.upper), (-1.0, columns.lower)):
+            row = np.full(count, -1)
+            row[np.isfinite(limit)] = self._always_within(
+                identity.rows(np.isfinite(limit)), sign, limit[np.isfinite(limit)]
+            )
+            self.bounds.append(row[problem.switches.column])
+
+        # The cost counts μ for the whole budget, and each move gives back what it spends.
+        price, gains = program.add_columns([problem.uncertainty.budget], 0.0, np.inf), np.arange(len(end))
+        program.set_costs(self.y[0], columns.cost)
+        program.set_constant(float(problem.first.cost @ decision))
+        program.constrain(
+            len(end),
+            -np.inf,
+            0.0,
+            (gains[:, None], self.y[1:], columns.cost),
+            (gains, mu[0], -self.length),
+            (gains, price, -self.length),
+            (gains, program.add_columns(np.ones(len(end)), 0.0, np.inf), -1.0),
+        )
+
+    @staticmethod
+    def _each_copy(matrix: Sparse, y: Indices, sign: float = 1.0) -> tuple[Indices, Indices, Floats]:
+        first_row = matrix.shape[0] * np.arange(len(y))[:, None]
+        return first_row + matrix.row, y[:, matrix.column], sign * matrix.value
+
+    def _always_within(
+        self, matrix: Sparse, sign: float, limit: Floats, moved: Floats | float = 0.0
+    ) -> Indices:
+        """sign × (matrix·y + Z·z) ≤ sign × limit for all u, by the dual of the largest rise that u allows."""
+        program, count = self.program, matrix.shape[0]
+        each = np.arange(len(self.length) * count).reshape(len(self.length), count)
+        price = program.add_columns(np.zeros(count), 0.0, np.inf)
+        gain = program.add_columns(np.zeros(each.size), 0.0, np.inf).reshape(each.shape)
+        rises = self._each_copy(matrix, self.y[1:], sign)
+        room = np.broadcast_to(-sign * moved, each.shape).ravel()
+        program.constrain(
+            each.size, -np.inf, room, rises, (each, gain, -1.0), (each, price, -self.length[:, None])
+        )
+        row, budget = np.arange(count), self.problem.uncertainty.budget
+        base = self._each_copy(matrix, self.y[:1], sign)
+        return program.constrain(count, -np.inf, sign * limit, base, (row, gain, 1.0), (row, price, budget))
+
+    def under(self, pattern: Mask) -> float:
+        fixed = self.problem.second_under(pattern)[self.problem.switches.column]
+        for rows, limit in zip(self.bounds, (fixed.upper, -fixed.lower), strict=True):
+            self.program.set_row_bounds(rows, np.full(len(rows), -np.inf), limit)
+        return self.program.solve_large()

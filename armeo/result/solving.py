@@ -1,0 +1,91 @@
+"""From a plant to a result: compile, run the method, settle, assemble."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from armeo.core.errors import ArmeoError
+from armeo.core.money import gap_at_most
+from armeo.core.options import Progress, Settings
+from armeo.core.text import printable
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.certified import solve_certified
+from armeo.engine.methods.deterministic import solve_certain
+from armeo.engine.methods.finalize import Answer, settle, with_fallback
+from armeo.engine.methods.paper import solve_paper
+from armeo.engine.problem.outcome import Iteration, NoFeasibleDecision, Outcome, Report, Status
+from armeo.engine.problem.two_stage import TwoStageProblem
+from armeo.model.compile import CompiledPlant, compile_plant
+from armeo.model.diagnosis import explain_infeasibility
+from armeo.model.dispatch import read_commitment, write_commitment
+from armeo.model.oversize import refuse_leaks, refuse_oversize
+from armeo.plant.data import Plant
+from armeo.plant.warnings import plant_warnings
+from armeo.result.assemble import assemble_result, iteration_row
+from armeo.result.data import Result
+
+
+def solve_plant(
+    plant: Plant, settings: Settings, progress: Progress | None = None, deadline: float = math.inf
+) -> Result:
+    """`deadline`, in seconds, stops the search as a time limit does, but never asks for more work."""
+    clock = Clock(min(deadline, settings.time_limit or math.inf))
+    compiled = compile_plant(plant, settings.deviation)
+    refuse_oversize(compiled)
+    problem, tolerance = compiled.with_budget(settings.budget), Tolerance(settings.gap, compiled.zero_cost)
+    iterations: list[Iteration] = []
+
+    def report(iteration: Iteration) -> None:
+        iterations.append(iteration if settings.method == "certified" else replace(iteration, upper=math.inf))
+        if progress:
+            _log(compiled, iterations, progress)
+
+    try:
+        with clock.catching_interrupts():
+            outcome = with_fallback(problem, _run_method(problem, settings, tolerance, clock, report))
+            if best := outcome.best:
+                # A MILP stopped at its gap may have paid for a start-up that its commitment does not make.
+                best.decision = write_commitment(compiled, read_commitment(compiled, best.decision))
+            answer = settle(problem, outcome, tolerance)
+    except NoFeasibleDecision as error:
+        raise explain_infeasibility(compiled, error.scenarios) from None
+    if answer is None:
+        raise ArmeoError(
+            f"{printable(plant.name)}: the search ended ({outcome.status}) before it found a commitment "
+            "with a dispatch on every day tried. Give it a longer time limit."
+        )
+    refuse_leaks(compiled, answer.decision, answer.recourse)
+    if settings.method == "paper":
+        answer = _as_the_paper_reports(answer)
+    warnings = plant_warnings(plant, settings.deviation)
+    return assemble_result(compiled, settings, answer, iterations, warnings, clock.elapsed)
+
+
+def _run_method(
+    problem: TwoStageProblem, settings: Settings, tolerance: Tolerance, clock: Clock, report: Report
+) -> Outcome:
+    if problem.uncertainty.is_point:
+        return solve_certain(problem, tolerance, clock, report)
+    if settings.method == "paper":
+        return solve_paper(problem, tolerance, clock, report)
+    return solve_certified(problem, tolerance, clock, report, persist=settings.time_limit is not None)
+
+
+def _as_the_paper_reports(answer: Answer) -> Answer:
+    """The paper's method has no plan and no upper bound, even where one comes for free."""
+    status = Status.CONVERGED if answer.status is Status.OPTIMAL else answer.status
+    return replace(answer, status=status, upper=math.inf, plan=None)
+
+
+def _log(compiled: CompiledPlant, iterations: list[Iteration], progress: Progress) -> None:
+    if len(iterations) == 1:
+        lower, upper, worst = (
+            printable(f"{word} ({compiled.plant.units.currency})") for word in ("lower", "upper", "worst day")
+        )
+        progress(f"iter  {'stage':<9}{lower:>16}{upper:>16}{worst:>17}{'gap':>9}  time (s)")
+    number, stage, *costs, gap, seconds = iteration_row(compiled, len(iterations), iterations[-1])
+    lower, upper, worst = ("-" if math.isnan(cost) else f"{cost:,.2f}" for cost in costs)
+    percent = "-" if math.isnan(gap) else f"{gap_at_most(gap):.3%}"
+    progress(f"{number:>4}  {stage:<9}{lower:>16}{upper:>16}{worst:>17}{percent:>9}{seconds:>10.1f}")
