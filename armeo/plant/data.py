@@ -22,6 +22,19 @@ class Time:
     step_hours: float = 1.0
     start: str | None = None  # ISO 8601
     timezone: str | None = None
+    notice_hours: float = 12.0
+
+
+@dataclass(frozen=True)
+class DemandCharge:
+    price: float
+    peak_so_far: float = 0.0
+
+
+@dataclass(frozen=True)
+class Nomination:
+    short_fee: Series
+    long_fee: Series
 
 
 @dataclass(frozen=True)
@@ -34,13 +47,34 @@ class Input:
     max: float = math.inf
     uncertainty: float = 1.0
     co2: float = 0.0
+    low: Series | None = None
+    high: Series | None = None
+    fee: Series | None = None
+    demand_charge: DemandCharge | None = None
+    nomination: Nomination | None = None
+
+
+@dataclass(frozen=True)
+class Point:
+    input: float
+    outputs: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Ramp:
+    up: float = math.inf
+    down: float = math.inf
+    start: float = math.inf
+    stop: float = math.inf
 
 
 @dataclass(frozen=True)
 class Converter:
+    """It has either `points`, or `outputs`, `max` and `min`."""
+
     input: str
-    outputs: dict[str, float]
-    max: float
+    outputs: dict[str, float | Series] = field(default_factory=dict)
+    max: float = math.inf
     min: float = 0.0
     startup_cost: float = 0.0
     initially_on: bool = False
@@ -50,11 +84,46 @@ class Converter:
     running_cost: float = 0.0
     variable_cost: float = 0.0
     available: Series | None = None
+    points: tuple[Point, ...] = ()
+    ramp: Ramp = Ramp()
+    initial_input: float | None = None
+    shutdown_cost: float = 0.0
 
     @property
     def committed(self) -> bool:
         """Whether the unit has an on/off decision: only a commitment cost or limit gives it one."""
-        return any((self.min, self.startup_cost, self.running_cost, self.min_up_hours, self.min_down_hours))
+        costs = self.startup_cost, self.shutdown_cost, self.running_cost
+        limits = self.min, self.min_up_hours, self.min_down_hours, self.points
+        return any(costs) or any(limits) or min(self.ramp.start, self.ramp.stop) < math.inf
+
+    @property
+    def carriers(self) -> list[str]:
+        """Those that it makes."""
+        return list(
+            dict.fromkeys([*self.outputs, *(name for point in self.points for name in point.outputs)])
+        )
+
+    @property
+    def input_range(self) -> tuple[float, float]:
+        """Its least and its most input while it is on and fully available."""
+        inputs = [point.input for point in self.points] or [self.min, self.max]
+        return min(inputs), max(inputs)
+
+    def efficiency(self, carrier: str, step: int) -> float:
+        """With `points`, that of the point with the most input."""
+        if self.points:
+            full = max(self.points, key=lambda point: (point.input, sum(point.outputs.values())))
+            return full.outputs.get(carrier, 0.0) / full.input
+        value = self.outputs.get(carrier, 0.0)
+        return value[step] if isinstance(value, tuple) else value
+
+
+@dataclass(frozen=True)
+class FinalLevel:
+    """One level has `min` equal to `max`."""
+
+    min: float
+    max: float
 
 
 @dataclass(frozen=True)
@@ -62,6 +131,12 @@ class Energy:
     max: float
     initial: float
     min: float = 0.0
+    final: FinalLevel | None = None
+    shortfall_cost: float | None = None
+
+    @property
+    def final_level(self) -> FinalLevel:
+        return self.final or FinalLevel(self.initial, self.initial)
 
 
 @dataclass(frozen=True)
@@ -87,6 +162,8 @@ class Source:
     carrier: str
     available: Series
     uncertainty: float = 1.0
+    low: Series | None = None
+    high: Series | None = None
 
 
 @dataclass(frozen=True)
@@ -94,6 +171,8 @@ class Sale:
     price: Series
     max: float = math.inf
     uncertainty: float = 1.0
+    low: Series | None = None
+    high: Series | None = None
 
 
 @dataclass(frozen=True)
@@ -105,6 +184,30 @@ class Output:
     vent_cost: float | None = None
     uncertainty: float = 1.0
     sell: Sale | None = None
+    low: Series | None = None
+    high: Series | None = None
+    must_serve: bool = False
+
+
+@dataclass(frozen=True)
+class FlexibleLoad:
+    carrier: str
+    energy: float
+    max: Series
+    skip_cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`earliest` and `latest` count from 1. With no `latest`, it may run until the last step."""
+
+    loads: dict[str, tuple[float, ...]]
+    earliest: int = 1
+    latest: int | None = None
+
+    @property
+    def length(self) -> int:
+        return max(map(len, self.loads.values()))
 
 
 @dataclass(frozen=True)
@@ -114,6 +217,8 @@ class Layout:
     storages: dict[str, Storage] = field(default_factory=dict)
     sources: dict[str, Source] = field(default_factory=dict)
     outputs: dict[str, Output] = field(default_factory=dict)
+    flexible_loads: dict[str, FlexibleLoad] = field(default_factory=dict)
+    batches: dict[str, Batch] = field(default_factory=dict)
 
     @property
     def output_carriers(self) -> list[str]:
@@ -122,7 +227,7 @@ class Layout:
             dict.fromkeys(
                 [
                     *self.outputs,
-                    *(carrier for unit in self.converters.values() for carrier in unit.outputs),
+                    *(carrier for unit in self.converters.values() for carrier in unit.carriers),
                     *(source.carrier for source in self.sources.values()),
                     *(store.carrier for store in self.storages.values() if store.port == "output"),
                 ]
@@ -136,3 +241,4 @@ class Plant:
     layouts: dict[str, Layout]
     name: str = "Plant"
     units: Units = Units()
+    co2_price: float = 0.0
