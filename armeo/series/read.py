@@ -19,6 +19,8 @@ from armeo.series.time_columns import find_time_columns
 from armeo.series.untimed import rows_in_order
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from armeo.series.timed import Timelines
 
 _ENERGY_UNIT = re.compile(r"(?<![a-z])[kmg]?wh(?![a-z]|\s*/)", re.IGNORECASE)
@@ -38,31 +40,65 @@ class SeriesReader:
         self._wanted: dict[Path, dict[str, None]] = {}
         for request in requests:
             self._wanted.setdefault(request.file, {})[request.column] = None
-        self._open_file: Path | None = None
-        self._tables: Sequence[Table] | SeriesError = ()
+        self._tables: dict[Path, Sequence[Table] | SeriesError] = {}
         self._timelines: Timelines | None = None
 
-    def read(self, request: Request) -> Reading:
-        """Only the latest file stays in memory, so read a file's series one after another."""
+    def read(self, request: Request, horizon: Horizon | None = None) -> Reading:
+        """One value a step of `horizon`, or of the reader's own. Any fault in those rows is an error."""
         with _readable():
-            return self._read(_choose_sheet(self._open(request.file), request), request)
+            return self._read(
+                _choose_sheet(self._open(request.file), request), request, horizon or self._horizon
+            )
+
+    def history(self, request: Request, horizon: Horizon | None = None) -> pd.Series:
+        """Every step that the file spans, by its start in UTC. A step with any fault is NaN.
+
+        The steps are as long as the horizon's, and one of them begins at the series' start.
+        """
+        import pandas as pd
+
+        with _readable():
+            table = _choose_sheet(self._open(request.file), request)
+            position = table.position(request.column, "column")
+            columns = find_time_columns(table, request, position)
+            if not columns:
+                raise SeriesError("A history needs dates. Add a column of times.", "time_column")
+            window = self._times().whole(table, columns, position, request, horizon or self._horizon)
+            [cells] = table.columns([position])
+        mark = request.decimal or evident_mark(cells) or table.usual_mark
+        numbers = {}
+        for cell in set(cells):
+            try:
+                [numbers[cell]] = read_numbers([cell], [0], mark)
+            except SeriesError as error:
+                if error.key == "decimal":
+                    raise
+        readings = [numbers.get(cells[row], float("nan")) for row in window.rows]
+        values = window.per_step_or_nan(readings, request.values == "energy")
+        return pd.Series(values, pd.to_datetime(window.edges[:-1], unit="s", utc=True), name=request.column)
 
     def column_names(self, file: Path) -> set[str]:
         with _readable():
             return {name for table in self._open(file) for name in table.names}
 
     def _open(self, file: Path) -> Sequence[Table]:
-        if file != self._open_file:
+        if file not in self._tables:
             try:
-                self._tables = open_tables(file, self._wanted.get(file, {}))
+                self._tables[file] = open_tables(file, self._wanted.get(file, {}))
             except SeriesError as error:
-                self._tables = error
-            self._open_file = file
-        if isinstance(self._tables, SeriesError):
-            raise self._tables
-        return self._tables
+                self._tables[file] = error
+        if isinstance(tables := self._tables[file], SeriesError):
+            raise tables
+        return tables
 
-    def _read(self, table: Table, request: Request) -> Reading:
+    def _times(self) -> Timelines:
+        if self._timelines is None:
+            from armeo.series.timed import Timelines  # It needs NumPy, which a plain table does not.
+
+            self._timelines = Timelines()
+        return self._timelines
+
+    def _read(self, table: Table, request: Request, horizon: Horizon) -> Reading:
         position = table.position(request.column, "column")
         if not table.sample(position):
             raise SeriesError(
@@ -70,11 +106,7 @@ class SeriesReader:
             )
         is_energy = request.values == "energy"
         if time_columns := find_time_columns(table, request, position):
-            if self._timelines is None:
-                from armeo.series.timed import Timelines  # It needs NumPy, which a plain table does not.
-
-                self._timelines = Timelines(self._horizon)
-            window = self._timelines.window(table, time_columns, position, request)
+            window = self._times().window(table, time_columns, position, request, horizon)
             times = {column.position for column in time_columns}
             readings = _numbers(table, position, window.rows.tolist(), request, times)
             values = window.per_step(readings, is_energy)
@@ -86,10 +118,10 @@ class SeriesReader:
                     "Name it with `time_column`, or remove `start`."
                 )
                 raise SeriesError(message, "start")
-            values = _numbers(table, position, rows_in_order(table, position, self._horizon.steps), request)
+            values = _numbers(table, position, rows_in_order(table, position, horizon.steps), request)
             if is_energy:
-                values = [value / self._horizon.step_hours for value in values]
-            is_hourly = self._horizon.step_hours == 1
+                values = [value / horizon.step_hours for value in values]
+            is_hourly = horizon.step_hours == 1
         return Reading(values, not is_hourly and bool(_ENERGY_UNIT.search(table.names[position])))
 
 

@@ -12,52 +12,79 @@ from armeo.series.stamp_text import DAY, HOUR
 from armeo.series.stamps import Stamps, read_stamps
 from armeo.series.table import Table
 from armeo.series.time_columns import Kind, TimeColumn
-from armeo.series.window import Window, find_window
+from armeo.series.window import Window, find_window, whole_window
 
 
 class Timelines:
     """Parses each time column once, and sees that all files agree on what time.start means."""
 
-    def __init__(self, horizon: Horizon) -> None:
-        self._horizon = horizon
+    def __init__(self) -> None:
         self._stamps: dict[object, Stamps] = {}
-        self._clocks: dict[int | None, str] = {}
+        self._clocks: dict[Horizon, dict[int | None, str]] = {}
 
-    def window(
-        self, table: Table, columns: tuple[TimeColumn, ...], values_at: int, request: Request
-    ) -> Window:
+    def _read(
+        self,
+        table: Table,
+        columns: tuple[TimeColumn, ...],
+        values_at: int,
+        request: Request,
+        horizon: Horizon,
+    ) -> tuple[Stamps, Request]:
         if columns[-1].holds_ranges:
             request = replace(request, stamps="start")  # A range gives both ends, and its start is read.
-        start = request.start or self._horizon.start
-        options = (request.date_order, request.stamps == "end", wall_seconds(start) // DAY if start else None)
+        start = request.start or horizon.start
+        options = (request.date_order, request.stamps == "end")
         key = (table, columns, options)
         if key not in self._stamps:
             cells = table.columns([*(column.position for column in columns), values_at])[:-1]
-            self._stamps = {key: read_stamps(columns, cells, table.lines, *options)}
-        stamps = self._stamps[key]
+            day = wall_seconds(start) // DAY if start else None
+            self._stamps[key] = read_stamps(columns, cells, table.lines, *options, day)
         if start:
-            _check_end_stamps(stamps, columns[-1], table, request)
-        window = find_window(stamps, request, self._horizon, table.lines)
+            _check_end_stamps(self._stamps[key], columns[-1], table, request)
+        return self._stamps[key], request
+
+    def whole(
+        self,
+        table: Table,
+        columns: tuple[TimeColumn, ...],
+        values_at: int,
+        request: Request,
+        horizon: Horizon,
+    ) -> Window:
+        stamps, request = self._read(table, columns, values_at, request, horizon)
+        return whole_window(stamps, request, horizon, table.lines)
+
+    def window(
+        self,
+        table: Table,
+        columns: tuple[TimeColumn, ...],
+        values_at: int,
+        request: Request,
+        horizon: Horizon,
+    ) -> Window:
+        stamps, request = self._read(table, columns, values_at, request, horizon)
+        start = request.start or horizon.start
+        window = find_window(stamps, request, horizon, table.lines)
         if start:
             offset = window.start_offset
             header = zone_label(table, columns)
             if header and stamps.utc_offsets is None and not request.timezone:
-                if zone := self._horizon.timezone or start.tzinfo:
+                if zone := horizon.timezone or start.tzinfo:
                     readings = window.edges[:: len(window.edges) // 24 + 1] + (offset or 0)
                     check_zone_fits(header, zone, readings.tolist())
                 else:
                     offset = utc_offset(wall_seconds(start), zones_named(header)[0])
             if stamps.dated or offset is not None:
-                self._check_same_clock(offset, request)
+                self._check_same_clock(offset, request, horizon)
         return window
 
-    def _check_same_clock(self, offset: int | None, request: Request) -> None:
+    def _check_same_clock(self, offset: int | None, request: Request, horizon: Horizon) -> None:
         """With no time.timezone, each file reads time.start on its own clock, so those clocks must be one."""
-        start = self._horizon.start
-        if request.start or self._horizon.timezone or start is None or start.tzinfo:
+        start = horizon.start
+        if request.start or horizon.timezone or start is None or start.tzinfo:
             return
-        self._clocks.setdefault(offset, request.file.name)
-        for other, file in self._clocks.items():
+        self._clocks.setdefault(horizon, {}).setdefault(offset, request.file.name)
+        for other, file in self._clocks[horizon].items():
             # Stamps without a zone are local time, as are those with an offset, unless that is UTC.
             if other != offset and (None not in (other, offset) or 0 in (other, offset)):
                 raise SeriesError(

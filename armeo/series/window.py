@@ -45,6 +45,19 @@ class Window:
             )
             return (totals / (step_seconds / HOUR) if is_energy else totals).tolist()
 
+    def per_step_or_nan(self, readings: Sequence[float], is_energy: bool) -> np.ndarray:
+        """Like `per_step` for rows with gaps and overlaps, which leave their steps NaN."""
+        values = np.array(readings)
+        is_copy = (np.diff(self.begins) == 0) & (np.diff(values) == 0)
+        kept = np.concatenate([[True], ~is_copy])
+        begins, ends, values = self.begins[kept], self.ends[kept], values[kept]
+        cuts = np.unique(np.concatenate([self.edges, begins, ends]))
+        begun = np.searchsorted(begins, cuts[:-1], side="right")
+        is_single = begun - np.searchsorted(np.sort(ends), cuts[:-1], side="right") == 1
+        power = values / ((ends - begins) / HOUR) if is_energy else values
+        shares = np.where(is_single, power[begun - 1], np.nan) * (np.diff(cuts) / np.diff(self.edges[:2]))
+        return np.add.reduceat(shares, np.searchsorted(cuts, self.edges[:-1]))
+
 
 def step_seconds(step_hours: float) -> int:
     """Five minutes can only be typed roughly, as 0.0833 hours."""
@@ -58,6 +71,12 @@ def step_seconds(step_hours: float) -> int:
 
 def find_window(stamps: Stamps, request: Request, horizon: Horizon, lines: Sequence[int]) -> Window:
     return _Search(stamps, request, horizon, lines).window()
+
+
+def whole_window(stamps: Stamps, request: Request, horizon: Horizon, lines: Sequence[int]) -> Window:
+    if not stamps.dated:
+        raise SeriesError("A history needs dates. Add them to the times.", "time_column")
+    return _Search(stamps, request, horizon, lines).whole()
 
 
 class _Search:
@@ -117,6 +136,16 @@ class _Search:
             )
         edges = first + self._step * np.arange(self._horizon.steps + 1)
         return Window(rows, begins[used], ends[used], edges, start_offset)
+
+    def whole(self) -> Window:
+        first, start_offset = self._first_instant()
+        instants, skipped = self._instants(np.arange(len(self._wall)))
+        near = np.flatnonzero(~skipped)[np.argsort(instants[~skipped], kind="stable")]
+        begins, ends = self._intervals(near, instants[near], -(2**40))
+        first = int(begins[0]) if first is None else first
+        first += (begins[0] - first) // self._step * self._step
+        edges = np.arange(first, ends.max() + self._step, self._step)
+        return Window(self._stamps.rows[near], begins, ends, edges, start_offset)
 
     def _first_instant(self) -> tuple[int | None, int | None]:
         """When the horizon starts, and the offset that this was read with."""
