@@ -5,13 +5,13 @@ from __future__ import annotations
 import logging
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 from armeo.core.limits import MAX_MAGNITUDE, MAX_SERIES_VALUES
 from armeo.core.text import printable, quote
 from armeo.plant import scalars, spec
 from armeo.plant.data import Series
 from armeo.plant.findings import Findings, KeyPath, dotted
+from armeo.plant.mapping import Files
 from armeo.plant.ranges import check_start
 from armeo.plant.validation import ValidParts
 from armeo.series.read import SeriesReader
@@ -31,16 +31,7 @@ def series_of(parts: ValidParts) -> Iterator[tuple[KeyPath, spec.SeriesValue]]:
             yield (*path, "sell", "price"), component.sell.price
 
 
-def locate(file: str, base_dir: Path) -> Path:
-    """A path as written, or else as Windows would take it."""
-    path = base_dir / file
-    try:
-        return path if "\\" not in file or path.exists() else base_dir / file.replace("\\", "/")
-    except OSError:
-        return path
-
-
-def resolve_series(parts: ValidParts, base_dir: Path, findings: Findings) -> dict[KeyPath, Series]:
+def resolve_series(parts: ValidParts, files: Files, findings: Findings) -> dict[KeyPath, Series]:
     """The series that have no problem, by key."""
     if parts.time is None:
         return {}
@@ -51,7 +42,7 @@ def resolve_series(parts: ValidParts, base_dir: Path, findings: Findings) -> dic
             f"{len(series):,} series of {parts.time.steps:,} steps pass the limit of {MAX_SERIES_VALUES:,} "
             "values. Plan a shorter time, or use longer steps.",
         )
-    resolver = _Resolver(parts, parts.time, series, base_dir, findings)
+    resolver = _Resolver(parts, parts.time, series, files, findings)
     resolved = {}
     for path, value in sorted(series.items(), key=lambda item: getattr(item[1], "file", "")):
         if (numbers := resolver.numbers(path, value)) is None:
@@ -69,7 +60,7 @@ class _Resolver:
         parts: ValidParts,
         time: spec.Time,
         series: dict[KeyPath, spec.SeriesValue],
-        base_dir: Path,
+        files: Files,
         findings: Findings,
     ) -> None:
         self._parts = parts
@@ -78,17 +69,17 @@ class _Resolver:
         self._requests: dict[KeyPath, Request] = {}
         for path, value in series.items():
             if isinstance(value, spec.FileSeries):
-                self._requests[path] = _request(value, value.column, base_dir)
+                self._requests[path] = _request(value, value.column, files)
                 check_start(value.start, value.timezone or time.timezone, (*path, "start"), findings)
             elif isinstance(value, str) and parts.data and not _is_bare_number(value):
-                self._requests[path] = _request(parts.data, str(value), base_dir)
+                self._requests[path] = _request(parts.data, str(value), files)
         horizon = Horizon(time.steps, time.step_hours, time.start, time.timezone)
         self._reader = SeriesReader(horizon, self._requests.values())
         self._data_columns: set[str] = set()
         if data := parts.data:
             check_start(data.start, data.timezone or time.timezone, ("data", "start"), findings)
             try:
-                self._data_columns = self._reader.column_names(locate(data.file, base_dir))
+                self._data_columns = self._reader.column_names(files.locate(data.file))
             except SeriesError as error:
                 self._report(error, ("data",), data)
 
@@ -194,9 +185,9 @@ def _is_share(path: KeyPath) -> bool:
     return path[2] == "converters"
 
 
-def _request(table: spec.DataFile, column: str, base_dir: Path) -> Request:
+def _request(table: spec.DataFile, column: str, files: Files) -> Request:
     keys = {key: getattr(table, key) for key in spec.DataFile.model_fields if key != "file"}
-    return Request(locate(table.file, base_dir), column, values=getattr(table, "values", None), **keys)
+    return Request(files.locate(table.file), column, values=getattr(table, "values", None), **keys)
 
 
 def _range_fault(path: KeyPath, numbers: Series) -> str | None:

@@ -20,8 +20,10 @@ _REFUSED = {
 }
 
 
-def open_tables(path: Path, wanted: Collection[str]) -> Sequence[Table]:
+def open_tables(path: Path | Table, wanted: Collection[str]) -> Sequence[Table]:
     """The file's table, or one for each sheet. `wanted` are the column names by which its header is known."""
+    if isinstance(path, Table):
+        return [path]
     start = _first_bytes(path)
     if start.startswith(b"PK\x03\x04"):
         from armeo.series.excel_table import sheet_tables

@@ -35,10 +35,10 @@ class SeriesReader:
     def __init__(self, horizon: Horizon, requests: Iterable[Request]) -> None:
         """`requests` are all that will be read: a file's header is known by the names asked of it."""
         self._horizon = horizon
-        self._wanted: dict[Path, dict[str, None]] = {}
+        self._wanted: dict[Path | Table, dict[str, None]] = {}
         for request in requests:
             self._wanted.setdefault(request.file, {})[request.column] = None
-        self._open_file: Path | None = None
+        self._open_file: Path | Table | None = None
         self._tables: Sequence[Table] | SeriesError = ()
         self._timelines: Timelines | None = None
 
@@ -47,11 +47,11 @@ class SeriesReader:
         with _readable():
             return self._read(_choose_sheet(self._open(request.file), request), request)
 
-    def column_names(self, file: Path) -> set[str]:
+    def column_names(self, file: Path | Table) -> set[str]:
         with _readable():
             return {name for table in self._open(file) for name in table.names}
 
-    def _open(self, file: Path) -> Sequence[Table]:
+    def _open(self, file: Path | Table) -> Sequence[Table]:
         if file != self._open_file:
             try:
                 self._tables = open_tables(file, self._wanted.get(file, {}))

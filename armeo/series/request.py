@@ -5,7 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from armeo.series.table import Table
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day_first", "month_first"]
@@ -23,7 +26,7 @@ class Horizon:
 class Request:
     """One column of one file. The fields are the keys of a series; None is a key left out."""
 
-    file: Path
+    file: Path | Table
     column: str
     sheet: str | None = None
     time_column: tuple[str, ...] | None = None

@@ -24,6 +24,7 @@ def check_row_count(rows: int) -> None:
 
 
 class Table(ABC):
+    name = ""  # of a table that is no file
     sheet: str | None = None
     # The mark to assume where no value shows it.
     usual_mark: DecimalMark | None = None
