@@ -37,10 +37,10 @@ class SeriesReader:
     def __init__(self, horizon: Horizon, requests: Iterable[Request]) -> None:
         """`requests` are all that will be read: a file's header is known by the names asked of it."""
         self._horizon = horizon
-        self._wanted: dict[Path, dict[str, None]] = {}
+        self._wanted: dict[Path | Table, dict[str, None]] = {}
         for request in requests:
             self._wanted.setdefault(request.file, {})[request.column] = None
-        self._tables: dict[Path, Sequence[Table] | SeriesError] = {}
+        self._tables: dict[Path | Table, Sequence[Table] | SeriesError] = {}
         self._timelines: Timelines | None = None
 
     def read(self, request: Request, horizon: Horizon | None = None) -> Reading:
@@ -77,11 +77,11 @@ class SeriesReader:
         values = window.per_step_or_nan(readings, request.values == "energy")
         return pd.Series(values, pd.to_datetime(window.edges[:-1], unit="s", utc=True), name=request.column)
 
-    def column_names(self, file: Path) -> set[str]:
+    def column_names(self, file: Path | Table) -> set[str]:
         with _readable():
             return {name for table in self._open(file) for name in table.names}
 
-    def _open(self, file: Path) -> Sequence[Table]:
+    def _open(self, file: Path | Table) -> Sequence[Table]:
         if file not in self._tables:
             try:
                 self._tables[file] = open_tables(file, self._wanted.get(file, {}))
