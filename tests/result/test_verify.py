@@ -3,10 +3,13 @@
 import json
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import armeo
+from armeo.analysis.verify.equations import Day
+from armeo.analysis.verify.membership import ranges
 from armeo.cli import main
 from armeo.engine.lp.clock import Clock
 from armeo.engine.policy.decompose import separate_steps
@@ -16,7 +19,7 @@ from armeo.plant.load import plant_from_mapping
 from armeo.result.assemble import claims_digest
 from armeo.result.stored_run import StoredRun
 from benchmarks.generator import chained_plant
-from tests.cases import assert_verifies, saved, solved
+from tests.cases import assert_verifies, saved, site, solved
 
 FILES = ["summary.json", "plant.yaml"] + [
     f"{name}.parquet"
@@ -226,3 +229,30 @@ def test_no_command_works_from_part_of_a_plan(run, command, table, rows, capsys)
 
     assert main([*command, str(run)]) == 2
     assert f"{table}.parquet" in capsys.readouterr().err
+
+
+def test_a_huge_source_does_not_hide_a_broken_balance():
+    # The boiler gives 9 of a load of 9.01, beside a river a million million times that size.
+    plant = site(
+        """
+        inputs: {gas: {price: 1}}
+        converters: {boiler: {input: gas, outputs: {heat: 1}, max: 10}}
+        sources: {river: {carrier: water, available: 1.0e+12}}
+        outputs: {heat: {load: 9.01, shed_cost: 1.0e+10}, water: {sell: {price: 0, max: 1}}}
+        """
+    )
+    values = {key: limits.forecast for key, limits in ranges(plant, 0).items()}
+    rows = {
+        ("input", "gas", "gas"): {"flow": 9, "price": 1},
+        ("converter", "boiler", "gas"): {"input": 9, "dispatch_factor": 1},
+        ("converter", "boiler", "heat"): {"output": 9},
+        ("source", "river", "water"): {"available": 1e12, "supply": 0},
+        ("output", "heat", "heat"): {"export": 0, "load": 9.01, "shed": 0, "surplus": 0},
+        ("output", "water", "water"): {"export": 0, "sale": 0, "sale_price": 0},
+    }
+    schedule = {("site", *key, q): np.array([v], float) for key in rows for q, v in rows[key].items()}
+
+    day = Day(plant, {}, values, schedule)
+
+    assert day.faults == ["the balance of output heat in site is broken in step 1"]
+    assert day.cost == 9

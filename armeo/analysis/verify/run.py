@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from armeo.analysis.verify.equations import NOISE, check_commitment, check_flows, y_of_schedule
+from armeo.analysis.verify.equations import Day, check_minimum_times, check_storage, commitment_cost
+from armeo.analysis.verify.membership import Values, check_membership, ranges
+from armeo.analysis.verify.rules import Faults, follows
 from armeo.core.errors import ArmeoError
 from armeo.core.text import printable
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.clock import Clock
-from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.finalize import DAY_GAP
 from armeo.engine.policy.bound import price_plan
@@ -22,14 +23,16 @@ from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.separation import Pricer
 from armeo.engine.problem.price_dual import hedge
 from armeo.model.series import plant_on_day
-from armeo.result.assemble import claims_digest, day_totals, relative_gap
-from armeo.result.data import load_result
-from armeo.result.schedule import Schedule
+from armeo.result.assemble import claims_digest
+from armeo.result.data import Result, load_result
 from armeo.result.stored_run import StoredRun
 from armeo.result.tables import check_fit, day_of_table, series_of_table
 
 _MOST_FAULTS_SHOWN = 10
-_OTHER_DAY = {"forecast": "worst", "worst": "forecast"}
+_COST_NOISE = 1e-5
+"""Two costs are equal within this share of the money that changes hands in a day."""
+_DAYS = {"forecast": ("forecast", "forecast_cost"), "worst": ("value", "cost")}
+"""Each day's column in worst_case.parquet, and its cost's key in the summary."""
 
 
 def verify_directory(directory: Path) -> Iterator[str]:
@@ -59,31 +62,49 @@ def verify_directory(directory: Path) -> Iterator[str]:
 
 class _Verifier:
     def __init__(self, directory: Path) -> None:
-        self.result = load_result(directory)
-        self.summary, self.run = self.result.summary, StoredRun.of(self.result)
-        compiled = self.run.compiled
-        self.money, self.noise = compiled.scales.cost, 10 * compiled.zero_cost * compiled.scales.cost
-        self.worst_day = day_of_table(compiled.days, self.result.worst_case)
+        self.result = result = load_result(directory)
+        self.summary, self.plant = result.summary, result.plant
+        self.ranges = ranges(self.plant, result.deviation)
+        units = [
+            (name, key)
+            for name, layout in self.plant.layouts.items()
+            for key, unit in layout.converters.items()
+            if unit.committed
+        ]
+        self.on = self.read("commitment", "on", units)
+        schedule, self.days = self.read("schedule", "value"), {}
+        if {key[0] for key in schedule} != set(_DAYS):
+            raise KeyError("day")
+        for name, (column, _) in _DAYS.items():
+            rows = {key[1:]: row for key, row in schedule.items() if key[0] == name}
+            self.days[name] = Day(self.plant, self.on, self.read("worst_case", column, self.ranges), rows)
+        self.coupling = self.read(
+            "coupling", "value", [(name, *cell) for name, day in self.days.items() for cell in day.coupling]
+        )
+        self.noise = _COST_NOISE * max(_cheap_day(day) + day.turnover for day in self.days.values())
 
-    def checks(self) -> Iterator[tuple[str, Callable[[], Iterator[str]]]]:
+    def read(self, name: str, column: str, keys: Iterable[tuple[str, ...]] | None = None) -> Values:
+        table = getattr(self.result, name)
+        series = series_of_table(table, column)
+        check_fit(name, table, series if keys is None else keys, self.plant.time.steps)
+        return series
+
+    def checks(self) -> Iterator[tuple[str, Callable[[], Faults]]]:
         yield "the plant and the summary are as they were written", self.digests
         yield "the bounds are in order, and give the gap and the status", self.bounds
         yield "the commitment keeps its minimum times, and costs what it says", self.commitment
         yield "the worst day lies in the set", self.membership
-        yield (
-            "the forecast day's balances, limits, levels and cost",
-            lambda: self.day("forecast", "forecast_cost"),
-        )
-        yield "the worst day's balances, limits, levels and cost", lambda: self.day("worst", "cost")
-        if self.run.planned is not None:
+        for name in _DAYS:
+            yield f"the {name} day's balances, limits, levels and cost", partial(self.day, name)
+        if self.result.plan_bound is not None:
             yield "the storage plan is feasible, and its bound holds at every corner", self.plan
 
-    def digests(self) -> Iterator[str]:
+    def digests(self) -> Faults:
         # Loading the result has checked the plant's.
         if claims_digest(self.summary) != self.summary["claims_digest"]:
             yield "a figure or the status in summary.json has changed"
 
-    def bounds(self) -> Iterator[str]:
+    def bounds(self) -> Faults:
         result = self.result
         lower = -math.inf if result.lower_bound is None else result.lower_bound
         upper, plan = (
@@ -91,10 +112,14 @@ class _Verifier:
         )
         if not (max(lower, result.cost) <= upper + self.noise and upper <= plan + self.noise):
             yield "lower_bound and cost must be at most upper_bound, and that at most plan_bound"
-        gap = relative_gap(lower, upper, self.noise / 10)
-        if not np.isclose(gap, math.nan if result.gap is None else result.gap, atol=1e-9, equal_nan=True):
-            yield f"the bounds give a gap of {gap:.4%}"
-        if result.status == "optimal" and not gap <= self.summary["gap_tolerance"] + 1e-9:
+        width, size = upper - lower, max(abs(upper), self.noise)
+        if result.gap is None or width == math.inf:
+            if result.gap is not None or width < math.inf:
+                yield "a gap must be given exactly when both bounds are"
+        elif width > result.gap * size + self.noise or width < result.gap * abs(upper) - self.noise:
+            yield f"the bounds give a gap of {width / size:.4%}"
+        closed = width < math.inf and width <= self.summary["gap_tolerance"] * size + self.noise
+        if result.status == "optimal" and not closed:
             yield "the status is optimal, but the gap is not within the tolerance"
         log = result.iterations
         if (log["lower_bound"] > lower + self.noise).any() or (log["upper_bound"] < upper - self.noise).any():
@@ -104,73 +129,83 @@ class _Verifier:
             if not (days["cost"] <= np.where(days["recourse"] == "plan", plan, upper) + self.noise).all():
                 yield "samples.parquet holds a day of the set that passes its bound"
 
-    def commitment(self) -> Iterator[str]:
-        yield from check_commitment(self.run)
-        cost = self.run.problem.first.cost @ self.run.decision * self.money
+    def commitment(self) -> Faults:
+        yield from check_minimum_times(self.plant, self.on)
+        cost = commitment_cost(self.plant, self.on)
         if not abs(cost - self.summary["commitment_cost"]) <= self.noise:
             yield f"commitment_cost comes to {cost:,.4f}"
 
-    def membership(self) -> Iterator[str]:
-        days = self.run.compiled.days
-        if not np.array_equal(day_of_table(days, self.result.worst_case, "forecast"), days.forecast):
+    def membership(self) -> Faults:
+        stated = self.days["forecast"].values
+        if not all(np.array_equal(stated[key], own.forecast) for key, own in self.ranges.items()):
             yield "its forecasts are not the plant's"
-        inside = np.abs(self.worst_day - days.forecast) <= days.width + 1e-9 * np.abs(days.forecast)
-        for series, fine in zip(days.series, inside & ((self.worst_day >= 0) | ~days.is_power), strict=True):
-            if not fine.all():
-                yield f"{series.name} is outside its range"
-        if (spent := np.abs(days.scenario(self.worst_day)).sum()) > self.result.budget + 1e-6:
-            yield f"it spends a budget of {spent:g}"
+        yield from check_membership(self.ranges, self.result.budget, self.days["worst"].values)
 
-    def day(self, name: str, cost_key: str) -> Iterator[str]:
-        day = self.worst_day if name == "worst" else self.run.compiled.days.forecast
-        run = StoredRun.of(self.result, plant_on_day(self.result.plant, day))
-        compiled, problem, stated = run.compiled, run.problem, self.summary[cost_key]
-        stored = {table: getattr(self.result, table) for table in ("schedule", "coupling")}
-        stored = {table: rows[rows["day"] != _OTHER_DAY[name]] for table, rows in stored.items()}
-        y = y_of_schedule(compiled, stored["schedule"])
-        yield from check_flows(run, y)
-
-        schedule = Schedule(compiled, day, y)
-        for table, lines in (("schedule", schedule.lines()), ("coupling", schedule.coupling())):
-            expected = {(name, *line[:-1]): line[-1] for line in lines}
-            check_fit(table, stored[table], expected, day.shape[1])
-            yield from _differences(stored[table], expected, NOISE * min(compiled.scales.power, 1.0))
-        energy_noise = compiled.zero_power * day.shape[1] * compiled.plant.time.step_hours
-        for key, total in day_totals(self.run.compiled, list(schedule.lines())).items():
+    def day(self, name: str) -> Faults:
+        day, (column, cost_key) = self.days[name], _DAYS[name]
+        yield from day.faults
+        for cell, values in day.coupling.items():
+            yield from follows(f"coupling {' / '.join(cell)}", self.coupling[name, *cell], values, 1e-9)
+        energy_noise = day.rules.trickle * self.plant.time.steps * self.plant.time.step_hours
+        for key, total in day.totals.items():
             if not math.isclose(total, self.summary[key][name], rel_tol=1e-6, abs_tol=energy_noise):
                 yield f"its {key} comes to {total:,.4f}"
+        stated = self.summary[cost_key]
+        if not abs(day.cost - stated) <= self.noise:
+            yield f"its schedule costs {day.cost:,.4f}, not {stated:,.4f}"
+        if self.result.status in ("optimal", "converged", "stalled"):
+            best, gap = _solve_day_again(self.result, column)
+            if stated > best + 2 * (gap * abs(best) + self.noise):
+                yield f"the day can be run for {best:,.4f}, less than {stated:,.4f}"
 
-        cost = (problem.first.cost @ run.decision + problem.second.cost @ y) * compiled.scales.cost
-        if not abs(cost - stated) <= self.noise + 1e-7 * abs(stated):
-            yield f"its schedule costs {cost:,.4f}, not {stated:,.4f}"
-        # A deterministic run's day is only as close to the optimum as its gap says.
-        gap = (
-            max(DAY_GAP, self.summary["gap_tolerance"]) if self.run.problem.uncertainty.is_point else DAY_GAP
+    def plan(self) -> Faults:
+        stores = {
+            (name, key): store
+            for name, layout in self.plant.layouts.items()
+            for key, store in layout.storages.items()
+        }
+        charge, discharge = (self.read("storage_plan", column, stores) for column in ("charge", "discharge"))
+        rules, hours, stated = (
+            self.days["worst"].rules,
+            self.plant.time.step_hours,
+            self.summary["plan_bound"],
         )
-        tolerance = Tolerance(gap, 10 * compiled.zero_cost)
-        best = Recourse(problem, run.decision).solve(problem.uncertainty.forecast, tolerance).value
-        if self.result.status in ("optimal", "converged", "stalled") and stated > compiled.scales.cost * (
-            best + 2 * tolerance.slack(best)
-        ):
-            yield f"the day can be run for {best * compiled.scales.cost:,.4f}, less than {stated:,.4f}"
-
-    def plan(self) -> Iterator[str]:
-        run, stated, budget_price = self.run, self.summary["plan_bound"], self.summary["budget_price"]
-        assert run.planned is not None
-        if faults := list(check_flows(run, run.planned, planned_only=True)):
+        faults = [
+            fault
+            for key, store in stores.items()
+            for fault in check_storage(
+                rules, f"{key[1]} in {key[0]}", store, hours, charge[key], discharge[key]
+            )
+        ]
+        if faults:
             yield from faults
-        elif budget_price < 0:
+        elif self.summary["budget_price"] < 0:
             yield "budget_price is negative"
-        else:
-            pricer = Pricer(separate_steps(hedge(run.problem)), Clock())
-            decision = pricer.stepwise.decision(run.decision, run.planned, budget_price / self.money)
-            bound = price_plan(pricer, decision, pricer.box, -math.inf)[0].bound * self.money
-            if not bound <= stated + self.noise:
-                yield f"the plan's bound comes to {bound:,.4f}, above {stated:,.4f}"
+        elif not (bound := _price_plan_again(self.result)) <= stated + self.noise + _COST_NOISE * abs(stated):
+            yield f"the plan's bound comes to {bound:,.4f}, above {stated:,.4f}"
 
 
-def _differences(stored: pd.DataFrame, expected: dict[tuple, Floats], noise: float) -> Iterator[str]:
-    found = series_of_table(stored, "value")
-    for key, values in expected.items():
-        if not np.allclose(found[key], values, rtol=1e-6, atol=noise):
-            yield f"{' / '.join(key[1:])} does not follow from the flows"
+def _cheap_day(day: Day) -> float:
+    """The day's usual flow at the plant's least price: a size for its costs even where nothing is paid."""
+    prices = [np.abs(row).mean() for key, row in day.values.items() if key[0] in ("price", "sell")]
+    prices += [port.shed_cost for layout in day.plant.layouts.values() for port in layout.outputs.values()]
+    return day.rules.flow * day.hours * day.plant.time.steps * min(filter(None, prices), default=1.0)
+
+
+def _solve_day_again(result: Result, column: str) -> tuple[float, float]:
+    """A cost at which the commitment can run that day, and the gap within which the result claims it."""
+    whole = StoredRun.of(result)
+    day = day_of_table(whole.compiled.days, result.worst_case, column)
+    run = StoredRun.of(result, plant_on_day(result.plant, day))
+    gap = max(DAY_GAP, result.summary["gap_tolerance"]) if whole.problem.uncertainty.is_point else DAY_GAP
+    tolerance = Tolerance(gap, run.compiled.zero_cost)
+    best = Recourse(run.problem, run.decision).solve(run.problem.uncertainty.forecast, tolerance).value
+    return best * run.compiled.scales.cost, gap
+
+
+def _price_plan_again(result: Result) -> float:
+    run = StoredRun.of(result)
+    assert run.planned is not None
+    pricer, money = Pricer(separate_steps(hedge(run.problem)), Clock()), run.compiled.scales.cost
+    decision = pricer.stepwise.decision(run.decision, run.planned, result.summary["budget_price"] / money)
+    return price_plan(pricer, decision, pricer.box, -math.inf)[0].bound * money

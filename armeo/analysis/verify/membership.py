@@ -1,0 +1,56 @@
+"""The uncertainty set, read straight from the plant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from armeo.analysis.verify.rules import Faults, where
+from armeo.engine.lp.sparse import Floats
+from armeo.plant.data import Plant, Series
+
+Values = dict[tuple[str, ...], Floats]
+"""A series for each set of labels. A day's labels are kind, layout and name."""
+
+
+class Range(NamedTuple):
+    forecast: Floats
+    below: Floats
+    above: Floats
+    """How far one unit of budget moves it."""
+
+
+def ranges(plant: Plant, deviation: float) -> dict[tuple[str, ...], Range]:
+    found = {}
+    for key, series, uncertainty in _series(plant):
+        if series is not None:
+            width = deviation * uncertainty * np.abs(series)
+            found[key] = Range(np.array(series), width, width)
+    return found
+
+
+def _series(plant: Plant) -> Iterator[tuple[tuple[str, ...], Series | None, float]]:
+    for name, layout in plant.layouts.items():
+        for carrier, inlet in layout.inputs.items():
+            yield ("price", name, carrier), inlet.price, inlet.uncertainty
+        for key, source in layout.sources.items():
+            yield ("source", name, key), source.available, source.uncertainty
+        for carrier, port in layout.outputs.items():
+            yield ("load", name, carrier), port.load, port.uncertainty
+            if port.sell:
+                yield ("sell", name, carrier), port.sell.price, port.sell.uncertainty
+
+
+def check_membership(limits: dict[tuple[str, ...], Range], budget: float, day: Values) -> Faults:
+    spent = 0.0
+    for key, (forecast, below, above) in limits.items():
+        move, width = np.abs(day[key] - forecast), np.where(day[key] < forecast, below, above)
+        negative = (day[key] < 0) & (key[0] in ("load", "source"))
+        yield from where(
+            f"{':'.join(key)} is outside its range", (move > width + 1e-9 * np.abs(forecast)) | negative
+        )
+        spent += (move[width > 0] / width[width > 0]).sum()
+    if spent > budget + 1e-6:
+        yield f"it spends a budget of {spent:g}"
