@@ -84,3 +84,10 @@ STUDY_FIGURES = {
         "optimum. The true worst case can be dearer still.",
     ),
 }
+
+
+def _files(figures: dict[str, Entry]) -> tuple[str, ...]:
+    return tuple(f"{name}.{suffix}" for name in figures for suffix in FORMATS)
+
+
+RUN_FILES, STUDY_FILES = _files(RUN_FIGURES), _files(STUDY_FIGURES)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -15,6 +15,7 @@ from armeo.figures.page import MARGIN, WIDTH, Page, notice, paginate
 from armeo.figures.run import Run
 from armeo.figures.scales import time_axis
 from armeo.figures.style import BLUE, INK, SMALL_SIZE
+from armeo.result.tables import series_of_table
 
 Unit = tuple[str, str]  # layout and converter
 
@@ -23,28 +24,18 @@ _WIDEST_NAME = 2.2
 
 
 def commitment(run: Run) -> Iterable[Figure]:
-    if run.result.commitment.empty:
+    states = series_of_table(run.result.commitment, "on")
+    if not states:
         return [notice(run.heading("commitment"), "No unit of this plant has an on/off decision.")]
-    return _pages(run)
+    pages = paginate(list(states.items()), [_PITCH] * len(states))
+    return (_page(run, dict(shown), number, len(pages)) for number, shown in enumerate(pages, start=1))
 
 
-def _pages(run: Run) -> Iterator[Figure]:
-    units = [
-        (name, unit)
-        for name, layout in run.plant.layouts.items()
-        for unit, converter in layout.converters.items()
-        if converter.committed
-    ]
-    pages = paginate(units, [_PITCH] * len(units))
-    for number, shown in enumerate(pages, start=1):
-        yield _page(run, shown, number, len(pages))
-
-
-def _page(run: Run, units: list[Unit], number: int, pages: int) -> Figure:
+def _page(run: Run, units: dict[Unit, np.ndarray], number: int, pages: int) -> Figure:
     names = [fit(f"{layout} · {unit}", _WIDEST_NAME, SMALL_SIZE, lines=2) for layout, unit in units]
     left = MARGIN + 0.12 + max(width_of(line, SMALL_SIZE) for name in names for line in name.split("\n"))
     width, height = WIDTH - left - 0.25, _PITCH * len(units)
-    bars = [_marks(run, unit, row) for row, unit in enumerate(units)]
+    bars = [_marks(run, unit, units[unit] > 0, row) for row, unit in enumerate(units)]
     legend = Legend(bars, WIDTH - 2 * MARGIN, most_columns=3)
     page = Page(run.heading("commitment"), legend.height + height + 0.45, number, pages)
 
@@ -64,10 +55,8 @@ def _page(run: Run, units: list[Unit], number: int, pages: int) -> Figure:
     return page.figure
 
 
-def _marks(run: Run, unit: Unit, row: int) -> list[Mark]:
-    table, (layout, name) = run.result.commitment, unit
-    steps = table[(table["layout"] == layout) & (table["converter"] == name)].sort_values("step")
-    on = steps["on"].to_numpy(dtype=bool)
+def _marks(run: Run, unit: Unit, on: np.ndarray, row: int) -> list[Mark]:
+    layout, name = unit
     before = np.append(run.plant.layouts[layout].converters[name].initially_on, on[:-1])
     starts = run.edges[:-1][on & ~before]
     sign = {"marker": ">", "color": "white", "markeredgecolor": INK, "markeredgewidth": 0.7, "markersize": 5}

@@ -2,25 +2,40 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, area, level, stairs
-from armeo.figures.page import notice
-from armeo.figures.run import DAYS, Run, noticeable
+from armeo.figures.run import DAYS, Label, Run, noticeable
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import ALARM, GREY, INK, PALE, PALETTE
 
+BALANCE = {
+    **dict.fromkeys([("input", "flow"), ("converter", "output"), ("storage", "discharge")], 1),
+    **dict.fromkeys([("source", "supply"), ("output", "shed")], 1),
+    **dict.fromkeys([("converter", "input"), ("storage", "charge")], -1),
+    **{("output", quantity): -1 for quantity in ("load", "export", "sale", "surplus")},
+}
+
+_PORTS = ("input", "output")
 _DEVICE_LOOKS = [{"facecolor": colour, "hatch": hatch} for hatch in (None, "//////") for colour in PALETTE]
 _OTHERS_LOOK = {"facecolor": GREY, "hatch": "//////"}
+_PORT_FLOWS: dict[str, tuple[str, dict[str, Any]]] = {
+    "shed": ("Shed", {"facecolor": ALARM, "hatch": "xxxxx"}),
+    "export": ("To later layouts", {"facecolor": "#BBBBBB"}),
+    "sale": ("Sold", {"facecolor": GREY, "hatch": "....."}),
+    "surplus": ("Unvented surplus", {"facecolor": ALARM, "hatch": "|||||"}),
+    "vented": ("Vented", {"facecolor": PALE, "hatch": "|||||", "edgecolor": GREY}),
+}
+
+Device = tuple[str, str]  # kind and name
 
 
-@dataclass(frozen=True)
-class Flow:
+class Flow(NamedTuple):
     """`power` has a row for each day. It is stacked above zero where positive, and below where negative."""
 
     label: str
@@ -28,127 +43,79 @@ class Flow:
     look: dict[str, Any]
 
 
-Device = tuple[str, str]  # kind and name
-
-
 def dispatch(run: Run) -> Iterable[Figure]:
-    groups = [
-        _input_group(run, name, carrier)
-        for name, layout in run.plant.layouts.items()
-        for carrier in layout.inputs
-    ]
-    return _pages(run, "dispatch", groups, "This plant has no input port.")
+    return _pages(run, "dispatch", "input")
 
 
 def balance(run: Run) -> Iterable[Figure]:
-    groups = [
-        _output_group(run, name, carrier)
-        for name, layout in run.plant.layouts.items()
-        for carrier in layout.output_carriers
+    return _pages(run, "balance", "output")
+
+
+def _pages(run: Run, figure: str, side: str) -> Iterable[Figure]:
+    ports = dict.fromkeys((label.layout, label.carrier) for label in run.labels if label.kind == side)
+    groups = [_group(run, layout, side, carrier) for layout, carrier in ports]
+    columns = [DAYS[day] for day in run.days]
+    return run.pages(figure, groups, f"This plant has no {side} port.", columns, legend="beside")
+
+
+def _side(run: Run, label: Label) -> str:
+    if label.kind == "storage":
+        return run.plant.layouts[label.layout].storages[label.name].port
+    return "input" if "input" in (label.kind, label.quantity) else "output"
+
+
+def _group(run: Run, layout: str, side: str, carrier: str) -> Group:
+    """The line is what enters an input port, or an output port's load. The stack adds up to it."""
+    devices: dict[Device, Any] = defaultdict(float)
+    own: dict[str, np.ndarray] = {}
+    lines: dict[str, np.ndarray] = {}
+    for label in run.labels:
+        sign = BALANCE.get((label.kind, label.quantity))
+        if not sign or (label.layout, label.carrier, _side(run, label)) != (layout, carrier, side):
+            continue
+        power = run.daily(label)
+        if label.kind not in _PORTS:
+            devices[label.kind, label.name] += sign * (power if side == "output" else -power)
+        elif label.quantity == "load":
+            lines["Load"] = power
+        elif label.quantity == "flow":
+            origin = run.plant.layouts[layout].inputs[carrier].drawn_from
+            lines["Bought" if origin is None else f"From {origin}"] = power
+        else:
+            own[label.quantity] = sign * power
+    if "surplus" in own and run.plant.layouts[layout].outputs[carrier].vent_cost is not None:
+        own["vented"] = own.pop("surplus")
+    scale = np.array([*lines.values(), *devices.values(), *own.values()])
+    flows = _device_flows(run, layout, devices, "discharge" if side == "output" else "charge")
+    flows += [
+        Flow(name, own[quantity], look)
+        for quantity, (name, look) in _PORT_FLOWS.items()
+        if quantity in own and noticeable(own[quantity], scale)
     ]
-    return _pages(run, "balance", groups, "This plant has no output port.")
-
-
-def _pages(run: Run, figure: str, groups: list[Group], why_empty: str) -> Iterable[Figure]:
-    if not groups:
-        return [notice(run.heading(figure), why_empty)]
-    return run.sheet(figure, groups, [DAYS[day] for day in run.days], legend="beside").pages()
-
-
-def _input_group(run: Run, name: str, carrier: str) -> Group:
-    layout = run.plant.layouts[name]
-    devices = {
-        ("converter", unit): _daily(run, name, "converter", unit, carrier, "input")
-        for unit, converter in layout.converters.items()
-        if converter.input == carrier
-    }
-    devices |= {store: -power for store, power in _net_discharges(run, name, "input", carrier).items()}
-    origin = layout.inputs[carrier].drawn_from
-    line = "Bought" if origin is None else f"From {origin}"
-    entering = _daily(run, name, "input", carrier, carrier, "flow")
-    flows = _device_flows(run, name, devices, storage_sign="(+\N{NO-BREAK SPACE}charge)")
-    return Group(f"{name} · {carrier} input", [_stack_row(run, flows, {line: entering})])
-
-
-def _output_group(run: Run, name: str, carrier: str) -> Group:
-    layout = run.plant.layouts[name]
-    devices = {
-        ("converter", unit): _daily(run, name, "converter", unit, carrier, "output")
-        for unit, converter in layout.converters.items()
-        if carrier in converter.outputs
-    }
-    devices |= {
-        ("source", unit): _daily(run, name, "source", unit, carrier, "supply")
-        for unit, source in layout.sources.items()
-        if source.carrier == carrier
-    }
-    devices |= _net_discharges(run, name, "output", carrier)
-    flows = _device_flows(run, name, devices, storage_sign="(+\N{NO-BREAK SPACE}discharge)")
-
-    output = layout.outputs.get(carrier)
-    load = _daily(run, name, "output", carrier, carrier, "load")
-    vented = output is not None and output.vent_cost is not None
-    scale = np.array([load, *devices.values()])
-    for quantity, sign, label, colour, hatch in [
-        ("shed", 1, "Shed", ALARM, "xxxxx"),
-        ("export", -1, "To later layouts", "#BBBBBB", None),
-        ("sale", -1, "Sold", GREY, "....."),
-        ("surplus", -1, "Vented" if vented else "Unvented surplus", PALE if vented else ALARM, "|||||"),
-    ]:
-        power = sign * _daily(run, name, "output", carrier, carrier, quantity)
-        if noticeable(power, scale):
-            ink = GREY if colour == PALE else "white"
-            flows.append(Flow(label, power, {"facecolor": colour, "hatch": hatch, "edgecolor": ink}))
-    lines = {"Load": load} if output is not None and output.load is not None else {}
-    return Group(f"{name} · {carrier} output", [_stack_row(run, flows, lines)])
-
-
-def _daily(run: Run, layout: str, kind: str, name: str, carrier: str, quantity: str) -> np.ndarray:
-    return np.array([run.series(day, layout, kind, name, carrier, quantity) for day in run.days])
-
-
-def _net_discharges(run: Run, layout: str, port: str, carrier: str) -> dict[Device, np.ndarray]:
-    return {
-        ("storage", name): _daily(run, layout, "storage", name, carrier, "discharge")
-        - _daily(run, layout, "storage", name, carrier, "charge")
-        for name, storage in run.plant.layouts[layout].storages.items()
-        if (storage.port, storage.carrier) == (port, carrier)
-    }
-
-
-def _device_flows(run: Run, name: str, devices: dict[Device, np.ndarray], storage_sign: str) -> list[Flow]:
-    """A device keeps one look throughout its layout, if there are looks enough for all."""
-    layout = run.plant.layouts[name]
-    everyone = [("converter", unit) for unit in layout.converters]
-    everyone += [("source", unit) for unit in layout.sources]
-    everyone += [("storage", unit) for unit in layout.storages]
-    by_energy = sorted(devices, key=lambda device: -np.abs(devices[device]).sum())
-    named = [device for device in devices if device in by_energy[: len(_DEVICE_LOOKS)]]
-    looks = dict(zip(everyone if len(everyone) <= len(_DEVICE_LOOKS) else named, _DEVICE_LOOKS, strict=False))
-    flows = [
-        Flow(
-            f"{unit} {storage_sign}" if kind == "storage" else unit,
-            devices[kind, unit],
-            {**looks[kind, unit], "edgecolor": "white"},
-        )
-        for kind, unit in named
-    ]
-    if others := [devices[device] for device in by_energy[len(_DEVICE_LOOKS) :]]:
-        look = {**_OTHERS_LOOK, "edgecolor": "white"}
-        flows.append(Flow(f"{len(others)} smaller, net", np.sum(others, axis=0), look))
-    return flows
-
-
-def _stack_row(run: Run, flows: list[Flow], lines: dict[str, np.ndarray]) -> Row:
     panels = [
         [
-            *(stairs(label, run.edges, line[day], color=INK, linewidth=1.0) for label, line in lines.items()),
+            *(stairs(name, run.edges, line[day], color=INK, linewidth=1.0) for name, line in lines.items()),
             *_stack(run, flows, day),
             level(None, 0.0, linewidth=0.5),
         ]
         for day in range(len(run.days))
     ]
-    return Row(run.power_label, panels, height=0.92)
+    return Group(f"{layout} · {carrier} {side}", [Row(run.power_label, panels, height=0.92)])
+
+
+def _device_flows(run: Run, layout: str, devices: dict[Device, np.ndarray], upwards: str) -> list[Flow]:
+    """A device keeps one look throughout its layout, if there are looks enough for all."""
+    everyone = dict.fromkeys(
+        (i.kind, i.name) for i in run.labels if i.layout == layout and i.kind not in _PORTS
+    )
+    by_energy = sorted(devices, key=lambda device: -np.abs(devices[device]).sum())
+    named = [device for device in devices if device in by_energy[: len(_DEVICE_LOOKS)]]
+    looks = dict(zip(everyone if len(everyone) <= len(_DEVICE_LOOKS) else named, _DEVICE_LOOKS, strict=False))
+    hint = {"storage": f" (+\N{NO-BREAK SPACE}{upwards})"}
+    flows = [Flow(name + hint.get(kind, ""), devices[kind, name], looks[kind, name]) for kind, name in named]
+    if others := [devices[device] for device in by_energy[len(_DEVICE_LOOKS) :]]:
+        flows.append(Flow(f"{len(others)} smaller, net", np.sum(others, axis=0), _OTHERS_LOOK))
+    return flows
 
 
 def _stack(run: Run, flows: list[Flow], day: int) -> list[Mark]:
@@ -157,6 +124,6 @@ def _stack(run: Run, flows: list[Flow], day: int) -> list[Mark]:
     for flow in flows:
         power = flow.power[day]
         base = np.where(power >= 0, above, below)
-        marks.append(area(flow.label, run.edges, base, base + power, **flow.look))
+        marks.append(area(flow.label, run.edges, base, base + power, **{"edgecolor": "white"} | flow.look))
         above, below = above + np.maximum(power, 0), below + np.minimum(power, 0)
     return marks

@@ -1,24 +1,33 @@
-"""One run as its figures see it: its days, its series and its heading."""
+"""One run as its figures and tables see it. All that they show of devices comes from the schedule's rows."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from armeo.figures import wording
 from armeo.figures.catalog import RUN_FIGURES
-from armeo.figures.page import Heading
+from armeo.figures.page import Heading, notice
 from armeo.figures.scales import step_edges, time_axis
 from armeo.figures.sheet import Group, Sheet
 from armeo.result.data import Result
+from armeo.result.tables import series_of_table
 
 DAYS = {"forecast": "Forecast day", "worst": "Worst day found"}
 
-_SERIES_KEY = ["day", "layout", "kind", "name", "carrier", "quantity"]
 _ROUNDING = 1e-6  # of the largest flow at a port
+
+
+class Label(NamedTuple):
+    layout: str
+    kind: str
+    name: str
+    carrier: str
+    quantity: str
 
 
 class Run:
@@ -29,29 +38,32 @@ class Run:
         self.power_label = f"Power ({self.plant.units.power})"
         self.uncertain = result.budget > 0 and result.deviation > 0
         self.days = list(DAYS) if self.uncertain else ["forecast"]
-        schedule = result.schedule.sort_values("step", kind="stable")
-        self._values = schedule["value"].to_numpy(dtype=float)
-        self._rows = schedule.groupby(_SERIES_KEY, observed=True, sort=False).indices
+        self._series = series_of_table(result.schedule, "value")
+        self.labels = list(dict.fromkeys(Label(*key[1:]) for key in self._series))
 
-    def series(self, day: str, layout: str, kind: str, name: str, carrier: str, quantity: str) -> np.ndarray:
-        """One value a step. A quantity that the plant lacks, such as shed where there is no load, is 0."""
-        rows = self._rows.get((day, layout, kind, name, carrier, quantity))
-        return np.zeros(self.plant.time.steps) if rows is None else self._values[rows]
+    def having(self, *quantities: str) -> list[Label]:
+        return [label for quantity in quantities for label in self.labels if label.quantity == quantity]
 
-    def port(self, day: str, layout: str, side: str, carrier: str, quantity: str) -> np.ndarray:
-        return self.series(day, layout, side, carrier, carrier, quantity)
+    def daily(self, label: Label, quantity: str | None = None) -> np.ndarray:
+        """A row for each day, of the label or of another quantity beside it. One that is absent is 0."""
+        key, zero = (*label[:-1], quantity or label.quantity), np.zeros(self.plant.time.steps)
+        return np.array([self._series.get((day, *key), zero) for day in self.days])
 
     def heading(self, figure: str) -> Heading:
         return Heading(RUN_FIGURES[figure].title, describe(self.result), alarms(self.result))
 
-    def sheet(
+    def pages(
         self,
         figure: str,
         groups: Sequence[Group],
+        if_empty: str,
         columns: Sequence[str] = (),
         legend: Literal["above", "beside"] = "above",
-    ) -> Sheet:
-        return Sheet(self.heading(figure), time_axis(self.plant.time), _roomy(groups), columns, legend)
+    ) -> Iterable[Figure]:
+        if not groups:
+            return [notice(self.heading(figure), if_empty)]
+        across = time_axis(self.plant.time)
+        return Sheet(self.heading(figure), across, _roomy(groups), columns, legend).pages()
 
 
 def _roomy(groups: Sequence[Group]) -> list[Group]:

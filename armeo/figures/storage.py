@@ -9,8 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, area, curve, level
-from armeo.figures.page import notice
-from armeo.figures.run import DAYS, Run
+from armeo.figures.run import DAYS, Label, Run
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import BLUE, INK, ORANGE
 from armeo.figures.wording import energy_unit
@@ -20,32 +19,25 @@ Course = tuple[np.ndarray, np.ndarray, np.ndarray]  # charge, discharge, and the
 
 
 def storage(run: Run) -> Iterable[Figure]:
-    groups = [
-        _group(run, name, store) for name, layout in run.plant.layouts.items() for store in layout.storages
-    ]
-    if not groups:
-        return [notice(run.heading("storage"), "This plant has no storage.")]
+    groups = [_group(run, label) for label in run.having("level")]
     columns = [DAYS[day] for day in run.days] + ([] if run.result.storage_plan.empty else ["Storage plan"])
-    return run.sheet("storage", groups, columns).pages()
+    return run.pages("storage", groups, "This plant has no storage.", columns)
 
 
-def _group(run: Run, layout: str, name: str) -> Group:
-    store = run.plant.layouts[layout].storages[name]
-    courses = [_scheduled(run, day, layout, name) for day in run.days]
+def _group(run: Run, label: Label) -> Group:
+    store = run.plant.layouts[label.layout].storages[label.name]
+    courses = list(
+        zip(run.daily(label, "charge"), run.daily(label, "discharge"), run.daily(label), strict=True)
+    )
     if not run.result.storage_plan.empty:
-        courses.append(_planned(run, layout, name))
+        courses.append(_planned(run, label.layout, label.name))
     powers = [_power_marks(run, charge, discharge) for charge, discharge, _ in courses]
     levels = [_level_marks(run, store, after) for _, _, after in courses]
     rows = [
         Row(run.power_label, powers, height=0.85),
         Row(f"Level ({energy_unit(run.plant.units)})", levels, height=0.85),
     ]
-    return Group(f"{layout} · {name}, at the {store.carrier} {store.port}", rows)
-
-
-def _scheduled(run: Run, day: str, layout: str, name: str) -> Course:
-    key = (day, layout, "storage", name, run.plant.layouts[layout].storages[name].carrier)
-    return run.series(*key, "charge"), run.series(*key, "discharge"), run.series(*key, "level")
+    return Group(f"{label.layout} · {label.name}, at the {store.carrier} {store.port}", rows)
 
 
 def _planned(run: Run, layout: str, name: str) -> Course:

@@ -52,7 +52,7 @@ def theme(plant: Plant) -> Iterator[None]:
     with matplotlib.style.context("default"), warnings.catch_warnings():
         # families_for reports missing letters once; matplotlib would do so at every use.
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from")
-        families = list(families_for(_users_text(plant)))
+        families = list(families_for(repr(plant)))
         # Journals prefer TrueType (42), but an OpenType fallback embeds properly only as Type 3.
         fonts = {"font.family": families, "pdf.fonttype": 42 if len(families) == 1 else 3}
         sns.set_theme("paper", "whitegrid", PALETTE, color_codes=False, rc={**_SETTINGS, **fonts})
@@ -63,11 +63,3 @@ def ordered_colours(amount: int) -> list[str]:
     """Colours for lines that have an order, such as one for each deviation."""
     lines = PALETTE[:-1]  # a yellow line is too faint on white
     return list(lines[:amount]) if amount <= len(lines) else sns.color_palette("crest", amount).as_hex()
-
-
-def _users_text(plant: Plant) -> str:
-    names = [plant.name, plant.units.power, plant.units.currency, *plant.layouts]
-    for layout in plant.layouts.values():
-        names += [*layout.inputs, *layout.converters, *layout.storages, *layout.sources]
-        names += layout.output_carriers
-    return "".join(names)

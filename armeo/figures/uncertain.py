@@ -2,106 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, area, stairs
-from armeo.figures.page import notice
-from armeo.figures.run import DAYS, Run, noticeable
+from armeo.figures.run import DAYS, Label, Run, noticeable
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import ALARM, BLUE, GREEN, INK, ORANGE, PALE
 from armeo.figures.wording import price_unit
+from armeo.model.series import Days
 
-OnDay = Callable[[str], np.ndarray]
+# The kind of uncertain series behind each quantity of the schedule.
+_SERIES = {"load": "load", "available": "source", "price": "price", "sale_price": "sell"}
+_TRADES = {"price": ("buys", "Bought", "flow"), "sale_price": ("sells", "Sold", "sale")}
 
 
 def loads(run: Run) -> Iterable[Figure]:
     groups = []
-    for name, layout in run.plant.layouts.items():
-        for carrier, output in layout.outputs.items():
-            if output.load is not None:
-                row = Row(run.power_label, [_load_marks(run, name, carrier, output.uncertainty)])
-                groups.append(Group(f"{name} · {carrier} load", [row]))
-        for source in layout.sources:
-            row = Row(run.power_label, [_source_marks(run, name, source)])
-            groups.append(Group(f"{name} · {source}, available", [row]))
-    if not groups:
-        return [notice(run.heading("loads"), "This plant has no load and no source.")]
-    return run.sheet("loads", groups).pages()
+    for label in run.having("load", "available"):
+        marks = _band(run, label) + _both_days(run, run.daily(label))
+        if label.quantity == "load":
+            title, marks = f"{label.name} load", marks + _shed(run, label)
+        else:
+            used, supply = f"Used: {DAYS[run.days[-1]].lower()}", run.daily(label, "supply")[-1]
+            title = f"{label.name}, available"
+            marks.insert(0, area(used, run.edges, 0, supply, color=GREEN, alpha=0.3))
+        groups.append(Group(f"{label.layout} · {title}", [Row(run.power_label, [marks])]))
+    return run.pages("loads", groups, "This plant has no load and no source.")
 
 
 def purchases(run: Run) -> Iterable[Figure]:
-    groups = []
-    for name, layout in run.plant.layouts.items():
-        for carrier, bought in layout.inputs.items():
-            if bought.price is not None:
-                port = partial(run.port, layout=name, side="input", carrier=carrier)
-                price, power = partial(port, quantity="price"), partial(port, quantity="flow")
-                rows = _trade_rows(run, "Bought", price, power, bought.uncertainty)
-                groups.append(Group(f"{name} · buys {carrier}", rows))
-        for carrier, output in layout.outputs.items():
-            if output.sell is not None:
-                port = partial(run.port, layout=name, side="output", carrier=carrier)
-                price, power = partial(port, quantity="sale_price"), partial(port, quantity="sale")
-                rows = _trade_rows(run, "Sold", price, power, output.sell.uncertainty)
-                groups.append(Group(f"{name} · sells {carrier}", rows))
-    if not groups:
-        return [notice(run.heading("purchases"), "This plant buys nothing and sells nothing.")]
-    return run.sheet("purchases", groups).pages()
+    groups, units = [], run.plant.units
+    for label in run.having(*_TRADES):
+        verb, traded, quantity = _TRADES[label.quantity]
+        prices, power = _band(run, label) + _both_days(run, run.daily(label)), run.daily(label, quantity)
+        powers = [area(None, run.edges, 0, power[0], color=BLUE, alpha=0.12), *_both_days(run, power)]
+        rows = [
+            Row(f"Price ({price_unit(units)})", [prices], height=0.95, include=()),
+            Row(f"{traded} ({units.power})", [powers]),
+        ]
+        groups.append(Group(f"{label.layout} · {verb} {label.carrier}", rows))
+    return run.pages("purchases", groups, "This plant buys nothing and sells nothing.")
 
 
-def _load_marks(run: Run, layout: str, carrier: str, uncertainty: float) -> list[Mark]:
-    load = partial(run.port, layout=layout, side="output", carrier=carrier, quantity="load")
-    marks = _band(run, load("forecast"), uncertainty, floor=0.0) + _both_days(run, load)
-    for day, hatch in zip(run.days, ["xxxxx", None], strict=False):
-        shed = run.port(day, layout, "output", carrier, "shed")
-        if noticeable(shed, load(day)):
-            look = {"facecolor": "none" if hatch else ALARM, "edgecolor": INK, "hatch": hatch}
-            marks.append(
-                area(f"Shed: {DAYS[day].lower()}", run.edges, 0, shed, zorder=1 + bool(hatch), **look)
-            )
-    return marks
-
-
-def _source_marks(run: Run, layout: str, name: str) -> list[Mark]:
-    source = run.plant.layouts[layout].sources[name]
-    series = partial(run.series, layout=layout, kind="source", name=name, carrier=source.carrier)
-    available = partial(series, quantity="available")
-    day = run.days[-1]
-    supply = series(day, quantity="supply")
+def _shed(run: Run, load: Label) -> list[Mark]:
+    looks = {"forecast": {"facecolor": "none", "hatch": "xxxxx", "zorder": 2}, "worst": {"facecolor": ALARM}}
     return [
-        area(f"Used: {DAYS[day].lower()}", run.edges, 0, supply, color=GREEN, alpha=0.3),
-        *_band(run, available("forecast"), source.uncertainty, floor=0.0),
-        *_both_days(run, available),
+        area(f"Shed: {DAYS[day].lower()}", run.edges, 0, shed, edgecolor=INK, **looks[day])
+        for day, shed in zip(run.days, run.daily(load, "shed"), strict=True)
+        if noticeable(shed, run.daily(load))
     ]
 
 
-def _trade_rows(run: Run, verb: str, price: OnDay, power: OnDay, uncertainty: float) -> list[Row]:
-    units = run.plant.units
-    price_marks = _band(run, price("forecast"), uncertainty, floor=-np.inf) + _both_days(run, price)
-    shade = area(None, run.edges, 0, power("forecast"), color=BLUE, alpha=0.12)
-    return [
-        Row(f"Price ({price_unit(units)})", [price_marks], height=0.95, include=()),
-        Row(f"{verb} ({units.power})", [[shade, *_both_days(run, power)]]),
-    ]
-
-
-def _band(run: Run, forecast: np.ndarray, uncertainty: float, floor: float) -> list[Mark]:
-    if not run.uncertain or uncertainty == 0:
+def _band(run: Run, label: Label) -> list[Mark]:
+    """How far one value can move, as the model itself reads the set."""
+    days = Days(run.plant, run.result.deviation)
+    row = [series.name for series in days.series].index(
+        f"{_SERIES[label.quantity]}:{label.layout}:{label.name}"
+    )
+    reach = np.full(days.uncertain.sum(), min(run.result.budget, 1.0))
+    low, high = days.values(-reach)[row], days.values(reach)[row]
+    if (low == high).all():
         return []
-    width = min(run.result.budget, 1.0) * run.result.deviation * uncertainty * np.abs(forecast)
-    low = np.maximum(forecast - width, floor)
-    return [area("Range in the set", run.edges, low, forecast + width, color=PALE, alpha=0.8, zorder=0.9)]
+    return [area("Range in the set", run.edges, low, high, color=PALE, alpha=0.8, zorder=0.9)]
 
 
-def _both_days(run: Run, series: OnDay) -> list[Mark]:
+def _both_days(run: Run, daily: np.ndarray) -> list[Mark]:
     # The worst day is wider and lies beneath, so that both show where they are equal.
     weight = 1.0 if run.plant.time.steps <= 100 else 0.7
     looks = {
         "forecast": {"color": INK, "linewidth": 0.8 * weight, "zorder": 4},
         "worst": {"color": ORANGE, "linewidth": 2.2 * weight, "zorder": 3},
     }
-    return [stairs(DAYS[day], run.edges, series(day), **looks[day]) for day in run.days]
+    return [stairs(DAYS[day], run.edges, row, **looks[day]) for day, row in zip(run.days, daily, strict=True)]

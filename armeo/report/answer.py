@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import Study
-from armeo.plant.data import Plant
 from armeo.report.table import Cell, Table
 from armeo.result.data import Result
 
@@ -33,17 +32,6 @@ def premium(cost: float, deterministic: float) -> Premium:
     return Premium(amount, amount / abs(deterministic) if deterministic else None)
 
 
-def uncertainties(plant: Plant) -> list[float]:
-    """The multiplier of each series that can deviate."""
-    factors = []
-    for layout in plant.layouts.values():
-        factors += [port.uncertainty for port in layout.inputs.values() if port.price is not None]
-        factors += [port.uncertainty for port in layout.outputs.values() if port.load is not None]
-        factors += [port.sell.uncertainty for port in layout.outputs.values() if port.sell]
-        factors += [source.uncertainty for source in layout.sources.values()]
-    return factors
-
-
 def days_table(result: Result, money: Money) -> Table:
     summary, units = result.summary, result.plant.units
     energy = wording.energy_unit(units)
@@ -56,7 +44,7 @@ def days_table(result: Result, money: Money) -> Table:
         [Cell(f"Load shed ({energy})"), *_both_days(summary["shed"])],
         [Cell(f"Surplus that cannot be vented ({energy})"), *_both_days(summary["surplus"])],
     ]
-    if any(port.co2 for layout in result.plant.layouts.values() for port in layout.inputs.values()):
+    if (result.schedule["quantity"] == "co2").any():
         rows.append([Cell("CO₂", "in the unit of the plant file's co2 factors"), *_both_days(summary["co2"])])
     return Table(
         "The plan's units on two days, each known in advance", ["", "Forecast day", "Worst day found"], rows

@@ -11,6 +11,7 @@ from armeo.core.files import write_atomic
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import Study, read_study
+from armeo.model.series import Days
 from armeo.report import answer, grid, plan, sampled
 from armeo.report.pictures import read_pictures
 from armeo.result.data import load_result
@@ -34,6 +35,7 @@ def write_report(results_dir: Path | str, highlight_run_dir: Path | str, out_fil
 def _facts(study: Study) -> dict[str, Any]:
     run = study.highlight
     money = Money(study.costs["cost"])
+    days = Days(run.plant, run.deviation)
     deterministic = answer.deterministic_cost(study)
     return {
         "wording": wording,
@@ -45,7 +47,8 @@ def _facts(study: Study) -> dict[str, Any]:
         "runs": len(study.costs),
         "failures": grid.failures(study),
         "missed_gaps": grid.missed_gaps(study),
-        "uncertainties": answer.uncertainties(run.plant),
+        "values": int(days.uncertain.sum()),
+        "scaled": any(series.uncertainty != 1 for series in days.series),
         "days": answer.days_table(run, money),
         "commitment": plan.commitment_table(run),
         "storage_plan": plan.storage_table(run),
@@ -54,7 +57,6 @@ def _facts(study: Study) -> dict[str, Any]:
         "costs": grid.cost_tables(study, money),
         "realistic": sampled.headline(study),
         "sampled": sampled.highlight_tables(study, money),
-        "all_sampled": sampled.whole_grid_table(study, money),
         "audit": grid.audit_table(study, money),
         "audited": study.audit.dropna(subset="understated")
         .sort_values("understated", kind="stable")

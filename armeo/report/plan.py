@@ -9,22 +9,19 @@ from armeo.figures.wording import number
 from armeo.plant.data import Time
 from armeo.report.table import Cell, Table
 from armeo.result.data import Result
+from armeo.result.tables import series_of_table
 
 
 def commitment_table(result: Result) -> Table | None:
     if result.commitment.empty:
         return None
     time = result.plant.time
-    units = dict(iter(result.commitment.sort_values("step").groupby(["layout", "converter"], observed=True)))
     rows = []
-    for name, layout in result.plant.layouts.items():
-        for unit, converter in layout.converters.items():
-            if converter.committed:
-                on = units[name, unit]["on"].to_numpy(dtype=bool)
-                spells = _spells(on)
-                starts = len(spells) - int(converter.initially_on and on[0])
-                hours = number(on.sum() * time.step_hours)
-                rows.append([Cell(name), Cell(unit), _running(spells, time), Cell(hours), Cell(str(starts))])
+    for (layout, unit), state in series_of_table(result.commitment, "on").items():
+        on, spells = state > 0, _spells(state > 0)
+        starts = len(spells) - int(result.plant.layouts[layout].converters[unit].initially_on and on[0])
+        hours = number(on.sum() * time.step_hours)
+        rows.append([Cell(layout), Cell(unit), _running(spells, time), Cell(hours), Cell(str(starts))])
     return Table("When each unit runs", ["Layout", "Unit", "On", "Hours", "Start-ups"], rows, text_columns=3)
 
 
@@ -32,18 +29,17 @@ def storage_table(result: Result) -> Table | None:
     plan, plant = result.storage_plan, result.plant
     if plan.empty:
         return None
-    net = plan.assign(net=plan["charge"] - plan["discharge"]).set_index(["layout", "storage", "step"])["net"]
-    stores = [(name, store) for name, layout in plant.layouts.items() for store in layout.storages]
-    power = net.where(net.abs() > 1e-9 * net.abs().max(), 0.0).to_dict()
+    net = plan["charge"] - plan["discharge"]
+    stores = series_of_table(plan.assign(net=net.where(net.abs() > 1e-9 * net.abs().max(), 0.0)), "net")
     rows = [
         [
             Cell(str(step)),
             Cell(_period(step - 1, step, plant.time)),
-            *(Cell(number(power[name, store, step], 5)) for name, store in stores),
+            *(Cell(number(power, 5)) for power in row),
         ]
-        for step in range(1, plant.time.steps + 1)
+        for step, row in enumerate(zip(*stores.values(), strict=True), start=1)
     ]
-    header = ["Step", "Time", *(f"{name} · {store}" for name, store in stores)]
+    header = ["Step", "Time", *map(" · ".join, stores)]
     return Table(f"Charge (+) and discharge (−), in {plant.units.power}", header, rows, text_columns=2)
 
 

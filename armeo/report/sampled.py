@@ -59,31 +59,6 @@ def highlight_tables(study: Study, money: Money) -> dict[str, Table]:
     return tables
 
 
-def whole_grid_table(study: Study, money: Money) -> Table:
-    rows = []
-    for row in study.feasibility.sort_values(["method", "deviation", "budget"], kind="stable").to_dict(
-        "records"
-    ):
-        about = [
-            Cell(wording.METHODS[row["method"]]),
-            Cell(wording.percent(row["deviation"])),
-            Cell(wording.number(row["budget"])),
-            Cell(wording.DRAWS[row["draws"]], wording.RECOURSES[row["recourse"]]),
-        ]
-        absent = Cell("", alarm=wording.FAILED) if math.isnan(row["infeasible_share"]) else Cell("none")
-        pairs = [
-            [absent] * 2
-            if math.isnan(row[f"{prefix}infeasible_share"])
-            else _statistics(row, prefix, money)[1:4:2]
-            for prefix in _COMMITMENTS
-        ]
-        rows.append([*about, *pairs[0], *pairs[1]])
-    mean = f"mean cost ({study.highlight.plant.units.currency})"
-    header = ["Method", "Deviation", "Ψ", "Days", "Infeasible days", mean[0].upper() + mean[1:]]
-    header += ["Deterministic: infeasible days", f"Deterministic: {mean}"]
-    return Table("Every run, with 95 % intervals", header, rows, text_columns=4)
-
-
 def _statistics(row: dict[Any, Any], prefix: str, money: Money) -> list[Cell]:
     low, high = row[f"{prefix}mean_cost_low"], row[f"{prefix}mean_cost_high"]
     mean, shed = row[f"{prefix}mean_cost"], row[f"{prefix}unserved_energy"]

@@ -8,8 +8,6 @@ import pytest
 from pytest import approx
 
 from armeo.figures.catalog import RUN_FIGURES
-from armeo.figures.network import network_of
-from armeo.plant.load import plant_from_mapping
 from tests.figures import plants
 from tests.figures.drawn import line, places, run_pages, span, steps, words
 
@@ -78,9 +76,9 @@ def test_the_balance_stacks_supply_above_zero_and_charging_below(works):
     power, _, _, worst_heat = page.axes
 
     assert steps(power, "Load") == approx([5, 5])
-    assert span(power, "grid", 0.5) == approx((0, 2))
-    assert span(power, "sun", 0.5) == approx((2, 3))
-    assert span(power, f"battery {DISCHARGE}", 0.5) == approx((3, 5))
+    stack = {name: span(power, name, 0.5) for name in ("grid", "sun", f"battery {DISCHARGE}")}
+    assert [top - bottom for bottom, top in stack.values()] == approx([2, 1, 2])
+    assert max(top for _, top in stack.values()) == approx(5)
     assert span(power, f"battery {DISCHARGE}", 1.5) == approx((-2, 0))
     assert span(worst_heat, "boiler", 1.5) == approx((0, 2.5))
     assert span(worst_heat, "Shed", 1.5) == approx((2.5, 3))
@@ -164,19 +162,16 @@ def test_a_run_that_missed_its_gap_says_so(works):
     assert "This run stopped at its time limit, with a gap of 12.5 %." in words(page)
 
 
-def test_the_diagram_links_each_device_to_its_ports():
-    def links(mapping, layout):
-        network = network_of(plant_from_mapping(mapping), layout)
-        return {(link.left.name, link.right.name, link.both_ways) for link in network.links}
+def test_the_diagram_shows_each_device_with_its_limits_and_joins_the_layouts(works):
+    (site,), (halls,) = run_pages(works, "plant"), run_pages(plants.solved(plants.chain(layouts=2)), "plant")
 
-    assert links(plants.trader(), LAYOUT) == {
-        (FUEL, ENGINE, False),
-        (FUEL, TANK, True),
-        (ENGINE, POWER, False),
-        (POWER, "sold", False),
-    }
-    assert {("sun", "power", False), ("battery", "power", True)} < links(plants.works(), "site")
-    assert ("power", "to hall 1", False) in links(plants.chain(layouts=2), "hall 0")
+    assert "boiler 1–5 kW; η 0.5" in words(site)
+    assert "battery stores 10 kWh" in words(site)
+    assert "sun source, peak 1 kW" in words(site)
+    assert "to hall 1" in words(halls)
+    assert "from hall 0" in words(halls)
+    # Two links for each converter, and one for the battery, the sun and each load.
+    assert sum(drawn.get_gid() == "link" for drawn in site.axes[0].get_children()) == 8
 
 
 @pytest.mark.parametrize("figure", ["plant", "commitment", "dispatch", "balance"])

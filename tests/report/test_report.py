@@ -77,7 +77,7 @@ def test_the_answer_gives_costs_shed_and_co2(works, report_of):
     assert "Cost (EUR) 485.00 1,015.00" in report["answer"]
     assert "Load shed (kWh) 0 0.5" in report["answer"]
     assert "co2 factors 0.8 1" in report["answer"]
-    assert "The day has 2 such values" in report["answer"]
+    assert "The day has 1 such value." in report["answer"]
     assert "Load is shed on the worst day found" in report["warnings"]
     assert "heat" in report["warnings"]
     assert "site boiler 1–2 h step 2 1 1" in report["plan"]
@@ -148,7 +148,7 @@ def test_random_days_are_set_beside_the_deterministic_plan(works, report_of):
         "This plan storage plan 10.0 % 5.0 % to 30.0 % 0.25 501.00 491.00 to 511.00 601.00 701.00 801.00"
         in sampled
     )
-    assert "∞ a day had no dispatch" in sampled
+    assert "∞ a day had no dispatch" in report_of(works, budget=3.0)["sampled"]
 
 
 def test_the_audit_names_the_largest_shortfall(works, report_of):
