@@ -1,0 +1,1 @@
+"""From past readings to forecasts, their errors, and ranges (docs/history.md)."""
