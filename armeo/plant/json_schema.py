@@ -20,7 +20,7 @@ class _Generator(GenerateJsonSchema):
 
     def default_schema(self, schema: Any) -> Any:
         """Defaults that stand for "left out" are not values to offer."""
-        if schema.get("default") in (None, math.inf, {}):
+        if schema.get("default") in (None, math.inf, {}, []):
             return self.generate_inner(schema["schema"])
         return super().default_schema(schema)
 
@@ -29,6 +29,7 @@ def plant_schema() -> dict[str, Any]:
     schema = PlantFile.model_json_schema(schema_generator=_Generator)
     definitions = schema["$defs"]
     definitions["Input"]["oneOf"] = [{"required": ["price"]}, {"required": ["from"]}]
+    definitions["Converter"]["oneOf"] = [{"required": ["outputs", "max"]}, {"required": ["points"]}]
     definitions["Output"]["dependentRequired"] = {
         "load": ["shed_cost"],
         "shed_cost": ["load"],

@@ -15,8 +15,9 @@ from armeo.plant.document import parse_yaml
 from armeo.plant.findings import Findings
 from armeo.plant.keys import with_known_keys
 from armeo.plant.mapping import Files, as_tree
-from armeo.plant.ranges import check_ranges
-from armeo.plant.resolve import resolve_series, series_of
+from armeo.plant.ranges import check_ranges, check_series
+from armeo.plant.resolve import resolve_series
+from armeo.plant.series_keys import series_of
 from armeo.plant.validation import ValidParts, check_outline, validate
 from armeo.plant.wiring import check_wiring
 
@@ -45,7 +46,7 @@ def data_files(path: str | os.PathLike[str]) -> list[Path]:
     tree, files, findings = _read(path, None)
     parts = _check(tree, findings)
     findings.raise_if_any()
-    tables = [parts.data, *(value for _, value in series_of(parts))]
+    tables = [parts.data, *(value for _, value, _ in series_of(parts.components))]
     found = (files.locate(table.file) for table in tables if isinstance(table, spec.DataFile))
     return list(dict.fromkeys(file for file in found if isinstance(file, Path)))
 
@@ -75,6 +76,7 @@ def _check(tree: Any, findings: Findings) -> ValidParts:
 def _build(tree: Any, files: Files, findings: Findings) -> Plant:
     parts = _check(tree, findings)
     series = resolve_series(parts, files, findings)
+    check_series(parts, series, findings)
     findings.raise_if_any()
     assert parts.whole is not None
     return assemble(parts.whole, series)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterator
+from typing import Any
 
-from armeo.core.limits import MAX_MAGNITUDE, MAX_SERIES_VALUES
+from armeo.core.limits import MAX_SERIES_VALUES
 from armeo.core.text import printable, quote
 from armeo.plant import scalars, spec
 from armeo.plant.data import Series
 from armeo.plant.findings import Findings, KeyPath, dotted
 from armeo.plant.mapping import Files
 from armeo.plant.ranges import check_start
+from armeo.plant.series_keys import EFFICIENCY, Kind, series_of
 from armeo.plant.validation import ValidParts
 from armeo.series.read import SeriesReader
 from armeo.series.request import Horizon, Request, SeriesError
@@ -22,35 +23,29 @@ _log = logging.getLogger("armeo")
 _BETWEEN_VALUES = re.compile(r"[\s,;]+")
 
 
-def series_of(parts: ValidParts) -> Iterator[tuple[KeyPath, spec.SeriesValue]]:
-    for path, component in parts.components.items():
-        for key in ("price", "load", "available"):
-            if (value := getattr(component, key, None)) is not None:
-                yield (*path, key), value
-        if isinstance(component, spec.Output) and component.sell:
-            yield (*path, "sell", "price"), component.sell.price
-
-
-def resolve_series(parts: ValidParts, files: Files, findings: Findings) -> dict[KeyPath, Series]:
-    """The series that have no problem, by key."""
+def resolve_series(parts: ValidParts, files: Files, findings: Findings) -> dict[KeyPath, Any]:
+    """The series that have no problem, by key. An efficiency given as one number stays one."""
     if parts.time is None:
         return {}
-    series = dict(series_of(parts))
-    if len(series) * parts.time.steps > MAX_SERIES_VALUES:
+    series = list(series_of(parts.components))
+    count = sum(kind is not EFFICIENCY or not _is_number(value) for _, value, kind in series)
+    if count * parts.time.steps > MAX_SERIES_VALUES:
         findings.stop(
             ("time", "steps"),
-            f"{len(series):,} series of {parts.time.steps:,} steps pass the limit of {MAX_SERIES_VALUES:,} "
+            f"{count:,} series of {parts.time.steps:,} steps pass the limit of {MAX_SERIES_VALUES:,} "
             "values. Plan a shorter time, or use longer steps.",
         )
-    resolver = _Resolver(parts, parts.time, series, files, findings)
-    resolved = {}
-    for path, value in sorted(series.items(), key=lambda item: getattr(item[1], "file", "")):
-        if (numbers := resolver.numbers(path, value)) is None:
+    resolver = _Resolver(parts, parts.time, {path: value for path, value, _ in series}, files, findings)
+    resolved: dict[KeyPath, Any] = {}
+    for path, value, kind in series:
+        if (numbers := resolver.numbers(path, value, kind)) is None:
             continue
-        if fault := _range_fault(path, numbers):
+        if fault := kind.fault_in(numbers if isinstance(numbers, tuple) else (numbers,)):
             findings.add(path, fault)
-        else:
+        elif isinstance(numbers, tuple) or kind is EFFICIENCY:
             resolved[path] = numbers
+        else:
+            resolved[path] = (numbers,) * parts.time.steps
     return resolved
 
 
@@ -83,14 +78,14 @@ class _Resolver:
             except SeriesError as error:
                 self._report(error, ("data",), data)
 
-    def numbers(self, path: KeyPath, value: spec.SeriesValue) -> Series | None:
+    def numbers(self, path: KeyPath, value: spec.SeriesValue, kind: Kind) -> Series | float | None:
         """The series, or None once its problem is noted."""
         if isinstance(value, float):
-            return (value,) * self._steps
+            return value
         if isinstance(value, tuple):
             return self._from_list(path, value)
         if isinstance(value, spec.FileSeries):
-            return self._from_file(path, value, value.scale, value.offset)
+            return self._from_file(path, value, kind, value.scale, value.offset)
         if value not in self._data_columns and self._is_list_without_brackets(value):
             message = (
                 f"{quote(value)} seems to be several values. Write a list such as [1.5, 2, 3], "
@@ -99,9 +94,9 @@ class _Resolver:
             self._findings.add(path, message)
             return None
         if scalars.spells_number(value) and (value not in self._data_columns or _is_bare_number(value)):
-            return self._from_number(path, value)
+            return self._from_number(path, value, kind)
         if self._parts.data:
-            return self._from_file(path, self._parts.data)
+            return self._from_file(path, self._parts.data, kind)
         if not self._parts.names_data:
             self._findings.add(
                 path,
@@ -121,9 +116,9 @@ class _Resolver:
             and (not is_number or len(items) == self._steps)
         )
 
-    def _from_number(self, path: KeyPath, text: str) -> Series | None:
+    def _from_number(self, path: KeyPath, text: str, kind: Kind) -> float | None:
         try:
-            number = scalars.read_number(text, percent=_is_share(path))
+            number = scalars.read_number(text, percent=kind.is_share)
         except ValueError as error:
             self._findings.add(path, str(error))
             return None
@@ -131,7 +126,7 @@ class _Resolver:
             fix = f'Write "{text}" in quotes for the column, or {text}e0 for the number.'
             self._findings.add(path, f"This is a number, and also a column of `data`. {fix}")
             return None
-        return (number,) * self._steps
+        return number
 
     def _from_list(self, path: KeyPath, numbers: Series) -> Series | None:
         if len(numbers) == self._steps:
@@ -145,7 +140,7 @@ class _Resolver:
         return None
 
     def _from_file(
-        self, path: KeyPath, table: spec.DataFile, scale: float = 1, offset: float = 0
+        self, path: KeyPath, table: spec.DataFile, kind: Kind, scale: float = 1, offset: float = 0
     ) -> Series | None:
         if ("time",) in self._parts.partial:  # Which rows are wanted is not known.
             return None
@@ -155,7 +150,7 @@ class _Resolver:
         except SeriesError as error:
             self._report(error, path, table)
             return None
-        if reading.may_be_energy and request.values is None and path[-1] != "price":
+        if reading.may_be_energy and request.values is None and kind.is_power:
             _log.warning(
                 "warning: %s: column %s is read as power, but its header names a unit of energy. If each row "
                 "holds the energy of its interval, write the series as {file, column, values: energy}. "
@@ -177,30 +172,14 @@ class _Resolver:
         self._findings.add(path, message)
 
 
+def _is_number(value: spec.SeriesValue) -> bool:
+    return isinstance(value, float) or (isinstance(value, str) and scalars.spells_number(value))
+
+
 def _is_bare_number(text: str) -> bool:
     return isinstance(text, scalars.Bare) and scalars.spells_number(text)
-
-
-def _is_share(path: KeyPath) -> bool:
-    return path[2] == "converters"
 
 
 def _request(table: spec.DataFile, column: str, files: Files) -> Request:
     keys = {key: getattr(table, key) for key in spec.DataFile.model_fields if key != "file"}
     return Request(files.locate(table.file), column, values=getattr(table, "values", None), **keys)
-
-
-def _range_fault(path: KeyPath, numbers: Series) -> str | None:
-    for step, number in enumerate(numbers, start=1):
-        if not abs(number) <= MAX_MAGNITUDE:
-            fault = f"past the limit of {MAX_MAGNITUDE:g}. Check the value and its scale."
-        elif _is_share(path) and not 0 <= number <= 1:
-            fault = "but it is a share of max. Use 0 to 1; `scale: 0.01` converts a column of percentages."
-        elif number < 0 and path[-1] == "load":
-            fault = "but a load cannot be negative. Correct it, or give the generation in it as a source."
-        elif number < 0 and path[-1] == "available":
-            fault = "but a source cannot be negative. Use 0 where it gives nothing."
-        else:
-            continue
-        return f"It is {number:g} in step {step}, {fault}"
-    return None

@@ -30,7 +30,7 @@ _Dumper.add_representer(
 def plant_to_yaml(plant: Plant) -> str:
     """Format 1 with the series inline. It loads back equal, bit for bit."""
     keys = _as_keys(plant)
-    ordered = {key: keys[key] for key in ("name", "units", "time", "layouts") if key in keys}
+    ordered = {key: keys[key] for key in ("name", "units", "time", "co2_price", "layouts") if key in keys}
     text = yaml.dump(
         {"format": PLANT_FORMAT, **ordered},
         Dumper=_Dumper,
@@ -43,18 +43,25 @@ def plant_to_yaml(plant: Plant) -> str:
     return text.replace("\xa0", "\\xA0").replace("\u202f", "\\u202F")
 
 
-def _as_keys(value: Any) -> Any:
+def _as_keys(value: Any, is_series: bool = True) -> Any:
+    """A constant series is one number. The lists under a carrier's name keep their length."""
     if dataclasses.is_dataclass(value):
         return {
             _KEYS.get(field.name, field.name): _as_keys(item)
             for field in dataclasses.fields(value)
-            if (item := getattr(value, field.name)) != field.default and item != {}
+            if (item := getattr(value, field.name)) != _default(field)
         }
     if isinstance(value, dict):
-        return {_Name(name): _as_keys(item) for name, item in value.items()}
+        return {_Name(name): _as_keys(item, is_series=False) for name, item in value.items()}
     if isinstance(value, tuple):
+        if value and dataclasses.is_dataclass(value[0]):
+            return list(map(_as_keys, value))
         numbers = [float(number) for number in value]
-        return numbers[0] if len({number.hex() for number in numbers}) == 1 else numbers
+        return numbers[0] if is_series and len({number.hex() for number in numbers}) == 1 else numbers
     if isinstance(value, str):
         return _Name(value)
     return float(value) if isinstance(value, float) else value
+
+
+def _default(field: dataclasses.Field[Any]) -> Any:
+    return field.default if field.default_factory is dataclasses.MISSING else field.default_factory()

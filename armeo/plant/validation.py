@@ -24,6 +24,10 @@ _EXAMPLES = {
     "charge": "charge: {max: 2}",
     "discharge": "discharge: {max: 2}",
     "outputs": "outputs: {heat: 0.9}",
+    "points": "points: [{input: 4, outputs: {heat: 2}}, {input: 10, outputs: {heat: 8}}]",
+    "loads": "loads: {power: [4, 4, 2]}",
+    "demand_charge": "demand_charge: {price: 12, peak_so_far: 300}",
+    "nomination": "nomination: {short_fee: 0.03, long_fee: 0.02}",
 }
 _BOUNDS = {
     "greater_than": ("gt", "above {}"),
@@ -123,6 +127,10 @@ def _if_valid(model: type[Model], tree: Any) -> Model | None:
 def _explain(error: Any, path: KeyPath) -> str:
     kind, context, value = error["type"], error.get("ctx", {}), error["input"]
     example = _EXAMPLES.get(str(path[-1])) if path else None
+    if path[2:3] == ("flexible_loads",):
+        example = None  # Its energy is one number.
+    elif path[4:5] == ("loads",):
+        example = _EXAMPLES["loads"]
     such_as = f", such as `{example}`" if example else ""
     if kind == "value_error":
         return str(context["error"])
@@ -136,6 +144,10 @@ def _explain(error: Any, path: KeyPath) -> str:
         return f"{value} is out of range. Use a value {wording.format(format(context[name], 'g'))}.{share}"
     if kind == "literal_error":
         return f"{scalars.kind_of(value)} Write {context['expected']}.".replace("'", "")
+    if kind == "list_type":
+        return f"{scalars.kind_of(value)} Write a list{such_as}."
+    if kind == "too_short" and context["min_length"] == 2:
+        return f"It needs two entries or more{such_as}."
     if kind == "too_short":
         return f"It is empty. Give at least one entry{such_as}."
     if kind in ("model_type", "dict_type"):

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator
 
 from armeo.core.text import quote
-from armeo.plant.data import Output, Plant
+from armeo.plant.data import Converter, Output, Plant
 from armeo.plant.findings import KeyPath, dotted
-from armeo.plant.supply_cost import Port, shifted, supply_costs
+from armeo.plant.supply_cost import Port, moved_prices, supply_costs, yields
 
 Found = Iterator[tuple[KeyPath, str]]
 
@@ -25,6 +25,7 @@ def plant_warnings(plant: Plant, deviation: float = 0.0) -> list[str]:
         *_high_shed_costs(plant),
         *_percentages(plant),
         *_idle_parts(plant),
+        *_stuck_units(plant),
     ]
     return [f"{dotted(('layouts', *path))}: {message}" for path, message in found]
 
@@ -33,6 +34,19 @@ def _outputs(plant: Plant) -> Iterator[tuple[str, str, Output]]:
     for name, layout in plant.layouts.items():
         for carrier, output in layout.outputs.items():
             yield name, carrier, output
+
+
+def _converters(plant: Plant) -> Iterator[tuple[KeyPath, Converter]]:
+    for name, layout in plant.layouts.items():
+        for unit_name, unit in layout.converters.items():
+            yield (name, "converters", unit_name), unit
+
+
+def _when(verb: str, plant: Plant, deviation: float) -> str:
+    trades = [port for layout in plant.layouts.values() for port in layout.inputs.values()]
+    sales = [output.sell for _, _, output in _outputs(plant) if output.sell]
+    has_ranges = any(trade.low or trade.high for trade in (*trades, *sales))
+    return f"prices {verb} " + ("within their ranges" if has_ranges else f"by {100 * deviation:g} %")
 
 
 def _in_steps(steps: list[int]) -> str:
@@ -45,15 +59,15 @@ def _exceeds(value: float, other: float) -> bool:
 
 
 def _resale(plant: Plant, deviation: float) -> Found:
-    supplies = {shift: supply_costs(plant, -shift, share_fuel=False) for shift in (0.0, deviation)}
+    supplies = {shift: supply_costs(plant, -shift, deviation, share_fuel=False) for shift in (0, 1)}
     for name, carrier, output in _outputs(plant):
         if output.sell is None or output.sell.max == 0:
             continue
         for shift, supply in supplies.items():
-            earned = shifted(output.sell.price, shift * output.sell.uncertainty)
+            earned = moved_prices(output.sell, shift, deviation)
             paid = supply.get((name, carrier), [])
             if steps := [step for step, cost in enumerate(paid) if _exceeds(earned[step], cost)]:
-                subject = f"When prices move by {100 * shift:g} %, the plant" if shift else "The plant"
+                subject = f"When {_when('move', plant, deviation)}, the plant" if shift else "The plant"
                 yield (
                     (name, "outputs", carrier, "sell", "price"),
                     f"{subject} can buy and resell at a profit {_in_steps(steps)}: a unit of "
@@ -64,20 +78,20 @@ def _resale(plant: Plant, deviation: float) -> Found:
 
 
 def _low_shed_costs(plant: Plant, deviation: float) -> Found:
-    supplies = {shift: supply_costs(plant, shift, share_fuel=True) for shift in (0.0, deviation)}
+    supplies = {shift: supply_costs(plant, shift, deviation, share_fuel=True) for shift in (0, 1)}
     for name, carrier, output in _outputs(plant):
-        if output.load is None or output.shed_cost is None:
+        if output.load is None or output.shed_cost is None or output.must_serve:
             continue
         for shift, supply in supplies.items():
             costs = supply.get((name, carrier), [0.0] * plant.time.steps)
             worth = [cost if cost < math.inf else 0.0 for cost in costs]
             if output.sell and output.sell.max:
-                worth = list(map(max, worth, shifted(output.sell.price, shift * output.sell.uncertainty)))
+                worth = list(map(max, worth, moved_prices(output.sell, shift, deviation)))
             steps = [
                 at for at, load in enumerate(output.load) if load and _exceeds(worth[at], output.shed_cost)
             ]
             if steps:
-                when = f" when prices rise by {100 * shift:g} %" if shift else ""
+                when = f" when {_when('rise', plant, deviation)}" if shift else ""
                 yield (
                     (name, "outputs", carrier, "shed_cost"),
                     f"{output.shed_cost:g} is so low that shedding beats supplying {_in_steps(steps)}{when}. "
@@ -102,23 +116,39 @@ def _high_shed_costs(plant: Plant) -> Found:
 def _energy_prices(plant: Plant) -> Iterator[float]:
     for layout in plant.layouts.values():
         for port in layout.inputs.values():
-            yield from port.price or ()
+            yield from (*(port.price or ()), *(port.fee or ()), plant.co2_price * port.co2)
         for unit in layout.converters.values():
             yield unit.variable_cost
         for output in layout.outputs.values():
             yield from output.sell.price if output.sell else ()
 
 
+def _key_of(unit: Converter, carrier: str) -> KeyPath:
+    return ("points",) if unit.points else ("outputs", carrier)
+
+
 def _percentages(plant: Plant) -> Found:
-    for name, layout in plant.layouts.items():
-        for unit_name, unit in layout.converters.items():
-            for carrier, factor in unit.outputs.items():
-                if factor > _HIGHEST_PLAUSIBLE_YIELD:
-                    yield (
-                        (name, "converters", unit_name, "outputs", carrier),
-                        f"The unit gives {factor:g} times its input. "
-                        f"For {factor:g} %, write {factor / 100:g}.",
-                    )
+    for path, unit in _converters(plant):
+        varies = any(isinstance(value, tuple) for value in unit.outputs.values())
+        points = [point for step in range(plant.time.steps if varies else 1) for point in yields(unit, step)]
+        for carrier in unit.carriers:
+            if (factor := max(point.get(carrier, 0.0) for point in points)) > _HIGHEST_PLAUSIBLE_YIELD:
+                fix = f"For {factor:g} %, write {factor / 100:g}."
+                if unit.points:
+                    fix = "A point's input and outputs are powers in one unit, not percentages."
+                yield (*path, *_key_of(unit, carrier)), f"The unit gives {factor:g} times its input. {fix}"
+
+
+def _stuck_units(plant: Plant) -> Found:
+    for path, unit in _converters(plant):
+        least = unit.input_range[0]
+        for key, limit in (("start", unit.ramp.start), ("stop", unit.ramp.stop)):
+            if limit < least:
+                yield (
+                    (*path, "ramp", key),
+                    f"{limit:g} is below the least input while on, so the unit can never {key}. "
+                    f"Raise it to {least:g} or more.",
+                )
 
 
 def _idle_parts(plant: Plant) -> Found:
@@ -131,10 +161,10 @@ def _idle_parts(plant: Plant) -> Found:
                     "No converter takes this input. Add one, or remove the input.",
                 )
         for unit_name, unit in layout.converters.items():
-            for carrier in unit.outputs:
+            for carrier in unit.carriers:
                 if (name, carrier) not in taken:
                     yield (
-                        (name, "converters", unit_name, "outputs", carrier),
+                        (name, "converters", unit_name, *_key_of(unit, carrier)),
                         f"Nothing takes {quote(carrier)}, which keeps the unit from running. Check the "
                         "spelling. To vent it, give the port `load: 0`, a shed_cost and a vent_cost.",
                     )
@@ -146,5 +176,8 @@ def _idle_parts(plant: Plant) -> Found:
 
 def _taken_ports(plant: Plant) -> set[Port]:
     used = {(name, carrier) for name, carrier, output in _outputs(plant) if output.load or output.sell}
+    for name, layout in plant.layouts.items():
+        used |= {(name, load.carrier) for load in layout.flexible_loads.values()}
+        used |= {(name, carrier) for batch in layout.batches.values() for carrier in batch.loads}
     inputs = (item for layout in plant.layouts.values() for item in layout.inputs.items())
     return used | {(port.drawn_from, carrier) for carrier, port in inputs if port.drawn_from}

@@ -35,6 +35,11 @@ def check_wiring(tree: dict[str, Any], findings: Findings) -> None:
             check(_name_at(store, "carrier"), (*path, "storages", store_name, "carrier"))
         for carrier in mapping_at(layout, "outputs"):
             ports.check_output(carrier, (*path, "outputs", carrier))
+        for load_name, load in mapping_at(layout, "flexible_loads").items():
+            ports.check_output(_name_at(load, "carrier"), (*path, "flexible_loads", load_name, "carrier"))
+        for batch_name, batch in mapping_at(layout, "batches").items():
+            for carrier in mapping_at(batch, "loads"):
+                ports.check_output(carrier, (*path, "batches", batch_name, "loads", carrier))
 
 
 def _name_at(tree: Any, key: str) -> str | None:
@@ -46,11 +51,17 @@ def _supplied(layout: Any) -> list[str] | None:
     """The carriers that a layout's converters and sources give, or None if they are too malformed to tell."""
     if not isinstance(layout, dict) or any(_is_malformed(layout, key) for key in ("converters", "sources")):
         return None
-    made = [mapping_at(unit, "outputs") for unit in mapping_at(layout, "converters").values()]
+    made = [_made_by(unit) for unit in mapping_at(layout, "converters").values()]
     free = [_name_at(source, "carrier") for source in mapping_at(layout, "sources").values()]
     if not all(made) or not all(free):
         return None
     return list(dict.fromkeys([*(carrier for outputs in made for carrier in outputs), *filter(None, free)]))
+
+
+def _made_by(unit: Any) -> list[str]:
+    points = unit.get("points") if isinstance(unit, dict) else None
+    parts = [unit, *points] if isinstance(points, list) else [unit]
+    return [carrier for part in parts for carrier in mapping_at(part, "outputs")]
 
 
 def _is_malformed(layout: dict[str, Any], section: str) -> bool:
