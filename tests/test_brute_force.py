@@ -9,11 +9,16 @@ import pytest
 import yaml
 
 from tests.oracle.bracket import BruteForce, Grid
-from tests.oracle.commitments import all_commitments
+from tests.oracle.commitments import Commitment, all_commitments
+from tests.oracle.keys import KEYS
 from tests.oracle.plants import case_names, draw_case
 
 HERE = Path(__file__).parent
-WORKED = yaml.safe_load((HERE / "data" / "worked.yaml").read_text(encoding="utf-8"))
+WORKED = {
+    name: case
+    for file in ("worked.yaml", "worked_keys.yaml")
+    for name, case in yaml.safe_load((HERE / "data" / file).read_text(encoding="utf-8")).items()
+}
 
 
 def worked(name):
@@ -33,7 +38,7 @@ def test_the_margin_covers_a_worst_day_between_grid_points():
     # The corners cost 36 at most, and the worst day 11 × 3.3. Crossing the corners' prices and purchases
     # gives (3 × 10 + 3.6 × 12) / 2.
     problem = worked("interior_load_and_price")
-    engine_off = ((("site", "engine"), (0,)),)
+    engine_off = Commitment(on=((("site", "engine"), (0,)),))
 
     bracket = Grid(problem, engine_off, problem.patterns).bracket
 
@@ -44,7 +49,7 @@ def test_an_idle_storage_plan_sheds_the_spike():
     # A step's load rises to 12 and the boiler gives 11: 21 bought, and 1 shed at 100.
     idle = {(mode, "site", "tank", t): 0.0 for mode in ("charge", "discharge") for t in range(2)}
 
-    bracket = worked("storage_covers_spike").worst_case((), idle)
+    bracket = worked("storage_covers_spike").worst_case(Commitment(), idle)
 
     assert (bracket.lower, bracket.upper) == pytest.approx((121, 121))
 
@@ -53,7 +58,9 @@ def test_a_plan_that_does_not_refill_its_storage_is_refused():
     plan = {(mode, "site", "tank", t): 0.0 for mode in ("charge", "discharge") for t in range(2)}
 
     with pytest.raises(AssertionError, match="energy limits"):
-        worked("storage_covers_spike").worst_case((), plan | {("discharge", "site", "tank", 0): 1.0})
+        worked("storage_covers_spike").worst_case(
+            Commitment(), plan | {("discharge", "site", "tank", 0): 1.0}
+        )
 
 
 @pytest.mark.parametrize(("deviation", "optimum"), [(0.2, 20), (0.3, inf)])
@@ -84,12 +91,36 @@ def test_a_source_that_fades_below_a_minimum_leaves_no_plan(deviation, optimum):
 def test_minimum_times_allow_these_half_hour_schedules(keys, allowed):
     plant = {"time": {"steps": 3, "step_hours": 0.5}, "layouts": {"site": {"converters": {"engine": keys}}}}
 
-    found = ["".join(map(str, states)) for ((_, states),) in all_commitments(plant)]
+    found = [
+        "".join(map(str, states)) for commitment in all_commitments(plant) for _, states in commitment.on
+    ]
 
     assert found == allowed.split()
 
 
-@pytest.mark.parametrize("name", case_names(per_theme=1))
+@pytest.mark.parametrize(
+    ("keys", "optimum"),
+    [
+        ({}, 8),  # It stops for step 2, where the load is 0.
+        ({"shutdown_cost": 3}, 11),
+        ({"ramp": {"stop": 5}}, 35),  # 5, and 3 shed at 10, before it stops.
+        ({"ramp": {"down": 1}}, 8),  # A stop is no ramp.
+        ({"ramp": 1, "initially_on": True, "initial_input": 3}, 44),  # 4, and 4 shed.
+    ],
+)
+def test_a_stop_costs_what_its_keys_say(keys, optimum):
+    site = {
+        "inputs": {"gas": {"price": 1}},
+        "converters": {"boiler": {"input": "gas", "outputs": {"heat": 1}, "min": 3, "max": 9} | keys},
+        "outputs": {"heat": {"load": [8, 0], "shed_cost": 10, "vent_cost": 50}},
+    }
+
+    bracket = BruteForce({"time": {"steps": 2}, "layouts": {"site": site}}, 0, 0).optimum
+
+    assert (bracket.lower, bracket.upper) == pytest.approx((optimum, optimum))
+
+
+@pytest.mark.parametrize("name", case_names(per_theme=1) + case_names(1, KEYS))
 def test_no_random_day_of_the_whole_set_passes_the_upper_bound(name):
     case = draw_case(name)
     problem = BruteForce(case.plant, case.budget, case.deviation)

@@ -16,6 +16,7 @@ import armeo
 from armeo.core.errors import InfeasibleError, InputError
 from armeo.plant.load import plant_from_mapping
 from tests.oracle.bracket import BruteForce
+from tests.oracle.commitments import Commitment
 from tests.oracle.mapping import parts
 from tests.oracle.plants import case_names, draw_case
 from tests.oracle.rescale import rescaled
@@ -64,7 +65,7 @@ def solve(case, method="certified", power=1, money=1):
         for mode in ("charge", "discharge")
     }
     figures = result.cost, result.lower_bound, result.upper_bound, result.plan_bound
-    commitment = tuple((key, tuple(on)) for key, on in states.items())
+    commitment = Commitment(tuple((key, tuple(on)) for key, on in states.items()))
     return Claim(result.status, commitment, day, plan, *(x if x is None else x / money for x in figures))
 
 

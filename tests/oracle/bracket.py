@@ -28,6 +28,8 @@ c(z). All enter linearly.
    refining stops.
 
 5. The robust optimum lies between the least lower and the least upper bound over all commitments.
+   Nominations are continuous, so they are not listed: any choice of them gives an upper bound, and the best
+   choice against the worst days met so far gives a lower one.
 
 All of this holds up to the LP solver's tolerances, about 1e-6 on plants whose numbers are near 1.
 """
@@ -40,11 +42,14 @@ import numpy as np
 
 from tests.oracle.commitments import all_commitments, commitment_cost
 from tests.oracle.dispatch import Dispatch
+from tests.oracle.mapping import parts
+from tests.oracle.nominations import best_nominations
 from tests.oracle.uncertainty import UncertaintySet, triangulate
 
 TARGET_WIDTH = 5e-4
 MAX_ROUNDS = 25
 SPLITS_PER_ROUND = 40
+MAX_NOMINATIONS = 12
 
 
 @dataclass(frozen=True)
@@ -95,9 +100,26 @@ class BruteForce:
         for commitment in sorted(on_forecast, key=on_forecast.get):
             if on_forecast[commitment] >= upper:
                 break
-            bracket = self.grid(commitment).refine(give_up_at=upper)
+            bracket = self._best_of(commitment, give_up_at=upper)
             lower, upper = min(lower, bracket.lower), min(upper, bracket.upper)
         return Bracket(lower, upper)
+
+    def _best_of(self, commitment, give_up_at):
+        """Its worst day's cost, under the best nominations where the plant has any."""
+        if not any("nomination" in port for port in parts(self.plant, "inputs").values()):
+            return self.grid(commitment).refine(give_up_at)
+        days, bracket = [self.set.forecast], Bracket(-inf, inf)
+        for _ in range(MAX_NOMINATIONS):
+            nominations, least = best_nominations(self.dispatch, commitment, self.patterns, days)
+            bracket = Bracket(commitment_cost(self.plant, commitment) + least, bracket.upper)
+            if bracket.lower >= give_up_at or bracket.within(TARGET_WIDTH):
+                break
+            grid = self.grid(commitment._replace(nominations=nominations))
+            bracket = Bracket(bracket.lower, min(bracket.upper, grid.refine(bracket.upper).upper))
+            if grid.lower == inf:  # A nomination costs money, but never makes or mends a dispatch.
+                return Bracket(inf, inf)
+            days.append(grid.worst_day)
+        return bracket
 
 
 class Grid:

@@ -4,14 +4,15 @@ The cheapest pattern is the exact dispatch with binary modes, with no MILP toler
 """
 
 from collections import defaultdict
-from itertools import product
+from itertools import pairwise, product
 from math import inf
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from tests.oracle.mapping import at, parts, step_count, step_hours
+from tests.oracle.commitments import Commitment
+from tests.oracle.mapping import at, final_range, parts, ramp_of, step_count, step_hours
 
 FEASIBILITY_TOLERANCE = 1e-6
 
@@ -21,62 +22,125 @@ class Dispatch:
 
     def __init__(self, plant, day_keys):
         self.plant, self.day_keys, self.dt = plant, day_keys, step_hours(plant)
-        self._columns, self._rhs = {}, defaultdict(float)
-        for t in range(step_count(plant)):
-            self._add_inputs(t)
-            self._add_converters(t)
-            self._add_storages(t)
-            self._add_outputs(t)
+        self.steps = range(step_count(plant))
+        self._columns, self._entries, self._rhs = {}, defaultdict(float), defaultdict(float)
+        for key, port in parts(plant, "inputs").items():
+            self._add_input(key, port)
+        for key, unit in parts(plant, "converters").items():
+            self._add_converter(key, unit)
+        for key, store in parts(plant, "storages").items():
+            self._add_storage(key, store)
+        for key, load in parts(plant, "flexible_loads").items():
+            self._add_flexible_load(key, load)
+        for t in self.steps:
+            self._add_ports(t)
         self.column = {key: j for j, key in enumerate(self._columns)}
-        self.lower, self.upper, self._cost = np.array([c[:3] for c in self._columns.values()], float).T
-        rows = dict.fromkeys(row for *_, entries in self._columns.values() for row in entries)
-        self.row = {key: i for i, key in enumerate(rows)}
-        self.matrix = np.array([[c[3].get(row, 0) for c in self._columns.values()] for row in rows], float)
+        self.lower, self.upper, self._cost = np.array(list(self._columns.values()), float).T
+        self.row = {key: i for i, key in enumerate(dict.fromkeys(row for row, _ in self._entries))}
+        self.matrix = np.zeros((len(self.row), len(self.column)))
+        for (row, column), value in self._entries.items():
+            self.matrix[self.row[row], self.column[column]] = value
 
-    def _add_inputs(self, t):
-        for (layout, carrier), port in parts(self.plant, "inputs").items():
-            entries = {("in", layout, carrier, t): 1}
+    def _add(self, column, entries, least=0, most=inf, cost=0):
+        self._columns[column] = least, most, cost
+        for row, value in entries.items():
+            self._entries[row, column] += value
+
+    def _add_input(self, key, port):
+        charge, fees = port.get("demand_charge"), port.get("nomination")
+        for t in self.steps:
+            entries, peak, announced = {("in", *key, t): 1}, ("peak", *key, t), ("nomination", *key, t)
             if "from" in port:
-                entries["out", port["from"], carrier, t] = -1
-            self._columns["input", layout, carrier, t] = port.get("min", 0), port.get("max", inf), 0, entries
-
-    def _add_converters(self, t):
-        for (layout, name), unit in parts(self.plant, "converters").items():
-            entries = {("out", layout, carrier, t): share for carrier, share in unit["outputs"].items()}
-            entries["in", layout, unit["input"], t] = -1
-            most, cost = unit["max"] * at(unit.get("available", 1), t), unit.get("variable_cost", 0)
-            self._columns["flow", layout, name, t] = unit.get("min", 0), most, self.dt * cost, entries
-
-    def _add_storages(self, t):
-        for key, store in parts(self.plant, "storages").items():
-            port = ("in" if store.get("port") == "input" else "out", key[0], store["carrier"], t)
-            row, energy, kept = (
-                ("level", *key, t),
-                store["energy"],
-                (1 - store.get("loss_rate", 0)) ** self.dt,
+                entries["out", port["from"], key[1], t] = -1
+            if charge:  # purchase + headroom = peak so far + rise
+                entries[peak], self._rhs[peak] = 1, charge.get("peak_so_far", 0)
+                self._add(("headroom", *key, t), {peak: 1})
+            if fees:  # purchase = nomination + short − long
+                entries[announced] = 1
+                self._add(announced, {announced: -1})
+                self._add(("short", *key, t), {announced: -1}, cost=self.dt * at(fees.get("short_fee", 0), t))
+                self._add(("long", *key, t), {announced: 1}, cost=self.dt * at(fees.get("long_fee", 0), t))
+            certain = at(port.get("fee", 0), t) + self.plant.get("co2_price", 0) * port.get("co2", 0)
+            self._add(
+                ("input", *key, t), entries, port.get("min", 0), port.get("max", inf), self.dt * certain
             )
-            gain = self.dt * store["charge"].get("efficiency", 1)
-            drain = self.dt / store["discharge"].get("efficiency", 1)
-            self._columns["charge", *key, t] = 0, 0, 0, {port: -1, row: -gain}
-            self._columns["discharge", *key, t] = 0, 0, 0, {port: 1, row: drain}
-            if t + 1 < step_count(self.plant):
-                entries = {row: 1, ("level", *key, t + 1): -kept}
-                self._columns[row] = energy.get("min", 0), energy["max"], 0, entries
-            else:
-                self._columns[row] = energy["initial"], energy["initial"], 0, {row: 1}
-            self._rhs[row] = (kept * energy["initial"] if t == 0 else 0) - self.dt * store.get("loss", 0)
+        if charge:
+            self._add(("rise", *key), {("peak", *key, t): -1 for t in self.steps}, cost=charge["price"])
 
-    def _add_outputs(self, t):
+    def _add_converter(self, key, unit):
+        ramp, points = ramp_of(unit), unit.get("points", [])
+        largest = max(point["input"] for point in points) if points else unit["max"]
+
+        def made(outputs, t):
+            return {("out", key[0], carrier, t): at(amount, t) for carrier, amount in outputs.items()}
+
+        for t in self.steps:
+            flow, mix, weights, change = ((what, *key, t) for what in ("flow", "mix", "weights", "change"))
+            entries = made(unit.get("outputs", {}), t) | {("in", key[0], unit["input"], t): -1}
+            if points:  # The weights sum to on, and mix the points' inputs as they do their outputs.
+                entries[mix] = -1
+                self._add(("on", *key, t), {weights: -1}, 1, 1)
+                for k, point in enumerate(points):
+                    self._add(
+                        ("point", *key, k, t), made(point["outputs"], t) | {mix: point["input"], weights: 1}
+                    )
+            most = largest * at(unit.get("available", 1), t)
+            self._add(flow, entries, unit.get("min", 0), most, self.dt * unit.get("variable_cost", 0))
+            if "ramp" in unit and (t or "initial_input" in unit):
+                self._add(change, {change: -1}, -self.dt * ramp["down"], self.dt * ramp["up"])
+                self._entries[change, flow] = 1
+                if t:
+                    self._entries[change, ("flow", *key, t - 1)] = -1
+                else:
+                    self._rhs[change] = unit["initial_input"]
+
+    def _add_storage(self, key, store):
+        energy, kept = store["energy"], (1 - store.get("loss_rate", 0)) ** self.dt
+        gain = self.dt * store["charge"].get("efficiency", 1)
+        drain = self.dt / store["discharge"].get("efficiency", 1)
+        end, (least, most) = ("level", *key, "end"), final_range(store)
+        for t in self.steps:
+            port = ("in" if store.get("port") == "input" else "out", key[0], store["carrier"], t)
+            row = ("level", *key, t)
+            self._add(("charge", *key, t), {port: -1, row: -gain}, most=0)
+            self._add(("discharge", *key, t), {port: 1, row: drain}, most=0)
+            onward = {end: 1} if t == self.steps[-1] else {("level", *key, t + 1): -kept}
+            self._add(row, {row: 1} | onward, energy.get("min", 0), energy["max"])
+            self._rhs[row] = (kept * energy["initial"] if t == 0 else 0) - self.dt * store.get("loss", 0)
+        self._add(end, {end: -1}, least, most)
+        if "shortfall_cost" in energy:
+            self._add(("shortfall", *key), {end: 1}, cost=energy["shortfall_cost"])
+
+    def _add_flexible_load(self, key, load):
+        row = ("energy", *key)
+        self._rhs[row] = load["energy"]
+        for t in self.steps:
+            entries = {("out", key[0], load["carrier"], t): -1, row: self.dt}
+            self._add(("intake", *key, t), entries, most=at(load["max"], t))
+        if "skip_cost" in load:
+            self._add(("skipped", *key), {row: 1}, cost=load["skip_cost"])
+
+    def _add_ports(self, t):
         for (layout, name), source in parts(self.plant, "sources").items():
-            self._columns["supply", layout, name, t] = 0, 0, 0, {("out", layout, source["carrier"], t): 1}
+            self._add(("supply", layout, name, t), {("out", layout, source["carrier"], t): 1})
+        for (layout, name), batch in parts(self.plant, "batches").items():
+            taken = {
+                ("out", layout, carrier, t + k): -power
+                for carrier, powers in batch["loads"].items()
+                for k, power in enumerate(powers)
+                if t + k in self.steps
+            }
+            self._add(("start", layout, name, t), taken, most=0)
         for key, port in parts(self.plant, "outputs").items():
             row = ("out", *key, t)
             if "load" in port:
-                vent_cost = port.get("vent_cost", port["shed_cost"])
-                self._columns["shed", *key, t] = 0, 0, self.dt * port["shed_cost"], {row: 1}
-                self._columns["surplus", *key, t] = 0, inf, self.dt * vent_cost, {row: -1}
+                most = 0 if port.get("must_serve") else inf
+                self._add(("shed", *key, t), {row: 1}, most=most, cost=self.dt * port["shed_cost"])
+                self._add(
+                    ("surplus", *key, t), {row: -1}, cost=self.dt * port.get("vent_cost", port["shed_cost"])
+                )
             if "sell" in port:
-                self._columns["sale", *key, t] = 0, port["sell"].get("max", inf), 0, {row: -1}
+                self._add(("sale", *key, t), {row: -1}, most=port["sell"].get("max", inf))
 
     def mode_patterns(self):
         """Each pattern that the storages alone can follow, as {column: (least, most)}."""
@@ -107,7 +171,9 @@ class Dispatch:
         levels = [key for key in self.row if key[0] == "level"]
         if not levels:
             return patterns
-        lower, upper = map(np.array, zip(*(self._bounds((), pattern) for pattern in patterns), strict=True))
+        lower, upper = map(
+            np.array, zip(*(self._bounds(Commitment(), pattern) for pattern in patterns), strict=True)
+        )
         rhs = np.tile([self._rhs[key] for key in levels], (len(patterns), 1))
         matrix = self.matrix[[self.row[key] for key in levels]]
         x = _solve_all(matrix, np.zeros_like(lower), rhs, np.minimum(lower, upper), upper)
@@ -115,15 +181,29 @@ class Dispatch:
 
     def _bounds(self, commitment, pattern):
         lower, upper = self.lower.copy(), self.upper.copy()
-        off = {
-            ("flow", *key, t): (0, 0) for key, states in commitment for t, on in enumerate(states) if not on
-        }
-        for key, limits in (off | pattern).items():
-            lower[self.column[key]], upper[self.column[key]] = limits
+        for key, limits in (self._committed(commitment) | pattern).items():
+            if key in self.column:
+                lower[self.column[key]], upper[self.column[key]] = limits
         return lower, upper
 
-    def solve(self, commitment, patterns, days):
-        """Unit costs [day, column] and optimal dispatches [day, pattern, column], NaN where there is none."""
+    def _committed(self, commitment):
+        limits = {("start", *key, t): (1, 1) for key, t in commitment.starts}
+        for key, powers in commitment.nominations:
+            limits |= {("nomination", *key, t): (power, power) for t, power in enumerate(powers)}
+        for key, states in commitment.on:
+            unit = parts(self.plant, "converters")[key]
+            ramp = ramp_of(unit)
+            for t, (before, now) in enumerate(pairwise([unit.get("initially_on", False), *states])):
+                j, stops = self.column["flow", *key, t], states[t + 1 : t + 2] == (0,)
+                most = min(self.upper[j], inf if before else ramp["start"], ramp["stop"] if stops else inf)
+                limits["flow", *key, t] = (self.lower[j], most) if now else (0, 0)
+                limits["on", *key, t] = now, now
+                if not (before and now):
+                    limits["change", *key, t] = -inf, inf
+        return limits
+
+    def programs(self, commitment, patterns, days):
+        """Unit costs and right-hand sides by day, and lower and upper bounds by day and pattern."""
         days = np.array(days)
         shape = len(days), len(patterns), len(self.column)
         cost = np.tile(self._cost, (len(days), 1))
@@ -133,14 +213,20 @@ class Dispatch:
             lower[:, m], upper[:, m] = self._bounds(commitment, pattern)
         for (kind, *key), values in zip(self.day_keys, days.T, strict=True):
             if kind == "price":
-                cost[:, self.column["input", *key]] = self.dt * values
+                cost[:, self.column["input", *key]] += self.dt * values
             elif kind == "sell":
                 cost[:, self.column["sale", *key]] = -self.dt * values
             else:
                 limited = self.column["shed" if kind == "load" else "supply", *key]
-                upper[:, :, limited] = np.maximum(values, 0)[:, None]
+                upper[:, :, limited] = np.clip(values, 0, self.upper[limited])[:, None]
                 if kind == "load":
                     rhs[:, self.row["out", *key]] = values
+        return cost, rhs, lower, upper
+
+    def solve(self, commitment, patterns, days):
+        """Unit costs [day, column] and optimal dispatches [day, pattern, column], NaN where there is none."""
+        cost, rhs, lower, upper = self.programs(commitment, patterns, days)
+        shape = lower.shape
         if not patterns or np.any(lower > upper + 1e-12):  # A unit is on, with too little available.
             return cost, np.full(shape, np.nan)
         x = _solve_all(

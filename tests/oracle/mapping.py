@@ -1,5 +1,7 @@
 """Look-ups in a format-1 mapping whose series are numbers or lists."""
 
+from math import inf
+
 
 def parts(plant, group):
     """One kind of part from all layouts, keyed by (layout, name)."""
@@ -20,6 +22,24 @@ def step_hours(plant):
 
 def at(series, t):
     return series[t] if isinstance(series, list) else series
+
+
+def ramp_of(unit):
+    ramp = unit.get("ramp", {})
+    given = ramp if isinstance(ramp, dict) else {"up": ramp, "down": ramp}
+    return dict.fromkeys(("up", "down", "start", "stop"), inf) | given
+
+
+def final_range(store):
+    energy = store["energy"]
+    final = energy.get("final", energy["initial"])
+    if isinstance(final, dict):
+        return final.get("min", energy.get("min", 0)), final.get("max", energy["max"])
+    return final, final
+
+
+def batch_length(batch):
+    return max(map(len, batch["loads"].values()))
 
 
 def uncertain_series(plant):

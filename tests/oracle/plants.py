@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import yaml
 
+from tests.oracle.keys import KEYS, STORAGE_KEYS, add_keys
 from tests.oracle.mapping import at, uncertain_series
 
 THEMES = (
@@ -52,19 +53,34 @@ class Case:
         return yaml.safe_dump(case, sort_keys=False, default_flow_style=None, width=110)
 
 
-def case_names(per_theme):
+def case_names(per_theme, themes=THEMES):
     """ARMEO_TEST_ROUNDS=N draws N times as many."""
     rounds = int(os.environ.get("ARMEO_TEST_ROUNDS", "1"))
-    return [f"{theme}-{seed}" for seed in range(per_theme * rounds) for theme in THEMES]
+    return [f"{theme}-{seed}" for seed in range(per_theme * rounds) for theme in themes]
 
 
 def draw_case(name):
-    return _Draw(name).case()
+    """The plant of any name "THEME-SEED", for a theme of THEMES or of KEYS."""
+    theme = name.rpartition("-")[0]
+    if theme in KEYS:
+        return _draw_with_keys(name, theme)
+    return _Draw(name, theme).case()
+
+
+def _draw_with_keys(name, key):
+    rng = random.Random(name)
+    themes = sorted(
+        _STORAGE_THEMES if key in STORAGE_KEYS or rng.random() < 0.2 else set(THEMES) - {"many_loads"}
+    )
+    draw = _Draw(name, rng.choice(themes), least_steps=2)
+    case = draw.case()
+    add_keys(draw, case.plant, {key} | {other for other in KEYS if draw.chance(0.2)})
+    return case
 
 
 class _Draw:
-    def __init__(self, name):
-        self.rng, self.theme = random.Random(name), name.rpartition("-")[0]
+    def __init__(self, name, theme, least_steps=1):
+        self.rng, self.theme = random.Random(name), theme
         by_chance = {theme for theme in THEMES if self.chance(0.13)} - _NEVER_BY_CHANCE
         if self.theme in (*_INTERIOR_THEMES, "stored_spike"):
             # Anything that sheds load would dwarf the effect that these themes are drawn for.
@@ -77,6 +93,7 @@ class _Draw:
             self.steps = min(self.steps, 2)
         if self.theme == "many_loads":
             self.steps, self.themes = 1, self.themes - _STORAGE_THEMES
+        self.steps = max(self.steps, least_steps)
         self.hours = self.pick(0.25, 0.5, 2) if "step_length" in self.themes else 1
         self.site = {group: {} for group in ("inputs", "converters", "storages", "sources", "outputs")}
         self.layouts = {"site": self.site}

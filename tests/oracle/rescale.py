@@ -11,22 +11,32 @@ def rescaled(plant, power, money):
 
     def scale(holder, **factors):
         for key in factors.keys() & holder.keys():
-            value = holder[key]
-            holder[key] = (
-                [v * factors[key] for v in value] if isinstance(value, list) else value * factors[key]
-            )
+            holder[key] = _times(holder[key], factors[key])
 
+    scale(plant, co2_price=price)
     for port in parts(plant, "inputs").values():
-        scale(port, min=power, max=power, price=price)
+        scale(port, min=power, max=power, price=price, low=price, high=price, fee=price, nomination=price)
+        scale(port.get("demand_charge", {}), price=price, peak_so_far=power)
     for unit in parts(plant, "converters").values():
-        scale(unit, min=power, max=power, startup_cost=money, running_cost=money, variable_cost=price)
+        scale(unit, min=power, max=power, points=power, ramp=power, initial_input=power, variable_cost=price)
+        scale(unit, startup_cost=money, shutdown_cost=money, running_cost=money)
     for store in parts(plant, "storages").values():
         scale(store, loss=power)
         for limits in ("energy", "charge", "discharge"):
-            scale(store[limits], min=power, max=power, initial=power)
+            scale(store[limits], min=power, max=power, initial=power, final=power, shortfall_cost=price)
     for source in parts(plant, "sources").values():
-        scale(source, available=power)
+        scale(source, available=power, low=power, high=power)
     for port in parts(plant, "outputs").values():
-        scale(port, load=power, shed_cost=price, vent_cost=price)
-        scale(port.get("sell", {}), max=power, price=price)
+        scale(port, load=power, low=power, high=power, shed_cost=price, vent_cost=price)
+        scale(port.get("sell", {}), max=power, price=price, low=price, high=price)
+    for load in parts(plant, "flexible_loads").values():
+        scale(load, energy=power, max=power, skip_cost=price)
+    for batch in parts(plant, "batches").values():
+        scale(batch, loads=power)
     return plant
+
+
+def _times(value, factor):
+    if isinstance(value, dict):
+        return {key: _times(item, factor) for key, item in value.items()}
+    return [_times(item, factor) for item in value] if isinstance(value, list) else value * factor

@@ -1,4 +1,4 @@
-"""The uncertainty set, as a polytope of z with one coordinate for each value that can move."""
+"""The uncertainty set, as a polytope with one coordinate for each value that can move and do harm."""
 
 from itertools import product
 
@@ -9,34 +9,38 @@ from tests.oracle.mapping import at, step_count, uncertain_series
 
 
 class UncertaintySet:
-    """A day is an array with one value for each of `keys`: (kind, layout, name, step from 0)."""
+    """A day is an array with one value for each of `keys`: (kind, layout, name, step from 0).
+
+    A coordinate is a value's move over the wider side of its range, so that days are linear in it.
+    """
 
     def __init__(self, plant, budget, deviation):
-        self.keys, forecast, width = [], [], []
+        self.keys, ranges = [], []
         for key, (holder, name) in uncertain_series(plant).items():
             for t in range(step_count(plant)):
+                forecast = at(holder[name], t)
+                width = deviation * holder.get("uncertainty", 1) * abs(forecast)
+                below = forecast - at(holder["low"], t) if "low" in holder else width
+                above = at(holder["high"], t) - forecast if "high" in holder else width
                 self.keys.append((*key, t))
-                forecast.append(at(holder[name], t))
-                width.append(deviation * holder.get("uncertainty", 1) * abs(forecast[-1]))
-        self.budget, self.forecast, self.width = budget, np.array(forecast, float), np.array(width, float)
-        self.moving = np.flatnonzero(self.width * budget)
+                ranges.append((forecast, below, above))
+        self.forecast, self.below, self.above = np.array(ranges, float).T
+        self.budget, self.width = budget, np.maximum(self.below, self.above)
+        self.moving = np.array([k for k in range(len(ranges)) if budget and self._harmful_limits(k)], int)
 
     def day(self, z):
         day = self.forecast.copy()
         day[self.moving] += self.width[self.moving] * z
         return day
 
-    def spent(self, day):
-        """|z| for each moving value."""
-        return np.abs(day - self.forecast)[self.moving] / self.width[self.moving]
-
     def contains(self, day, tolerance=1e-6):
         quantities = [kind in ("load", "source") for kind, *_ in self.keys]
-        reach = self.width * min(1, self.budget) + tolerance * (self.width + 1e-3 * np.abs(self.forecast))
+        move, side = np.abs(day - self.forecast), np.where(day < self.forecast, self.below, self.above)
+        reach = side * min(1, self.budget) + tolerance * (side + 1e-3 * np.abs(self.forecast))
         return bool(
-            np.all(np.abs(day - self.forecast) <= reach)
+            np.all(move <= reach)
             and np.all(day[quantities] >= -1e-9 * self.forecast[quantities])
-            and self.spent(day).sum() <= self.budget + tolerance
+            and (move[side > 0] / side[side > 0]).sum() <= self.budget + tolerance
         )
 
     def corners(self):
@@ -56,11 +60,14 @@ class UncertaintySet:
                 for end in ends:
                     if z[k] == 0 and 1e-12 < left < abs(end):
                         points.add((*z[:k], np.sign(end) * left, *z[k + 1 :]))
-        return sorted(points)
+        below, above = (side[self.moving] / self.width[self.moving] for side in (self.below, self.above))
+        return sorted(tuple(np.where(np.array(z) < 0, below, above) * z) for z in points)
 
     def _harmful_limits(self, index):
-        floor = max(-1.0, -self.forecast[index] / self.width[index])
-        return {"price": [1.0], "sell": [-1.0], "source": [floor], "load": [floor, 1.0]}[self.keys[index][0]]
+        kind, below = self.keys[index][0], self.below[index]
+        down = below and (-1.0 if kind == "sell" else max(-1.0, -self.forecast[index] / below))
+        up = float(self.above[index] > 0)
+        return [end for end in {"price": [up], "load": [down, up]}.get(kind, [down]) if end]
 
 
 def triangulate(corners):
