@@ -51,10 +51,10 @@ def run(given: Namespace) -> None:
 
 
 def _print_answer(result: Result) -> None:
-    from armeo.core.money import Money, gap_at_most
+    from armeo.core.money import Money, gap_text
     from armeo.model.diagnosis import steps_in_words
 
-    gap = f" (gap {gap_at_most(result.gap or 0):.3%}, tolerance {result.summary['gap_tolerance']:.3%})"
+    gap = f" (gap {gap_text(result.gap or 0)}, tolerance {gap_text(result.summary['gap_tolerance'])})"
     print(f"status: {result.status}{'' if result.gap is None else gap}")
     money, currency = Money([result.cost]), printable(result.plant.units.currency)
     figures: list[tuple[str, str, Callable[[float], str], str]] = [

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import errno
-import hashlib
 import os
 import shutil
 import uuid
@@ -13,7 +12,6 @@ from pathlib import Path
 
 from armeo.core.errors import ArmeoError
 
-_SOLVER_CODE = ("core", "plant", "series", "engine", "model", "result", "analysis", "api.py")
 _FIXES = {
     errno.ENOSPC: "Free some space, or write to another disk.",
     errno.EDQUOT: "Free some space, or write to another disk.",
@@ -86,12 +84,3 @@ def write_directory(directory: Path, files: dict[str, bytes | str]) -> None:
                 old.rename(target)
             shutil.rmtree(draft, ignore_errors=True)
             shutil.rmtree(old, ignore_errors=True)
-
-
-def solver_digest() -> str:
-    """A digest of the code on which results depend."""
-    package, digest = Path(__file__).parent.parent, hashlib.sha256()
-    for part in map(package.joinpath, _SOLVER_CODE):
-        for file in sorted(part.rglob("*.py")) if part.is_dir() else [part]:
-            digest.update(file.relative_to(package).as_posix().encode() + b"\0" + file.read_bytes())
-    return digest.hexdigest()

@@ -7,9 +7,11 @@ from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 
-def gap_at_most(gap: float) -> float:
-    """Rounded up to 0.001 %, so that a gap just past its tolerance does not print as equal to it."""
-    return math.ceil(round(gap * 1e5, 4)) / 1e5 if math.isfinite(gap) else gap
+def gap_text(gap: float) -> str:
+    """Such as "0.15 %". Rounded up to 0.001 %, so that a gap just past its tolerance does not equal it."""
+    if math.isinf(gap):
+        return "∞"
+    return f"{math.ceil(round(gap * 1e5, 4)) / 1e3:,.3f}".rstrip("0").rstrip(".") + " %"
 
 
 class Money:

@@ -1,11 +1,11 @@
-"""The options of a solve and of an evaluation, checked in one place for every caller."""
+"""What each option may be. The command line, the Python API and the sweep's config all ask here."""
 
 from __future__ import annotations
 
 import math
 import numbers
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from armeo.core.errors import InputError, Problem
@@ -17,48 +17,8 @@ DEFAULT_GAP = 0.001
 DEFAULT_SAMPLES = 500
 
 Progress = Callable[[str], None]
-
-
-def parse_fraction(text: str | float) -> float:
-    """0.1, "0.1" and "10%" all give 0.1. Raises ValueError on anything else."""
-    if isinstance(text, str) and text.strip().endswith("%"):
-        # By the exponent, so that "7%" is exactly the number that "0.07" is.
-        return float(text.strip()[:-1].strip() + "e-2")
-    return float(text)
-
-
-class _Checker:
-    def __init__(self) -> None:
-        self.problems: list[Problem] = []
-
-    def number(
-        self,
-        key: str,
-        value: Any,
-        allowed: Callable[[float], bool],
-        fix: str,
-        parse: Callable[[Any], float] = float,
-    ) -> float:
-        try:
-            number = math.nan if isinstance(value, bool) else parse(value)
-        except (TypeError, ValueError, OverflowError):
-            number = math.nan
-        if math.isnan(number) or not allowed(number):
-            self.problems.append(Problem(key, f"{quote(value)} is not allowed. {fix}"))
-        return number + 0.0
-
-    def whole(self, key: str, value: Any, least: int, most: int) -> int:
-        text = str(value).strip() if isinstance(value, str | numbers.Integral) else ""
-        if text.isdecimal() and len(text) < 30 and least <= int(text) <= most:
-            return int(text)
-        self.problems.append(
-            Problem(key, f"{quote(value)} is not allowed. Use a whole number, {least} to {most:,}.")
-        )
-        return least
-
-    def finish(self) -> None:
-        if self.problems:
-            raise InputError("options", self.problems)
+# Takes a value as a user gave it, and returns it in its type. Its ValueError gives the cause and the fix.
+Check = Callable[[Any], Any]
 
 
 @dataclass(frozen=True)
@@ -70,31 +30,89 @@ class Settings:
     time_limit: float | None = None
 
 
-def check_settings(budget: Any, deviation: Any, method: Any, gap: Any, time_limit: Any) -> Settings:
-    check, fraction = _Checker(), "Use a fraction or a percentage, from 0"
-    budget = check.number("budget", budget, lambda n: 0 <= n < math.inf, "Use a finite number from 0 up.")
-    deviation = check.number(
-        "deviation",
-        deviation,
-        lambda n: 0 <= n <= 5,
-        f"{fraction} to 500%. Ten per cent is 0.1 or 10%.",
-        parse_fraction,
-    )
-    gap = check.number(
-        "gap", gap, lambda n: 0 <= n < 1, f"{fraction} to under 100%, such as 0.1%.", parse_fraction
-    )
-    if time_limit is not None:
-        time_limit = check.number(
-            "time_limit", time_limit, lambda n: 0 < n < math.inf, "Use seconds, above 0."
-        )
-    if method not in METHODS:
-        check.problems.append(Problem("method", f"{quote(method)} is not a method. Use certified or paper."))
-    check.finish()
-    return Settings(budget, deviation, method, gap, time_limit)
+def parse_fraction(text: str | float) -> float:
+    """0.1, "0.1" and "10%" all give 0.1. Raises ValueError on anything else."""
+    if isinstance(text, str) and text.strip().endswith("%"):
+        # By the exponent, so that "7%" is exactly the number that "0.07" is.
+        return float(text.strip()[:-1].strip() + "e-2")
+    return float(text)
+
+
+def refusal(value: Any, fix: str) -> ValueError:
+    return ValueError(f"{quote(value)} is not allowed. {fix}")
+
+
+def number(allowed: Callable[[float], bool], fix: str, parse: Callable[[Any], float] = float) -> Check:
+    def check(value: Any) -> float:
+        try:
+            parsed = math.nan if isinstance(value, bool) else parse(value)
+        except (TypeError, ValueError, OverflowError):
+            parsed = math.nan
+        if not (math.isfinite(parsed) and allowed(parsed)):
+            raise refusal(value, fix)
+        return parsed + 0.0
+
+    return check
+
+
+def fraction(allowed: Callable[[float], bool], span: str) -> Check:
+    return number(allowed, f"Use a fraction or a percentage, {span}.", parse_fraction)
+
+
+def whole(least: int, most: int) -> Check:
+    def check(value: Any) -> int:
+        text = str(value).strip().removesuffix(".0") if isinstance(value, str | numbers.Real) else ""
+        if not (text.isdecimal() and len(text) < 30 and least <= int(text) <= most):
+            raise refusal(value, f"Use a whole number, {least} to {most:,}.")
+        return int(text)
+
+    return check
+
+
+def choice(*words: str) -> Check:
+    def check(value: Any) -> str:
+        if (word := str(value).strip().lower()) not in words:
+            raise refusal(value, f"Use {', '.join(words[:-1])} or {words[-1]}.")
+        return word
+
+    return check
+
+
+def optional(check: Check) -> Check:
+    """Snakemake's --config passes a null on as text."""
+    return lambda value: None if str(value).lower() in ("none", "null") else check(value)
+
+
+CHECKS: dict[str, Check] = {
+    "budget": number(lambda n: n >= 0, "Use a finite number from 0 up."),
+    "deviation": fraction(lambda n: 0 <= n <= 5, "from 0 to 500%. Ten per cent is 0.1 or 10%"),
+    "method": choice(*METHODS),
+    "gap": fraction(lambda n: 0 <= n < 1, "from 0 to under 100%, such as 0.1%"),
+    "time_limit": optional(number(lambda n: n > 0, "Use seconds, above 0.")),
+    "samples": whole(1, MAX_SAMPLES),
+    "seed": whole(0, 2**64 - 1),
+}
+
+
+def check_options(checks: dict[str, Check] = CHECKS, /, **given: Any) -> dict[str, Any]:
+    """The options in their types. Raises an InputError that names every one that is wrong."""
+    options, problems = {}, []
+    for name, value in given.items():
+        try:
+            options[name] = checks[name](value)
+        except ValueError as error:
+            problems.append(Problem(name, str(error)))
+    if problems:
+        raise InputError("options", problems)
+    return options
+
+
+def check_settings(*in_order: Any, **by_name: Any) -> Settings:
+    """Takes what Settings takes."""
+    given = Settings(*in_order, **by_name)
+    return Settings(**check_options(**{field.name: getattr(given, field.name) for field in fields(given)}))
 
 
 def check_sampling(samples: Any, seed: Any) -> tuple[int, int]:
-    check = _Checker()
-    sampling = check.whole("samples", samples, 1, MAX_SAMPLES), check.whole("seed", seed, 0, 2**64 - 1)
-    check.finish()
-    return sampling
+    checked = check_options(samples=samples, seed=seed)
+    return checked["samples"], checked["seed"]

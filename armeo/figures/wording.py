@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from armeo.core.money import gap_at_most
+from armeo.core.money import gap_text
 from armeo.plant.data import Units
 
 METHODS = {"certified": "Certified", "paper": "Paper's method"}
@@ -59,7 +59,7 @@ def percent(share: float) -> str:
 
 
 def gap_percent(gap: float) -> str:
-    return percent(gap_at_most(gap))
+    return gap_text(gap).replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def budget_label(budget: float) -> str:

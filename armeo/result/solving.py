@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 
 from armeo.core.errors import ArmeoError
-from armeo.core.money import gap_at_most
+from armeo.core.money import gap_text
 from armeo.core.options import Progress, Settings
 from armeo.core.text import printable
 from armeo.engine.lp.clock import Clock
@@ -87,5 +87,5 @@ def _log(compiled: CompiledPlant, iterations: list[Iteration], progress: Progres
         progress(f"iter  {'stage':<9}{lower:>16}{upper:>16}{worst:>17}{'gap':>9}  time (s)")
     number, stage, *costs, gap, seconds = iteration_row(compiled, len(iterations), iterations[-1])
     lower, upper, worst = ("-" if math.isnan(cost) else f"{cost:,.2f}" for cost in costs)
-    percent = "-" if math.isnan(gap) else f"{gap_at_most(gap):.3%}"
+    percent = "-" if math.isnan(gap) else gap_text(gap)
     progress(f"{number:>4}  {stage:<9}{lower:>16}{upper:>16}{worst:>17}{percent:>9}{seconds:>10.1f}")

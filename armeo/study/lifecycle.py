@@ -14,14 +14,14 @@ from typing import Any
 
 from armeo.core.errors import ArmeoError, InputError, Problem
 from armeo.core.files import write_atomic
-from armeo.core.money import gap_at_most
+from armeo.core.money import gap_text
 from armeo.study import study_jobs
 from armeo.study.cluster import refuse_shell_signs
 from armeo.study.config import parse_config
 from armeo.study.config_file import check_config_file
 from armeo.study.digests import PACKAGE
 from armeo.study.disk import check_writable, remove_drafts
-from armeo.study.grid import FINISHED, Run, percent_text
+from armeo.study.grid import FINISHED, Run
 from armeo.study.locks import Lock
 from armeo.study.receipts import discard_void_receipts, read_receipt
 from armeo.study.runner import run_job
@@ -180,7 +180,7 @@ def _open_gaps(study: Study) -> Iterator[str]:
         if not study.read("solve", run).error:
             summary = json.loads((study.folder.run(run) / "summary.json").read_bytes())
             if summary["status"] not in FINISHED:
-                gap = "" if summary["gap"] is None else f", gap {percent_text(gap_at_most(summary['gap']))} %"
+                gap = "" if summary["gap"] is None else f", gap {gap_text(summary['gap'])}"
                 yield f"{run}: {summary['status']}{gap}"
 
 

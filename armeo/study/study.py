@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from armeo.core.files import solver_digest
+from armeo.core.digests import code_digest
 from armeo.study.config import StudyConfig
 from armeo.study.digests import code_fingerprint, file_digest, fingerprint
 from armeo.study.folder import ResultsFolder
@@ -35,7 +35,7 @@ class Study(BaseModel, frozen=True):
     def of(cls, config: StudyConfig) -> Study:
         inputs = input_digests(Path(config.plant))
         code = {
-            "solver": solver_digest(),
+            "solver": code_digest(),
             "tables": code_fingerprint("study/tables", "core"),
             "figures": code_fingerprint("figures", "core"),
             "report": code_fingerprint("report"),

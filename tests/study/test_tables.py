@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from armeo.core.money import Money, gap_at_most
+from armeo.core.money import Money, gap_text
 from armeo.study.grid import Run
 from armeo.study.tables.frames import audit_table, cost_table
 from armeo.study.tables.markup import latex_text, markdown_text, to_latex, to_markdown
@@ -131,9 +131,11 @@ def test_a_bracket_is_rounded_outwards(cost, bracket):
     assert Money(pd.Series([cost])).bracket(cost, cost) == bracket
 
 
-@pytest.mark.parametrize(("gap", "shown"), [(0.0010004, "0.101%"), (0.001, "0.100%"), (0.07, "7.000%")])
+@pytest.mark.parametrize(
+    ("gap", "shown"), [(0.0010004, "0.101 %"), (0.001, "0.1 %"), (0.1, "10 %"), (0, "0 %")]
+)
 def test_a_gap_just_past_its_tolerance_does_not_print_as_equal_to_it(gap, shown):
-    assert f"{gap_at_most(gap):.3%}" == shown
+    assert gap_text(gap) == shown
 
 
 def test_a_name_stays_text():

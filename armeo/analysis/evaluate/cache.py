@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from armeo.core.files import solver_digest, write_atomic
+from armeo.core.digests import code_digest
+from armeo.core.files import write_atomic
 from armeo.engine.lp.sparse import Floats
 
 
@@ -20,7 +21,7 @@ class Cache:
     def __init__(self, directory: Path | None, subject: str) -> None:
         self.directory = directory
         versions = [metadata.version(name) for name in ("highspy", "numpy")]
-        self.subject = repr((subject, solver_digest(), versions)) if directory else ""
+        self.subject = repr((subject, code_digest(), versions)) if directory else ""
 
     def get(self, key: tuple[object, ...], work: Callable[[], Floats]) -> Floats:
         if self.directory is None:

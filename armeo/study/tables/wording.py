@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from armeo.core.money import Money, gap_at_most
+from armeo.core.money import Money, gap_text
 from armeo.study.grid import FINISHED, number_text, percent_text
 from armeo.study.tables.frames import FAILED
 from armeo.study.tables.markup import Cell, TextTable
@@ -26,7 +26,7 @@ def _shortfall(status: str, gap: float = math.nan) -> Cell:
     if status in FINISHED:
         return []
     reason = status.replace("_", " ")
-    return [f"({reason})" if math.isnan(gap) else f"({reason}, gap {percent_text(gap_at_most(gap))} %)"]
+    return [f"({reason})" if math.isnan(gap) else f"({reason}, gap {gap_text(gap)})"]
 
 
 def _cost_cell(run: Any, money: Money) -> Cell:

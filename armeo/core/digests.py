@@ -1,0 +1,36 @@
+"""Digests of files, of code and of settings."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from types import ModuleType
+
+PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def fingerprint(*settings: object) -> str:
+    """Short enough for a file name, and different for different settings."""
+    return hashlib.sha256(json.dumps(settings, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def code_digest(package: ModuleType | None = None, without: Iterable[ModuleType] = ()) -> str:
+    """Of every module and template in a package, or in all of ARMEO.
+
+    It takes packages and not their names, so that moving one cannot silently leave a digest of nothing.
+    """
+    files = _sources(Path(package.__path__[0]) if package else PACKAGE)
+    files = files.difference(*(_sources(Path(other.__path__[0])) for other in without))
+    return fingerprint({path.relative_to(PACKAGE).as_posix(): file_digest(path) for path in files})
+
+
+def _sources(folder: Path) -> set[Path]:
+    paths = folder.resolve().rglob("[!.]*")
+    return {path for path in paths if path.parent.name != "__pycache__" and path.is_file()}
