@@ -12,7 +12,7 @@ from armeo.history.readings import DAY, HOUR, Clock, Floats, Readings, is_weeken
 MEMORY_DAYS = 56
 AGES = np.arange(1, MEMORY_DAYS + 1)[:, None]
 _UNLIKE = 1e-3  # the weight of a day of another kind, which thus counts only where there is no other
-_RIDGE = 0.02
+_RIDGE = 0.01
 
 
 def fading(half_life_days: float) -> Floats:
@@ -77,10 +77,12 @@ def correction_weights(terms: Floats, actual: Floats) -> Floats:
     weights = np.zeros(corrections.shape[1])
     for _ in range(4):
         error = np.abs(missed - corrections @ weights)
-        if not error.any() or not corrections.any():
+        if not error.any():
             break
-        weighted = corrections.T * (recency / np.maximum(error / error.mean(), 0.3))
+        share = recency / np.maximum(error / error.mean(), 0.3)
+        weighted = corrections.T * share
         gram = weighted @ corrections
-        ridge = _RIDGE * gram.diagonal().mean() * np.eye(len(gram))
-        weights = np.linalg.solve(gram + ridge, weighted @ missed)
+        # Tied to the misses too, so that a correction that has been tiny so far gets no huge weight.
+        ridge = _RIDGE * (gram.diagonal().mean() + share @ missed**2)
+        weights = np.linalg.solve(gram + ridge * np.eye(len(gram)), weighted @ missed)
     return weights

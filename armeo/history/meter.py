@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from armeo.history.forecast import AGES, central_mean, correction_weights, fading, forecast_terms
-from armeo.history.ranges import error_widths, from_widths, in_widths
+from armeo.history.ranges import error_widths, stretched
 from armeo.history.readings import DAY, HOUR, Clock, Floats, Readings, clock_times
 from armeo.series.request import SeriesError
 
@@ -87,21 +87,15 @@ class History:
         return np.maximum(self._readings.over(self._stamps(start, steps)), self._least)
 
     def outlook(self, start: datetime, steps: int, days: int) -> Outlook:
-        """The forecast, with the errors of that many earlier days replayed on it.
-
-        Each error is measured in the widths of its own day, which it had no part in, and then stretched
-        to this day's. So a quiet Sunday's error can stand for a Monday's.
-        """
+        """The forecast, with the errors of that many earlier days replayed on it."""
         forecast = self.forecast(start, steps)
         first, length, place = self._on_the_clock(start, steps)
         earlier = [first - DAY * age for age in range(1, days + 1)]
         actual = self._earlier(first, length, days)
         errors = actual - [self._forecast(day, length) for day in earlier]
-        multiples = in_widths(errors, np.array([self._widths(day, length) for day in earlier]))
-        widths = self._widths(first, length)[:, place]
-        # A first surprise is countless widths, which must not be stretched beyond all experience.
-        known = np.nan_to_num(errors)
-        moves = np.clip(from_widths(multiples[:, place], widths), known.min(), known.max())
+        widths = self._widths(first, length)
+        moves = stretched(errors, np.array([self._widths(day, length) for day in earlier]), widths)
+        replays = np.maximum(forecast + moves[:, place], self._least)
 
         good = np.flatnonzero(np.isfinite(self._readings.values[: self._seen(first)]))
         faulty, silent = [], np.inf
@@ -114,7 +108,7 @@ class History:
                 for row, day in enumerate(earlier)
                 if since <= day <= until - (length - 1) * self._step and np.isnan(actual[row]).any()
             ]
-        return Outlook(forecast, widths, np.maximum(forecast + moves, self._least), faulty, silent)
+        return Outlook(forecast, widths[:, place], replays, faulty, silent)
 
     def _stamps(self, start: datetime, steps: int) -> pd.DatetimeIndex:
         first, zone = pd.Timestamp(start), self._readings.stamps.tz

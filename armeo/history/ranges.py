@@ -18,18 +18,21 @@ def error_widths(errors: Floats, times: Clock) -> Floats:
     """
     if np.isfinite(errors).sum(axis=0).min() < _FEWEST_ERRORS:
         return np.full((2, len(times)), np.nan)
-    weights = fading(21) * same_kind(times, 0.1)
+    weights = fading(12) * same_kind(times, 0.2)
     squares = [2 * weighted_mean(np.maximum(side, 0) ** 2, weights) for side in (-errors, errors)]
     padded = np.pad(squares, ((0, 0), (1, 1)), mode="edge")
     widths = np.sqrt((padded[:, :-2] + 4 * padded[:, 1:-1] + padded[:, 2:]) / 6)
     return np.maximum(widths, _FLOOR * widths.mean())
 
 
-def in_widths(errors: Floats, widths: Floats) -> Floats:
-    """Errors as multiples of the width on their own side. `widths` is (..., 2, steps)."""
-    width = np.where(errors < 0, widths[..., 0, :], widths[..., 1, :])
-    return np.divide(errors, width, out=np.sign(errors), where=width != 0)
+def stretched(errors: Floats, widths_then: Floats, widths_now: Floats) -> Floats:
+    """Earlier days' errors, moved halfway (by ratio) from the widths of their own day to today's.
 
-
-def from_widths(multiples: Floats, widths: Floats) -> Floats:
-    return multiples * np.where(multiples < 0, widths[..., 0, :], widths[..., 1, :])
+    Widths say whether a day is calm or rough, but they are noisy, so they are only half believed.
+    """
+    then = np.where(errors < 0, widths_then[:, 0], widths_then[:, 1])
+    now = np.where(errors < 0, widths_now[0], widths_now[1])
+    moves = errors * np.sqrt(np.divide(now, then, out=np.ones(errors.shape), where=then > 0))
+    # A first surprise after calm weeks must not be stretched beyond all experience.
+    known = np.nan_to_num(errors)
+    return np.clip(moves, known.min(), known.max())

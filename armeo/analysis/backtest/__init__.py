@@ -1,0 +1,1 @@
+"""Plan and operate past days, one after another, and score them (docs/history.md)."""
