@@ -5,9 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 
 from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.certified import strongest_scenario
 from armeo.engine.methods.finalize import DAY_GAP
+from armeo.engine.methods.run import Run
 from armeo.result.data import load_result
 from armeo.result.stored_run import StoredRun
 from armeo.result.tables import day_of_table
@@ -20,8 +21,9 @@ def audit_cost(directory: Path | str) -> float:
     if run.problem.uncertainty.is_point:
         return result.cost
     compiled, tolerance = run.compiled, Tolerance(DAY_GAP, run.compiled.zero_cost)
-    claimed = compiled.days.scenario(day_of_table(compiled.days, result.worst_case))
-    scenario = strongest_scenario(run.problem, run.decision, claimed, tolerance)
+    search = Run(run.problem, tolerance, Clock())
+    search.bracket.scenarios.append(compiled.moves.scenario(day_of_table(compiled.days, result.worst_case)))
+    scenario = search.examine(run.decision, prove=False).scenarios[-1]
     found = Recourse(run.problem, run.decision).solve(scenario, tolerance)
     # Only a day that is proven dearer counts against the claim.
     return (

@@ -15,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    from armeo.plant.listing import describe, series_csv
+    from armeo.model.listing import describe, series_csv
     from armeo.plant.warnings import plant_warnings
 
     plant = armeo.load_plant(given.path)

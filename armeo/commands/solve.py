@@ -52,7 +52,7 @@ def run(given: Namespace) -> None:
 
 def _print_answer(result: Result) -> None:
     from armeo.core.money import Money, gap_text
-    from armeo.model.diagnosis import steps_in_words
+    from armeo.core.text import steps_in_words
 
     gap = f" (gap {gap_text(result.gap or 0)}, tolerance {gap_text(result.summary['gap_tolerance'])})"
     print(f"status: {result.status}{'' if result.gap is None else gap}")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import difflib
+import itertools
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 _LONGEST_QUOTE = 60
@@ -34,6 +35,16 @@ def quote_all(values: Iterable[object]) -> str:
     items = list(values)
     rest = len(items) - _LONGEST_LIST
     return ", ".join(map(quote, items[:_LONGEST_LIST])) + (f" and {rest} more" if rest > 0 else "")
+
+
+def steps_in_words(steps: Sequence[int], most: int = 8) -> str:
+    """Steps counted from 0, as "steps 1 to 3, 7"."""
+    runs = [
+        [step + 1 for _, step in run] for _, run in itertools.groupby(enumerate(steps), lambda p: p[1] - p[0])
+    ]
+    words = [f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
+    listed = ", ".join(words[:most]) + (" and more" if len(words) > most else "")
+    return f"step{'s' if len(steps) > 1 else ''} {listed}"
 
 
 def fold(text: str) -> str:

@@ -12,7 +12,7 @@ from armeo.figures.run import DAYS, Label, Run, noticeable
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import ALARM, BLUE, GREEN, INK, ORANGE, PALE
 from armeo.figures.wording import price_unit
-from armeo.model.series import Days
+from armeo.model.uncertainty import Days
 
 # The kind of uncertain series behind each quantity of the schedule.
 _SERIES = {"load": "load", "available": "source", "price": "price", "sale_price": "sell"}

@@ -8,9 +8,8 @@ from __future__ import annotations
 from armeo.core.errors import InputError, Problem
 from armeo.core.text import printable
 from armeo.engine.lp.sparse import Floats
-from armeo.model.compile import CompiledPlant, Label
-from armeo.model.dispatch import read_commitment, read_flows
-from armeo.model.equations import modes_matter
+from armeo.model.compiled import CompiledPlant
+from armeo.model.components import Converter, Storage
 
 _MOST_TIMES_TYPICAL = 1e6
 
@@ -18,25 +17,23 @@ _MOST_TIMES_TYPICAL = 1e6
 def refuse_oversize(compiled: CompiledPlant) -> None:
     """Before the search: every maximum that a binary multiplies."""
     limits = {}
-    for name, layout in compiled.plant.layouts.items():
-        for key, unit in layout.converters.items():
-            if unit.committed:
-                limits[f"layouts.{name}.converters.{key}.max"] = unit.max
-        for key, storage in layout.storages.items():
-            if modes_matter(storage, layout):
-                limits[f"layouts.{name}.storages.{key}.charge.max"] = storage.charge.max
-                limits[f"layouts.{name}.storages.{key}.discharge.max"] = storage.discharge.max
+    for part in compiled.components:
+        if isinstance(part, Converter) and part.data.committed:
+            limits[f"{part.key}.max"] = part.data.max
+        elif isinstance(part, Storage) and part.modes_matter:
+            limits |= {f"{part.key}.{side}.max": getattr(part.data, side).max for side in part.balance}
     most = _MOST_TIMES_TYPICAL * compiled.scales.power
     _refuse(compiled, [key for key, limit in limits.items() if limit > most])
 
 
 def refuse_leaks(compiled: CompiledPlant, x: Floats, y: Floats) -> None:
     """After it: a smaller maximum can still leak where only a trickle is wanted of the unit."""
-    flows = read_flows(compiled, y)
+    values = compiled.read(x, y)
     leaking = [
-        f"layouts.{name}.converters.{key}.max"
-        for (name, key), on in read_commitment(compiled, x).items()
-        if (flows[Label(name, "converter", key, "intake")][on == 0] > compiled.zero_power).any()
+        f"{part.key}.max"
+        for part in compiled.components
+        if (on := values.get(part.label("on"))) is not None
+        and (values[part.label("input")][on == 0] > compiled.zero_power).any()
     ]
     _refuse(compiled, leaking)
 

@@ -11,7 +11,7 @@ import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from armeo.model.series import list_series
+from armeo.model.components import list_series
 from armeo.plant.data import Plant
 
 
@@ -29,7 +29,12 @@ class Scales:
             [max(s.forecast) for s in series if s.is_power],
             [unit.max for unit in units],
         )
-        shed_costs = [s.slopes[1] for s in series if s.kind == "load"]
+        shed_costs = [
+            cost
+            for hub in plant.layouts.values()
+            for port in hub.outputs.values()
+            if (cost := port.shed_cost)
+        ]
         # A price above every shed cost stands in for "never", and would coarsen every tolerance.
         dearest = max(shed_costs, default=0.0) or math.inf
         price = _typical(

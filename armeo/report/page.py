@@ -11,7 +11,7 @@ from armeo.core.files import write_atomic
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import Study, read_study
-from armeo.model.series import Days
+from armeo.model.uncertainty import Days
 from armeo.report import answer, grid, plan, sampled
 from armeo.report.pictures import read_pictures
 from armeo.result.data import load_result

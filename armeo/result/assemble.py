@@ -12,16 +12,15 @@ from typing import Any
 import numpy as np
 
 from armeo.core.options import Settings
-from armeo.core.text import printable
+from armeo.core.text import printable, steps_in_words
 from armeo.core.version import RESULT_FORMAT, __version__
 from armeo.engine.methods.finalize import Answer
 from armeo.engine.problem.outcome import Iteration
-from armeo.model.compile import CompiledPlant, Label
-from armeo.model.diagnosis import steps_in_words
-from armeo.model.dispatch import read_commitment, read_flows
+from armeo.model.compiled import CompiledPlant, Line
+from armeo.model.declarations import Label
 from armeo.plant.stored import plant_to_yaml
 from armeo.result.data import Result
-from armeo.result.schedule import Line, Schedule
+from armeo.result.schedule import Schedule
 from armeo.result.storage import text_digest
 from armeo.result.tables import day_table, table_of_rows, table_of_series
 
@@ -59,12 +58,14 @@ def assemble_result(
     seconds: float,
 ) -> Result:
     plant, money, steps = compiled.plant, compiled.scales.cost, compiled.plant.time.steps
-    worst_day = compiled.days.values(answer.scenario)
+    x, worst_day = answer.decision, compiled.moves.day(answer.scenario)
     schedules = {
-        "forecast": Schedule(compiled, compiled.days.forecast, answer.forecast_recourse),
-        "worst": Schedule(compiled, worst_day, answer.recourse),
+        "forecast": Schedule(
+            compiled, *compiled.settled(x, answer.forecast_recourse), compiled.days.forecast
+        ),
+        "worst": Schedule(compiled, *compiled.settled(x, answer.recourse), worst_day),
     }
-    lines = {day: list(schedule.lines()) for day, schedule in schedules.items()}
+    lines = {day: schedule.lines for day, schedule in schedules.items()}
     totals = {day: day_totals(compiled, lines[day]) for day in lines}
 
     def in_money(value: float) -> float | None:
@@ -84,7 +85,7 @@ def assemble_result(
         "gap": None if math.isnan(gap) else float(gap),
         "seconds": seconds,
         "forecast_cost": in_money(answer.forecast_cost),
-        "commitment_cost": in_money(float(compiled.problem.first.cost @ answer.decision)),
+        "commitment_cost": in_money(float(compiled.every_day.first.cost @ answer.decision)),
         "budget_price": answer.plan and in_money(answer.plan.budget_price),
         **{key: {day: totals[day][key] for day in totals} for key in totals["worst"]},
         "warnings": [
@@ -97,11 +98,11 @@ def assemble_result(
         "versions": _versions(),
     }
     summary["claims_digest"] = claims_digest(summary)
-    commitment = read_commitment(compiled, answer.decision)
+    commitment = [(label.layout, label.name, on) for label, on in compiled.decisions(x).items()]
     return Result(
         plant,
         summary,
-        commitment=table_of_series("commitment", steps, ((*key, on) for key, on in commitment.items())),
+        commitment=table_of_series("commitment", steps, commitment),
         worst_case=day_table(compiled.days, worst_day),
         schedule=table_of_series("schedule", steps, ((day, *line) for day in lines for line in lines[day])),
         coupling=table_of_series(
@@ -131,7 +132,7 @@ def iteration_row(compiled: CompiledPlant, number: int, step: Iteration) -> tupl
 
 
 def _planned_flows(compiled: CompiledPlant, answer: Answer) -> Iterator[tuple[Any, ...]]:
-    flows = read_flows(compiled, answer.plan.planned) if answer.plan else {}
+    flows = compiled.read(*compiled.settled(answer.decision, answer.plan.planned)) if answer.plan else {}
     for label, charge in flows.items():
         if label.symbol == "charge":
             yield label.layout, label.name, charge, flows[Label(*label[:3], "discharge")]
@@ -139,12 +140,8 @@ def _planned_flows(compiled: CompiledPlant, answer: Answer) -> Iterator[tuple[An
 
 def _violations(compiled: CompiledPlant, lines: list[Line]) -> Iterator[Line]:
     for line in lines:
-        if line.quantity not in ("shed", "surplus") or line.values.max() <= compiled.zero_power:
-            continue
-        if (
-            line.quantity == "shed"
-            or compiled.plant.layouts[line.layout].outputs[line.name].vent_cost is None
-        ):
+        is_violation = Label(*line[:3], line.quantity) in compiled.declared.violations
+        if is_violation and line.values.max() > compiled.zero_power:
             yield line
 
 

@@ -6,7 +6,7 @@ import logging
 import math
 import numbers
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,36 +16,40 @@ from armeo.core.limits import MAX_MAGNITUDE
 from armeo.core.text import did_you_mean, printable, quote
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.sparse import Floats
-from armeo.model.dispatch import read_commitment
-from armeo.model.series import Days, plant_on_day
-from armeo.result.schedule import Line, Schedule
-from armeo.result.stored_run import RunTables, StoredRun
+from armeo.model.compiled import Line
+from armeo.model.uncertainty import Days
+from armeo.result.schedule import Schedule
+from armeo.result.stored_run import StoredRun
+
+if TYPE_CHECKING:
+    from armeo.result.data import Result
 
 
-def find_set_points(result: RunTables, step: int, actual: Mapping[str, Any]) -> pd.DataFrame:
+def find_set_points(result: Result, step: int, actual: Mapping[str, Any]) -> pd.DataFrame:
     """The plan separates the steps, so the forecasts of the others have no effect on this one."""
     day = _actual_day(result, step, actual)
-    today = StoredRun.of(result, plant_on_day(result.plant, day))
+    today = StoredRun.of(result)
     if today.planned is None:
         raise ArmeoError(
             "This result has no storage plan. Solve with the certified method until it has a plan_bound."
         )
-    recourse = Recourse(today.problem.under_plan(today.planned), today.decision)
-    if recourse.relaxed(today.problem.uncertainty.forecast) == math.inf:
+    compiled = today.compiled
+    recourse = Recourse(compiled.every_day.under_plan(today.planned), today.decision)
+    if recourse.relaxed(compiled.days.offsets(day)) == math.inf:
         raise InfeasibleError(
             f"The plan has no dispatch in step {step}: a source gives less than the set allows for. "
             "Solve again with a larger deviation."
         )
-    lines = list(Schedule(today.compiled, day, recourse.program.values()).lines())
-    for (layout, name), on in read_commitment(today.compiled, today.decision).items():
-        lines.append(
-            Line(layout, "converter", name, today.plant.layouts[layout].converters[name].input, "on", on)
-        )
+    lines = Schedule(compiled, *compiled.settled(today.decision, recourse.program.values()), day).lines
+    carriers = {line[:3]: line.carrier for line in lines if line.quantity == "input"}
+    lines += [
+        Line(*key[:3], carriers[key[:3]], "on", on) for key, on in compiled.decisions(today.decision).items()
+    ]
     rows = [(*line[:-1], line.values[step - 1]) for line in lines]
     return pd.DataFrame(rows, columns=[*Line._fields[:-1], "value"])
 
 
-def _actual_day(result: RunTables, step: int, actual: Mapping[str, Any]) -> Floats:
+def _actual_day(result: Result, step: int, actual: Mapping[str, Any]) -> Floats:
     days, steps = Days(result.plant, result.summary["deviation"]), result.plant.time.steps
     problems: list[Problem] = []
     if not isinstance(step, numbers.Integral) or not 1 <= step <= steps:
@@ -74,7 +78,7 @@ def _warn_if_outside(days: Days, day: Floats, budget: float) -> None:
     """Only this step's spending is known here: the steps of a day can still pass the budget together."""
     beyond = np.abs(day - days.forecast) > days.width * min(budget, 1) + 1e-9 * np.abs(days.forecast)
     causes = [printable(series.name) for series, row in zip(days.series, beyond, strict=True) if row.any()]
-    if not causes and np.abs(days.scenario(day)).sum() > budget + 1e-6:
+    if not causes and np.abs(days.z(day)).sum() > budget + 1e-6:
         causes = ["The sum of these deviations"]
     for cause in causes:
         logging.getLogger("armeo").warning(

@@ -17,9 +17,9 @@ from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.paper import solve_paper
 from armeo.engine.problem.outcome import Iteration, NoFeasibleDecision, Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
-from armeo.model.compile import CompiledPlant, compile_plant
+from armeo.model.compile import compile_plant
+from armeo.model.compiled import CompiledPlant
 from armeo.model.diagnosis import explain_infeasibility
-from armeo.model.dispatch import read_commitment, write_commitment
 from armeo.model.oversize import refuse_leaks, refuse_oversize
 from armeo.plant.data import Plant
 from armeo.plant.warnings import plant_warnings
@@ -47,10 +47,10 @@ def solve_plant(
             outcome = with_fallback(problem, _run_method(problem, settings, tolerance, clock, report))
             if best := outcome.best:
                 # A MILP stopped at its gap may have paid for a start-up that its commitment does not make.
-                best.decision = write_commitment(compiled, read_commitment(compiled, best.decision))
+                best.decision = compiled.first_stage(compiled.decisions(best.decision))
             answer = settle(problem, outcome, tolerance)
     except NoFeasibleDecision as error:
-        raise explain_infeasibility(compiled, error.scenarios) from None
+        raise explain_infeasibility(compiled, problem, error.scenarios) from None
     if answer is None:
         raise ArmeoError(
             f"{printable(plant.name)}: the search ended ({outcome.status}) before it found a commitment "

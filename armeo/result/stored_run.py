@@ -2,61 +2,48 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import pandas as pd
+import numpy as np
 
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.two_stage import TwoStageProblem
-from armeo.model.compile import CompiledPlant, compile_plant
-from armeo.model.dispatch import write_commitment, write_plan
-from armeo.plant.data import Plant
+from armeo.model.compile import compile_plant
+from armeo.model.compiled import CompiledPlant
+from armeo.model.declarations import Label
 from armeo.result.tables import check_fit, series_of_table
 
-
-class RunTables(Protocol):
-    """The parts of a result that say what to run."""
-
-    @property
-    def plant(self) -> Plant: ...
-    @property
-    def summary(self) -> dict: ...
-    @property
-    def commitment(self) -> pd.DataFrame: ...
-    @property
-    def storage_plan(self) -> pd.DataFrame: ...
+if TYPE_CHECKING:
+    from armeo.result.data import Result
 
 
 @dataclass(frozen=True, eq=False)
 class StoredRun:
-    plant: Plant
     budget: float
-    deviation: float
     compiled: CompiledPlant
     problem: TwoStageProblem
     decision: Floats
     planned: Floats | None
 
     @classmethod
-    def of(cls, result: RunTables, known_day: Plant | None = None) -> StoredRun:
-        """With `known_day`, a copy of the plant whose series hold that day, nothing is uncertain."""
-        budget, deviation = result.summary["budget"], 0.0 if known_day else result.summary["deviation"]
-        compiled, planned = compile_plant(known_day or result.plant, deviation), None
-        steps = compiled.plant.time.steps
-        units = [(label.layout, label.name) for label in compiled.x_of if label.symbol == "on"]
-        check_fit("commitment", result.commitment, units, steps)
-        if result.summary["plan_bound"] is not None:
-            storages = [(label.layout, label.name) for label in compiled.y_of if label.symbol == "level"]
-            check_fit("storage_plan", result.storage_plan, storages, steps)
-            charge, discharge = (
-                series_of_table(result.storage_plan, column) for column in ("charge", "discharge")
-            )
-            planned = write_plan(compiled, {key: (charge[key], discharge[key]) for key in charge})
-        decision = write_commitment(compiled, series_of_table(result.commitment, "on"))
-        return cls(
-            compiled.plant, budget, deviation, compiled, compiled.with_budget(budget), decision, planned
+    def of(cls, result: Result) -> StoredRun:
+        compiled, steps, planned = (
+            compile_plant(result.plant, result.deviation),
+            result.plant.time.steps,
+            None,
         )
-
-    def with_vectors(self, decision: Floats, planned: Floats) -> StoredRun:
-        return replace(self, decision=decision, planned=planned)
+        units = compiled.decisions(np.zeros(len(compiled.every_day.first)))
+        check_fit("commitment", result.commitment, [(label.layout, label.name) for label in units], steps)
+        on = series_of_table(result.commitment, "on")
+        decision = compiled.first_stage({label: on[label.layout, label.name] for label in units})
+        if result.plan_bound is not None:
+            storages = [(label.layout, label.name) for label in compiled.columns if label.symbol == "charge"]
+            check_fit("storage_plan", result.storage_plan, storages, steps)
+            flows = {
+                Label(layout, "storage", name, symbol): values
+                for symbol in ("charge", "discharge")
+                for (layout, name), values in series_of_table(result.storage_plan, symbol).items()
+            }
+            planned = compiled.every_day.with_levels(compiled.write(flows)[1])
+        return cls(result.budget, compiled, compiled.with_budget(result.budget), decision, planned)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from armeo.core.errors import InputError, Problem
 from armeo.engine.lp.sparse import Floats
-from armeo.model.series import Days
+from armeo.model.uncertainty import Days
 
 SOLVE_AGAIN = "Restore it from a copy, or solve again."
 

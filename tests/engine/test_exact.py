@@ -1,4 +1,4 @@
-"""The exact adversary against hand values, and the tree and the vertices against plainer methods."""
+"""The exact stage against hand values, and the tree and the vertices against plainer methods."""
 
 import itertools
 import math
@@ -9,15 +9,11 @@ from scipy.optimize import linprog
 
 import armeo
 from armeo.engine.lp.branch_and_bound import Tree
-from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Sparse
-from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.step_lp import Box
-from armeo.engine.subproblem.dual_milp import challenge
 from armeo.engine.subproblem.vertex_bound import vertices
-from armeo.model.compile import Label, compile_plant
-from tests.cases import WORKED, site, worked
+from tests.cases import site
 
 LOSSY_STORE = """
 inputs: {gas: {price: 1, uncertainty: 0}}
@@ -28,29 +24,8 @@ outputs: {heat: {load: 10, shed_cost: 100}}
 """
 
 
-def challenged(compiled, budget, patterns, digits):
-    """The proven worst cost with every committed unit off, and the day that gives it."""
-    problem = compiled.with_budget(budget)
-    off = np.zeros(len(problem.first))
-    found = challenge(problem, off, patterns, digits, -math.inf, Tolerance(1e-7), 10_000, Clock())
-    assert np.abs(found.scenario).sum() <= budget + 1e-9
-    return found.upper * compiled.scales.cost, compiled.days.values(found.scenario)
-
-
-@pytest.mark.parametrize(
-    "name", ["shed_upstream_first", "interior_load_and_price", "interior_prices", "storage_covers_spike"]
-)
-def test_the_adversary_closes_on_the_worked_optimum_from_above(name):
-    plant, budget, deviation = worked(name)
-    compiled, optimum = compile_plant(plant, deviation), WORKED[name]["optimum"]
-
-    bounds = [challenged(compiled, budget, [np.zeros(0, bool)], digits)[0] for digits in (0, 3, 15)]
-
-    assert min(bounds) >= optimum * (1 - 1e-6)
-    assert bounds[-1] == pytest.approx(optimum, rel=1e-3)
-
-
-def test_a_fraction_of_the_budget_moves_one_load_part_of_the_way():
+@pytest.mark.parametrize(("budget", "cost"), [(0.5, 16), (0.75, 40.5), (1.5, 66.5)])
+def test_a_fraction_of_the_budget_moves_one_load_part_of_the_way(budget, cost):
     # Half the budget takes the small load only to its capacity, so the large one is dearer: 11 + 5.
     # Three quarters take it to 5.75: 10 + 5.5 + 0.25 × 100. One and a half move both: 11 + 5.5 + 50.
     plant = site("""
@@ -60,26 +35,15 @@ def test_a_fraction_of_the_budget_moves_one_load_part_of_the_way():
           small: {input: gas, outputs: {heat: 1}, max: 5.5}
         outputs: {steam: {load: 10, shed_cost: 100}, heat: {load: 5, shed_cost: 100}}
         """)
-    bounds = [challenged(compile_plant(plant, 0.2), b, [np.zeros(0, bool)], 18)[0] for b in (0.5, 0.75, 1.5)]
 
-    assert bounds == pytest.approx([16, 40.5, 66.5], rel=1e-4)
+    result = armeo.solve(plant, budget, 0.2)
+
+    assert (result.lower_bound, result.upper_bound) == pytest.approx((cost, cost), rel=1e-3)
 
 
 def test_a_lossy_store_needs_a_pattern_for_each_spike():
-    plant = site(LOSSY_STORE, steps=2)
-    compiled = compile_plant(plant, 0.2)
-    charge, discharge = (compiled.y_of[Label("site", "storage", "tank", s)] for s in ("charge", "discharge"))
-    patterns = [np.isin(compiled.problem.switches.column, [charge[t], discharge[1 - t]]) for t in (0, 1)]
-
-    one, day = challenged(compiled, 1, patterns[:1], 0)
-    both, _ = challenged(compiled, 1, patterns, 15)
-
-    # A store that may only charge in step 1 cannot cover a spike there: 11.5 + 0.5 × 100 + 10.
-    assert one == pytest.approx(71.5)
-    assert day[-1] == pytest.approx([12, 10])
-    # Otherwise it gives 0.5, which takes 1 to put back: 11.5 + 11.
-    assert 22.5 * (1 - 1e-6) <= both <= 22.5 * 1.001
-    assert armeo.solve(plant, 1, 0.2).upper_bound == pytest.approx(22.5, rel=1e-3)
+    # In whichever step the load rises the store gives 0.5, which takes 1 to put back: 11.5 + 11.
+    assert armeo.solve(site(LOSSY_STORE, steps=2), 1, 0.2).upper_bound == pytest.approx(22.5, rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(25))

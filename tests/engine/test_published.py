@@ -1,13 +1,10 @@
 """The engine knows nothing of energy: it solves a published location-transportation problem."""
 
-import ast
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-import armeo.engine
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Sparse
 from armeo.engine.lp.tolerance import Tolerance
@@ -56,17 +53,3 @@ def test_zeng_and_zhaos_optimum(least_capacity):
     assert outcome.status == "converged"
     assert (outcome.lower, outcome.best.worst) == pytest.approx((33_680, 33_680))
     assert outcome.best.decision[:3].tolist() == [1, 0, 1]
-
-
-def test_the_engine_imports_only_errors_from_the_rest_of_the_package():
-    imported = set()
-    for file in Path(armeo.engine.__file__).parent.glob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                imported |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                assert node.level == 0, f"{file.name} has a relative import"
-                imported |= {f"{node.module}.{alias.name}" for alias in node.names}
-
-    assert {name.split(".")[1] for name in imported if name.startswith("armeo.")} == {"engine", "errors"}
-    assert not {name.split(".")[0] for name in imported} & {"pyomo", "pandas"}

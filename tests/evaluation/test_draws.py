@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from armeo.analysis.evaluate.draws import DRAWS, draw_scenarios
-from armeo.model.series import Days
+from armeo.model.uncertainty import Days
 from tests.cases import site
 
 PLANT = site(

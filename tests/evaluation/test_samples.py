@@ -118,8 +118,9 @@ def test_foresight_is_within_its_tolerance_of_the_best_of_all_mode_patterns(draw
 def test_foresight_on_the_reference_plant_is_within_its_tolerance_of_a_close_solve():
     result = solved("three_layout", 120, 0.1, "certified")
     run = StoredRun.of(result)
-    recourse, money = Recourse(run.problem, run.decision), run.compiled.scales.cost
-    days = [recourse.solve(scenario, Tolerance(1e-4)) for scenario in scenarios_of(run, "correlated", 4, 0)]
+    recourse, money = Recourse(run.compiled.every_day, run.decision), run.compiled.scales.cost
+    drawn = map(run.compiled.days.values, scenarios_of(run, "correlated", 4, 0))
+    days = [recourse.solve(run.compiled.days.offsets(day), Tolerance(1e-4)) for day in drawn]
 
     found = cost_samples(result, "correlated", "foresight", 4, 0)["cost"]
 

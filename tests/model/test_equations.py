@@ -1,11 +1,8 @@
 """One rule of the plant at a time, on plants that can be costed on paper."""
 
-import numpy as np
 import pytest
 
 import armeo
-from armeo.model.compile import Label, compile_plant
-from armeo.model.dispatch import read_flows, write_flows
 from tests.cases import assert_verifies, saved, site
 
 
@@ -63,24 +60,20 @@ def test_a_storage_at_an_input_port_cannot_sell_back():
     assert armeo.solve(plant).cost == pytest.approx(2)
 
 
-def test_a_loop_through_a_vented_storage_is_netted_into_surplus():
-    # Charging 4 while discharging 1 stores 1, as charging 2 alone does. The 1 that it burnt is vented.
-    compiled = compile_plant(
-        site("""
-            sources: {sun: {carrier: heat, available: 9}}
-            storages:
-              tank: {carrier: heat, energy: {max: 9, initial: 5},
-                     charge: {max: 5, efficiency: 0.5}, discharge: {max: 5}}
-            outputs: {heat: {load: 1, shed_cost: 100, vent_cost: 0}}
-            """),
-        0,
-    )
-    charge, discharge = (Label("site", "storage", "tank", symbol) for symbol in ("charge", "discharge"))
+def test_a_loop_through_a_vented_storage_is_shown_as_surplus():
+    # Power is paid for, so all 9 are taken. In one step the tank can store nothing, and 8 are vented.
+    plant = site("""
+        inputs: {power: {price: -1}}
+        converters: {heater: {input: power, outputs: {heat: 1}, max: 9}}
+        storages:
+          tank: {carrier: heat, energy: {max: 9, initial: 5},
+                 charge: {max: 5, efficiency: 0.5}, discharge: {max: 5}}
+        outputs: {heat: {load: 1, shed_cost: 100, vent_cost: 0}}
+        """)
 
-    flows = read_flows(compiled, write_flows(compiled, {charge: np.array([4]), discharge: np.array([1])}))
+    flows = armeo.solve(plant).schedule.query("day == 'forecast'").set_index("quantity")["value"]
 
-    netted = [flows[label][0] for label in (charge, discharge, Label("site", "outlet", "heat", "surplus"))]
-    assert netted == pytest.approx([2, 0, 1])
+    assert list(flows[["charge", "discharge", "surplus"]]) == pytest.approx([0, 0, 8])
 
 
 @pytest.mark.parametrize("method", ["certified", "paper"])

@@ -14,7 +14,6 @@ from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.model.dispatch import violation_columns
 from armeo.result.stored_run import StoredRun
 
 SAMPLE_GAP = 5e-4
@@ -29,18 +28,17 @@ class DayCoster:
     """`foresight` chooses the storage knowing the whole day. `plan` follows the storage plan."""
 
     def __init__(self, run: StoredRun, recourse: str) -> None:
-        problem = (
-            run.problem
-            if recourse == "foresight" or run.planned is None
-            else run.problem.under_plan(run.planned)
-        )
+        problem = run.compiled.every_day
+        if recourse == "plan" and run.planned is not None:
+            problem = problem.under_plan(run.planned)
         self.compiled, self.recourse = run.compiled, Recourse(problem, run.decision)
-        self.violations = np.array(violation_columns(run.compiled))
+        self.violations = run.compiled.violations
         self._remembering = lru_cache(_REMEMBERED)(self._solve)
 
     def figures(self, scenario: Floats, gap: float = SAMPLE_GAP) -> Figures:
         """The day's cost, shed energy and unvented surplus. With no dispatch, +∞ and two unknowns."""
-        return self._remembering((scenario + 0.0).tobytes(), gap)
+        days = self.compiled.days
+        return self._remembering((days.offsets(days.values(scenario)) + 0.0).tobytes(), gap)
 
     def _solve(self, scenario: bytes, gap: float) -> Figures:
         tolerance = Tolerance(gap, self.compiled.zero_cost / 10)
@@ -60,5 +58,5 @@ class DayCoster:
 
 
 def scenarios_of(run: StoredRun, draws: str, samples: int, seed: int) -> Iterator[Floats]:
-    stream = draw_scenarios(run.compiled.days, draws, run.budget, run.plant.time.step_hours, seed)
+    stream = draw_scenarios(run.compiled.days, draws, run.budget, run.compiled.plant.time.step_hours, seed)
     return itertools.islice(stream, samples)

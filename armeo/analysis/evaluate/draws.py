@@ -13,7 +13,7 @@ import numpy as np
 
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.sets import BudgetSet
-from armeo.model.series import Days
+from armeo.model.uncertainty import Days
 
 DRAWS = ("box", "budget", "correlated")
 

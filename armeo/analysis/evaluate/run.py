@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -83,12 +84,13 @@ class _Evaluation:
         def solve() -> Floats:
             self.progress("solving the deterministic commitment, for comparison")
             settings = Settings(gap=self.result.summary["gap_tolerance"])
-            certain = StoredRun.of(solve_plant(self.run.plant, settings))
+            certain = StoredRun.of(solve_plant(self.result.plant, settings))
             assert certain.planned is not None, "a deterministic solve is its own plan"
             return np.append(certain.decision, certain.planned)
 
         vectors = self.cache.get(("deterministic", self.result.summary["gap_tolerance"]), solve)
-        run = self.run.with_vectors(*np.split(vectors, [len(self.run.decision)]))
+        decision, planned = np.split(vectors, [len(self.run.decision)])
+        run = replace(self.run, decision=decision, planned=planned)
         tables = [_table(*case, self.figures(run, *case, "deterministic, ")) for case in self.cases]
         return pd.concat(tables, ignore_index=True)
 
@@ -105,7 +107,13 @@ class _Evaluation:
                 yield row
 
         plan = run.planned.tobytes() if recourse == "plan" and run.planned is not None else None
-        days = draws, run.deviation, run.budget if draws == "budget" else None, self.samples, self.seed
+        days = (
+            draws,
+            self.result.deviation,
+            run.budget if draws == "budget" else None,
+            self.samples,
+            self.seed,
+        )
         key = run.decision.tobytes(), plan, days
         return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), self.samples))
 

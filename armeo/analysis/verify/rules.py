@@ -8,8 +8,8 @@ from statistics import median_low
 
 import numpy as np
 
+from armeo.core.text import steps_in_words
 from armeo.engine.lp.sparse import Floats, Mask
-from armeo.model.diagnosis import steps_in_words
 
 Faults = Iterator[str]
 Term = Floats | float

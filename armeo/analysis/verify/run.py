@@ -22,7 +22,6 @@ from armeo.engine.policy.bound import price_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.separation import Pricer
 from armeo.engine.problem.price_dual import hedge
-from armeo.model.series import plant_on_day
 from armeo.result.assemble import claims_digest
 from armeo.result.data import Result, load_result
 from armeo.result.stored_run import StoredRun
@@ -194,12 +193,11 @@ def _cheap_day(day: Day) -> float:
 
 def _solve_day_again(result: Result, column: str) -> tuple[float, float]:
     """A cost at which the commitment can run that day, and the gap within which the result claims it."""
-    whole = StoredRun.of(result)
-    day = day_of_table(whole.compiled.days, result.worst_case, column)
-    run = StoredRun.of(result, plant_on_day(result.plant, day))
-    gap = max(DAY_GAP, result.summary["gap_tolerance"]) if whole.problem.uncertainty.is_point else DAY_GAP
+    run = StoredRun.of(result)
+    day = run.compiled.days.offsets(day_of_table(run.compiled.days, result.worst_case, column))
+    gap = max(DAY_GAP, result.summary["gap_tolerance"]) if run.problem.uncertainty.is_point else DAY_GAP
     tolerance = Tolerance(gap, run.compiled.zero_cost)
-    best = Recourse(run.problem, run.decision).solve(run.problem.uncertainty.forecast, tolerance).value
+    best = Recourse(run.compiled.every_day, run.decision).solve(day, tolerance).value
     return best * run.compiled.scales.cost, gap
 
 

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
+from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.problem.two_stage import ZERO, TwoStageProblem
 
-_PROBES = 30  # conflicts whose two sides one node may try before it chooses
 _ROUND_EVERY = 4  # nodes
 
 Bounds = tuple[Floats, Floats]
@@ -110,7 +110,7 @@ class SwitchedColumns:
                 break
             bound, _, bounds, values = heapq.heappop(nodes)
             conflicts, tried = np.flatnonzero(self.conflicts(values)), {}
-            for switch in conflicts[np.isnan(scores[conflicts])][:_PROBES]:
+            for switch in conflicts[np.isnan(scores[conflicts])][: WORK.mode_probes]:
                 tried[switch], scores[switch] = self._sides(bound, bounds, switch)
             switch = conflicts[np.nanargmax(scores[conflicts])]
             if switch not in tried:

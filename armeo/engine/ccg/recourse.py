@@ -10,13 +10,12 @@ import numpy as np
 
 from armeo.engine.ccg.blocks import SingleColumnRows, add_mapped_rows
 from armeo.engine.ccg.modes import SwitchedColumns
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program, Solution, SolverError
 from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.two_stage import TwoStageProblem
-
-_NODE_LIMIT = 30
 
 
 class Recourse:
@@ -91,7 +90,7 @@ class Recourse:
         root = self.relaxed(scenario)
         if root == math.inf:
             return Solution(root)
-        found = self.switched.search((aim or tolerance).highest_upper(root) - root, _NODE_LIMIT)
+        found = self.switched.search((aim or tolerance).highest_upper(root) - root, WORK.recourse_nodes)
         if found.value <= tolerance.highest_upper(found.bound) or found.bound == math.inf:
             return found
         program = self._build()
@@ -114,7 +113,7 @@ class Recourse:
         try:
             if (root := self.program.solve()) > limit:
                 return None
-            found = self.switched.search(limit - root, _NODE_LIMIT)
+            found = self.switched.search(limit - root, WORK.recourse_nodes)
         finally:
             self.program.set_bounds(columns, lower[columns], upper[columns])
         return found if found.value <= limit else None

@@ -14,11 +14,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices
 
 _WHOLE = 1e-7
-_PROBES = 8  # columns whose branches one node may try before it chooses
 
 
 @dataclass(order=True)
@@ -104,7 +104,7 @@ class Tree:
         fractional, tried = self._fractional(node.values), {}
         values, pruned = node.values[fractional], self.pruned
         unknown = np.isnan(self.rates[0, fractional])
-        for column in fractional[unknown][np.argsort(np.abs(values[unknown] - 0.5))][:_PROBES]:
+        for column in fractional[unknown][np.argsort(np.abs(values[unknown] - 0.5))][: WORK.tree_probes]:
             tried[column] = self._children(node, column)
         self.pruned = pruned  # only the chosen pair of branches covers this node
         costs = np.fmax(self.rates[:, fractional] * [values, 1 - values], 1e-6)

@@ -6,6 +6,7 @@ import math
 
 from armeo.engine.ccg.master import Master
 from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.tolerance import Tolerance
@@ -23,13 +24,10 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 EXACT = 1e-6
 """Small problems are solved to this gap whatever was asked, as it costs them little."""
 
-_SMALL = 1000  # binaries
-_NODE_LIMIT = 300
-
 
 def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
     exact = Tolerance(min(EXACT, tolerance.relative), tolerance.absolute / 100)
-    small = problem.integer.sum() + len(problem.switches) <= _SMALL
+    small = problem.integer.sum() + len(problem.switches) <= WORK.few_binaries
     master, forecast = Master(problem, clock), problem.uncertainty.forecast
     master.add(forecast)
     best, lower, status = None, -math.inf, Status.STALLED
@@ -54,11 +52,14 @@ def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, 
 
     try:
         take(
-            "relaxed", master.search((exact if small else tolerance).share(0.5), _NODE_LIMIT if small else 0)
+            "relaxed",
+            master.search(
+                (exact if small else tolerance).share(0.5), WORK.deterministic_nodes if small else 0
+            ),
         )
         attempts: list[tuple[Tolerance, int | None]] = [(tolerance, None)]
         if small and tolerance.relative > EXACT:
-            attempts.insert(0, (exact, _NODE_LIMIT))
+            attempts.insert(0, (exact, WORK.deterministic_nodes))
         for goal, node_limit in attempts:
             if best is None or not goal.closed(lower, best.upper):
                 decision, y = (best.decision, best.plan.planned) if best and best.plan else (None, None)

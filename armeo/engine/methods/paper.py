@@ -6,6 +6,7 @@ import math
 
 from armeo.engine.ccg.master import Master
 from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
@@ -13,8 +14,6 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.outcome import Candidate, Iteration, NoFeasibleDecision, Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.engine.subproblem.bcd import descend
-
-_NODE_LIMIT = 150
 
 
 def solve_paper(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
@@ -39,7 +38,7 @@ def _solve_master(
 ) -> tuple[float, Recourse, Candidate]:
     """The master with binary switches, to the tolerance. Its relaxation usually proves that already."""
     half = tolerance.share(0.5)
-    found = master.search(half, _NODE_LIMIT, last.decision if last else None)
+    found = master.search(half, WORK.paper_nodes, last.decision if last else None)
     if not half.closed(found.bound, found.value):
         found = master.solve_milp(half, found.values)
     recourse, candidate, starts = _with_switches(master, found, half)

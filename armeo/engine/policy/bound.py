@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from armeo.engine.limits import WORK
 from armeo.engine.lp.branch_and_bound import Tree
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
@@ -13,9 +14,6 @@ from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.separation import Pricer
 from armeo.engine.policy.step_lp import Box
 from armeo.engine.problem.outcome import Plan
-
-_SWITCH_NODES = 10
-_PROOFS = 4
 
 
 def price_plan(pricer: Pricer, decision: Floats, box: Box, enough: float) -> tuple[Plan, Floats, Floats]:
@@ -34,7 +32,7 @@ def prove_plan(program: PlanProgram, tolerance: Tolerance, enough: float = -math
     The work ends early on a bound of `enough`. None if no plan has a recourse in every scenario.
     """
     best = None
-    for _ in range(_PROOFS):
+    for _ in range(WORK.plan_proofs):
         values = _obey_switches(program, tolerance)
         if values is None:
             break
@@ -53,7 +51,7 @@ def _obey_switches(program: PlanProgram, tolerance: Tolerance) -> Floats | None:
     """A solution that obeys the switches and that the search for corners cannot fault."""
     while (relaxed := program.generate(tolerance)) < math.inf:
         slack = tolerance.slack(relaxed)
-        found = program.switched.search(2 * slack, _SWITCH_NODES)
+        found = program.switched.search(2 * slack, WORK.plan_mode_nodes)
         if not found.within(20 * slack):
             found = program.solve_with_binaries(tolerance, found.values)
         if found.values is None or not program.refine(tolerance, found.values):

@@ -8,14 +8,13 @@ import numpy as np
 
 from armeo.engine.ccg.blocks import SingleColumnRows, add_first_stage, add_mapped_rows
 from armeo.engine.ccg.modes import SwitchedColumns
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats, Mask
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.separation import Pricer
 from armeo.engine.policy.step_lp import Box
-
-_MILP_NODES = 200
 
 
 class PlanProgram:
@@ -105,7 +104,7 @@ class PlanProgram:
             if start is None
             else (binaries, original.switches.pattern(start[self.planned]).astype(float))
         )
-        return program.solve_milp(tolerance, known, _MILP_NODES)
+        return program.solve_milp(tolerance, known, WORK.plan_milp_nodes)
 
     def _cuts_where(self, holds: Mask) -> Mask:
         """Which cuts exist and have `holds` true for every element of their step."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.policy.decompose import Stepwise
@@ -14,14 +15,11 @@ from armeo.engine.policy.enumeration import ListedCorners
 from armeo.engine.policy.step_affine import bound_corners
 from armeo.engine.policy.step_lp import Box, Step
 
-FEW_CORNERS = 1000
-"""Up to this many corners a step are listed. Beyond it they are bounded by affine rules."""
-
 _LEAST_SLACK = 1e-6
 
 
 class Pricer:
-    def __init__(self, stepwise: Stepwise, clock: Clock, few_corners: int = FEW_CORNERS) -> None:
+    def __init__(self, stepwise: Stepwise, clock: Clock, few_corners: int = WORK.few_corners) -> None:
         self.stepwise, problem = stepwise, stepwise.problem
         self.box = Box(problem.uncertainty.lower, problem.uncertainty.upper)
         self.elements = [np.flatnonzero(stepwise.step_of_z == t) for t in range(stepwise.steps)]

@@ -14,13 +14,12 @@ import math
 import numpy as np
 
 from armeo.engine.ccg.blocks import SingleColumnRows
+from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats, Sparse
 from armeo.engine.policy.step_lp import Box, Step
 from armeo.engine.problem.two_stage import Columns
 
-_ROUNDS = 30
-_WORK = 8000  # allowed for one step's branching. A box with n moves takes about n² of it.
 _OVERFLOW_COST = 1e4
 
 Corner = tuple[float, Floats]
@@ -32,7 +31,7 @@ def bound_corners(
     """A proven upper bound on the step's corners in `box`, then the dearest value met and its corner."""
     order, work = itertools.count(), 0
     parts, settled = [(-math.inf, next(order), box)], -math.inf
-    while parts and -parts[0][0] > found[0] + slack and work < _WORK:
+    while parts and -parts[0][0] > found[0] + slack and work < WORK.affine_work:
         inherited, _, part = heapq.heappop(parts)
         bound, element, found = _bound_part(step, decision, part, found, slack)
         bound = min(bound, -inherited)
@@ -114,7 +113,7 @@ class _Rule:
             math.inf,
         )
         used, gains = np.zeros((count, len(limited)), bool), np.zeros(count)
-        for _ in range(_ROUNDS):
+        for _ in range(WORK.affine_rounds):
             room_prices, columns = np.zeros(len(self.room)), []
             room_prices[limited] = -duals[2 * count :]
             for move in np.flatnonzero((used @ (room_prices[limited] > 1e-9)) | (duals[:count] == np.inf)):

@@ -80,6 +80,5 @@ def hedge(original: TwoStageProblem) -> Hedged:
             np.append(box.lower[~is_price], 0), np.append(box.upper[~is_price], 0), box.budget
         ),
         timeline=timeline,
-        slopes=None,
     )
     return Hedged(original, problem, element, end)

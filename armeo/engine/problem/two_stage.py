@@ -8,6 +8,7 @@ G is `prices`. An element of z moves either costs (a row of G) or constraints (a
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -114,6 +115,15 @@ class Switches:
 
 
 @dataclass(frozen=True)
+class Stock:
+    """Columns of y, one a step, and the rows that define them:  level[t] − kept × level[t − 1] − … = …"""
+
+    level: Indices
+    rows: Indices
+    kept: float
+
+
+@dataclass(frozen=True)
 class Timeline:
     """How the recourse separates into steps, which the guarantee needs.
 
@@ -124,6 +134,7 @@ class Timeline:
     step_of_y: Indices
     step_of_z: Indices
     planned: Mask
+    stocks: tuple[Stock, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -137,8 +148,6 @@ class TwoStageProblem:
     uncertainty: BudgetSet
     switches: Switches
     timeline: Timeline | None = None
-    slopes: tuple[Floats, Floats] | None = None
-    """Proven limits on the recourse cost's slope in each element of z; infinite where none is known."""
 
     @cached_property
     def is_price(self) -> Mask:
@@ -158,6 +167,15 @@ class TwoStageProblem:
 
     def second_cost(self, scenario: Floats) -> Floats:
         return self.second.cost + self.prices.T @ scenario
+
+    def with_levels(self, y: Floats) -> Floats:
+        """y with each stock's levels as they follow from the other columns."""
+        y = y.copy()
+        for stock in self.timeline.stocks if self.timeline else ():
+            y[stock.level] = 0.0
+            gains = (self.rows.lower - self.rows.y @ y)[stock.rows].tolist()
+            y[stock.level] = list(itertools.accumulate(gains, lambda level, gain: stock.kept * level + gain))  # noqa: B023
+        return y
 
     def under_plan(self, planned: Floats) -> TwoStageProblem:
         """The problem with its planned columns fixed. The rows that hold no others are taken as met."""

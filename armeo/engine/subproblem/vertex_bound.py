@@ -9,18 +9,20 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
-from armeo.engine.lp.sparse import Floats, Mask
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.step_lp import Box
+from armeo.engine.problem.outcome import Candidate
 from armeo.engine.problem.two_stage import TwoStageProblem
 
-MOST_VERTICES = 600
 _AXES_TRIED = 4
 _NARROWEST = 1e-9
 _HUGE = 1e9  # stands in for an infinite bound when two are compared
@@ -48,8 +50,8 @@ def vertices(box: Box, budget: float) -> Iterator[Floats]:
 
 def has_few_vertices(problem: TwoStageProblem) -> bool:
     box = problem.uncertainty
-    listed = itertools.islice(vertices(Box(box.lower, box.upper), box.budget), MOST_VERTICES + 1)
-    return sum(1 for _ in listed) <= MOST_VERTICES
+    listed = itertools.islice(vertices(Box(box.lower, box.upper), box.budget), WORK.few_vertices + 1)
+    return sum(1 for _ in listed) <= WORK.few_vertices
 
 
 @dataclass(order=True)
@@ -67,14 +69,11 @@ class Cells:
     """The cells always cover the set, so `upper` holds whenever the work stops."""
 
     def __init__(
-        self,
-        problem: TwoStageProblem,
-        decision: Floats,
-        pattern_at: Callable[[Floats], Mask | None],
-        clock: Clock,
+        self, problem: TwoStageProblem, candidate: Candidate, tolerance: Tolerance, clock: Clock
     ) -> None:
-        """`pattern_at` solves a scenario with binary switches, and gives its pattern if it has one."""
-        self.problem, self.decision, self.pattern_at, self.clock = problem, decision, pattern_at, clock
+        """The scenarios that it meets on the way are recorded in the candidate."""
+        self.problem, self.candidate, self.tolerance, self.clock = problem, candidate, tolerance, clock
+        self.free = Recourse(problem, candidate.decision, clock)
         self.numbers: dict[bytes, int] = {}
         self.recourses: list[Recourse] = []
         self.solved: dict[tuple[int, bytes], Floats] = {}
@@ -83,6 +82,7 @@ class Cells:
         self.order, self.work = itertools.count(0, -1), 0
         box = problem.uncertainty
         self.cells = [_Cell(-math.inf, 1, Box(box.lower, box.upper), [], np.array([box.forecast] * 2))]
+        self._meet(candidate.scenarios[-1] if candidate.scenarios else box.forecast)
 
     @property
     def upper(self) -> float:
@@ -161,10 +161,12 @@ class Cells:
 
     def _meet(self, point: Floats) -> list[int]:
         if point.tobytes() not in self.met:
-            pattern, self.work = self.pattern_at(point), self.work + 200
+            day, self.work = self.free.solve(point, self.tolerance), self.work + 200
+            self.candidate.meet(day.bound, point)
+            pattern = None if day.values is None else self.problem.switches.pattern(day.values)
             if pattern is not None and pattern.tobytes() not in self.numbers:
                 self.numbers[pattern.tobytes()] = len(self.recourses)
                 fixed = replace(self.problem, second=self.problem.second_under(pattern))
-                self.recourses.append(Recourse(fixed, self.decision, self.clock))
+                self.recourses.append(Recourse(fixed, self.candidate.decision, self.clock))
             self.met[point.tobytes()] = [] if pattern is None else [self.numbers[pattern.tobytes()]]
         return self.met[point.tobytes()]

@@ -1,0 +1,43 @@
+"""Every limit on work. All are counts, so a run that the clock does not stop always gives the same answer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class WorkLimits:
+    # Stages of the certified method. With a time limit, each further round multiplies these by its effort.
+    tree_work: int = 100_000  # nodes of a tree times the recourse's columns
+    master_rounds: int = 12
+    master_nodes: int = 100
+    master_columns: int = 40_000  # of all the masters that go to branch and cut
+    exact_rounds: int = 30
+    exact_nodes: int = 1000
+    exact_columns: int = 2000  # of a master with binary switches, over all its scenarios
+    cell_work: int = 1_000_000
+    rule_size: int = 15_000  # the recourse's columns times the moves
+    splits: int = 12
+
+    # Sizes at which a method changes its approach.
+    few_nodes: int = 50  # with fewer, a dive does as well as a tree
+    few_elements: int = 50  # up to this many that are not prices, the exact stage is default work
+    few_vertices: int = 600  # of the whole set
+    few_corners: int = 1000  # of one step. More are bounded by affine rules, not listed
+    few_binaries: int = 1000  # a deterministic problem with no more is solved exactly
+
+    # Inner searches.
+    relaxed_rounds: int = 3
+    deterministic_nodes: int = 300
+    paper_nodes: int = 150
+    tree_probes: int = 8  # columns whose branches one node may try before it chooses
+    mode_probes: int = 30
+    recourse_nodes: int = 30
+    plan_mode_nodes: int = 10
+    plan_milp_nodes: int = 200
+    plan_proofs: int = 4
+    affine_rounds: int = 30
+    affine_work: int = 8000  # for one step's branching. A box with n moves takes about n² of it
+
+
+WORK = WorkLimits()

@@ -1,0 +1,94 @@
+"""The stages that most runs need. Their masters have the switches relaxed."""
+
+from __future__ import annotations
+
+import math
+
+from armeo.engine.ccg.master import Master
+from armeo.engine.limits import WORK
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.run import Progress, Run
+from armeo.engine.policy.bound import best_planned_decision, likely_corners
+from armeo.engine.subproblem.multistart import Search, plain_starts
+
+_LOOSE = 0.2  # the share of what scenarios leave open that an early master may lose
+
+
+def relax_first_stage(run: Run) -> Progress:
+    """With x relaxed: the corners that bind, the first scenarios, and a first lower bound."""
+    bracket, plan, trial = run.bracket, run.free_plan, Master(run.hedged.problem, run.clock)
+    starts, decision, scenario = list(plain_starts(run.hedged, 0)), None, run.problem.uncertainty.forecast
+    if plan.generate(bracket.tolerance.share(0.1)) < math.inf:
+        decision = plan.program.values()[plan.x]
+        starts += likely_corners(plan, 6)
+    for _ in range(1 if run.is_large else WORK.relaxed_rounds):
+        if decision is not None:
+            cost, scenario = Search(run.hedged, decision, run.clock).run(starts)
+            if run.fine.closed(bracket.lower, cost):
+                break
+        if not run.add_scenario(trial, scenario):
+            break
+        bracket.raise_lower(found := trial.solve_relaxed())
+        decision, binding = found.values, trial.binding()
+    for lifted in binding:
+        run.master.add(lifted)
+    yield "relaxed", math.nan
+
+
+def generate_scenarios(run: Run) -> Progress:
+    """Column-and-constraint generation, with the multistart search as its subproblem."""
+    bracket, finest, columns = run.bracket, run.bracket.tolerance.share(0.2), 0
+    for _ in range(WORK.master_rounds * run.effort):
+        goal, start = _master_goal(run, run.fine), bracket.promising_decision
+        if run.tree_suffices:
+            found = run.master.search(goal, 0 if run.is_large else run.nodes, start, bracket.enough_lower)
+            bracket.raise_lower(found)
+            start = start if found.values is None else found.values
+            run.tree_suffices = bracket.closed or _master_goal(run, finest).closed(found.bound, found.value)
+        if not run.tree_suffices:
+            if not run.has_planned:
+                # Branch and cut can take long, and a run that stops in it should have an upper bound.
+                yield from dive_for_plan(run)
+            if columns > WORK.master_columns * run.effort:
+                return
+            goal, columns = _master_goal(run, finest), columns + run.master.program.column_count
+            nodes = WORK.master_nodes * run.effort
+            found = run.master.solve_milp(goal, start, node_limit=nodes, enough_bound=bracket.enough_lower)
+            bracket.raise_lower(found)
+        yield "master", math.nan
+        if found.values is None:
+            return
+        run.latest, run.master_value = run.examine(found.values), found.value
+        yield "search", run.latest.worst
+        could_be_finer = goal not in (run.fine, finest) and not run.fine.closed(found.bound, found.value)
+        if not extend_master(run) and not (could_be_finer and goal.closed(found.bound, found.value)):
+            return
+
+
+def _master_goal(run: Run, finest: Tolerance) -> Tolerance:
+    """While scenarios are missing, a master need only be solved to a part of what they leave open."""
+    room = _LOOSE * (run.bracket.ceiling - run.bracket.lower)
+    return Tolerance(0.0, room) if finest.slack(run.bracket.ceiling) < room < math.inf else finest
+
+
+def extend_master(run: Run) -> bool:
+    """Add the last worst scenario, unless that can gain only a small part of what the gap needs."""
+    if run.latest is None:
+        return False
+    ceiling, value = run.bracket.ceiling, run.master_value
+    small = max(run.fine.slack(ceiling), 0.1 * (run.bracket.enough_lower - ceiling))
+    is_settled = ceiling - value <= (small if small < math.inf else run.fine.slack(value))
+    return not is_settled and run.add_scenario(run.master, run.latest.scenarios[-1])
+
+
+def choose_by_plan(run: Run, nodes: int | None = None) -> Progress:
+    """The decision whose plan is best, which may keep more in reserve than foresight needs."""
+    best, run.has_planned = run.bracket.best, True
+    nodes, start = run.effort * run.nodes if nodes is None else nodes, best.decision if best else None
+    decision = best_planned_decision(run.free_plan, run.master.rates.copy(), run.fine, nodes, start)
+    if decision is not None:
+        yield "plan", run.examine(decision, prove=True).worst
+
+
+def dive_for_plan(run: Run) -> Progress:
+    return choose_by_plan(run, 0)

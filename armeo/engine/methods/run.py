@@ -1,0 +1,98 @@
+"""What the stages of one run share: its bounds, its masters, and the examination of a decision."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from armeo.engine.ccg.bounds import Bracket
+from armeo.engine.ccg.master import Master
+from armeo.engine.limits import WORK
+from armeo.engine.lp.clock import Clock, Stopped
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.policy.bound import likely_corners, prove_plan
+from armeo.engine.policy.decompose import separate_steps
+from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.partition import SplitSet
+from armeo.engine.policy.separation import Pricer
+from armeo.engine.problem.outcome import Candidate, Iteration, Outcome, Report, Status
+from armeo.engine.problem.price_dual import hedge
+from armeo.engine.problem.two_stage import TwoStageProblem
+from armeo.engine.subproblem.multistart import Search, plain_starts
+from armeo.engine.subproblem.vertex_bound import Cells
+
+_FINE = 0.03  # the share of the gap that any one inner solve may lose
+
+Progress = Iterator[tuple[str, float]]
+"""The name of each finished piece of work, and the dearest cost found for its decision."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    work: Callable[[Run], Progress]
+    when: Callable[[Run], bool] = lambda run: True
+
+
+class Run:
+    def __init__(self, problem: TwoStageProblem, tolerance: Tolerance, clock: Clock) -> None:
+        self.problem, self.clock, self.fine = problem, clock, tolerance.share(_FINE)
+        self.bracket, self.hedged = Bracket(problem, tolerance), hedge(problem)
+        self.pricer = Pricer(separate_steps(self.hedged), clock)
+        self.master, self.binary_master = Master(self.hedged.problem, clock), Master(problem, clock)
+        self.effort, self.nodes = 1, WORK.tree_work // max(len(problem.second), 100)
+        self.is_large = self.nodes < WORK.few_nodes
+        self.tree_suffices, self.has_planned = True, False
+        self.cells: dict[Candidate, Cells] = {}
+        self.ruled: set[Candidate] = set()
+        self.partitions: dict[Candidate, SplitSet] = {}
+        self.latest: Candidate | None = None
+        """The last master's decision."""
+        self.master_value = -math.inf
+
+    @cached_property
+    def free_plan(self) -> PlanProgram:
+        return PlanProgram(self.pricer, None, self.clock)
+
+    def through(self, stages: Iterable[Stage], report: Report, otherwise: Status) -> Outcome:
+        """Go through the stages while the gap is open. `otherwise` is the status if it stays open."""
+        bracket = self.bracket
+        try:
+            for name, worst in (done for stage in stages if stage.when(self) for done in stage.work(self)):
+                report(Iteration(name, bracket.lower, bracket.upper, worst, self.clock.elapsed))
+                if bracket.closed:
+                    break
+            # Give the chosen decision its due: a plan, and the scenarios that were found after its turn.
+            if (best := bracket.best) and (best.plan is None or best.worst < bracket.lower):
+                self.examine(best.decision, prove=best.plan is None)
+        except Stopped:
+            otherwise = Status.stopped_by(self.clock)
+        return Outcome(Status.OPTIMAL if bracket.closed else otherwise, bracket.best, bracket.lower)
+
+    def examine(self, decision: Floats, prove: bool | None = None) -> Candidate:
+        """Search for the decision's worst scenario from the corners that bind, and prove a plan for it.
+
+        By default the proof is left out where it cannot improve the upper bound.
+        """
+        bracket, candidate = self.bracket, self.bracket.candidate(decision)
+        starts = [scenario[~self.problem.is_price] for scenario in bracket.scenarios]
+        program = None
+        if candidate.plan is None:
+            program = PlanProgram(self.pricer, decision, self.clock)
+            value = program.generate(self.fine)
+            starts += likely_corners(program, 10) if value < math.inf else list(program.corners)
+            starts += plain_starts(self.hedged, 6)
+        candidate.meet(*Search(self.hedged, decision, self.clock).run(starts))
+        if program and (value < bracket.upper if prove is None else prove):
+            candidate.adopt(prove_plan(program, self.fine, bracket.enough_upper))
+        return candidate
+
+    def add_scenario(self, master: Master, scenario: Floats) -> bool:
+        """To a master with relaxed switches. False if it is there already."""
+        if not any(np.array_equal(scenario, known) for known in self.bracket.scenarios):
+            self.bracket.scenarios.append(scenario)
+        return master.add(self.hedged.lift(scenario))

@@ -1,0 +1,72 @@
+"""A store at an input or an output port."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from armeo.model.declarations import Component, Hint, Label, Port, Stage
+from armeo.plant import data
+
+if TYPE_CHECKING:
+    from armeo.model.builder import Builder, Values
+
+_LEVELS = (
+    "It cannot stay within its levels and end at energy.initial: {total} off. "
+    "Lower its loss or its minimum rates, or give its port more supply and a use for it."
+)
+
+
+class Storage(Component[data.Storage]):
+    kind, section, hint = "storage", "storages", Hint(100, _LEVELS)
+    balance: ClassVar = {"charge": -1, "discharge": 1}
+
+    def build(self, m: Builder) -> None:
+        """(4f, 4g, 4l)  E[t] = (1 − loss_rate)^dt E[t−1] + dt (η_c C[t] − D[t] / η_d − loss).
+
+        E is the level, which starts and ends at energy.initial. C and D are charge and discharge.
+        (4j, 4k, 4n)  At most one of them is above 0, and then within its min and max.
+        """
+        store, energy, dt = self.data, self.data.energy, self.dt
+        charge = m.var("charge", Stage.PLANNED, upper=store.charge.max)
+        discharge = m.var("discharge", Stage.PLANNED, upper=store.discharge.max)
+        inflow = [
+            dt
+            * (store.charge.efficiency * charge[t] - discharge[t] / store.discharge.efficiency - store.loss)
+            for t in self.steps
+        ]
+        bounds, kept = (energy.min, energy.max), (1 - store.loss_rate) ** dt
+        level = m.stock("level", Stage.PLANNED, bounds, energy.initial, inflow, kept, Hint(2.5, _LEVELS))
+        m.constrain("final_level", lambda t: level[t] == energy.initial, self.steps[-1:], Hint(2, _LEVELS))
+        if self.modes_matter:
+            m.either("charge", store.charge.min, "discharge", store.discharge.min)
+        else:
+            m.settle(self._net)
+        port = Port(self.layout, store.port, store.carrier)
+        m.flow(port, "charge", charge)
+        m.flow(port, "discharge", discharge)
+        m.report(store.carrier, "level", level)
+
+    @property
+    def round_trip(self) -> float:
+        return self.data.charge.efficiency * self.data.discharge.efficiency
+
+    @property
+    def modes_matter(self) -> bool:
+        """False where charging while discharging can be netted afterwards at no cost (docs/proofs.md)."""
+        store = self.data
+        port = self.plant.layouts[self.layout].outputs.get(store.carrier, data.Output())
+        vents_freely = store.port == "output" and port.load is not None and port.vent_cost == 0
+        return bool(store.charge.min or store.discharge.min) or (not vents_freely and self.round_trip < 1)
+
+    def _net(self, values: Values) -> None:
+        """Reach the same levels without a loop, and vent what the loop would have lost."""
+        charge, discharge = values[self.label("charge")], values[self.label("discharge")]
+        looped = np.minimum(charge, discharge / self.round_trip)
+        discharge[:] = np.where(looped < charge, 0.0, np.maximum(discharge - looped * self.round_trip, 0.0))
+        charge -= looped
+        if self.round_trip < 1:
+            values[Label(self.layout, "output", self.data.carrier, "surplus")] += looped * (
+                1 - self.round_trip
+            )

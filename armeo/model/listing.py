@@ -1,0 +1,56 @@
+"""What `armeo check` prints about a plant."""
+
+from __future__ import annotations
+
+import csv
+import io
+from typing import get_args
+
+from armeo.model.components import list_series
+from armeo.model.declarations import Kind, Uncertain
+from armeo.plant.data import Plant
+
+
+def _listed(plant: Plant) -> list[Uncertain]:
+    layouts, kinds = list(plant.layouts), get_args(Kind)
+    return sorted(list_series(plant), key=lambda s: (layouts.index(s.layout), kinds.index(s.kind)))
+
+
+def series_csv(plant: Plant) -> str:
+    """Every header starts with its kind, so none can be taken for a formula."""
+    series = _listed(plant)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["step", *(s.name for s in series)])
+    for step in range(plant.time.steps):
+        writer.writerow([step + 1, *(f"{s.forecast[step]:.15g}" for s in series)])
+    return text.getvalue()
+
+
+def describe(plant: Plant) -> str:
+    """The plant's size, and each forecast's range, in which a wrong unit or scale stands out."""
+    time, layouts = plant.time, plant.layouts.values()
+    converters = [unit for layout in layouts for unit in layout.converters.values()]
+    series = _listed(plant)
+    uncertain = sum(value != 0 for s in series if s.uncertainty for value in s.forecast)
+    start = f" from {time.start.replace('T', ' ')}" if time.start else ""
+    lines = [
+        f"{plant.name}: {_count(time.steps, 'step')} of {time.step_hours:g} h{start}"
+        + (f" ({time.timezone})" if time.timezone else ""),
+        f"{_count(len(layouts), 'layout')}, {_count(len(converters), 'converter')} "
+        f"({sum(unit.committed for unit in converters)} with on/off decisions), "
+        f"{_count(sum(len(layout.storages) for layout in layouts), 'storage')}, "
+        f"{_count(uncertain, 'uncertain value')}",
+    ]
+    width = max((len(s.name) for s in series), default=0)
+    power = plant.units.power
+    for each in series:
+        unit, values = power if each.is_power else f"{plant.units.currency} per {power}·h", each.forecast
+        low, high, mean = min(values), max(values), sum(values) / len(values)
+        spread = f"{low:g} {unit}" if low == high else f"{low:g} to {high:g} {unit}, mean {mean:g}"
+        lines.append(f"  {each.name:<{width}}  {spread}")
+    return "\n".join(lines)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
