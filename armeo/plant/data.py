@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from armeo.plant.source import PlantSource
 
 Series = tuple[float, ...]
 
@@ -242,3 +245,5 @@ class Plant:
     name: str = "Plant"
     units: Units = Units()
     co2_price: float = 0.0
+    # What it was loaded from, to make the same plant on another date.
+    source: PlantSource | None = field(default=None, compare=False, repr=False)

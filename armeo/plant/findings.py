@@ -19,6 +19,16 @@ class Findings:
         self.lines: dict[KeyPath, int] = {}
         self._problems: list[Problem] = []
 
+    @property
+    def any(self) -> bool:
+        return bool(self._problems)
+
+    def fresh(self, remark: str = "") -> Findings:
+        """For another look at the same file."""
+        other = Findings(f"{self.source}{remark}")
+        other.lines = self.lines
+        return other
+
     def add(self, path: KeyPath, message: str, line: int | None = None) -> None:
         """Note a problem. Without `line`, it lies on that of the nearest key that the file has."""
         for length in range(len(path), 0, -1):

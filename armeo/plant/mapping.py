@@ -27,6 +27,8 @@ class Files:
     def add(self, frame: Any, name: str) -> str:
         from armeo.series.frame_table import FrameTable
 
+        if name in self._frames:  # An override's, while the plant as written keeps its own.
+            name = f"{name} ({len(self._frames) + 1})"
         self._frames[name] = FrameTable(frame, name)
         return name
 

@@ -9,7 +9,7 @@ from typing import Any
 from armeo.plant import data, spec
 from armeo.plant.assemble import assemble_part
 from armeo.plant.findings import Findings, KeyPath
-from armeo.plant.series_keys import uncertain_name
+from armeo.plant.series_keys import tables_of, uncertain_name
 from armeo.plant.validation import ValidParts
 
 _ROUNDING = 1e-9
@@ -19,7 +19,8 @@ _SOLVER_ROUNDING = 1e-6
 
 def check_ranges(parts: ValidParts, findings: Findings) -> None:
     if parts.time:
-        check_start(parts.time.start, parts.time.timezone, ("time", "start"), findings)
+        _check_start(parts.time.start, parts.time.timezone, ("time", "start"), findings)
+        _check_files(parts, parts.time, findings)
     time = None if ("time",) in parts.partial else parts.time
     for path, component in parts.components.items():
         if isinstance(component, spec.Input | spec.Converter):
@@ -66,7 +67,23 @@ def check_series(parts: ValidParts, series: dict[KeyPath, Any], findings: Findin
                 )
 
 
-def check_start(start: datetime | None, zone: tzinfo | None, path: KeyPath, findings: Findings) -> None:
+def _check_files(parts: ValidParts, time: spec.Time, findings: Findings) -> None:
+    for path, table in tables_of(parts):
+        _check_start(table.start, table.timezone or time.timezone, (*path, "start"), findings)
+        if not (isinstance(table, spec.SeriesFile) and table.forecast):
+            continue
+        if not uncertain_name(path):
+            message = (
+                "Only loads, prices and sources are forecast. This series is known ahead: remove the key."
+            )
+            findings.add((*path, "forecast"), message)
+        elif time.start is None and ("time",) not in parts.partial:
+            findings.add(
+                ("time", "start"), "A forecast is made for a date. Add one, such as 2025-01-31 00:00."
+            )
+
+
+def _check_start(start: datetime | None, zone: tzinfo | None, path: KeyPath, findings: Findings) -> None:
     if start is None or zone is None or start.tzinfo is not None:
         return
     first, second = (start.replace(tzinfo=zone, fold=fold) for fold in (0, 1))

@@ -4,107 +4,139 @@ from __future__ import annotations
 
 import logging
 import re
-from typing import Any
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from armeo.core.limits import MAX_SERIES_VALUES
 from armeo.core.text import printable, quote
 from armeo.plant import scalars, spec
 from armeo.plant.data import Series
+from armeo.plant.days import Day
 from armeo.plant.findings import Findings, KeyPath, dotted
 from armeo.plant.mapping import Files
-from armeo.plant.ranges import check_start
-from armeo.plant.series_keys import EFFICIENCY, Kind, series_of
+from armeo.plant.series_keys import EFFICIENCY, Kind, series_of, tables_of, uncertain_name
 from armeo.plant.validation import ValidParts
 from armeo.series.read import SeriesReader
 from armeo.series.request import Horizon, Request, SeriesError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from armeo.history.meter import History
 
 _log = logging.getLogger("armeo")
 
 _BETWEEN_VALUES = re.compile(r"[\s,;]+")
 
 
-def resolve_series(parts: ValidParts, files: Files, findings: Findings) -> dict[KeyPath, Any]:
-    """The series that have no problem, by key. An efficiency given as one number stays one."""
-    if parts.time is None:
-        return {}
-    series = list(series_of(parts.components))
-    count = sum(kind is not EFFICIENCY or not _is_number(value) for _, value, kind in series)
-    if count * parts.time.steps > MAX_SERIES_VALUES:
+def check_size(parts: ValidParts, findings: Findings) -> None:
+    count = sum(
+        kind is not EFFICIENCY or not _is_number(value) for _, value, kind in series_of(parts.components)
+    )
+    if parts.time and count * parts.time.steps > MAX_SERIES_VALUES:
         findings.stop(
             ("time", "steps"),
             f"{count:,} series of {parts.time.steps:,} steps pass the limit of {MAX_SERIES_VALUES:,} "
             "values. Plan a shorter time, or use longer steps.",
         )
-    resolver = _Resolver(parts, parts.time, {path: value for path, value, _ in series}, files, findings)
-    resolved: dict[KeyPath, Any] = {}
-    for path, value, kind in series:
-        if (numbers := resolver.numbers(path, value, kind)) is None:
-            continue
-        if fault := kind.fault_in(numbers if isinstance(numbers, tuple) else (numbers,)):
-            findings.add(path, fault)
-        elif isinstance(numbers, tuple) or kind is EFFICIENCY:
-            resolved[path] = numbers
-        else:
-            resolved[path] = (numbers,) * parts.time.steps
-    return resolved
 
 
-class _Resolver:
-    def __init__(
-        self,
-        parts: ValidParts,
-        time: spec.Time,
-        series: dict[KeyPath, spec.SeriesValue],
-        files: Files,
-        findings: Findings,
-    ) -> None:
-        self._parts = parts
-        self._steps = time.steps
-        self._findings = findings
-        self._requests: dict[KeyPath, Request] = {}
-        for path, value in series.items():
-            if isinstance(value, spec.FileSeries):
-                self._requests[path] = _request(value, value.column, files)
-                check_start(value.start, value.timezone or time.timezone, (*path, "start"), findings)
-            elif isinstance(value, str) and parts.data and not _is_bare_number(value):
+class Resolver:
+    """Keeps the data files and the histories, so that each further day is quick."""
+
+    def __init__(self, parts: ValidParts, files: Files) -> None:
+        assert parts.time is not None
+        self._parts, self._time, self._files = parts, parts.time, files
+        self._series = list(series_of(parts.components))
+        self._requests = {
+            path: _request(table, table.column, files)
+            for path, table in tables_of(parts)
+            if isinstance(table, spec.FileSeries)
+        }
+        for path, value, _ in self._series:
+            if isinstance(value, str) and parts.data and not _is_bare_number(value):
                 self._requests[path] = _request(parts.data, str(value), files)
-        horizon = Horizon(time.steps, time.step_hours, time.start, time.timezone)
-        self._reader = SeriesReader(horizon, self._requests.values())
+        self._reader = SeriesReader(_horizon(parts.time), self._requests.values())
         self._data_columns: set[str] = set()
-        if data := parts.data:
-            check_start(data.start, data.timezone or time.timezone, ("data", "start"), findings)
-            try:
-                self._data_columns = self._reader.column_names(files.locate(data.file))
-            except SeriesError as error:
-                self._report(error, ("data",), data)
+        self._histories: dict[KeyPath, History] = {}
+        self._warned: set[KeyPath] = set()
 
-    def numbers(self, path: KeyPath, value: spec.SeriesValue, kind: Kind) -> Series | float | None:
-        """The series, or None once its problem is noted."""
+    @property
+    def files(self) -> list[Path]:
+        found = (self._files.locate(table.file) for _, table in tables_of(self._parts))
+        return list(dict.fromkeys(file for file in found if isinstance(file, Path)))
+
+    def series(self, day: Day, findings: Findings) -> dict[KeyPath, Any]:
+        """The series that have no problem, by key. An efficiency given as one number stays one."""
+        if data := self._parts.data:
+            try:
+                self._data_columns = self._reader.column_names(self._files.locate(data.file))
+            except SeriesError as error:
+                _report(error, ("data",), data, findings)
+        resolved: dict[KeyPath, Any] = {}
+        for path, value, kind in self._series:
+            try:
+                numbers = self._numbers(path, value, kind, day, findings)
+            except _Fault as fault:
+                findings.add(path, str(fault))
+                continue
+            if numbers is None:
+                continue
+            if message := kind.fault_in(numbers if isinstance(numbers, tuple) else (numbers,)):
+                findings.add(path, message)
+            elif isinstance(numbers, tuple) or kind is EFFICIENCY:
+                resolved[path] = numbers
+            else:
+                resolved[path] = (numbers,) * day.time.steps
+        return resolved
+
+    def histories(self, findings: Findings) -> dict[str, History]:
+        return {
+            str(uncertain_name(path)): history
+            for path, value, kind in self._series
+            if isinstance(value, spec.SeriesFile)
+            and value.forecast
+            and (history := self._history(path, value, kind, findings))
+        }
+
+    def _numbers(
+        self, path: KeyPath, value: spec.SeriesValue, kind: Kind, day: Day, findings: Findings
+    ) -> Series | float | None:
+        """None once a data file's problem is noted."""
         if isinstance(value, float):
             return value
         if isinstance(value, tuple):
-            return self._from_list(path, value)
-        if isinstance(value, spec.FileSeries):
-            return self._from_file(path, value, kind, value.scale, value.offset)
-        if value not in self._data_columns and self._is_list_without_brackets(value):
-            message = (
+            return day.follow(self._from_list(value))
+        table: spec.DataFile | None = self._parts.data
+        if isinstance(value, spec.SeriesFile):
+            table = value
+        elif value not in self._data_columns and self._is_list_without_brackets(value):
+            raise _Fault(
                 f"{quote(value)} seems to be several values. Write a list such as [1.5, 2, 3], "
                 "or one number without thousands separators."
             )
-            self._findings.add(path, message)
-            return None
-        if scalars.spells_number(value) and (value not in self._data_columns or _is_bare_number(value)):
-            return self._from_number(path, value, kind)
-        if self._parts.data:
-            return self._from_file(path, self._parts.data, kind)
-        if not self._parts.names_data:
-            self._findings.add(
-                path,
+        elif scalars.spells_number(value) and (value not in self._data_columns or _is_bare_number(value)):
+            return self._from_number(value, kind)
+        elif not self._parts.names_data:
+            raise _Fault(
                 f"{quote(value)} is not a number, and there is no `data` table to have it as a column. "
                 "Write a number without a unit, add `data: FILE` at the top, "
-                "or write {file: FILE, column: NAME}.",
+                "or write {file: FILE, column: NAME}."
             )
-        return None
+        if table is None or ("time",) in self._parts.partial:  # Which rows are wanted is not known.
+            return None
+        try:
+            if isinstance(table, spec.SeriesFile) and table.forecast:
+                history = self._history(path, table, kind, findings)
+                if history is None or day.time.start is None:
+                    return None
+                return tuple(history.forecast(day.time.start, day.time.steps).tolist())
+            return self._from_file(path, table, kind, day)
+        except SeriesError as error:
+            own = getattr(table, "forecast", None) if error.key == "forecast" else None
+            _report(error, path, own if isinstance(own, spec.FileSeries) else table, findings)
+            return None
 
     def _is_list_without_brackets(self, text: str) -> bool:
         """100,200,300 is also one number, which is meant unless there is a group for each step."""
@@ -113,44 +145,84 @@ class _Resolver:
         return (
             len(items) > 2
             and all(map(scalars.spells_number, items))
-            and (not is_number or len(items) == self._steps)
+            and (not is_number or len(items) == self._time.steps)
         )
 
-    def _from_number(self, path: KeyPath, text: str, kind: Kind) -> float | None:
+    def _from_number(self, text: str, kind: Kind) -> float:
         try:
             number = scalars.read_number(text, percent=kind.is_share)
         except ValueError as error:
-            self._findings.add(path, str(error))
-            return None
+            raise _Fault(error) from None
         if text in self._data_columns:
             fix = f'Write "{text}" in quotes for the column, or {text}e0 for the number.'
-            self._findings.add(path, f"This is a number, and also a column of `data`. {fix}")
-            return None
+            raise _Fault(f"This is a number, and also a column of `data`. {fix}")
         return number
 
-    def _from_list(self, path: KeyPath, numbers: Series) -> Series | None:
-        if len(numbers) == self._steps:
+    def _from_list(self, numbers: Series) -> Series:
+        steps = self._time.steps
+        if len(numbers) == steps:
             return numbers
-        hint = ", with decimal points and not commas" if len(numbers) > self._steps else ""
+        hint = ", with decimal points and not commas" if len(numbers) > steps else ""
         if len(numbers) == 1:
             hint = ", with commas between them, or one number without brackets"
         count = "1 value" if len(numbers) == 1 else f"{len(numbers)} values"
-        message = f"The list has {count}, but time.steps is {self._steps}. Give one a step{hint}."
-        self._findings.add(path, message)
-        return None
+        raise _Fault(f"The list has {count}, but time.steps is {steps}. Give one a step{hint}.")
 
-    def _from_file(
-        self, path: KeyPath, table: spec.DataFile, kind: Kind, scale: float = 1, offset: float = 0
-    ) -> Series | None:
-        if ("time",) in self._parts.partial:  # Which rows are wanted is not known.
-            return None
+    def _from_file(self, path: KeyPath, table: spec.DataFile, kind: Kind, day: Day) -> Series:
         request = self._requests[path]
-        try:
-            reading = self._reader.read(request)
-        except SeriesError as error:
-            self._report(error, path, table)
+        if request.start and day.time.start and not self._time.start:
+            message = "This moves with time.start, and there is none. Add the date that it stands for there."
+            raise SeriesError(message, "start")
+        if request.start:
+            request = replace(request, start=request.start + day.shift)
+        is_list = list(day.places) != list(range(self._time.steps)) and not self._reader.has_times(request)
+        reading = self._reader.read(request, _horizon(self._time if is_list else day.time))
+        if reading.may_be_energy:
+            self._warn_of_energy(path, kind)
+        numbers = day.follow(reading.values) if is_list else reading.values
+        scale, offset = (table.scale, table.offset) if isinstance(table, spec.FileSeries) else (1, 0)
+        return tuple(number * scale + offset for number in numbers)
+
+    def _history(
+        self, path: KeyPath, table: spec.SeriesFile, kind: Kind, findings: Findings
+    ) -> History | None:
+        name = uncertain_name(path)
+        if path in self._histories or name is None or self._time.start is None:
+            return self._histories.get(path)
+        from armeo.history.meter import History
+
+        readings, own = self._whole(path, table, table, kind, findings), None
+        if isinstance(forecasts := table.forecast, spec.FileSeries):
+            # Forecasts with no start of their own lie on the same days as their readings.
+            anchor = table if table.start and not forecasts.start else forecasts
+            if (own := self._whole((*path, "forecast"), forecasts, anchor, kind, findings)) is None:
+                return None
+        if readings is None:
             return None
-        if reading.may_be_energy and request.values is None and kind.is_power:
+        time = self._time
+        self._histories[path] = History(
+            readings, time.step_hours, time.notice_hours, own, name.partition(":")[0]
+        )
+        return self._histories[path]
+
+    def _whole(
+        self, path: KeyPath, table: spec.FileSeries, anchor: spec.FileSeries, kind: Kind, findings: Findings
+    ) -> pd.Series | None:
+        from armeo.plant.forecasts import on_plant_clock
+
+        try:
+            readings = self._reader.history(replace(self._requests[path], start=anchor.start))
+        except SeriesError as error:
+            _report(error, path, table, findings)
+            return None
+        if readings.attrs.get("may_be_energy"):
+            self._warn_of_energy(path, kind)
+        return on_plant_clock(readings, anchor, self._time) * table.scale + table.offset
+
+    def _warn_of_energy(self, path: KeyPath, kind: Kind) -> None:
+        request = self._requests[path]
+        if request.values is None and kind.is_power and path not in self._warned:
+            self._warned.add(path)
             _log.warning(
                 "warning: %s: column %s is read as power, but its header names a unit of energy. If each row "
                 "holds the energy of its interval, write the series as {file, column, values: energy}. "
@@ -158,18 +230,26 @@ class _Resolver:
                 dotted(path),
                 quote(request.column),
             )
-        return tuple(number * scale + offset for number in reading.values)
 
-    def _report(self, error: SeriesError, path: KeyPath, table: spec.DataFile) -> None:
-        message = f"{printable(table.file[:500])}{f', line {error.line}' if error.line else ''}: {error}"
-        if isinstance(table, spec.FileSeries):
-            path = (*path, error.key) if error.key else path
-        elif error.key != "column":
-            # One fault of the table is reported once, however many series name its columns.
-            path = ("data",)
-            if error.key not in (None, "file"):
-                message += f" For this table, write `data: {{file: FILE, {error.key}: ...}}`."
-        self._findings.add(path, message)
+
+class _Fault(Exception):
+    """What is wrong with a series as the plant file writes it, and the fix."""
+
+
+def _report(error: SeriesError, path: KeyPath, table: spec.DataFile, findings: Findings) -> None:
+    message = f"{printable(table.file[:500])}{f', line {error.line}' if error.line else ''}: {error}"
+    if isinstance(table, spec.FileSeries):
+        path = (*path, error.key) if error.key else path
+    elif error.key != "column":
+        # One fault of the table is reported once, however many series name its columns.
+        path = ("data",)
+        if error.key not in (None, "file"):
+            message += f" For this table, write `data: {{file: FILE, {error.key}: ...}}`."
+    findings.add(path, message)
+
+
+def _horizon(time: spec.Time) -> Horizon:
+    return Horizon(time.steps, time.step_hours, time.start, time.timezone)
 
 
 def _is_number(value: spec.SeriesValue) -> bool:

@@ -11,6 +11,7 @@ from armeo.core.limits import MAX_MAGNITUDE
 from armeo.plant import spec
 from armeo.plant.data import Series
 from armeo.plant.findings import KeyPath
+from armeo.plant.validation import ValidParts
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,17 @@ def series_of(components: Mapping[KeyPath, spec.Spec]) -> Iterator[tuple[KeyPath
         for keys, kind in _KINDS.get(str(path[2]), {}).items():
             for found, value in _values_at(component, keys, path):
                 yield found, value, kind
+
+
+def tables_of(parts: ValidParts) -> Iterator[tuple[KeyPath, spec.DataFile]]:
+    """Every mapping that names a data file."""
+    if parts.data:
+        yield ("data",), parts.data
+    for path, value, _ in series_of(parts.components):
+        if isinstance(value, spec.SeriesFile):
+            yield path, value
+            if isinstance(value.forecast, spec.FileSeries):
+                yield (*path, "forecast"), value.forecast
 
 
 def uncertain_name(path: KeyPath) -> str | None:

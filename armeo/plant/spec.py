@@ -41,10 +41,42 @@ _LOW = "The low end of its range, in place of deviation × uncertainty."
 _HIGH = "The high end of its range, in place of deviation × uncertainty."
 
 
+def _documented_as(kind: Any) -> GetPydanticSchema:
+    """Show editors the forms of a value whose reader takes them all in one function."""
+
+    def json_schema(_: Any, handler: Any) -> Any:
+        from pydantic import TypeAdapter
+
+        return handler(TypeAdapter(kind).core_schema)
+
+    return GetPydanticSchema(get_pydantic_json_schema=json_schema)
+
+
+def _read_forecast(value: object) -> Literal["history"] | FileSeries:
+    if isinstance(value, dict):
+        return FileSeries.model_validate(value)
+    if isinstance(value, str) and value.strip().lower() == "history":
+        return "history"
+    raise ValueError(f"{scalars.kind_of(value)} Write history, or {{file, column}} for your own forecasts.")
+
+
+_Forecast = Literal["history"] | FileSeries
+
+
+class SeriesFile(FileSeries):
+    """A column of a CSV, Excel or Parquet file. With `forecast`, it holds the actual readings."""
+
+    forecast: Annotated[
+        Annotated[_Forecast, PlainValidator(_read_forecast), _documented_as(_Forecast)] | None, NULLABLE
+    ] = Field(
+        None, description="history, or your own past and present forecasts. If left out, it is known ahead."
+    )
+
+
 def _read_series(value: object, percent: bool = False) -> SeriesValue:
     """Text stays text here: whether it is a number or a column can depend on the `data` table."""
     if isinstance(value, dict):
-        return FileSeries.model_validate(value)
+        return SeriesFile.model_validate(value)
     if isinstance(value, list):
         numbers = []
         for step, item in enumerate(value, start=1):
@@ -64,18 +96,7 @@ def _read_series(value: object, percent: bool = False) -> SeriesValue:
     return scalars.read_number(value)
 
 
-def _documented_as(kind: Any) -> GetPydanticSchema:
-    """Show editors the forms of a value whose reader takes them all in one function."""
-
-    def json_schema(_: Any, handler: Any) -> Any:
-        from pydantic import TypeAdapter
-
-        return handler(TypeAdapter(kind).core_schema)
-
-    return GetPydanticSchema(get_pydantic_json_schema=json_schema)
-
-
-SeriesValue = float | str | tuple[float, ...] | FileSeries
+SeriesValue = float | str | tuple[float, ...] | SeriesFile
 Series = Annotated[SeriesValue, PlainValidator(_read_series), _documented_as(SeriesValue)]
 OptionalSeries = Annotated[Series | None, NULLABLE]
 ShareSeries = Annotated[

@@ -49,7 +49,7 @@ def _as_keys(value: Any, is_series: bool = True) -> Any:
         return {
             _KEYS.get(field.name, field.name): _as_keys(item)
             for field in dataclasses.fields(value)
-            if (item := getattr(value, field.name)) != _default(field)
+            if field.compare and (item := getattr(value, field.name)) != _default(field)
         }
     if isinstance(value, dict):
         return {_Name(name): _as_keys(item, is_series=False) for name, item in value.items()}

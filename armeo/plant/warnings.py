@@ -45,7 +45,7 @@ def _converters(plant: Plant) -> Iterator[tuple[KeyPath, Converter]]:
 def _when(verb: str, plant: Plant, deviation: float) -> str:
     trades = [port for layout in plant.layouts.values() for port in layout.inputs.values()]
     sales = [output.sell for _, _, output in _outputs(plant) if output.sell]
-    has_ranges = any(trade.low or trade.high for trade in (*trades, *sales))
+    has_ranges = any(port.low or port.high for port in trades) or any(sale.low or sale.high for sale in sales)
     return f"prices {verb} " + ("within their ranges" if has_ranges else f"by {100 * deviation:g} %")
 
 

@@ -77,6 +77,12 @@ class SeriesReader:
         values = window.per_step_or_nan(readings, request.values == "energy")
         return pd.Series(values, pd.to_datetime(window.edges[:-1], unit="s", utc=True), name=request.column)
 
+    def has_times(self, request: Request) -> bool:
+        """If not, the rows are taken in their order."""
+        with _readable():
+            table = _choose_sheet(self._open(request.file), request)
+            return bool(find_time_columns(table, request, table.position(request.column, "column")))
+
     def column_names(self, file: Path | Table) -> set[str]:
         with _readable():
             return {name for table in self._open(file) for name in table.names}

@@ -1,0 +1,130 @@
+"""A plant as its author wrote it, from which the plant of any date is made."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from armeo.core.text import printable
+from armeo.plant import days, spec
+from armeo.plant.assemble import assemble, assemble_time
+from armeo.plant.data import Plant, Time
+from armeo.plant.decoding import read_text
+from armeo.plant.document import parse_yaml
+from armeo.plant.findings import Findings
+from armeo.plant.keys import with_known_keys
+from armeo.plant.mapping import Files, as_tree
+from armeo.plant.overrides import with_override
+from armeo.plant.ranges import check_ranges, check_series
+from armeo.plant.resolve import Resolver, check_size
+from armeo.plant.validation import check_outline, validate
+from armeo.plant.wiring import check_wiring
+
+if TYPE_CHECKING:
+    from armeo.history.meter import History
+
+PlantLike = str | os.PathLike[str] | Mapping[str, Any]
+
+
+class PlantSource:
+    """Checks the keys once, and reads each data file once, when it is first needed.
+
+    `overrides` maps dotted paths to values. Everything here raises InputError with every problem found.
+    """
+
+    def __init__(
+        self,
+        source: PlantLike,
+        data: Any = None,
+        overrides: Mapping[str, Any] | None = None,
+        folder: Path = Path(),
+    ) -> None:
+        if isinstance(source, str | os.PathLike):
+            self._files, findings = Files(Path(source).parent), Findings(Path(source))
+            tree = parse_yaml(read_text(Path(source), findings), findings)
+        else:
+            self._files, findings = Files(folder), Findings("plant")
+            tree = as_tree(source, (), self._files, findings)
+        check_outline(tree, findings)
+        if data is not None:
+            data = Path(data).absolute() if isinstance(data, str | os.PathLike) else data
+            tree = {**tree, "data": as_tree(data, ("data",), self._files, findings)}
+        self._check(tree, overrides or {}, findings)
+
+    def changed(self, overrides: Mapping[str, Any]) -> PlantSource:
+        other = copy.copy(self)
+        other._check(self._tree, overrides, self._findings.fresh())
+        return other
+
+    def on(self, day: date | str | None = None) -> Plant:
+        """The plant on that date, or as written. Forecasts stand in for series that have a `forecast`."""
+        parts, time = self._parts, self._parts.time
+        assert time is not None
+        moved = days.own_day(time) if day is None else days.move(time, self.read_date(day))
+        findings = self._findings.fresh("" if day is None else f" on {moved.time.start:%Y-%m-%d}")
+        series = self._resolver.series(moved, findings)
+        if day is not None:
+            batches = {
+                path: moved.window(part)
+                for path, part in parts.components.items()
+                if isinstance(part, spec.Batch)
+            }
+            check_ranges(
+                parts := replace(parts, time=moved.time, components=parts.components | batches), findings
+            )
+        check_series(parts, series, findings)
+        findings.raise_if_any()
+        return replace(assemble(parts, series), source=self)
+
+    def is_written_for(self, time: Time) -> bool:
+        return self._parts.time is not None and assemble_time(self._parts.time) == time
+
+    def read_date(self, day: date | str) -> date:
+        """`today` and `tomorrow` are those of the plant's zone."""
+        assert self._parts.time is not None
+        return days.read_date(day, days.zone_of(self._parts.time))
+
+    @property
+    def histories(self) -> dict[str, History]:
+        """Of each series with a `forecast`, by its name in tables, such as `load:site:heat`."""
+        found = self._resolver.histories(findings := self._findings.fresh())
+        findings.raise_if_any()
+        return found
+
+    @property
+    def files(self) -> list[Path]:
+        """The data files that it names, each once."""
+        return self._resolver.files
+
+    def _check(self, tree: dict[str, Any], overrides: Mapping[str, Any], findings: Findings) -> None:
+        if overrides:
+            findings.source = (
+                f"{findings.source} with {printable(', '.join(map(str, overrides))[:300])} changed"
+            )
+        for key, value in overrides.items():
+            value = as_tree(value, tuple(str(key).split(".")), self._files, findings)
+            tree = with_override(tree, str(key), value, findings)
+        check_outline(tree, findings)
+        self._tree, self._findings = with_known_keys(tree, findings), findings
+        self._parts = validate(self._tree, findings)
+        check_ranges(self._parts, findings)
+        check_wiring(self._tree, findings)
+        check_size(self._parts, findings)
+        if findings.any and self._parts.time:  # The data files' problems are reported with the others.
+            series = self._resolver.series(days.own_day(self._parts.time), findings)
+            check_series(self._parts, series, findings)
+        findings.raise_if_any()
+
+    @cached_property
+    def _resolver(self) -> Resolver:
+        return Resolver(self._parts, self._files)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, such as another process gets, reads the data files anew."""
+        return {name: value for name, value in vars(self).items() if name != "_resolver"}
