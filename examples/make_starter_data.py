@@ -5,11 +5,29 @@ Nothing here is measured. The shapes imitate a dairy that works day shifts, and 
 
 import math
 import random
-from datetime import datetime, timedelta
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
-MONDAY = datetime(2025, 3, 10)
-DAYS = 7
+ZONE = ZoneInfo("Europe/Berlin")
+FIRST, LAST = datetime(2024, 12, 23, tzinfo=ZONE), datetime(2025, 4, 14, tzinfo=ZONE)
+
+
+def intervals(hours: float) -> Iterator[tuple[datetime, datetime]]:
+    """Each one's start and end on the local clock, which skips an hour on 30 March."""
+    start, length = FIRST.astimezone(UTC), timedelta(hours=hours)
+    while start < LAST:
+        yield start.astimezone(ZONE), (start + length).astimezone(ZONE)
+        start += length
+
+
+def drift(noise: random.Random, size: float, rows: float) -> Iterator[float]:
+    """Noise with this standard deviation that lasts for about so many rows, as real forecast errors do."""
+    kept, value = math.exp(-1 / rows), 0.0
+    while True:
+        value = kept * value + noise.gauss(0, size * math.sqrt(1 - kept**2))
+        yield value
 
 
 def bump(hour: float, centre: float, width: float) -> float:
@@ -17,31 +35,34 @@ def bump(hour: float, centre: float, width: float) -> float:
 
 
 def meter_export(noise: random.Random) -> str:
-    """Quarter-hourly energy, saved the way a German meter portal does."""
+    """Half-hourly energy, saved the way a German meter portal does."""
     lines = [
         "Synthetic meter export (made up, not measured)",
         "Time;Electricity [kWh];Heat [kWh];Solar [kWh]",
     ]
-    for quarter in range(DAYS * 96):
-        start = MONDAY + timedelta(minutes=15 * quarter)
+    orders, cold, clouds = drift(noise, 0.12, 96), drift(noise, 0.15, 192), drift(noise, 0.25, 48)
+    machines, cleaning = drift(noise, 0.06, 6), drift(noise, 0.1, 4)
+    for start, end in intervals(0.5):
         hour = start.hour + start.minute / 60
-        shift = (1.0 if start.weekday() < 5 else 0.3) / (1 + ((hour - 12) / 6.5) ** 8)
-        electricity = (110 + 230 * shift) * noise.uniform(0.94, 1.06)
-        heat = (70 + 190 * shift + 130 * shift * bump(hour, 7.5, 1.5)) * noise.uniform(0.94, 1.06)
-        solar = 90 * max(0.0, math.sin(math.pi * (hour - 6.5) / 11.5)) ** 2 * noise.uniform(0.8, 1.0)
-        readings = ";".join(f"{power / 4:.2f}".replace(".", ",") for power in (electricity, heat, solar))
-        lines.append(f"{start + timedelta(minutes=15):%d.%m.%Y %H:%M};{readings}")
+        shift = (1.0 if start.weekday() < 5 else 0.3) / (1 + ((hour - 12) / 6.5) ** 8) * (1 + next(orders))
+        electricity = (110 + 230 * shift) * (1 + next(machines))
+        heat = (70 * (1 + next(cold)) + shift * (190 + 130 * bump(hour, 7.5, 1.5))) * (1 + next(cleaning))
+        daylight = 8 + 5.5 * (start - FIRST) / (LAST - FIRST)
+        sun = math.cos(math.pi * min(abs(hour - 12) / daylight, 0.5)) ** 2
+        solar = 8 * daylight * sun * min(max(0.7 + next(clouds), 0.1), 1)
+        readings = ";".join(f"{power / 2:.1f}".replace(".", ",") for power in (electricity, heat, solar))
+        lines.append(f"{end:%d.%m.%Y %H:%M};{readings}")
     return "\n".join(lines) + "\n"
 
 
 def prices(noise: random.Random) -> str:
     lines = ["# Synthetic day-ahead prices: made up and not from any market", "time,EUR/MWh"]
-    for step in range(DAYS * 24):
-        start = MONDAY + timedelta(hours=step)
+    wind = drift(noise, 15, 36)
+    for start, _ in intervals(1):
         peaks = (
             60 * bump(start.hour, 8, 2) + 90 * bump(start.hour, 18.5, 2.2) - 35 * bump(start.hour, 13, 2.2)
         )
-        lines.append(f"{start:%Y-%m-%d %H:%M},{65 + peaks + noise.uniform(-5, 5):.2f}")
+        lines.append(f"{start:%Y-%m-%d %H:%M},{65 + peaks - next(wind) + noise.uniform(-5, 5):.1f}")
     return "\n".join(lines) + "\n"
 
 

@@ -6,7 +6,7 @@ format: 1
 name: Example dairy (synthetic data)
 units: {power: kW, currency: EUR}  # labels only: energy is then in kWh, and prices in EUR/kWh
 
-# The day to plan. The files hold a week; rows are picked by their times.
+# The day to plan; `--date` picks another. The files run from 23 December 2024 to 13 April 2025.
 time: {start: 2025-03-11 00:00, steps: 24, step_hours: 1, timezone: Europe/Berlin}
 
 layouts:
@@ -15,8 +15,8 @@ layouts:
   dairy:
     inputs:
       electricity:
-        # The file is in EUR/MWh. Scale it to EUR/kWh, then add the grid fee.
-        price: {file: prices.csv, column: EUR/MWh, scale: 0.001, offset: 0.04}
+        price: {file: prices.csv, column: EUR/MWh, scale: 0.001}  # from EUR/MWh to EUR/kWh
+        fee: 0.04  # the grid fee, which is certain
         max: 450
       gas: {price: 0.06, uncertainty: 0}  # a fixed contract, so it is certain
 
@@ -36,7 +36,11 @@ layouts:
     storages:
       hot_water_tank:
         carrier: heat
-        energy: {max: 500, initial: 200}  # it ends the day at its initial level
+        energy:
+          max: 500
+          initial: 200
+          final: {min: 200}  # a range, not one level, lets the plan hold a reserve and react to the day
+          shortfall_cost: 0.1  # it may end lower, at this cost for each kWh
         charge: {max: 120, efficiency: 0.98}
         discharge: {max: 120, efficiency: 0.98}
         loss_rate: 0.005
@@ -44,15 +48,16 @@ layouts:
     sources:
       roof_solar:
         carrier: electricity
-        available: {file: meter.csv, column: "Solar [kWh]", values: energy, stamps: end}
+        available: {file: meter.csv, column: "Solar [kWh]", values: energy, stamps: end, forecast: history}
         uncertainty: 3  # it may miss its forecast by three times the run's deviation
 
     outputs:
-      # The meter gives kWh for each quarter of an hour (values: energy), stamped at its end (stamps: end).
+      # The meter gives kWh for each half hour (values: energy), stamped at its end (stamps: end).
+      # With `forecast: history`, the day is forecast from the readings up to noon of the day before.
       electricity:
-        load: {file: meter.csv, column: "Electricity [kWh]", values: energy, stamps: end}
+        load: {file: meter.csv, column: "Electricity [kWh]", values: energy, stamps: end, forecast: history}
         shed_cost: 5  # what a kWh that is not served costs you
       heat:
-        load: {file: meter.csv, column: "Heat [kWh]", values: energy, stamps: end}
+        load: {file: meter.csv, column: "Heat [kWh]", values: energy, stamps: end, forecast: history}
         shed_cost: 2
         vent_cost: 0  # spare heat may be vented for free
