@@ -15,6 +15,7 @@ Found = Iterator[tuple[KeyPath, str]]
 # The solver keeps balances to about 1e-7, so beyond this ratio its rounding costs as much as real energy.
 _SAFE_COST_RATIO = 1e6
 _HIGHEST_PLAUSIBLE_YIELD = 10.0
+_HARMLESS_MIXING_GAIN = 0.01
 
 
 def plant_warnings(plant: Plant, deviation: float = 0.0) -> list[str]:
@@ -26,6 +27,7 @@ def plant_warnings(plant: Plant, deviation: float = 0.0) -> list[str]:
         *_percentages(plant),
         *_idle_parts(plant),
         *_stuck_units(plant),
+        *_beaten_points(plant),
     ]
     return [f"{dotted(('layouts', *path))}: {message}" for path, message in found]
 
@@ -137,6 +139,26 @@ def _percentages(plant: Plant) -> Found:
                 if unit.points:
                     fix = "A point's input and outputs are powers in one unit, not percentages."
                 yield (*path, *_key_of(unit, carrier)), f"The unit gives {factor:g} times its input. {fix}"
+
+
+def _beaten_points(plant: Plant) -> Found:
+    for path, unit in _converters(plant):
+        if len(unit.points) < 3:
+            continue
+        from armeo.plant.mixing import least_inputs
+
+        pairs = zip(unit.points, least_inputs(unit), strict=True)
+        gain, at = max(
+            (1 - least / point.input, at) for at, (point, least) in enumerate(pairs) if point.input
+        )
+        if _exceeds(gain, _HARMLESS_MIXING_GAIN):
+            listed = unit.points[at].input
+            yield (
+                (*path, "points", at),
+                f"A mix of the other points gives as much from an input of {listed * (1 - gain):.4g}, "
+                f"{100 * gain:.1f} % below this point's {listed:g}. The plan will count on that mix. Check "
+                "the point, or keep only the points of the range in which the unit really runs.",
+            )
 
 
 def _stuck_units(plant: Plant) -> Found:

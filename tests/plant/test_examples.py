@@ -10,13 +10,18 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from armeo.plant.json_schema import SCHEMA_FILE, plant_schema
-from armeo.plant.load import load_plant, plant_from_mapping
+from armeo.plant.load import load_plant
+from armeo.plant.stored import plant_to_yaml
 from armeo.plant.warnings import plant_warnings
 from tests.plant.typing_in import edited
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = [*sorted(ROOT.glob("examples/*.yaml")), ROOT / "examples/starter/plant.yaml"]
-WORKED = yaml.safe_load((ROOT / "tests/data/worked.yaml").read_text(encoding="utf-8"))
+WORKED = {
+    f"{path.stem}-{name}": case
+    for path in sorted(ROOT.glob("tests/data/worked*.yaml"))
+    for name, case in yaml.safe_load(path.read_text(encoding="utf-8")).items()
+}
 SCHEMA = json.loads(SCHEMA_FILE.read_text(encoding="utf-8"))
 
 
@@ -37,11 +42,13 @@ def test_an_example_fits_the_schema_and_has_no_warnings(path):
 
 
 @pytest.mark.parametrize("case", WORKED)
-def test_a_worked_case_fits_the_schema_and_loads(case):
+def test_a_worked_case_fits_the_schema_and_survives_storing(case):
     plant = WORKED[case]["plant"]
 
     assert schema_errors(plant) == []
-    assert list(plant_from_mapping(plant).layouts) == list(plant["layouts"])
+    stored = yaml.safe_load(plant_to_yaml(load_plant(plant)))
+    assert schema_errors(stored) == []
+    assert repr(load_plant(stored)) == repr(load_plant(plant))
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from armeo.core.errors import InputError
 from armeo.plant import data
-from armeo.plant.load import load_plant, plant_from_mapping
+from armeo.plant.load import load_plant
 from armeo.plant.stored import plant_to_yaml
 from armeo.plant.warnings import plant_warnings
-from tests.plant.typing_in import OFFICE, PLANT, load
+from tests.plant.typing_in import MILL, OFFICE, PLANT, load
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=120)
 
@@ -46,17 +46,39 @@ def test_a_stored_plant_loads_back_bit_for_bit(folder, drawn):
     unit = data.Converter(
         fuel, {product: 0.1 + 0.2}, max=draw(amounts), initially_on=draw(st.booleans()), available=(0.5, 1.0)
     )
+    pump = data.Converter(fuel, {product: (3.0, 3.0)}, 1.0, ramp=data.Ramp(draw(amounts)), initial_input=0.0)
+    points = data.Point(draw(amounts), {}), data.Point(1.0, {product: 0.5})
+    turbine = data.Converter(fuel, points=points, shutdown_cost=draw(amounts))
+    level = data.Energy(9.0, 1.0, final=data.FinalLevel(0.0, 9.0), shortfall_cost=0.0)
+    tariff = {
+        "fee": draw(prices),
+        "low": (-1e12, -1e12),
+        "demand_charge": data.DemandCharge(draw(amounts)),
+        "nomination": data.Nomination(draw(profiles), (0.0, 0.0)),
+    }
     layout = data.Layout(
-        inputs={fuel: data.Input(price=draw(prices), co2=draw(amounts) + 1)},
-        converters={name: unit},
+        inputs={fuel: data.Input(price=draw(prices), co2=draw(st.floats(1, 9)), **tariff)},
+        converters={name: unit, f"{name}2": pump, f"{name}3": turbine},
+        storages={name: data.Storage(product, level, data.Rate(1.0), data.Rate(1.0))},
+        flexible_loads={name: data.FlexibleLoad(product, draw(amounts), draw(profiles), skip_cost=0.0)},
+        batches={name: data.Batch({product: (draw(amounts),) * draw(st.integers(1, 2))}, latest=2)},
         sources={name: data.Source(product, draw(profiles))},
         outputs={product: data.Output(draw(profiles), 1e-7, vent_cost=0.0, sell=data.Sale(draw(prices)))},
     )
     later = data.Layout(inputs={product: data.Input(drawn_from=name)})
-    time = data.Time(2, 0.25, "2024-10-27T02:00:00+01:00", "UTC+10:00")
-    plant = data.Plant(time, {name: layout, f"{name}2": later}, name, data.Units(fuel, product))
+    time = data.Time(2, 0.25, "2024-10-27T02:00:00+01:00", "UTC+10:00", notice_hours=0.0)
+    plant = data.Plant(
+        time, {name: layout, f"{name}2": later}, name, data.Units(fuel, product), draw(amounts)
+    )
 
     assert repr(load(folder, plant_to_yaml(plant))) == repr(plant)
+
+
+@pytest.mark.parametrize("path", sorted((Path(__file__).parents[1] / "data").glob("**/summary.json")))
+def test_a_released_plant_is_stored_as_it_was(path):
+    stored = path.with_name("plant.yaml")
+
+    assert plant_to_yaml(load_plant(stored)) == stored.read_text(encoding="utf-8")
 
 
 def test_a_stored_plant_needs_no_data_file(tmp_path):
@@ -91,13 +113,13 @@ def test_damaged_text_is_loaded_or_refused(folder, edits):
 
 
 def places(tree):
-    for key, value in tree.items():
+    for key, value in tree.items() if isinstance(tree, dict) else enumerate(tree):
         yield tree, key
-        if isinstance(value, dict):
+        if isinstance(value, dict | list):
             yield from places(value)
 
 
-TREE = yaml.safe_load(PLANT + OFFICE)
+TREE = yaml.safe_load(PLANT + OFFICE + MILL)
 
 
 @seeded
@@ -108,7 +130,7 @@ def test_any_value_at_any_key_is_loaded_or_refused(place, value):
     parent[key] = value
 
     try:
-        plant = plant_from_mapping(tree)
+        plant = load_plant(tree)
     except InputError as error:
         assert error.problems
     else:

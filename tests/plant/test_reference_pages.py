@@ -15,7 +15,11 @@ DATA_PAGE = (DOCS / "data-files.md").read_text(encoding="utf-8")
 def test_every_key_is_documented():
     code = re.findall(r"`([\w.]+)`", PLANT_PAGE + DATA_PAGE)
     documented = {key for path in code for key in path.split(".")}
-    keys = {key for model in [*spec.Spec.__subclasses__(), spec.FileSeries] for key in keys_of(model)}
+    keys = {
+        key
+        for model in [*spec.Spec.__subclasses__(), spec.FileSeries, spec.SeriesFile]
+        for key in keys_of(model)
+    }
 
     assert keys - documented == set()
 

@@ -6,6 +6,12 @@ from armeo.plant.warnings import plant_warnings
 from tests.plant.typing_in import OFFICE, PLANT, edited, load
 
 
+def with_points(*points, heat="shed_cost: 100"):
+    listed = ", ".join(f"{{input: {fuel}, outputs: {{{outputs}}}}}" for fuel, outputs in points)
+    text = edited("outputs: {heat: 0.9}\n        max: 20", f"points: [{listed}]", "shed_cost: 100", heat)
+    return text + "      power: {load: 1, shed_cost: 100}\n" * ("power" in listed)
+
+
 def selling(keys):
     return edited("shed_cost: 100", f"shed_cost: 100, sell: {{{keys}}}")
 
@@ -27,6 +33,30 @@ def selling(keys):
         (edited("heat: 0.9", "heat: 0.9, steam: 0.05"), 0, 'Nothing takes "steam"'),
         (edited("    converters", "      oil: {price: 1}\n    converters"), 0, "inputs.oil: No converter"),
         (PLANT + "    sources: {sun: {carrier: haet, available: 1}}", 0, "source is idle"),
+        # Halfway between the ends, 5 of heat takes 7.
+        (with_points((4, "heat: 2"), (7.1, "heat: 5"), (10, "heat: 8")), 0, "points[2]: A mix of the other"),
+        (with_points((4, "heat: 2"), (8, "heat: 5"), (10, "heat: 8")), 0, "input of 7, which is 12.5 %"),
+        # A third of each of the first three gives 2 and 2 from 6.
+        (
+            with_points((2, "heat: 0"), (8, "heat: 6"), (8, "power: 6"), (8, "heat: 2, power: 2")),
+            0,
+            "input of 6, which is 25.0 %",
+        ),
+        (with_points((4, "heat: 50"), (10, "heat: 90")), 0, "12.5 times its input"),
+        (with_points((4, "heat: 2"), (10, "heat: 8, steam: 1")), 0, 'points: Nothing takes "steam"'),
+        # At its best point, heat costs 3 / 0.8.
+        (
+            with_points((4, "heat: 2"), (10, "heat: 8"), heat="shed_cost: 9, sell: {price: 4}"),
+            0,
+            "costs 3.75",
+        ),
+        (edited("0.9", "[0.9, 90]"), 0, "write 0.9"),
+        (edited("0.9", "[0.9, 0.02]"), 0, "supplying in step 2. Raise it well above 200"),
+        (edited("max: 30", "fee: [87.9, 0]"), 0, "in step 1. Raise it well above 101"),
+        (edited("max: 30", "co2: 2", "name: Works", "co2_price: 43.45"), 0, "well above 101"),
+        (edited("max: 30", "high: [3, 90.9]"), 0, "in step 2 when prices rise within their ranges"),
+        (selling("price: 3, high: [3.4, 3]"), 0, "When prices move within their ranges"),
+        (edited("max: 20", "max: 20\n        min: 5\n        ramp: {start: 4}"), 0, "can never start"),
     ],
 )
 def test_warned(tmp_path, text, deviation, words):
@@ -44,6 +74,16 @@ def test_warned(tmp_path, text, deviation, words):
         (edited("max: 30", "uncertainty: 0", text=selling("price: 3, uncertainty: 0")), 0.2),
         (edited("shed_cost: 100", "shed_cost: 4.5"), 0),
         (edited("0.9", "3.5"), 0),
+        (with_points((4, "heat: 2"), (7.06, "heat: 5"), (10, "heat: 8")), 0),
+        (with_points((4, "heat: 2"), (6, "heat: 5"), (10, "heat: 8")), 0),
+        (with_points((10, "power: 4"), (10, "power: 3, heat: 5"), (5, "power: 2")), 0),
+        (edited("max: 30", "fee: 2", text=selling("price: 5")), 0),
+        (edited("shed_cost: 100", "shed_cost: 1, must_serve: true"), 0),
+        (edited("0.9", "0.9, steam: 0.1") + "    batches: {kiln: {loads: {steam: [1]}}}", 0),
+        (
+            edited("0.9", "0.9, steam: 0.1") + "    flexible_loads: {a: {carrier: steam, energy: 1, max: 1}}",
+            0,
+        ),
     ],
 )
 def test_not_warned(tmp_path, text, deviation):

@@ -36,6 +36,38 @@ OFFICE = """\
     outputs:
       heat: {load: 1, shed_cost: 50}
 """
+MILL = """\
+  mill:
+    inputs:
+      power:
+        price: 2
+        low: 1
+        high: [3, 4]
+        fee: 1
+        demand_charge: {price: 5, peak_so_far: 1}
+        nomination: {short_fee: 1, long_fee: [1, 2]}
+    converters:
+      pump: {input: power, outputs: {steam: [2, 3]}, max: 9, ramp: 2, initial_input: 1}
+      engine:
+        input: power
+        points:
+          - {input: 4, outputs: {steam: 2}}
+          - {input: 7, outputs: {steam: 5}}
+          - {input: 10, outputs: {steam: 8}}
+        ramp: {up: 3, start: 5}
+    storages:
+      drum:
+        carrier: steam
+        energy: {max: 10, min: 1, initial: 5, final: {min: 6}}
+        charge: {max: 2}
+        discharge: {max: 1}
+    flexible_loads:
+      wash: {carrier: steam, energy: 3, max: [0, 3]}
+    batches:
+      kiln: {loads: {steam: [4, 2]}, earliest: 1}
+    outputs:
+      steam: {load: 7, shed_cost: 99, must_serve: true}
+"""
 
 
 def edited(*changes, text=PLANT):
