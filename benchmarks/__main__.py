@@ -19,8 +19,12 @@ STEPS = (*PARTS, "report")
 def parse(arguments: list[str] | None) -> Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(STEPS)} (default: all)")
-    parser.add_argument("--quick", action="store_true", help="a smoke test; its figures are stored apart")
-    parser.add_argument("--workers", type=int, default=1, metavar="N", help="processes for the grid's points")
+    size = parser.add_mutually_exclusive_group()
+    size.add_argument(
+        "--full", action="store_true", help="whole grids and long runs, in place of a part of each"
+    )
+    size.add_argument("--quick", action="store_true", help="a smoke test; its figures are stored apart")
+    parser.add_argument("--workers", type=int, default=1, metavar="N", help="processes for the part `grid`")
     options = parser.parse_args(arguments)
     if unknown := [part for part in options.parts if part not in STEPS]:
         parser.error(f"unknown part {unknown[0]!r}. Choose from {', '.join(STEPS)}.")
@@ -33,8 +37,11 @@ def run_part(part: str, options: Namespace, folder: Path) -> None:
     say(f"{part}:")
     with tempfile.TemporaryDirectory(prefix="armeo-benchmark-") as scratch:
         record = importlib.import_module(f"benchmarks.parts.{part}").run(options, Path(scratch))
-    records.save(record, folder / f"{part}.json", {"quick": options.quick, "workers": options.workers})
-    print(records.markdown_table([target.as_row() for target in record.targets]), end="\n\n", flush=True)
+    records.save(
+        record, folder / f"{part}.json", {k: getattr(options, k) for k in ("quick", "full", "workers")}
+    )
+    table = records.markdown_table([target.as_row() for target in record.targets])
+    print(table, *record.skipped, sep="\n", end="\n\n", flush=True)
 
 
 def main(arguments: list[str] | None = None) -> int:

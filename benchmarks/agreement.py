@@ -24,6 +24,17 @@ def require_at_most(
         raise BenchmarkError(f"{what}: {value:.6f} is above {bound:.6f}.")
 
 
+def require_overlap(ours: Result, earlier: Result) -> None:
+    """Two proven brackets on one optimum."""
+    for one, other in ((ours, earlier), (earlier, ours)):
+        if one.lower_bound is not None and other.upper_bound is not None:
+            require_at_most(f"{_name(one)}, the two versions' bounds", one.lower_bound, other.upper_bound)
+
+
+def gap_percent(result: Result) -> float:
+    return math.inf if result.gap is None else 100 * result.gap
+
+
 def require_same_cost(result: Result, gap: float = SAMPLE_GAP) -> None:
     """The baseline's equations must give ARMEO's commitment the same cost on ARMEO's worst day."""
     cost = _baseline_cost(result, day_from_table(result.plant, result.worst_case), gap)

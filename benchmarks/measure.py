@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+_CHECKOUT = Path(__file__).resolve().parent.parent
 
 
 class BenchmarkError(Exception):
@@ -31,16 +32,18 @@ def timed(function: Callable[..., T], *args: Any, **kwargs: Any) -> tuple[T, flo
     return value, time.perf_counter() - start
 
 
-def run_module(module: str, *args: object, cwd: Path | None = None, cores: Sequence[int] = ()) -> Usage:
-    """Run `python -m module args`, pinned to `cores` if any are given."""
+def run_module(
+    module: str, *args: object, cwd: Path | None = None, cores: Sequence[int] = (), tree: Path = _CHECKOUT
+) -> Usage:
+    """Run `python -m module args` with the ARMEO in `tree`, pinned to `cores` if any are given."""
     command = [sys.executable, "-m", module, *map(str, args)]
     # A child's peak memory starts from its parent's, so a small launcher stands between the two.
     launcher = [sys.executable, "-P", __file__, json.dumps(list(cores)), *command]
-    search_path = [str(Path(__file__).resolve().parent.parent), os.environ.get("PYTHONPATH")]
+    search_path = [str(tree), str(_CHECKOUT), os.environ.get("PYTHONPATH")]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, search_path))}
     # Without cached bytecode, much of a short run would be spent compiling libraries.
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    done = subprocess.run(launcher, cwd=cwd, env=environment, capture_output=True, text=True)
+    done = subprocess.run(launcher, cwd=cwd or tree, env=environment, capture_output=True, text=True)
     if done.returncode:
         raise BenchmarkError(f"`python {' '.join(command[1:])}` failed:\n{done.stderr[-3000:]}")
     return Usage(**json.loads(done.stdout))

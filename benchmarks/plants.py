@@ -10,6 +10,9 @@ from armeo.plant.data import Converter, Plant
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE_PLANT = ROOT / "examples" / "three_layout.yaml"
+CASES = ROOT / "benchmarks" / "cases"
+SHARED_CASES = ROOT.parent / "shared" / "cases"
+"""Plants on third-party data, which is no part of the project."""
 
 ValueKey = tuple[str, str, str, int]
 """(kind, layout, carrier or source, step)"""
@@ -22,6 +25,11 @@ Commitment = dict[tuple[str, str, int], int]
 class Forecast:
     value: float
     uncertainty: float
+
+
+def absent(*plants: str) -> list[str]:
+    """Why those plants of SHARED_CASES were skipped, if they were."""
+    return [] if SHARED_CASES.is_dir() else [f"Skipped {' and '.join(plants)}: ../shared is absent."]
 
 
 def forecasts(plant: Plant) -> dict[ValueKey, Forecast]:
@@ -69,6 +77,7 @@ def commitment_cost(plant: Plant, commitment: Commitment) -> float:
         for t in steps_of(plant):
             on = commitment[*key, t]
             total += unit.startup_cost * (on > before) + plant.time.step_hours * unit.running_cost * on
+            total += unit.shutdown_cost * (on < before)
             before = on
     return total
 

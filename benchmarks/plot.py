@@ -1,4 +1,4 @@
-"""One panel of bars for each part that was measured."""
+"""One panel of bars for each of the main parts that was measured."""
 
 import math
 from collections.abc import Callable, Container
@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from benchmarks.records import Record, cell
+from benchmarks.release import RELEASE
 
 OURS, OTHERS = sns.color_palette("colorblind")[0], "0.65"
 
@@ -16,6 +17,9 @@ Panel = Callable[[Axes, Record], None]
 
 
 def draw(measured: dict[str, Record], path: Path) -> None:
+    measured = {part: record for part, record in measured.items() if part in _PANELS and record.rows}
+    if not measured:
+        return
     columns = min(2, len(measured))
     rows = math.ceil(len(measured) / columns)
     with sns.axes_style("ticks"):
@@ -43,24 +47,26 @@ def _column(record: Record, label: str, value: str) -> dict[str, float]:
 
 
 def _grid(axes: Axes, record: Record) -> None:
-    names = {"ARMEO, certified": "certified", "ARMEO, paper": "paper", "plain Pyomo": "baseline"}
-    totals = {label: sum(row[f"{name} (s)"] for row in record.rows) for label, name in names.items()}
-    _bars(axes, "Robust solves over the grid", "total time (s)", totals, others=["plain Pyomo"])
+    names = {"ARMEO, certified": "certified", "ARMEO, paper": "paper"}
+    others = {f"{RELEASE}, certified": f"certified, {RELEASE}", "plain Pyomo": "baseline"}
+    totals = {
+        label: sum(row[f"{name} (s)"] for row in record.rows)
+        for label, name in (names | others).items()
+        if f"{name} (s)" in record.rows[0]
+    }
+    _bars(axes, "Robust solves over the grid", "total time (s)", totals, others)
 
 
 def _beside_peers(title: str, unit: str, column: str) -> Panel:
     def panel(axes: Axes, record: Record) -> None:
         values = _column(record, "tool", column)
-        _bars(axes, title, unit, values, others=values.keys() - {"ARMEO"})
+        _bars(axes, title, unit, values, others=[tool for tool in values if not tool.startswith("ARMEO")])
 
     return panel
 
 
 def _growth(axes: Axes, record: Record) -> None:
-    first, allowed = record.rows[0], record.targets[0].limit
-    values = _column(record, "plant", "seconds")
-    values["allowed"] = allowed * first["seconds"] / first["baselines"]
-    _bars(axes, "Certified solves of large plants", "time (s)", values, others=["allowed"])
+    _bars(axes, "Certified solves of large plants", "time (s)", _column(record, "plant", "seconds"))
 
 
 _PANELS: dict[str, Panel] = {
@@ -69,5 +75,5 @@ _PANELS: dict[str, Panel] = {
     "deterministic": _beside_peers("Deterministic solve, from process start", "time (s)", "seconds"),
     "growth": _growth,
     "memory": lambda axes, record: _bars(axes, "Memory", "peak (MB)", _column(record, "job", "peak (MB)")),
-    "sweep": lambda axes, record: _bars(axes, "The sweep", "time (min)", _column(record, "run", "minutes")),
+    "sweep": _beside_peers("The sweep", "time (min)", "minutes"),
 }

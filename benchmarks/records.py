@@ -4,7 +4,7 @@ import json
 import os
 import platform
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -47,6 +47,8 @@ class Target:
 class Record:
     targets: list[Target]
     rows: list[Row]
+    skipped: list[str] = field(default_factory=list)
+    """A sentence for each thing that could not be measured here."""
 
 
 def save(record: Record, path: Path, options: dict[str, Any]) -> None:
@@ -58,7 +60,8 @@ def save(record: Record, path: Path, options: dict[str, Any]) -> None:
 def load(path: Path) -> tuple[Record, dict[str, Any]]:
     """The record, and the machine that it ran on."""
     stored = json.loads(path.read_text(encoding="utf-8"))
-    return Record([Target(**target) for target in stored["targets"]], stored["rows"]), stored["machine"]
+    targets = [Target(**target) for target in stored["targets"]]
+    return Record(targets, stored["rows"], stored.get("skipped", [])), stored["machine"]
 
 
 def describe_machine() -> dict[str, Any]:
@@ -95,6 +98,8 @@ def cell(value: str | float) -> str:
 
 
 def markdown_table(rows: list[Row]) -> str:
+    if not rows:
+        return ""
     lines = [
         list(rows[0]),
         ["---"] * len(rows[0]),

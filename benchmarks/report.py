@@ -25,6 +25,7 @@ def report(folder: Path, plot_file: Path) -> str:
     )
     if missing := [part for part in PARTS if part not in stored]:
         sections.append(f"Not measured: {', '.join(missing)}.")
+    sections += dict.fromkeys(reason for record in measured.values() for reason in record.skipped)
     for part, record in measured.items():
         rows = _totals_by_deviation(record.rows) if part == "grid" else record.rows
         sections += [f"### {part}", records.markdown_table(rows)]

@@ -13,12 +13,13 @@ import yaml
 
 import armeo
 from armeo.plant.load import plant_from_mapping
-from benchmarks import baseline, records
+from benchmarks import baseline, records, release
 from benchmarks.agreement import require_consistent
 from benchmarks.generator import SIZES, chained_plant, uncertain_values
 from benchmarks.measure import BenchmarkError, run_module
 from benchmarks.parts.sweep import require_equal_tables
 from benchmarks.peers import PEERS
+from benchmarks.peers.kept_lp import KeptLP
 from benchmarks.plants import Forecast, forecast_day, forecasts
 from benchmarks.report import report
 from benchmarks.threads import use_one_thread
@@ -103,8 +104,28 @@ def test_peers_cost_a_plant_as_the_baseline_does(peer):
     assert solve(plant, 1e-6, hard_day, plain.commitment)[0] == pytest.approx(
         dispatch.cost(hard_day), rel=1e-6
     )
-    with pytest.raises(ValueError, match="sources, sell"):
+    with pytest.raises(ValueError, match="sell, sources"):
         solve(plant_from_mapping(WORKED["sale_price_falls"]["plant"]), 1e-6)
+
+
+def test_the_kept_lp_follows_each_day_that_it_is_given():
+    # The tank covers the spike to 12 in either step, but not in both: 22 are bought, and 2 shed at 100.
+    plant = plant_from_mapping(WORKED["storage_covers_spike"]["plant"])
+    kept, day = KeptLP(plant, {}), forecast_day(plant)
+    first, second = (("load", "site", "heat", step) for step in (1, 2))
+
+    days = [day, day | {first: 12, second: 12}, day | {first: 12}, day | {("price", "site", "gas", 1): 2}]
+
+    assert [kept.cost(*kept.arrays(day)) for day in days] == pytest.approx([20, 222, 22, 29])
+
+
+def test_a_release_that_git_lacks_is_skipped_with_the_reason(tmp_path, monkeypatch):
+    monkeypatch.setattr(release, "RELEASE", "0000000")
+
+    trees = release.trees(tmp_path)
+
+    assert list(trees) == ["ARMEO"]
+    assert "git does not have" in release.skipped(trees)[0]
 
 
 def test_agreement_accepts_a_local_search_and_refuses_another_plant():
@@ -161,11 +182,12 @@ def test_report_shows_a_missed_target_and_the_parts_not_measured(tmp_path):
         records.Target("speed", 40, "×", at_least=50),
         records.Target("size", 1234.5, " MB", at_most=2000),
     ]
-    records.save(records.Record(targets, rows), tmp_path / "samples.json", {})
+    records.save(records.Record(targets, rows, ["No such commit."]), tmp_path / "samples.json", {})
 
     text = report(tmp_path, tmp_path / "plot.png")
 
     assert "| speed | 40× | ≥ 50× | **no** |" in text
     assert "| size | 1,234 MB | ≤ 2,000 MB | yes |" in text
-    assert "Not measured: grid, deterministic, growth, memory, sweep." in text
+    assert "Not measured: grid, deterministic, growth," in text
+    assert "No such commit." in text
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")

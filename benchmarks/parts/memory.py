@@ -1,33 +1,26 @@
 """Peak memory of the reference plant's jobs, and how evaluation grows with the count of sampled days."""
 
-import json
-import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import armeo
-from armeo.analysis.evaluate.run import cost_samples
 from benchmarks.agreement import require_close
-from benchmarks.measure import run_module, timed
-from benchmarks.parts import HIGHLIGHT, say
+from benchmarks.jobs import run_job
+from benchmarks.measure import run_module
+from benchmarks.parts import ALLOWED_GROWTH, HIGHLIGHT, say, sized
 from benchmarks.plants import REFERENCE_PLANT
 from benchmarks.records import Record, Row, Target
 from benchmarks.tolerances import SAMPLE_GAP
-
-DAYS, QUICK_DAYS = (1000, 10_000, 100_000), (50, 200)
-# What "linear" and "flat" allow between the smallest and the largest count.
-ALLOWED_GROWTH = 1.25
 
 
 def run(options: Namespace, scratch: Path) -> Record:
     budget, deviation = HIGHLIGHT
     solve = ["solve", REFERENCE_PLANT, "--budget", budget, "--deviation", deviation]
-    stored, counts = scratch / "certified", QUICK_DAYS if options.quick else DAYS
+    stored, counts = scratch / "certified", sized(options, (50, 200), (500, 5000), (1000, 10_000, 100_000))
     jobs = {
         "solve, certified": [*solve, "--out", stored],
         "solve, paper": [*solve, "--method", "paper", "--out", scratch / "paper"],
-        "evaluate": ["evaluate", stored, *(["--samples", 10] if options.quick else [])],
+        "evaluate": ["evaluate", stored, "--samples", sized(options, 10, 100, 500)],
     }
     job_rows: list[Row] = []
     for name, arguments in jobs.items():
@@ -52,20 +45,8 @@ def _measure_days(stored: Path, counts: Sequence[int]) -> Iterator[Row]:
     expected: list[float] = []
     for count in counts:
         say(f"  {count:,} days")
-        usage = run_module(__name__, stored, count, counts[0])
-        seconds, costs = json.loads(usage.output)
+        (seconds, (costs,)), peak = run_job("sampled_days", stored, ["box"], count, counts[0])
         expected = expected or costs
         for cost, other in zip(costs, expected, strict=True):
             require_close(f"A day among {count:,} and among {counts[0]:,}", cost, other, SAMPLE_GAP)
-        yield {"job": f"{count:,} sampled days", "seconds": seconds, "peak (MB)": usage.peak_mb}
-
-
-def _cost_days(stored: str, count: int, shown: int) -> None:
-    result = armeo.load_result(stored)
-    cost_samples(result, "box", "foresight", 1, 1)  # Pays for lazy imports.
-    table, seconds = timed(cost_samples, result, "box", "foresight", count, 0)
-    print(json.dumps([seconds, table["cost"].head(shown).tolist()]))
-
-
-if __name__ == "__main__":
-    _cost_days(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))
+        yield {"job": f"{count:,} sampled days", "seconds": seconds, "peak (MB)": peak}

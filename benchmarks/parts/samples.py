@@ -1,53 +1,72 @@
-"""One out-of-sample day with binary storage modes, beside both peers."""
+"""One out-of-sample day with binary storage modes, beside a kept LP, the release and both peers."""
 
 import importlib
 from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import armeo
-from armeo.analysis.evaluate.run import cost_samples, sample_days
-from benchmarks.agreement import require_close
-from benchmarks.measure import timed
-from benchmarks.parts import HIGHLIGHT, say
+from armeo.analysis.evaluate.run import sample_days
+from benchmarks import release
+from benchmarks.agreement import require_at_most, require_close
+from benchmarks.jobs import run_job
+from benchmarks.measure import run_module, timed
+from benchmarks.parts import HIGHLIGHT, sized
 from benchmarks.peers import PEERS
+from benchmarks.peers.kept_lp import KeptLP
 from benchmarks.plants import REFERENCE_PLANT, commitment_from_table, day_from_table
-from benchmarks.records import Record, Target
+from benchmarks.records import Record, Row, Target
+from benchmarks.release import RELEASE
 from benchmarks.threads import use_one_thread
-from benchmarks.tolerances import SAMPLE_GAP
+from benchmarks.tolerances import NO_SLOWER, SAMPLE_GAP
 
 DRAWS = "box", "budget", "correlated"
-SEED = 0
-# Days of each kind of draws. The peers take the first of ARMEO's.
-DAYS = {"ARMEO": 500, "oemof.solph": 10, "PyPSA": 2}
-QUICK_DAYS = {"ARMEO": 20, "oemof.solph": 1, "PyPSA": 1}
+KEPT = "one kept LP"
 
 
-def run(options: Namespace, _scratch: Path) -> Record:
+def run(options: Namespace, scratch: Path) -> Record:
     use_one_thread()
-    counts = QUICK_DAYS if options.quick else DAYS
-    result = armeo.solve(REFERENCE_PLANT, *HIGHLIGHT)
+    trees, count, stored = release.trees(scratch), sized(options, 20, 300), scratch / "result"
+    # The oldest version solves, so that every version can open the result.
+    arguments = "--budget", HIGHLIGHT[0], "--deviation", HIGHLIGHT[1], "--out", stored
+    run_module("armeo", "solve", REFERENCE_PLANT, *arguments, tree=trees.get(RELEASE, trees["ARMEO"]))
+    result = armeo.load_result(stored)
     plant, commitment = result.plant, commitment_from_table(result.commitment)
-    peers = {name: importlib.import_module(module) for name, module in PEERS.items()}
-    # One untimed day each pays for lazy imports.
-    cost_samples(result, DRAWS[0], "foresight", 1, SEED + 1)
-    for peer in peers.values():
-        peer.solve(plant, SAMPLE_GAP, commitment=commitment)
+    days = [[day_from_table(plant, day) for day in sample_days(result, draws, count, 0)] for draws in DRAWS]
+    rows: dict[str, Row] = {}
 
-    seconds = dict.fromkeys(counts, 0.0)
-    for draws in DRAWS:
-        say(f"  {draws} draws")
-        table, spent = timed(cost_samples, result, draws, "foresight", counts["ARMEO"], SEED)
-        seconds["ARMEO"] += spent
-        days = list(zip(sample_days(result, draws, counts["ARMEO"], SEED), table["cost"], strict=True))
-        for name, peer in peers.items():
-            for day, ours in days[: counts[name]]:
-                (theirs, _), spent = timed(
-                    peer.solve, plant, SAMPLE_GAP, day_from_table(plant, day), commitment
-                )
-                require_close(f"A day of {draws} draws, in ARMEO and {name}", ours, theirs, SAMPLE_GAP)
-                seconds[name] += spent
+    def record(tool: str, seconds: float, costs: list[list[float]], check: Callable[..., None]) -> None:
+        for draws, theirs, own in zip(DRAWS, costs, ours, strict=True):
+            for pair in zip(theirs, own, strict=False):
+                check(f"A day of {draws} draws, in {tool} and in ARMEO", *pair, SAMPLE_GAP)
+        done = sum(map(len, costs))
+        rows[tool] = {"tool": tool, "days": done, "ms a day": 1000 * seconds / done}
 
-    per_day = {name: 1000 * seconds[name] / (len(DRAWS) * counts[name]) for name in counts}
-    rows = [{"tool": name, "days": len(DRAWS) * counts[name], "ms a day": per_day[name]} for name in counts]
-    ratio = min(per_day[name] for name in peers) / per_day["ARMEO"]
-    return Record([Target("a sampled day beside the faster peer", ratio, "×", at_least=50)], rows)
+    for name, tree in trees.items():
+        (seconds, costs), _ = run_job("sampled_days", stored, DRAWS, count, count, tree=tree)
+        if name == "ARMEO":
+            ours = costs
+        record(name, seconds, costs, require_close)
+
+    kept = KeptLP(plant, commitment)
+    arrays = [list(map(kept.arrays, kind)) for kind in days]
+    kept.cost(*arrays[-1][-1])
+    costs, seconds = timed(lambda: [[kept.cost(*day) for day in kind] for kind in arrays])
+    record(KEPT, seconds, costs, require_at_most)
+
+    for (name, module), first in zip(PEERS.items(), sized(options, (1, 1), (4, 1)), strict=True):
+        solve = partial(importlib.import_module(module).solve, plant, SAMPLE_GAP, commitment=commitment)
+        solve()  # Pays for lazy imports.
+        solved = [[timed(solve, day) for day in kind[:first]] for kind in days]
+        seconds = sum(spent for kind in solved for _, spent in kind)
+        record(name, seconds, [[cost for (cost, _), _ in kind] for kind in solved], require_close)
+
+    beside = {tool: row["ms a day"] / rows["ARMEO"]["ms a day"] for tool, row in rows.items()}
+    targets = [
+        Target("a sampled day, in hot-started LPs", 1 / beside[KEPT], "×", at_most=2),
+        Target("a sampled day beside the faster peer", min(beside[name] for name in PEERS), "×", at_least=50),
+    ]
+    if RELEASE in trees:
+        targets.append(Target(f"a sampled day beside {RELEASE}", beside[RELEASE], "×", at_least=NO_SLOWER))
+    return Record(targets, list(rows.values()), release.skipped(trees))

@@ -1,4 +1,4 @@
-"""The default workflow from nothing, on one core and on two."""
+"""The default workflow from nothing, beside the release, and on one core beside two."""
 
 import os
 import shutil
@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks import release
 from benchmarks.measure import BenchmarkError, run_module
-from benchmarks.parts import say
-from benchmarks.plants import ROOT
-from benchmarks.records import Record, Target
+from benchmarks.parts import say, sized
+from benchmarks.records import Record, Row, Target
+from benchmarks.release import RELEASE
 
 
 def run(options: Namespace, scratch: Path) -> Record:
@@ -19,23 +20,36 @@ def run(options: Namespace, scratch: Path) -> Record:
         raise BenchmarkError(
             "This part needs two cores, and a system that can pin a process to them (Linux)."
         )
-    config = ["--configfile", "config/quick.yaml"] if options.quick else []
+    trees = release.trees(scratch)
+    (scratch / "slice.yaml").write_text("deviations: [0.1]\n", encoding="utf-8")
+    config = sized(options, ["config/quick.yaml"], [scratch / "slice.yaml"], [])
+    runs = [(name, 2) for name in trees] + sized(options, [], [], [("ARMEO", 1)])
     minutes = {}
-    for count in (2, 1):
-        study = scratch / f"cores_{count}"
+    for name, count in runs:
+        study = scratch / f"{name}_{count}"
         for folder in ("config", "examples"):
-            shutil.copytree(ROOT / folder, study / folder)
-        usage = run_module("armeo", "sweep", "--cores", count, *config, cwd=study, cores=cores[:count])
-        minutes[count] = usage.seconds / 60
-        say(f"  --cores {count} is done")
-    require_equal_tables(scratch / "cores_1" / "results", scratch / "cores_2" / "results")
-    targets = [
-        Target("the sweep on two cores beside one", minutes[1] / minutes[2], "×", at_least=1.8),
-        Target("the sweep on two cores", minutes[2], " min", at_most=20),
-    ]
-    return Record(
-        targets, [{"run": "one core", "minutes": minutes[1]}, {"run": "two cores", "minutes": minutes[2]}]
+            shutil.copytree(trees[name] / folder, study / folder)
+        arguments = ["sweep", "--cores", count, *(["--configfile", *config] if config else [])]
+        usage = run_module("armeo", *arguments, cwd=study, cores=cores[:count], tree=trees[name])
+        minutes[name, count] = usage.seconds / 60
+        say(f"  {name} with --cores {count} is done")
+
+    ours, what = (
+        minutes["ARMEO", 2],
+        sized(options, "the quick sweep", "the sweep at 10 %", "the default sweep"),
     )
+    targets = [Target(f"{what} on two cores", ours, " min", at_most=20)]
+    if RELEASE in trees:
+        targets.append(Target(f"{what} beside {RELEASE}", minutes[RELEASE, 2] / ours, "×", at_least=2))
+    if options.full:
+        require_equal_tables(scratch / "ARMEO_1" / "results", scratch / "ARMEO_2" / "results")
+        targets.append(
+            Target(f"{what} on two cores beside one", minutes["ARMEO", 1] / ours, "×", at_least=1.8)
+        )
+    rows: list[Row] = [
+        {"tool": f"{name}, --cores {count}", "minutes": m} for (name, count), m in minutes.items()
+    ]
+    return Record(targets, rows, release.skipped(trees))
 
 
 def require_equal_tables(first: Path, second: Path) -> None:

@@ -1,3 +1,3 @@
-"""The plant in oemof.solph and in PyPSA. Each module has `solve(plant, gap, day, commitment)`."""
+"""The plant in oemof.solph and in PyPSA. Each has `solve(plant, gap, day, commitment)`."""
 
 PEERS = {"oemof.solph": "benchmarks.peers.solph_model", "PyPSA": "benchmarks.peers.pypsa_model"}

@@ -1,25 +1,52 @@
-"""What both peers need from a plant. They model the reference plant's keys, and refuse the rest."""
+"""What the peers need from a plant.
 
-from collections.abc import Mapping
+Each models the reference plant's keys and a few more, and refuses the rest.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
 from armeo.engine.lp.sparse import Floats
 from armeo.plant.data import Output, Plant
-from benchmarks.plants import members
 
-_UNMODELLED_CONVERTER_KEYS = ("min_up_hours", "min_down_hours", "running_cost", "variable_cost", "available")
+_MODELLED = {
+    *(
+        "inputs",
+        "converters",
+        "storages",
+        "outputs",
+        "price",
+        "drawn_from",
+        "min",
+        "max",
+        "efficiency",
+        "port",
+    ),
+    *("startup_cost", "initially_on", "loss", "load", "shed_cost", "vent_cost"),
+    *("uncertainty", "low", "high", "co2"),  # These do not change a known day's cost.
+}
 
 
-def require_modelled(plant: Plant) -> None:
-    units = members(plant, "converters").values()
-    unmodelled = [key for key in _UNMODELLED_CONVERTER_KEYS if any(getattr(unit, key) for unit in units)]
-    unmodelled += ["sources"] * bool(members(plant, "sources"))
-    unmodelled += ["sell"] * any(port.sell for port in members(plant, "outputs").values())
-    unmodelled += ["loss_rate"] * any(store.loss_rate for store in members(plant, "storages").values())
-    if unmodelled:
-        raise ValueError(f"The peers' models leave out: {', '.join(unmodelled)}.")
+def require_modelled(plant: Plant, *more: str) -> None:
+    used = {*_keys_set(plant.layouts), *["co2_price"] * bool(plant.co2_price)}
+    if unmodelled := sorted(used - _MODELLED - set(more)):
+        raise ValueError(f"This peer's model leaves out: {', '.join(unmodelled)}.")
+
+
+def _keys_set(part: Any) -> Iterator[str]:
+    """The optional keys that are not at their default, at any depth."""
+    if isinstance(part, dict):
+        for item in part.values():
+            yield from _keys_set(item)
+    elif is_dataclass(part):
+        for field in fields(part):
+            value = getattr(part, field.name)
+            default = field.default if field.default_factory is MISSING else field.default_factory()
+            yield from [field.name] * (default is not MISSING and value != default)
+            yield from _keys_set(value)
 
 
 def over_steps(plant: Plant, values: Mapping[Any, float], *key: str) -> Floats:
@@ -30,7 +57,7 @@ def over_steps(plant: Plant, values: Mapping[Any, float], *key: str) -> Floats:
 def input_capacity(plant: Plant, layout: str, carrier: str) -> float:
     """A finite limit for an input: its own, or all that its port can take."""
     parts = plant.layouts[layout]
-    converters = sum(unit.max for unit in parts.converters.values() if unit.input == carrier)
+    converters = sum(unit.input_range[1] for unit in parts.converters.values() if unit.input == carrier)
     storages = sum(s.charge.max for s in parts.storages.values() if (s.port, s.carrier) == ("input", carrier))
     return min(parts.inputs[carrier].max, converters + storages)
 

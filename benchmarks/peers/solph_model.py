@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from oemof import solph
 
-from armeo.plant.data import Plant
+from armeo.plant.data import Converter, Plant
 from benchmarks.peers.common import input_capacity, over_steps, require_modelled, surplus_cost
 from benchmarks.plants import Commitment, Day, commitment_cost, forecast_day, members
 
@@ -22,7 +22,7 @@ def solve(
     plant: Plant, gap: float, day: Day | None = None, commitment: Commitment | None = None
 ) -> tuple[float, pd.DataFrame]:
     """The cost and the flows. With no commitment given, it is chosen too."""
-    require_modelled(plant)
+    require_modelled(plant, "points")
     day = day or forecast_day(plant)
     step = pd.Timedelta(hours=plant.time.step_hours)
     times = pd.date_range("2024-01-01", periods=plant.time.steps + 1, freq=step)
@@ -59,23 +59,42 @@ def _inputs(plant: Plant, buses: Buses, day: Day) -> Iterator[Any]:
 
 
 def _converters(plant: Plant, buses: Buses, commitment: Commitment | None) -> Iterator[Any]:
-    for (name, label), unit in members(plant, "converters").items():
-        limits = {}
-        if unit.committed and commitment is None:
+    for (name, key), unit in members(plant, "converters").items():
+        label, (least, most), limits = f"{name}:converter:{key}", unit.input_range, {}
+        if unit.points or (unit.committed and commitment is None):
             switching = solph.NonConvex(
                 startup_costs=unit.startup_cost, initial_status=int(unit.initially_on)
             )
-            limits = {"minimum": unit.min / unit.max, "nonconvex": switching}
+            limits = {"minimum": least / most, "nonconvex": switching}
         elif unit.committed and commitment is not None:
-            on = over_steps(plant, commitment, name, label)
-            limits = {"minimum": on * unit.min / unit.max, "maximum": on}
-        efficiencies = {buses[name, "output", carrier]: share for carrier, share in unit.outputs.items()}
-        yield solph.components.Converter(
-            label=f"{name}:converter:{label}",
-            inputs={buses[name, "input", unit.input]: solph.Flow(nominal_capacity=unit.max, **limits)},
-            outputs={bus: solph.Flow() for bus in efficiencies},
-            conversion_factors=efficiencies,
+            on = over_steps(plant, commitment, name, key)
+            limits = {"minimum": on * least / most, "maximum": on}
+        made = {buses[name, "output", carrier]: carrier for carrier in unit.carriers}
+        flows = {
+            "inputs": {buses[name, "input", unit.input]: solph.Flow(nominal_capacity=most, **limits)},
+            "outputs": {bus: solph.Flow() for bus in made},
+        }
+        if unit.points:
+            assert commitment is None, "a part-load line is only compared with its commitment free"
+            yield solph.components.OffsetConverter(label=label, **flows, **_line(unit, made))
+        else:
+            efficiencies = {bus: unit.outputs[carrier] for bus, carrier in made.items()}
+            yield solph.components.Converter(label=label, **flows, conversion_factors=efficiencies)
+
+
+def _line(unit: Converter, made: dict[Any, str]) -> dict[str, dict[Any, float]]:
+    """The slope and the offset of each output, through the unit's two points."""
+    low, high = sorted(unit.points, key=lambda point: point.input)
+    lines = {
+        bus: solph.components.slope_offset_from_nonconvex_input(
+            1, low.input / high.input, high.outputs[carrier] / high.input, low.outputs[carrier] / low.input
         )
+        for bus, carrier in made.items()
+    }
+    return {
+        "conversion_factors": {bus: slope for bus, (slope, _) in lines.items()},
+        "normed_offsets": {bus: offset for bus, (_, offset) in lines.items()},
+    }
 
 
 def _storages(plant: Plant, buses: Buses) -> Iterator[Any]:

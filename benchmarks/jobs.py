@@ -1,0 +1,56 @@
+"""Work that is timed in a process of its own, by this checkout or by the release.
+
+Each job first pays for lazy imports on other data. Only names that the release has are imported at the top.
+"""
+
+import importlib
+import json
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import armeo
+from benchmarks.measure import BenchmarkError, run_module, timed
+from benchmarks.plants import ROOT
+
+
+def run_job(job: str, *arguments: Any, tree: Path = ROOT) -> tuple[Any, float]:
+    """What the function `job` of this module returns, and the peak memory in MB."""
+    usage = run_module(__name__, job, json.dumps(arguments, default=str), tree=tree)
+    package, value = json.loads(usage.output)
+    if Path(package).resolve().parent.parent != tree.resolve():
+        raise BenchmarkError(f"The job imported {package}, and not the package in {tree}.")
+    return value, usage.peak_mb
+
+
+def timed_solves(plant: Path, options: list[dict[str, Any]], tree: Path = ROOT) -> list[tuple[Any, float]]:
+    """A result for each set of options, and the seconds from the loaded plant to that result in memory."""
+    with tempfile.TemporaryDirectory() as out:
+        seconds, _ = run_job("solves", plant, options, out, tree=tree)
+        return [(armeo.load_result(Path(out, str(k))), spent) for k, spent in enumerate(seconds)]
+
+
+def solves(plant_file: str, options: list[dict[str, Any]], out: str) -> list[float]:
+    for method in {settings.get("method", "certified") for settings in options}:
+        armeo.solve(ROOT / "examples" / "hubs_in_series.yaml", 1, 0.1, method, gap=0.05)
+    plant, seconds = armeo.load_plant(plant_file), []
+    for k, settings in enumerate(options):
+        result, spent = timed(armeo.solve, plant, **settings)
+        result.save(Path(out, str(k)))
+        seconds.append(spent)
+    return seconds
+
+
+def sampled_days(stored: str, kinds: list[str], count: int, shown: int) -> tuple[float, list[list[float]]]:
+    """The seconds for `count` days of each kind with foresight, and the costs of the first `shown`."""
+    in_release = (Path(armeo.__file__).parent / "evaluation" / "run.py").exists()
+    module = importlib.import_module("armeo.evaluation.run" if in_release else "armeo.analysis.evaluate.run")
+    result = armeo.load_result(stored)
+    module.cost_samples(result, kinds[0], "foresight", 1, 1)
+    tables, seconds = timed(lambda: [module.cost_samples(result, k, "foresight", count, 0) for k in kinds])
+    return seconds, [table["cost"].head(shown).tolist() for table in tables]
+
+
+if __name__ == "__main__":
+    print(json.dumps([armeo.__file__, globals()[sys.argv[1]](*json.loads(sys.argv[2]))]))
