@@ -35,12 +35,12 @@ def selling(keys):
         (PLANT + "    sources: {sun: {carrier: haet, available: 1}}", 0, "source is idle"),
         # Halfway between the ends, 5 of heat takes 7.
         (with_points((4, "heat: 2"), (7.1, "heat: 5"), (10, "heat: 8")), 0, "points[2]: A mix of the other"),
-        (with_points((4, "heat: 2"), (8, "heat: 5"), (10, "heat: 8")), 0, "input of 7, which is 12.5 %"),
+        (with_points((4, "heat: 2"), (8, "heat: 5"), (10, "heat: 8")), 0, "input of 7, 12.5 %"),
         # A third of each of the first three gives 2 and 2 from 6.
         (
             with_points((2, "heat: 0"), (8, "heat: 6"), (8, "power: 6"), (8, "heat: 2, power: 2")),
             0,
-            "input of 6, which is 25.0 %",
+            "input of 6, 25.0 %",
         ),
         (with_points((4, "heat: 50"), (10, "heat: 90")), 0, "12.5 times its input"),
         (with_points((4, "heat: 2"), (10, "heat: 8, steam: 1")), 0, 'points: Nothing takes "steam"'),
