@@ -8,6 +8,14 @@ class Entry(NamedTuple):
     caption: str
 
 
+class Part(NamedTuple):
+    """A figure of the run, or its part on one layout, counted from 1, and one input carrier."""
+
+    figure: str
+    layout: int | None = None
+    carrier: str | None = None
+
+
 FORMATS = ("pdf", "png")
 
 RUN_FIGURES = {
@@ -19,8 +27,8 @@ RUN_FIGURES = {
     ),
     "commitment": Entry(
         "Commitment",
-        "When each unit with an on/off decision runs. This is fixed before the day begins, whatever the "
-        "loads and prices turn out to be.",
+        "When each unit with an on/off decision and each batch runs, and any purchase that is nominated. "
+        "This is fixed before the day begins, whatever the loads and prices turn out to be.",
     ),
     "loads": Entry(
         "Loads and sources",
@@ -75,7 +83,8 @@ STUDY_FIGURES = {
     "cost_distribution": Entry(
         "Distribution of out-of-sample cost",
         "The share of the random days that cost no more than a given amount, for the highlighted run and "
-        "for the deterministic commitment. The bounds hold only for days inside the set.",
+        "for the deterministic commitment. The bounds hold only for days inside the set. A line that ends "
+        "below 100 % falls short by the share of days that had no dispatch.",
     ),
     "audit": Entry(
         "Audit of the paper's method",
@@ -83,6 +92,48 @@ STUDY_FIGURES = {
         "set that a stronger search finds for the same commitment, and the certified bracket on the "
         "optimum. The true worst case can be dearer still.",
     ),
+    "methods": Entry(
+        "The methods compared",
+        "Each method's commitment at the highlighted point. The upper bound is proven for every day of the "
+        "set. The mean cost, with its 95 % confidence interval, and the days that shed are estimates from "
+        "the same random days. A missing mark was not proven, or is infinite.",
+    ),
+    "cost_against_varied": Entry(
+        "Cost against each varied key",
+        "The worst-case cost at the highlighted budget and deviation, with the proven bounds as a bracket.",
+    ),
+}
+
+BACKTEST_FIGURES = {
+    "promise": Entry(
+        "The promise, asked and kept",
+        "The share of days that cost no more than was promised the day before, beside the reliability asked.",
+    ),
+    "cost_against_shed": Entry(
+        "Cost against shed",
+        "Each setting's mean cost, penalties included, against the load that it shed. Lower left is better.",
+    ),
+    "saving": Entry(
+        "Saving over the deterministic plan",
+        "An interval that crosses zero does not show a saving. The intervals allow for runs of similar days.",
+    ),
+    "cost_by_day": Entry("Each day's cost and promise", "A break in a line is a day that was not scored."),
+}
+
+FIGURES = RUN_FIGURES | STUDY_FIGURES | BACKTEST_FIGURES
+
+# Figs 6 to 15 of Aghamohamadi et al. (2022), as PDFs.
+PAPER_FIGURES = {
+    "fig06_plant": Part("plant"),
+    "fig07_loads": Part("loads"),
+    "fig08_purchases": Part("purchases"),
+    "fig09_layout1_gas": Part("dispatch", 1, "gas"),
+    "fig10_layout1_storages": Part("storage", 1),
+    "fig11_layout2_inputs": Part("dispatch", 2),
+    "fig12_layout2_storages": Part("storage", 2),
+    "fig13_layout3_inputs": Part("dispatch", 3),
+    "fig14_layout3_storages": Part("storage", 3),
+    "fig15_balances": Part("balance"),
 }
 
 
@@ -90,4 +141,5 @@ def _files(figures: dict[str, Entry]) -> tuple[str, ...]:
     return tuple(f"{name}.{suffix}" for name in figures for suffix in FORMATS)
 
 
-RUN_FILES, STUDY_FILES = _files(RUN_FIGURES), _files(STUDY_FIGURES)
+RUN_FILES = (*_files(RUN_FIGURES), *(f"{name}.pdf" for name in PAPER_FIGURES))
+STUDY_FILES, BACKTEST_FILES = _files(STUDY_FIGURES), _files(BACKTEST_FIGURES)

@@ -1,67 +1,46 @@
-"""The figure of the commitment: one bar for each unit that has an on/off decision."""
+"""The figure of all that is fixed a day ahead: when units and batches run, and what is nominated."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from armeo.figures.legend import Entry, Legend
-from armeo.figures.lettering import fit, width_of
-from armeo.figures.marks import Mark, area, curve
-from armeo.figures.page import MARGIN, WIDTH, Page, notice, paginate
+from armeo.figures.marks import Mark, area, curve, stairs
 from armeo.figures.run import Run
-from armeo.figures.scales import time_axis
-from armeo.figures.style import BLUE, INK, SMALL_SIZE
-from armeo.result.tables import series_of_table
+from armeo.figures.sheet import Group, Row, named_row
+from armeo.figures.spells import Spells, spells_of
+from armeo.figures.style import BLUE, GREEN, INK, PALE, PURPLE
 
-Unit = tuple[str, str]  # layout and converter
-
-_PITCH = 0.3
-_WIDEST_NAME = 2.2
+_MOST_BARS = 30  # on a page
+_START = {"marker": ">", "color": "white", "markeredgecolor": INK, "markeredgewidth": 0.7, "markersize": 5}
 
 
 def commitment(run: Run) -> Iterable[Figure]:
-    states = series_of_table(run.result.commitment, "on")
-    if not states:
-        return [notice(run.heading("commitment"), "No unit of this plant has an on/off decision.")]
-    pages = paginate(list(states.items()), [_PITCH] * len(states))
-    return (_page(run, dict(shown), number, len(pages)) for number, shown in enumerate(pages, start=1))
+    units, groups = list(spells_of(run.result)), []
+    for first in range(0, len(units), _MOST_BARS):
+        shown = units[first : first + _MOST_BARS]
+        marks = _labelled_once([mark for row, unit in enumerate(shown) for mark in _bar(run, row, unit)])
+        groups.append(Group("", [named_row([f"{unit.layout} · {unit.name}" for unit in shown], [marks])]))
+    for label in run.having("nomination"):
+        line = stairs("Nominated", run.edges, run.daily(label)[0], color=PURPLE)
+        groups.append(Group(f"{label.layout} · {label.carrier}, nominated", [Row(run.power_label, [[line]])]))
+    return run.pages(groups, "on/off decision, batch or nomination")
 
 
-def _page(run: Run, units: dict[Unit, np.ndarray], number: int, pages: int) -> Figure:
-    names = [fit(f"{layout} · {unit}", _WIDEST_NAME, SMALL_SIZE, lines=2) for layout, unit in units]
-    left = MARGIN + 0.12 + max(width_of(line, SMALL_SIZE) for name in names for line in name.split("\n"))
-    width, height = WIDTH - left - 0.25, _PITCH * len(units)
-    bars = [_marks(run, unit, units[unit] > 0, row) for row, unit in enumerate(units)]
-    legend = Legend(bars, WIDTH - 2 * MARGIN, most_columns=3)
-    page = Page(run.heading("commitment"), legend.height + height + 0.45, number, pages)
+def _bar(run: Run, row: int, unit: Spells) -> list[Mark]:
+    def band(label: str, steps: np.ndarray, half: float, colour: str) -> Mark:
+        return area(label, run.edges, row - half * steps, row + half * steps, color=colour)
 
-    axes = page.axes(left, page.top + legend.height + 0.08, width, height)
-    artists: dict[Entry, Artist] = {}
-    for mark in (mark for marks in bars for mark in marks):
-        artists[str(mark.label), 0] = artist = mark.draw(axes)
-        artist.set_label(mark.label)
-    legend.draw(page, MARGIN, page.top, artists)
-    across = time_axis(run.plant.time)
-    across.apply(axes, width)
-    axes.set_xlabel(across.label)
-    axes.set_yticks(range(len(units)), names, linespacing=1.0)
-    axes.set_ylim(len(units) - 0.5, -0.5)
-    axes.tick_params(length=0, pad=6)
-    axes.grid(visible=False, axis="y")
-    return page.figure
+    if unit.window is None:
+        bands = [band("On", unit.on, 0.32, BLUE), band("Off", ~unit.on, 0.05, "#BBBBBB")]
+    else:
+        bands = [band("A batch's window", unit.window, 0.32, PALE), band("Batch", unit.on, 0.32, GREEN)]
+    starts = run.edges[:-1][unit.starts]
+    return [*bands, curve("Start", starts, [row] * len(starts), linestyle="none", clip_on=False, **_START)]
 
 
-def _marks(run: Run, unit: Unit, on: np.ndarray, row: int) -> list[Mark]:
-    layout, name = unit
-    before = np.append(run.plant.layouts[layout].converters[name].initially_on, on[:-1])
-    starts = run.edges[:-1][on & ~before]
-    sign = {"marker": ">", "color": "white", "markeredgecolor": INK, "markeredgewidth": 0.7, "markersize": 5}
-    return [
-        area("On", run.edges, row - 0.32 * on, row + 0.32 * on, color=BLUE, zorder=2),
-        area("Off", run.edges, row - 0.05 * ~on, row + 0.05 * ~on, color="#BBBBBB"),
-        curve("Start-up", starts, [row] * len(starts), linestyle="none", clip_on=False, zorder=3, **sign),
-    ]
+def _labelled_once(marks: list[Mark]) -> list[Mark]:
+    first = {mark.label: mark for mark in reversed(marks)}
+    return [mark if first[mark.label] is mark else Mark(None, mark.draw) for mark in marks]

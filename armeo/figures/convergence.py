@@ -33,7 +33,7 @@ _BOUNDS: dict[str, tuple[str, dict[str, Any]]] = {
 def convergence(run: Run) -> Iterable[Figure]:
     log = run.result.iterations
     if log.empty:
-        return [notice(run.heading("convergence"), "This run ended before its first iteration did.")]
+        return notice("This run has no iterations to show.")
     rows = [Row(f"Cost ({run.plant.units.currency})", [_cost_marks(log)], height=2.3, include=())]
     if np.isfinite(log["gap"].astype(float)).any():
         tolerance = run.result.summary["gap_tolerance"]
@@ -41,7 +41,7 @@ def convergence(run: Run) -> Iterable[Figure]:
         floor = 100 * tolerance if log["gap"].max() > 20 * tolerance else None
         rows.append(Row("Gap (%)", [_gap_marks(log, tolerance)], height=1.3, logarithmic_above=floor))
     across = point_axis("Iteration", log["iteration"])
-    return Sheet(run.heading("convergence"), across, [Group("", rows)], legend="beside").pages()
+    return Sheet([Group("", rows)], across, legend="beside").pages()
 
 
 def _cost_marks(log: pd.DataFrame) -> list[Mark]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,16 +12,21 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 from armeo.figures import wording
-from armeo.figures.headings import study_heading
-from armeo.figures.marks import Mark, curve, flags, intervals, key, level
+from armeo.figures.marks import MARKERS, Mark, curve, flags, intervals, key, level
 from armeo.figures.page import notice
 from armeo.figures.scales import budget_axis
 from armeo.figures.sheet import Group, Row, Sheet
 from armeo.figures.study import GRID, Study
 from armeo.figures.style import ALARM, BLUE, INK, ORANGE, ordered_colours
 
-_METHOD_LOOKS = {"certified": {"linestyle": "-"}, "paper": {"linestyle": "--", "fillstyle": "none"}}
-_MARKERS = "osD^vP"
+_METHOD_LOOKS: dict[str, dict[str, Any]] = {
+    "certified": {"linestyle": "-"},
+    "paper": {"linestyle": "--", "fillstyle": "none"},
+    "plan": {"linestyle": "-.", "fillstyle": "left"},
+    "deterministic": {"linestyle": ":", "fillstyle": "top"},
+    "stochastic": {"linestyle": (0, (5, 1, 1, 1, 1, 1)), "fillstyle": "bottom"},
+    "by_layout": {"linestyle": (0, (8, 2)), "fillstyle": "right"},
+}
 _RING = {"linestyle": "none", "marker": "o", "markersize": 11, "fillstyle": "none", "color": ALARM}
 _BRACKET = {"color": INK, "linewidth": 0.9, "markersize": 9, "markeredgewidth": 0.8, "zorder": 4}
 _BRACKET_SIGN = Path([(-1, 1), (1, 1), (0, 1), (0, -1), (-1, -1), (1, -1)], [Path.MOVETO, Path.LINETO] * 3)
@@ -31,7 +37,7 @@ def cost_against_budget(study: Study) -> Iterable[Figure]:
     deviations = sorted(set(costs["deviation"]))
     lines: list[Mark] = []
     gaps: list[Mark] = []
-    for deviation, colour, marker in zip(deviations, ordered_colours(len(deviations)), cycle(_MARKERS)):
+    for deviation, colour, marker in zip(deviations, ordered_colours(len(deviations)), cycle(MARKERS)):
         look = {"color": colour, "marker": marker}
         lines.append(key(f"Deviation {wording.percent(deviation)}", **look))
         for method, runs in costs[costs["deviation"] == deviation].groupby("method"):
@@ -39,26 +45,23 @@ def cost_against_budget(study: Study) -> Iterable[Figure]:
         runs = certified[certified["deviation"] == deviation]
         gaps.append(curve(None, runs["budget"], 100 * runs["gap"], **look))
     lines += [
-        key(wording.METHODS[name], marker="o", **_METHOD_LOOKS[name]) for name in sorted(set(costs["method"]))
+        key(wording.method_name(name), marker="o", **_METHOD_LOOKS[name])
+        for name in sorted(set(costs["method"]))
     ]
-    lines += _brackets(certified) + _rings(study.unfinished, "cost", "Missed its gap")
+    lines += _brackets(certified) + _rings(study.loose, "cost", "Bounds far apart")
     lines += flags("Failed", study.failed["budget"], "bottom", "X")
     lines += flags("Infinite cost", costs["budget"][costs["cost"] == np.inf], "top", "^")
 
     rows = [Row(f"Worst-case cost ({study.highlight.plant.units.currency})", [lines], height=3.0, include=())]
     if len(certified):
         rows.append(Row("Certified gap (%)", [gaps + _gap_signs(study, certified)], height=1.25))
-    heading = study_heading(study, "cost_against_budget")
-    return Sheet(heading, budget_axis(costs["budget"]), [Group("", rows)], legend="beside").pages()
+    return Sheet([Group("", rows)], budget_axis(costs["budget"]), legend="beside").pages()
 
 
 def audit(study: Study) -> Iterable[Figure]:
-    heading = study_heading(study, "audit")
     paper = study.costs[study.costs["method"] == "paper"]
     if paper.empty:
-        return [
-            notice(heading, "The paper's method was not run. Add paper to methods in the config to audit it.")
-        ]
+        return notice("The paper's method was not run. Add paper to methods in the config to audit it.")
     points = paper[GRID].merge(study.audit, on=GRID, how="left")
     currency = study.highlight.plant.units.currency
     understated = 100 * points["understated"][np.isfinite(points["understated"])]
@@ -70,7 +73,7 @@ def audit(study: Study) -> Iterable[Figure]:
             Row("Understated (%)", [_shortfalls(runs)], height=0.65, include=shared_scale),
         ]
         groups.append(Group(f"Deviation {wording.percent(float(str(deviation)))}", rows))
-    return Sheet(heading, budget_axis(points["budget"]), groups).pages()
+    return Sheet(groups, budget_axis(points["budget"])).pages()
 
 
 def _brackets(runs: pd.DataFrame) -> list[Mark]:
@@ -102,7 +105,7 @@ def _gap_signs(study: Study, certified: pd.DataFrame) -> list[Mark]:
     open_ended = certified[certified["gap"].isna() & (certified["status"] != wording.FAILED)]
     return [
         level(f"Tolerance, {wording.percent(tolerance)}", 100 * tolerance, linestyle="--"),
-        *_rings(study.unfinished[study.unfinished["method"] == "certified"], "gap", None, scale=100),
+        *_rings(study.loose[study.loose["method"] == "certified"], "gap", None, scale=100),
         *flags("No upper bound", open_ended["budget"], "top", "^"),
     ]
 

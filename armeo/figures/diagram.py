@@ -11,13 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, Patch, PathPatch, Rectangle
 from matplotlib.path import Path
 
-from armeo.figures import wording
-from armeo.figures.catalog import RUN_FIGURES
 from armeo.figures.legend import Legend
 from armeo.figures.lettering import fit, line_count, line_height
 from armeo.figures.marks import Mark
 from armeo.figures.network import Box, Kind, Link, network_of
-from armeo.figures.page import MARGIN, WIDTH, Heading, Page, paginate
+from armeo.figures.page import MARGIN, WIDTH, Page, paginate
 from armeo.figures.run import Run
 from armeo.figures.style import ALARM, BLUE, GREEN, GREY, INK, LABEL_SIZE, ORANGE, PURPLE, SKY, SMALL_SIZE
 from armeo.plant.data import Plant
@@ -43,14 +41,16 @@ _LOOKS: dict[Kind, dict[str, Any]] = {
     "storage": {**_PLAIN, "facecolor": "#DCECF7", "linestyle": (0, (3, 1.5))},
     "source": {**_PLAIN, "facecolor": "#FBF7C5"},
     "load": {**_PLAIN, "facecolor": "#E2E2E2", "linewidth": 0},
+    "movable": {**_PLAIN, "facecolor": "#D5F0E6"},
     "sale": {**_PLAIN, "facecolor": "#E2E2E2", "linewidth": 0},
     "export": {**_PLAIN, "facecolor": "none", "linestyle": ":"},
 }
 _KEYS: dict[Kind, str] = {
     "converter": "Converter",
-    "committed": "Converter with an on/off decision",
+    "committed": "With an on/off decision",
     "storage": "Storage",
     "source": "Source",
+    "movable": "Flexible load or batch",
 }
 
 
@@ -63,27 +63,19 @@ def diagram(run: Run) -> Iterator[Figure]:
     colours = dict(zip(carriers, cycle(_CARRIER_COLOURS)))
     pages = paginate(bands, [band.height + _BAND_GAP for band in bands])
     for number, shown in enumerate(pages, start=1):
-        yield _page(_heading(plant), shown, colours, number, len(pages))
+        yield _page(shown, colours, number, len(pages))
 
 
-def _heading(plant: Plant) -> Heading:
-    steps = f"{wording.count(plant.time.steps, 'step')} of {wording.number(plant.time.step_hours, 4)} h"
-    base = plant.units.base_kw
-    parts = [plant.name, steps, *([f"1 {plant.units.power} = {wording.number(base)} kW"] if base else [])]
-    return Heading(RUN_FIGURES["plant"].title, " · ".join(parts))
-
-
-def _page(heading: Heading, bands: list[_Band], colours: dict[str, str], number: int, pages: int) -> Figure:
-    kinds = {box.kind for band in bands for box in band.network.devices}
+def _page(bands: list[_Band], colours: dict[str, str], number: int, pages: int) -> Figure:
+    kinds = {box.kind for band in bands for box in band.shapes}
     keys = {label: Patch(**_LOOKS[kind]) for kind, label in _KEYS.items() if kind in kinds}
-    legend = Legend([[Mark(label, lambda axes: axes) for label in keys]], WIDTH - 2 * MARGIN, most_columns=4)
+    legend = Legend([[Mark(label, lambda axes: axes) for label in keys]], WIDTH - 2 * MARGIN, most_columns=5)
     head = legend.height + 0.26
-    page = Page(heading, head + sum(band.height + _BAND_GAP for band in bands) - _BAND_GAP, number, pages)
-    legend.draw(page, MARGIN, page.top, {(label, 0): patch for label, patch in keys.items()})
-    axes = page.axes(0, 0, WIDTH, page.height)
+    page = Page(head + sum(band.height + _BAND_GAP for band in bands) - _BAND_GAP, number, pages)
+    legend.draw(page, MARGIN, MARGIN, {(label, 0): patch for label, patch in keys.items()})
+    axes = page.axes()
     axes.set(xlim=(0, WIDTH), ylim=(page.height, 0))
-    axes.set_axis_off()
-    top = page.top + head
+    top = MARGIN + head
     for title, left, width in _COLUMNS:
         page.write(left + width / 2, top - 0.18, title, ha="center", size=LABEL_SIZE, color=GREY)
     for band in bands:

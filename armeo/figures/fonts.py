@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import atexit
 import logging
+import shutil
+import tempfile
+from dataclasses import replace
 from functools import cache
 
+from fontTools import subset
 from matplotlib import font_manager, ft2font
 
 MAIN_FAMILY = "DejaVu Sans"  # ships with matplotlib, so figures look the same everywhere
+
+_COMMON_LETTERS = "".join(map(chr, range(32, 127))) + "\N{NO-BREAK SPACE}·–−…≤≥∞Ψη"
 
 _log = logging.getLogger(__name__)
 
@@ -16,6 +23,26 @@ def families_for(text: str) -> tuple[str, ...]:
     """The main family, then installed ones for the letters of `text` that it lacks."""
     main = font_manager.get_font(font_manager.findfont(MAIN_FAMILY))
     return (MAIN_FAMILY, *_fallbacks(_lacking(main, frozenset(filter(str.isprintable, text)))))
+
+
+@cache
+def common_family() -> str:
+    """The main family cut down to common letters. Each PDF cuts its fonts down again, and on the whole
+    family that took longer than the drawing."""
+    family, folder = f"{MAIN_FAMILY} (common letters)", tempfile.mkdtemp(prefix="armeo-fonts-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    options = subset.Options(legacy_kern=True, hinting=False, name_IDs=["*"], notdef_outline=True)
+    options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
+    for weight in ("normal", "bold"):
+        path, cutter = f"{folder}/{weight}.ttf", subset.Subsetter(options)
+        whole = font_manager.findfont(font_manager.FontProperties(family=[MAIN_FAMILY], weight=weight))
+        with subset.load_font(str(whole), options) as font:
+            cutter.populate(text=_COMMON_LETTERS)
+            cutter.subset(font)
+            font.save(path)
+        entry = font_manager.ttfFontProperty(ft2font.FT2Font(path))
+        font_manager.fontManager.ttflist.append(replace(entry, name=family))
+    return family
 
 
 @cache

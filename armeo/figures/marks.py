@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike
 
 from armeo.figures.style import ALARM, GREY, INK
 
+MARKERS = "osD^vP"
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -52,6 +54,18 @@ def intervals(label: str | None, x: ArrayLike, low: ArrayLike, high: ArrayLike, 
         return axes.plot(np.repeat(np.asarray(x), 3), y, marker="_", solid_capstyle="butt", **style)[0]
 
     return Mark(label, draw)
+
+
+def dots(
+    label: str | None, x: ArrayLike, low: ArrayLike = np.nan, high: ArrayLike = np.nan, **style: Any
+) -> list[Mark]:
+    """A dot for each name of a row, on a line from `low` to `high`."""
+    centres, *ends = np.broadcast_arrays(_finite(x), _finite(low), _finite(high), np.nan)
+    rows = np.arange(len(centres))
+    return [
+        curve(None, np.column_stack(ends).ravel(), np.repeat(rows, 3), color=style["color"]),
+        curve(label, centres, rows, **{"marker": "o", "markersize": 5, "linestyle": "none", **style}),
+    ]
 
 
 def level(label: str | None, height: float, **style: Any) -> Mark:

@@ -6,10 +6,12 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-from armeo.figures.wording import energy_unit, number
-from armeo.plant.data import Converter, Plant, Units
+import numpy as np
 
-Kind = Literal["port", "converter", "committed", "storage", "source", "load", "sale", "export"]
+from armeo.figures.wording import energy_unit, number
+from armeo.plant.data import Converter, Plant, Ramp, Units
+
+Kind = Literal["port", "converter", "committed", "storage", "source", "load", "movable", "sale", "export"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +48,9 @@ def network_of(plant: Plant, name: str) -> Network:
     inputs = {}
     for carrier, port in layout.inputs.items():
         origin = "bought" if port.drawn_from is None else f"from {port.drawn_from}"
-        inputs[carrier] = Box(
-            "port", carrier, (origin, *_limits(port.min, port.max, plant.units.power)), carrier
-        )
+        terms = {"plus a fee": port.fee, "demand charge": port.demand_charge, "nominated": port.nomination}
+        details = (origin, *_limits(port.min, port.max, plant.units.power), *filter(terms.get, terms))
+        inputs[carrier] = Box("port", carrier, details, carrier)
     outputs = {carrier: Box("port", carrier, carrier=carrier) for carrier in layout.output_carriers}
     network = Network(inputs, outputs)
     _add_devices(network, plant, name)
@@ -63,7 +65,7 @@ def _add_devices(network: Network, plant: Plant, name: str) -> None:
         box = _converter_box(unit, converter, list(network.outputs), units)
         network.devices.append(box)
         network.links.append(Link(network.inputs[converter.input], box, converter.input))
-        network.links += [Link(box, network.outputs[carrier], carrier) for carrier in converter.outputs]
+        network.links += [Link(box, network.outputs[carrier], carrier) for carrier in converter.carriers]
     for unit, source in layout.sources.items():
         box = Box("source", unit, (f"source, peak {number(max(source.available), 4)} {units.power}",))
         network.devices.append(box)
@@ -80,28 +82,49 @@ def _add_devices(network: Network, plant: Plant, name: str) -> None:
 
 
 def _add_uses(network: Network, plant: Plant, name: str) -> None:
-    power = plant.units.power
+    power, layout = plant.units.power, plant.layouts[name]
+    batches = {
+        key: Box("movable", key, (f"batch of {number(batch.length * plant.time.step_hours, 4)} h",))
+        for key, batch in layout.batches.items()
+    }
     for carrier, port in network.outputs.items():
         boxes = []
-        output = plant.layouts[name].outputs.get(carrier)
+        output = layout.outputs.get(carrier)
         if output and output.load is not None:
-            boxes.append(Box("load", "load", (f"peak {number(max(output.load), 4)} {power}",)))
+            peak = f"peak {number(max(output.load), 4)} {power}"
+            boxes.append(Box("load", "load", (peak, "must be served") if output.must_serve else (peak,)))
+        boxes += [
+            Box("movable", key, (f"flexible, {number(load.energy, 4)} {energy_unit(plant.units)}",))
+            for key, load in layout.flexible_loads.items()
+            if load.carrier == carrier
+        ]
+        boxes += [box for key, box in batches.items() if carrier in layout.batches[key].loads]
         if output and output.sell:
             boxes.append(Box("sale", "sold", _limits(0, output.sell.max, power)))
         boxes += [
             Box("export", f"to {later}")
-            for later, layout in plant.layouts.items()
-            if carrier in layout.inputs and layout.inputs[carrier].drawn_from == name
+            for later, other in plant.layouts.items()
+            if carrier in other.inputs and other.inputs[carrier].drawn_from == name
         ]
-        network.uses += boxes
+        network.uses += [box for box in boxes if box not in network.uses]
         network.links += [Link(port, box, carrier) for box in boxes]
 
 
 def _converter_box(name: str, converter: Converter, ports: list[str], units: Units) -> Box:
-    in_drawn_order = [converter.outputs[port] for port in ports if port in converter.outputs]
-    gains = "η " + ", ".join(number(gain, 3) for gain in in_drawn_order)
-    limits = _limits(converter.min, converter.max, units.power)
-    return Box("committed" if converter.committed else "converter", name, ("; ".join([*limits, gains]),))
+    gains = ", ".join(_efficiency(converter, port) for port in ports if port in converter.carriers)
+    details = ["; ".join([*_limits(*converter.input_range, units.power), f"η {gains}"])]
+    if converter.points:
+        details.append(f"any mix of {len(converter.points)} points")
+    if converter.ramp != Ramp():
+        details.append("ramp limits")
+    return Box("committed" if converter.committed else "converter", name, tuple(details))
+
+
+def _efficiency(converter: Converter, carrier: str) -> str:
+    """One number, or the range over the steps or the operating points."""
+    gains = [point.outputs.get(carrier, 0.0) / point.input for point in converter.points if point.input]
+    values = np.array(gains or converter.outputs.get(carrier, 0.0))
+    return "–".join(dict.fromkeys(number(end, 3) for end in (values.min(), values.max())))
 
 
 def _limits(low: float, high: float, unit: str) -> tuple[str, ...]:

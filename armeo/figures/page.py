@@ -1,17 +1,16 @@
-"""A page with a heading, on which places are given in inches from the top left corner."""
+"""A page, on which places are given in inches from the top left corner. A caption is its title."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from armeo.figures.lettering import fit, line_count, line_height
-from armeo.figures.style import ALARM_TEXT, GREY, SMALL_SIZE, TITLE_SIZE
+from armeo.figures.lettering import fit, line_height
+from armeo.figures.style import GREY, LABEL_SIZE, SMALL_SIZE
 
 WIDTH = 7.2  # two columns of a journal
 MARGIN = 0.12
@@ -20,33 +19,17 @@ _BODY_HEIGHT = 10.2
 Block = TypeVar("Block")
 
 
-@dataclass(frozen=True)
-class Heading:
-    """`alarms` are sentences that the reader must not miss, such as that a run failed."""
-
-    title: str
-    subtitle: str
-    alarms: tuple[str, ...] = ()
-
-
 class Page:
-    """`top` is where the body starts, and `body_height` how far it runs."""
+    """The body starts at MARGIN. Where there are several pages, a line below it numbers them."""
 
-    def __init__(self, heading: Heading, body_height: float, number: int = 1, pages: int = 1) -> None:
-        room = WIDTH - 2 * MARGIN
-        lines = [(fit(heading.subtitle, room, SMALL_SIZE, lines=3), GREY)]
-        lines += [(fit(alarm, room, SMALL_SIZE, lines=4), ALARM_TEXT) for alarm in heading.alarms]
-        heights = [line_count(text) * line_height(SMALL_SIZE) + 0.03 for text, _ in lines]
-        below_title = MARGIN + line_height(TITLE_SIZE) + 0.02
-        self.top = below_title + sum(heights) + 0.05
-        self.height = self.top + body_height + MARGIN
+    def __init__(self, body_height: float, number: int = 1, pages: int = 1) -> None:
+        self.height = body_height + 2 * MARGIN + (line_height(SMALL_SIZE) if pages > 1 else 0)
         self.figure = Figure(figsize=(WIDTH, self.height))
         FigureCanvasAgg(self.figure)
-
-        title = heading.title if pages == 1 else f"{heading.title} (page {number} of {pages})"
-        self.write(MARGIN, MARGIN, title, size=TITLE_SIZE, weight="bold")
-        for index, (text, colour) in enumerate(lines):
-            self.write(MARGIN, below_title + sum(heights[:index]), text, color=colour)
+        if pages > 1:
+            self.write(
+                WIDTH - MARGIN, MARGIN + body_height, f"page {number} of {pages}", ha="right", color=GREY
+            )
 
     def place(self, x: float, y: float) -> tuple[float, float]:
         """The point as a fraction of the figure."""
@@ -62,8 +45,12 @@ class Page:
         """The rectangle as matplotlib places axes."""
         return *self.place(x, y + height), width / WIDTH, height / self.height
 
-    def axes(self, x: float, y: float, width: float, height: float) -> Axes:
-        return self.figure.add_axes(self.box(x, y, width, height))
+    def axes(self) -> Axes:
+        """Bare axes that fill the page until they are placed."""
+        axes = self.figure.add_axes((0, 0, 1, 1), autoscale_on=False)
+        axes.set_axis_off()
+        axes.set_title("", y=1.0)  # with no place given, matplotlib would measure the axes to find one
+        return axes
 
 
 def paginate(blocks: Sequence[Block], heights: Iterable[float]) -> list[list[Block]]:
@@ -79,10 +66,8 @@ def paginate(blocks: Sequence[Block], heights: Iterable[float]) -> list[list[Blo
     return pages
 
 
-def notice(heading: Heading, text: str) -> Figure:
-    """A figure that says why it has nothing to show."""
-    page = Page(heading, 0.5)
-    page.write(
-        MARGIN, page.top + 0.12, fit(text, WIDTH - 2 * MARGIN, SMALL_SIZE + 1, lines=2), size=SMALL_SIZE + 1
-    )
-    return page.figure
+def notice(text: str) -> list[Figure]:
+    """The one page of a figure that has nothing to show, and says why."""
+    page = Page(0.3)
+    page.write(MARGIN, MARGIN, fit(text, WIDTH - 2 * MARGIN, LABEL_SIZE, lines=2), LABEL_SIZE)
+    return [page.figure]

@@ -13,13 +13,7 @@ from armeo.figures.marks import Mark, area, level, stairs
 from armeo.figures.run import DAYS, Label, Run, noticeable
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import ALARM, GREY, INK, PALE, PALETTE
-
-BALANCE = {
-    **dict.fromkeys([("input", "flow"), ("converter", "output"), ("storage", "discharge")], 1),
-    **dict.fromkeys([("source", "supply"), ("output", "shed")], 1),
-    **dict.fromkeys([("converter", "input"), ("storage", "charge")], -1),
-    **{("output", quantity): -1 for quantity in ("load", "export", "sale", "surplus")},
-}
+from armeo.model.components import BALANCE
 
 _PORTS = ("input", "output")
 _DEVICE_LOOKS = [{"facecolor": colour, "hatch": hatch} for hatch in (None, "//////") for colour in PALETTE]
@@ -44,18 +38,18 @@ class Flow(NamedTuple):
 
 
 def dispatch(run: Run) -> Iterable[Figure]:
-    return _pages(run, "dispatch", "input")
+    return _pages(run, "input")
 
 
 def balance(run: Run) -> Iterable[Figure]:
-    return _pages(run, "balance", "output")
+    return _pages(run, "output")
 
 
-def _pages(run: Run, figure: str, side: str) -> Iterable[Figure]:
+def _pages(run: Run, side: str) -> Iterable[Figure]:
     ports = dict.fromkeys((label.layout, label.carrier) for label in run.labels if label.kind == side)
     groups = [_group(run, layout, side, carrier) for layout, carrier in ports]
     columns = [DAYS[day] for day in run.days]
-    return run.pages(figure, groups, f"This plant has no {side} port.", columns, legend="beside")
+    return run.pages(groups, f"{side} port", columns, legend="beside")
 
 
 def _side(run: Run, label: Label) -> str:
@@ -77,7 +71,8 @@ def _group(run: Run, layout: str, side: str, carrier: str) -> Group:
         if label.kind not in _PORTS:
             devices[label.kind, label.name] += sign * (power if side == "output" else -power)
         elif label.quantity == "load":
-            lines["Load"] = power
+            must_serve = run.plant.layouts[layout].outputs[carrier].must_serve
+            lines["Load, must be served" if must_serve else "Load"] = power
         elif label.quantity == "flow":
             origin = run.plant.layouts[layout].inputs[carrier].drawn_from
             lines["Bought" if origin is None else f"From {origin}"] = power
@@ -111,7 +106,11 @@ def _device_flows(run: Run, layout: str, devices: dict[Device, np.ndarray], upwa
     by_energy = sorted(devices, key=lambda device: -np.abs(devices[device]).sum())
     named = [device for device in devices if device in by_energy[: len(_DEVICE_LOOKS)]]
     looks = dict(zip(everyone if len(everyone) <= len(_DEVICE_LOOKS) else named, _DEVICE_LOOKS, strict=False))
-    hint = {"storage": f" (+\N{NO-BREAK SPACE}{upwards})"}
+    hint = {
+        "storage": f" (+\N{NO-BREAK SPACE}{upwards})",
+        "flexible_load": " (flexible)",
+        "batch": " (batch)",
+    }
     flows = [Flow(name + hint.get(kind, ""), devices[kind, name], looks[kind, name]) for kind, name in named]
     if others := [devices[device] for device in by_energy[len(_DEVICE_LOOKS) :]]:
         flows.append(Flow(f"{len(others)} smaller, net", np.sum(others, axis=0), _OTHERS_LOOK))

@@ -1,21 +1,38 @@
-"""Draw every figure of a run, or of a study, into a directory."""
+"""Draw every figure of a run, a study or a backtest into a directory."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
-from armeo.figures import commitment, convergence, costs, diagram, ports, samples, storage, uncertain
-from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
-from armeo.figures.export import save
+from armeo.core.files import write_atomic
+from armeo.figures import (
+    backtest,
+    commitment,
+    comparison,
+    convergence,
+    costs,
+    diagram,
+    ports,
+    samples,
+    storage,
+    uncertain,
+    wording,
+)
+from armeo.figures.catalog import FIGURES, PAPER_FIGURES
+from armeo.figures.encode import encode
 from armeo.figures.run import Run
-from armeo.figures.study import Study, read_study
+from armeo.figures.study import read_study
 from armeo.figures.style import theme
+from armeo.plant.data import Plant
 from armeo.result.data import load_result
 
-RUN_PAINTERS: dict[str, Callable[[Run], Iterable[Figure]]] = {
+Painters = Mapping[str, Callable[[Any], Iterable[Figure]]]
+
+RUN_PAINTERS: Painters = {
     "plant": diagram.diagram,
     "commitment": commitment.commitment,
     "loads": uncertain.loads,
@@ -25,24 +42,59 @@ RUN_PAINTERS: dict[str, Callable[[Run], Iterable[Figure]]] = {
     "balance": ports.balance,
     "convergence": convergence.convergence,
 }
-STUDY_PAINTERS: dict[str, Callable[[Study], Iterable[Figure]]] = {
+STUDY_PAINTERS: Painters = {
     "cost_against_budget": costs.cost_against_budget,
     "out_of_sample_cost": samples.out_of_sample_cost,
     "out_of_sample_infeasibility": samples.out_of_sample_infeasibility,
     "cost_distribution": samples.cost_distribution,
     "audit": costs.audit,
+    "methods": comparison.methods,
+    "cost_against_varied": comparison.cost_against_varied,
+}
+BACKTEST_PAINTERS: Painters = {
+    "promise": backtest.promise,
+    "cost_against_shed": backtest.cost_against_shed,
+    "saving": backtest.saving,
+    "cost_by_day": backtest.cost_by_day,
 }
 
 
 def draw_run_figures(run_dir: Path | str, out_dir: Path | str) -> None:
     run = Run(load_result(run_dir))
-    with theme(run.plant):
-        for name, entry in RUN_FIGURES.items():
-            save(RUN_PAINTERS[name](run), entry.title, Path(out_dir), name)
+    subject = wording.run_name(run.result)
+    with theme(repr(run.plant)):
+        whole = _draw(RUN_PAINTERS, run, subject, Path(out_dir))
+        for name, part in PAPER_FIGURES.items():
+            if part.layout is None:
+                pdf = whole[part.figure]
+            else:
+                pages = RUN_PAINTERS[part.figure](run.of_layout(part.layout, part.carrier))
+                pdf, _ = encode(pages, FIGURES[part.figure].title, subject, png_pages=0)
+            write_atomic(Path(out_dir) / f"{name}.pdf", pdf)
 
 
-def draw_study_figures(results_dir: Path | str, highlight_run_dir: Path | str, out_dir: Path | str) -> None:
-    study = read_study(Path(results_dir), load_result(highlight_run_dir))
-    with theme(study.highlight.plant):
-        for name, entry in STUDY_FIGURES.items():
-            save(STUDY_PAINTERS[name](study), entry.title, Path(out_dir), name)
+def draw_study_figures(
+    results_dir: Path | str,
+    highlight_run_dir: Path | str,
+    out_dir: Path | str,
+    variant: Mapping[str, Any] | None = None,
+) -> None:
+    study = read_study(Path(results_dir), load_result(highlight_run_dir), variant)
+    plant = study.highlight.plant
+    with theme(repr(plant) + study.variants.to_csv()):
+        _draw(STUDY_PAINTERS, study, plant.name, Path(out_dir))
+
+
+def draw_backtest_figures(tables: backtest.Backtest, plant: Plant, out_dir: Path) -> None:
+    with theme(repr(plant.units)):
+        _draw(BACKTEST_PAINTERS, tables, plant.name, out_dir)
+
+
+def _draw(painters: Painters, data: object, subject: str, directory: Path) -> dict[str, bytes]:
+    """Write each figure's files, and return the PDFs."""
+    pdfs = {}
+    for name, paint in painters.items():
+        pdfs[name], png = encode(paint(data), FIGURES[name].title, subject)
+        write_atomic(directory / f"{name}.pdf", pdfs[name])
+        write_atomic(directory / f"{name}.png", png)
+    return pdfs

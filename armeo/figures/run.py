@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from armeo.figures import wording
-from armeo.figures.catalog import RUN_FIGURES
-from armeo.figures.page import Heading, notice
+from armeo.figures.page import notice
+from armeo.figures.planned import planned_rows
 from armeo.figures.scales import step_edges, time_axis
 from armeo.figures.sheet import Group, Sheet
 from armeo.result.data import Result
@@ -34,11 +34,13 @@ class Run:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.plant = result.plant
+        self.subject = "This plant"
         self.edges = step_edges(self.plant.time)
         self.power_label = f"Power ({self.plant.units.power})"
         self.uncertain = result.budget > 0 and result.deviation > 0
         self.days = list(DAYS) if self.uncertain else ["forecast"]
         self._series = series_of_table(result.schedule, "value")
+        self.planned = planned_rows(result)
         self.labels = list(dict.fromkeys(Label(*key[1:]) for key in self._series))
 
     def having(self, *quantities: str) -> list[Label]:
@@ -49,41 +51,41 @@ class Run:
         key, zero = (*label[:-1], quantity or label.quantity), np.zeros(self.plant.time.steps)
         return np.array([self._series.get((day, *key), zero) for day in self.days])
 
-    def heading(self, figure: str) -> Heading:
-        return Heading(RUN_FIGURES[figure].title, describe(self.result), alarms(self.result))
+    def of_layout(self, number: int, carrier: str | None = None) -> Run:
+        """One layout's rows, counted from 1. Of its input ports only `carrier`, if it has that one."""
+        part, names = copy(self), list(self.plant.layouts)[number - 1 : number]
+        part.labels = [label for label in self.labels if label.layout in names]
+        if any(label.carrier == carrier for label in part.having("flow")):
+            part.labels = [
+                label for label in part.labels if label.kind != "input" or label.carrier == carrier
+            ]
+        part.subject = (
+            f"Layout {number} of this plant" if names else f"This plant has no layout {number}, so it"
+        )
+        return part
 
     def pages(
         self,
-        figure: str,
         groups: Sequence[Group],
-        if_empty: str,
+        lacking: str,
         columns: Sequence[str] = (),
         legend: Literal["above", "beside"] = "above",
     ) -> Iterable[Figure]:
         if not groups:
-            return [notice(self.heading(figure), if_empty)]
-        across = time_axis(self.plant.time)
-        return Sheet(self.heading(figure), across, _roomy(groups), columns, legend).pages()
+            return notice(f"{self.subject} has no {lacking}.")
+        return Sheet(_roomy(groups), time_axis(self.plant.time), columns, legend).pages()
 
 
 def _roomy(groups: Sequence[Group]) -> list[Group]:
     """A small plant has room for taller panels."""
     stretch = float(np.clip(4.5 / sum(row.height for group in groups for row in group.rows), 1.0, 1.7))
     return [
-        replace(group, rows=[replace(row, height=stretch * row.height) for row in group.rows])
+        replace(
+            group,
+            rows=[row if row.names else replace(row, height=stretch * row.height) for row in group.rows],
+        )
         for group in groups
     ]
-
-
-def describe(result: Result) -> str:
-    point = wording.grid_point(result.budget, result.deviation)
-    return f"{result.plant.name} · {wording.METHODS[result.method]}, {point}"
-
-
-def alarms(result: Result) -> tuple[str, ...]:
-    if result.status in wording.FINISHED:
-        return ()
-    return (f"This run {wording.outcome(result.status)}, with {wording.gap_left(result.gap)}.",)
 
 
 def noticeable(flow: np.ndarray, beside: np.ndarray) -> bool:

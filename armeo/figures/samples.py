@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -14,28 +15,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from armeo.figures import wording
-from armeo.figures.catalog import STUDY_FIGURES
-from armeo.figures.headings import study_heading
 from armeo.figures.marks import Mark, curve, flags, intervals, key
-from armeo.figures.page import Heading, notice
-from armeo.figures.run import alarms, describe
+from armeo.figures.page import notice
 from armeo.figures.scales import budget_axis, range_axis
 from armeo.figures.sheet import Group, Row, Sheet
 from armeo.figures.study import Study
 from armeo.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY
 
-DETERMINISTIC = "deterministic"
-
-_LOOKS: dict[tuple[str, str], dict[str, Any]] = {
-    ("certified", "foresight"): {"color": BLUE, "marker": "o"},
-    ("certified", "plan"): {"color": SKY, "marker": "s", "linestyle": "--"},
-    ("paper", "foresight"): {"color": GREEN, "marker": "D", "linestyle": ":"},
-    (DETERMINISTIC, "foresight"): {"color": GREY, "marker": "v"},
-    (DETERMINISTIC, "plan"): {"color": ORANGE, "marker": "P", "linestyle": "--"},
-}
-_NOT_EVALUATED = "No run was evaluated out of sample."
-_SHORT_LINES = "Some days had no dispatch, and cost ∞. A line falls short of 100 % by their share."
+_BASELINE = "deterministic_"  # the prefix of its columns: each run is sampled beside it, on the same days
+_BASELINE_COLOURS = {"foresight": GREY, "plan": ORANGE, "react": INK}
+_RECOURSE_LOOKS = {"foresight": ("-", "o"), "plan": ("--", "s"), "react": ("-.", "D")}
 _MOST_STEPS = 1000  # of a distribution's line: more would not show, and would swell the PDF
+
+Looks = dict[tuple[str, str], dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -50,68 +42,73 @@ class _Statistic:
 
 def out_of_sample_cost(study: Study) -> Iterable[Figure]:
     label = f"Mean cost ({study.highlight.plant.units.currency})"
-    return _grid(
-        study, "out_of_sample_cost", _Statistic("mean_cost", "mean_cost_low", "mean_cost_high", label)
-    )
+    return _grid(study, _Statistic("mean_cost", "mean_cost_low", "mean_cost_high", label))
 
 
 def out_of_sample_infeasibility(study: Study) -> Iterable[Figure]:
     share = _Statistic(
         "infeasible_share", "infeasible_low", "infeasible_high", "Infeasible days (%)", 100, (0.0,)
     )
-    return _grid(study, "out_of_sample_infeasibility", share)
+    return _grid(study, share)
 
 
 def cost_distribution(study: Study) -> Iterable[Figure]:
     result = study.highlight
-    heading = Heading(STUDY_FIGURES["cost_distribution"].title, describe(result), alarms(result))
-    tables = {result.method: result.samples, DETERMINISTIC: result.deterministic_samples}
+    tables = {result.method: result.samples, _BASELINE: result.deterministic_samples}
     days = {who: table for who, table in tables.items() if table is not None and len(table)}
     if not days:
-        return [notice(heading, "This run was not evaluated out of sample.")]
-    if any(np.isinf(table["cost"]).any() for table in days.values()):
-        heading = replace(heading, alarms=(*heading.alarms, _SHORT_LINES))
+        return notice("This run was not evaluated out of sample.")
+    looks = _looks((who, recourse) for who, table in days.items() for recourse in set(table["recourse"]))
     bounds = {"Upper bound": result.upper_bound, "The plan's bound": result.plan_bound}
     proven = {label: bound for label, bound in bounds.items() if bound is not None}
     groups = []
     for draws, title in wording.DRAWS.items():
-        marks = _distributions(days, draws) + (_bounds(proven) if draws == "budget" else [])
+        marks = _distributions(days, draws, looks) + (_bounds(proven) if draws == "budget" else [])
         groups.append(Group(title, [Row("Share of days (%)", [marks], height=1.35, include=(0.0, 100.0))]))
     costs = np.concatenate([list(proven.values()), *(table["cost"] for table in days.values())])
-    costs = costs[np.isfinite(costs)] if np.isfinite(costs).any() else np.zeros(1)
-    across = range_axis(f"Cost of the day ({result.plant.units.currency})", costs.min(), costs.max())
-    return Sheet(heading, across, groups).pages()
+    return Sheet(groups, range_axis(f"Cost of the day ({result.plant.units.currency})", costs)).pages()
+
+
+def _looks(series: Iterable[tuple[str, str]]) -> Looks:
+    """A look for each commitment and recourse, with the deterministic commitment last."""
+    order = list(_RECOURSE_LOOKS)
+    colours, looks = cycle([BLUE, SKY, GREEN, PURPLE]), {}
+    for who, recourse in sorted(set(series), key=lambda s: (s[0] == _BASELINE, s[0], order.index(s[1]))):
+        colour = _BASELINE_COLOURS[recourse] if who == _BASELINE else next(colours)
+        linestyle, marker = _RECOURSE_LOOKS[recourse]
+        looks[who, recourse] = {"color": colour, "linestyle": linestyle, "marker": marker}
+    return looks
 
 
 def _label(who: str, recourse: str) -> str:
-    return f"{wording.METHODS.get(who, 'Deterministic')}, {wording.RECOURSES[recourse]}"
+    return f"{wording.method_name(who.rstrip('_'))}, {wording.RECOURSES[recourse]}"
 
 
-def _grid(study: Study, figure: str, statistic: _Statistic) -> Iterable[Figure]:
+def _grid(study: Study, statistic: _Statistic) -> Iterable[Figure]:
     table = study.feasibility.dropna(subset="infeasible_share")
     if table.empty:
-        return [notice(study_heading(study, figure), _NOT_EVALUATED)]
+        return notice("No run was evaluated out of sample.")
+    series = list(zip(table["method"], table["recourse"], strict=True))
+    looks = _looks([*series, *((_BASELINE, recourse) for _, recourse in series)])
     groups = []
     for deviation in sorted(set(study.costs["deviation"])):
-        panels = [_panel(study, deviation, draws, statistic) for draws in wording.DRAWS]
+        panels = [_panel(study, deviation, draws, statistic, looks) for draws in wording.DRAWS]
         row = Row(statistic.label, panels, height=1.5, include=statistic.include)
         groups.append(Group(f"Deviation {wording.percent(deviation)}", [row]))
-    detail = f"{wording.count(int(table['samples'].max()), 'day')} for each point, with 95 % intervals"
-    heading = study_heading(study, figure, detail)
-    return Sheet(heading, budget_axis(study.costs["budget"]), groups, list(wording.DRAWS.values())).pages()
+    return Sheet(groups, budget_axis(study.costs["budget"]), list(wording.DRAWS.values())).pages()
 
 
-def _panel(study: Study, deviation: float, draws: str, statistic: _Statistic) -> list[Mark]:
+def _panel(study: Study, deviation: float, draws: str, statistic: _Statistic, looks: Looks) -> list[Mark]:
     table = study.feasibility
     table = table[(table["deviation"] == deviation) & (table["draws"] == draws)]
     budgets = sorted(set(study.costs["budget"]))
     # Series stand a little apart, or equal ones would hide each other.
     spacing = min(0.012 * (budgets[-1] - budgets[0]), 0.15 * np.diff(budgets).min()) if budgets[1:] else 0.12
-    lines = _lines(table, budgets, statistic)
+    lines = _lines(table, budgets, statistic, looks)
     marks: list[Mark] = []
     for index, ((who, recourse), (centre, low, high)) in enumerate(lines.items()):
         x = np.array(budgets) + spacing * (index - (len(lines) - 1) / 2)
-        look = _LOOKS[who, recourse]
+        look = looks[who, recourse]
         marks.append(curve(_label(who, recourse), x, centre, markersize=2.8, linewidth=0.9, zorder=3, **look))
         marks.append(intervals(None, x, low, high, color=look["color"], linewidth=0.7, markersize=0))
         marks += flags(None, x[centre == np.inf], "top", "^", look["color"])
@@ -122,15 +119,15 @@ def _panel(study: Study, deviation: float, draws: str, statistic: _Statistic) ->
 
 
 def _lines(
-    table: pd.DataFrame, budgets: list[float], statistic: _Statistic
+    table: pd.DataFrame, budgets: list[float], statistic: _Statistic, looks: Looks
 ) -> dict[tuple[str, str], np.ndarray]:
     """For each commitment and recourse, the statistic and its interval's ends at each budget."""
     lines = {}
-    for who, recourse in _LOOKS:
-        prefix = f"{DETERMINISTIC}_" if who == DETERMINISTIC else ""
+    for who, recourse in looks:
+        prefix = who if who == _BASELINE else ""
         columns = [prefix + column for column in (statistic.centre, statistic.low, statistic.high)]
         # Every method meets the same days, so any one of them gives the deterministic commitment's figures.
-        rows = table[(table["recourse"] == recourse) & ((table["method"] == who) | (who == DETERMINISTIC))]
+        rows = table[(table["recourse"] == recourse) & ((table["method"] == who) | (who == _BASELINE))]
         rows = rows.dropna(subset=columns[0]).drop_duplicates("budget")
         if len(rows):
             lines[who, recourse] = (
@@ -139,15 +136,13 @@ def _lines(
     return lines
 
 
-def _distributions(days: dict[str, pd.DataFrame], draws: str) -> list[Mark]:
+def _distributions(days: dict[str, pd.DataFrame], draws: str, looks: Looks) -> list[Mark]:
     marks = []
-    for (who, recourse), look in _LOOKS.items():
-        if who not in days:
-            continue
+    for (who, recourse), look in looks.items():
         table = days[who]
         costs = table["cost"][(table["draws"] == draws) & (table["recourse"] == recourse)].to_numpy()
-        line = {"color": look["color"], "linestyle": look.get("linestyle", "-")}
-        line["linewidth"] = 0.9 if who == DETERMINISTIC else 2.0  # so that both show where they are equal
+        line = {"color": look["color"], "linestyle": look["linestyle"]}
+        line["linewidth"] = 0.9 if who == _BASELINE else 2.0  # so that both show where they are equal
         if np.isfinite(costs).any():
             marks.append(Mark(_label(who, recourse), _cumulative(costs, line)))
         elif len(costs):

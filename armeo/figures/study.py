@@ -1,9 +1,11 @@
-"""A study's three tables, as its figures and its report read them."""
+"""A study's tables, as its figures and its report read them."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -16,9 +18,17 @@ GRID = ["budget", "deviation"]
 
 @dataclass(frozen=True)
 class Study:
+    """The first three tables hold the grid of the highlighted run's `variant`: its value of each varied key.
+
+    `variants` holds the highlighted method and point for all values of those keys.
+    """
+
     costs: pd.DataFrame
     feasibility: pd.DataFrame
     audit: pd.DataFrame
+    methods: pd.DataFrame
+    variants: pd.DataFrame
+    variant: Mapping[str, Any]
     highlight: Result
 
     @property
@@ -26,22 +36,39 @@ class Study:
         return self.costs[self.costs["status"] == wording.FAILED]
 
     @property
-    def unfinished(self) -> pd.DataFrame:
-        """The runs that gave a result but missed their gap, or did not converge."""
-        return self.costs[~self.costs["status"].isin([*wording.FINISHED, wording.FAILED])]
+    def loose(self) -> pd.DataFrame:
+        """The runs that ended with their bounds far apart, or with no upper bound."""
+        return self.costs.loc[list(map(wording.is_loose, self.costs["status"], self.costs["gap"]))]
 
 
-def read_study(directory: Path, highlight: Result) -> Study:
+def read_study(directory: Path, highlight: Result, variant: Mapping[str, Any] | None = None) -> Study:
+    variant = variant or {}
     costs, feasibility, audit = (
-        _read(directory / f"{name}.parquet") for name in ("cost_table", "feasibility", "audit")
+        read_table(directory / f"{name}.parquet").sort_values(GRID, kind="stable")
+        for name in ("cost_table", "feasibility", "audit")
     )
-    return Study(costs, feasibility, audit, highlight)
+    methods = read_table(path) if (path := directory / "methods.parquet").exists() else pd.DataFrame()
+    point = {"method": highlight.method, "budget": highlight.budget, "deviation": highlight.deviation}
+    variants = where(costs, point)
+    costs, feasibility, audit = (where(table, variant) for table in (costs, feasibility, audit))
+    # A rival that ran at the highlighted point alone belongs to the comparison of methods, not to the grid.
+    points = costs["method"].value_counts()
+    swept = [
+        method for method in points.index if points[method] == points.max() or method == highlight.method
+    ]
+    costs, feasibility = (table[table["method"].isin(swept)] for table in (costs, feasibility))
+    return Study(costs, feasibility, audit, methods, variants, variant, highlight)
 
 
-def _read(path: Path) -> pd.DataFrame:
+def where(table: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:
+    for column, value in values.items():
+        table = table[table[column] == value]
+    return table
+
+
+def read_table(path: Path) -> pd.DataFrame:
     try:
-        table = pd.read_parquet(path)
+        return pd.read_parquet(path)
     except (OSError, ValueError) as error:
         problem = Problem("", f"This table cannot be read ({error}). Delete it and run the sweep again.")
         raise InputError(path, [problem]) from error
-    return table.sort_values(GRID, kind="stable", ignore_index=True)

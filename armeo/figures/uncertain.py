@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.figure import Figure
 
-from armeo.figures.marks import Mark, area, stairs
+from armeo.figures.marks import Mark, area, level, stairs
 from armeo.figures.run import DAYS, Label, Run, noticeable
 from armeo.figures.sheet import Group, Row
-from armeo.figures.style import ALARM, BLUE, GREEN, INK, ORANGE, PALE
+from armeo.figures.style import ALARM, BLUE, GREEN, INK, ORANGE, PALE, PURPLE
 from armeo.figures.wording import price_unit
 from armeo.model.uncertainty import Days
 
@@ -24,13 +24,14 @@ def loads(run: Run) -> Iterable[Figure]:
     for label in run.having("load", "available"):
         marks = _band(run, label) + _both_days(run, run.daily(label))
         if label.quantity == "load":
-            title, marks = f"{label.name} load", marks + _shed(run, label)
+            must_serve = run.plant.layouts[label.layout].outputs[label.name].must_serve
+            title, marks = f"{label.name} load{', must be served' * must_serve}", marks + _shed(run, label)
         else:
             used, supply = f"Used: {DAYS[run.days[-1]].lower()}", run.daily(label, "supply")[-1]
             title = f"{label.name}, available"
             marks.insert(0, area(used, run.edges, 0, supply, color=GREEN, alpha=0.3))
         groups.append(Group(f"{label.layout} · {title}", [Row(run.power_label, [marks])]))
-    return run.pages("loads", groups, "This plant has no load and no source.")
+    return run.pages(groups, "load and no source")
 
 
 def purchases(run: Run) -> Iterable[Figure]:
@@ -39,12 +40,30 @@ def purchases(run: Run) -> Iterable[Figure]:
         verb, traded, quantity = _TRADES[label.quantity]
         prices, power = _band(run, label) + _both_days(run, run.daily(label)), run.daily(label, quantity)
         powers = [area(None, run.edges, 0, power[0], color=BLUE, alpha=0.12), *_both_days(run, power)]
+        if label.kind == "input":
+            fees, limits = _tariff(run, label)
+            prices, powers = prices + fees, powers + limits
         rows = [
             Row(f"Price ({price_unit(units)})", [prices], height=0.95, include=()),
             Row(f"{traded} ({units.power})", [powers]),
         ]
         groups.append(Group(f"{label.layout} · {verb} {label.carrier}", rows))
-    return run.pages("purchases", groups, "This plant buys nothing and sells nothing.")
+    return run.pages(groups, "purchase and no sale")
+
+
+def _tariff(run: Run, price: Label) -> tuple[list[Mark], list[Mark]]:
+    """What a purchase pays beside its price: marks for the price's panel, and for the power's."""
+    fees, limits = [], []
+    if (fee := run.daily(price, "fee")[0]).any():
+        fees.append(
+            stairs("Forecast with its fee", run.edges, run.daily(price)[0] + fee, color=GREEN, linewidth=0.8)
+        )
+    if price._replace(quantity="nomination") in run.labels:
+        nominated = run.daily(price, "nomination")[0]
+        limits.append(stairs("Nominated", run.edges, nominated, color=PURPLE, linestyle="--", zorder=5))
+    if charge := run.plant.layouts[price.layout].inputs[price.carrier].demand_charge:
+        limits.append(level("Demand charge above this", charge.peak_so_far, color=ALARM, linestyle=":"))
+    return fees, limits
 
 
 def _shed(run: Run, load: Label) -> list[Mark]:

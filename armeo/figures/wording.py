@@ -4,23 +4,43 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 
 from armeo.core.money import gap_text
 from armeo.plant.data import Units
+from armeo.result.data import Result
 
-METHODS = {"certified": "Certified", "paper": "Paper's method"}
+_METHODS = {"paper": "Paper's method", "by_layout": "Layout by layout"}
 DRAWS = {"budget": "Inside the set", "box": "Uniform in the box", "correlated": "Correlated errors"}
-RECOURSES = {"foresight": "foresight", "plan": "storage plan"}
+RECOURSES = {"react": "react", "plan": "storage plan", "foresight": "foresight"}  # the most real first
 FAILED = "failed"
 FINISHED = ("optimal", "converged")
+SMALL_GAP = 0.01
 _STOPS = {
-    "optimal": "reached its gap",
-    "converged": "converged, with no proven upper bound",
     "time_limit": "stopped at its time limit",
     "interrupted": "was interrupted",
     "stalled": "ended above its gap tolerance",
-    FAILED: "failed",
 }
+
+
+def method_name(method: str) -> str:
+    return _METHODS.get(method, method.capitalize())
+
+
+def run_name(result: Result) -> str:
+    point = grid_point(result.budget, result.deviation) if result.deviation else budget_label(result.budget)
+    return f"{method_name(result.method)}, {point}"
+
+
+def variant_name(variant: Mapping[str, object]) -> str:
+    return ", ".join(
+        f"{key} = {number(value) if isinstance(value, float) else value}" for key, value in variant.items()
+    )
+
+
+def is_loose(status: str, gap: float) -> bool:
+    """Whether a run deserves a warning. A small open gap does not: it is stated as a plain figure."""
+    return status not in (*FINISHED, FAILED) and not gap <= SMALL_GAP
 
 
 def outcome(status: str) -> str:
@@ -56,6 +76,12 @@ def number(value: float, digits: int = 6) -> str:
 
 def percent(share: float) -> str:
     return f"{number(100 * share)}\N{NO-BREAK SPACE}%"
+
+
+def share(fraction: float, decimals: int = 1) -> str:
+    if not math.isfinite(fraction):
+        return "none" if math.isnan(fraction) else percent(fraction)
+    return f"{round(100 * fraction, decimals) + 0.0:,.{decimals}f}\N{NO-BREAK SPACE}%".replace("-", "−")
 
 
 def gap_percent(gap: float) -> str:

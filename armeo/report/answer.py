@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import Study
 from armeo.report.table import Cell, Table
 from armeo.result.data import Result
+
+_DAYS = ("forecast", "worst")
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,7 @@ def days_table(result: Result, money: Money) -> Table:
     energy = wording.energy_unit(units)
     rows = [
         [Cell(f"Cost ({units.currency})"), Cell(money(summary["forecast_cost"])), Cell(money(result.cost))],
-        [
-            Cell(f"Of which start-ups and running ({units.currency})"),
-            *[Cell(money(summary["commitment_cost"]))] * 2,
-        ],
+        *_costs_by_kind(summary, money),
         [Cell(f"Load shed ({energy})"), *_both_days(summary["shed"])],
         [Cell(f"Surplus that cannot be vented ({energy})"), *_both_days(summary["surplus"])],
     ]
@@ -51,5 +51,20 @@ def days_table(result: Result, money: Money) -> Table:
     )
 
 
+def _costs_by_kind(summary: dict[str, Any], money: Money) -> list[list[Cell]]:
+    """Earlier releases stored only the commitment's part."""
+    costs = summary.get("costs") or {
+        day: {"start-ups and running": summary["commitment_cost"]} for day in _DAYS
+    }
+    return [
+        [
+            Cell(f"of which {kind.replace('_', ' ')}"),
+            *(Cell(money(costs[day].get(kind, 0.0))) for day in _DAYS),
+        ]
+        for kind in costs["forecast"] | costs["worst"]
+        if any(costs[day].get(kind) for day in _DAYS)
+    ]
+
+
 def _both_days(amounts: dict[str, float]) -> list[Cell]:
-    return [Cell(wording.number(amounts[day], 5)) for day in ("forecast", "worst")]
+    return [Cell(wording.number(amounts[day], 5)) for day in _DAYS]

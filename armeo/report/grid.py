@@ -24,9 +24,9 @@ def failures(study: Study) -> list[str]:
     ]
 
 
-def missed_gaps(study: Study) -> list[str]:
-    """One sentence for each run that gave a result but missed its gap, the furthest off first."""
-    runs: Any = study.unfinished.sort_values("gap", ascending=False, na_position="first", kind="stable")
+def loose_runs(study: Study) -> list[str]:
+    """One sentence for each run that ended with its bounds far apart, the furthest first."""
+    runs: Any = study.loose.sort_values("gap", ascending=False, na_position="first", kind="stable")
     return [
         f"{_name(run.method, run)}: the run {wording.outcome(run.status)}, with {wording.gap_left(run.gap)}."
         for run in runs.itertuples()
@@ -35,24 +35,25 @@ def missed_gaps(study: Study) -> list[str]:
 
 def cost_tables(study: Study, money: Money) -> dict[str, Table]:
     def cell(run: Any) -> tuple[str, str]:
-        bracket = money.bracket(run.lower_bound, run.upper_bound) if run.method == "certified" else ""
+        bracket = money.bracket(run.lower_bound, run.upper_bound) if run.method != "paper" else ""
+        if run.status not in wording.FINISHED and not wording.is_loose(run.status, run.gap):
+            bracket += f", gap {wording.gap_percent(run.gap)}"
         return money(run.cost), bracket
 
     what = f"cost of the worst day found ({study.highlight.plant.units.currency})"
     return {
-        method: _grid_table(study, method, f"{title}: {what}", cell)
-        for method, title in wording.METHODS.items()
-        if (study.costs["method"] == method).any()
+        method: _grid_table(study, method, f"{wording.method_name(method)}: {what}", cell)
+        for method in sorted(set(study.costs["method"]))
     }
 
 
 def robustness_table(study: Study, money: Money, deterministic: float) -> Table:
     def cell(run: Any) -> tuple[str, str]:
         extra = premium(run.cost, deterministic)
-        return (money(extra.amount), "" if extra.share is None else share(extra.share))
+        return (money(extra.amount), "" if extra.share is None else wording.share(extra.share))
 
     method, currency = study.highlight.method, study.highlight.plant.units.currency
-    caption = f"{wording.METHODS[method]}: worst day found, less the deterministic cost ({currency})"
+    caption = f"{wording.method_name(method)}: worst day found, less the deterministic cost ({currency})"
     return _grid_table(study, method, caption, cell)
 
 
@@ -65,12 +66,6 @@ def audit_table(study: Study, money: Money) -> Table | None:
     header = ["Deviation", "Ψ", "Claimed", "Found", "Understated by", "Certified bracket"]
     caption = f"The paper's method at each grid point ({study.highlight.plant.units.currency})"
     return Table(caption, header, rows, text_columns=2)
-
-
-def share(fraction: float, decimals: int = 1) -> str:
-    if not math.isfinite(fraction):
-        return wording.percent(fraction)
-    return f"{round(100 * fraction, decimals) + 0.0:,.{decimals}f}\N{NO-BREAK SPACE}%".replace("-", "−")
 
 
 def _grid_table(study: Study, method: str, caption: str, figures: Callable[[Any], tuple[str, str]]) -> Table:
@@ -102,24 +97,22 @@ def _audit_row(point: Any, money: Money) -> list[Cell]:
     elif point.certified_status == wording.FAILED:
         bracket = failed
     else:
-        bracket = Cell(
-            money.bracket(point.lower_bound, point.upper_bound), alarm=_alarm(point.certified_status)
-        )
+        bracket = Cell(money.bracket(point.lower_bound, point.upper_bound))
     return [
         Cell(wording.percent(point.deviation)),
         Cell(wording.number(point.budget)),
         failed if math.isnan(point.claimed) else claimed,
         Cell(money(point.found)) if audited else failed,
-        Cell(share(point.understated, 2)) if audited else failed,
+        Cell(wording.share(point.understated, 2)) if audited else failed,
         bracket,
     ]
 
 
 def _alarm(status: str, gap: float = math.nan) -> str:
-    if status in wording.FINISHED:
+    if status != wording.FAILED and not wording.is_loose(status, gap):
         return ""
     return status.replace("_", " ") + ("" if math.isnan(gap) else f", gap {wording.gap_percent(gap)}")
 
 
 def _name(method: str, run: Any) -> str:
-    return f"{wording.METHODS[method]}, {wording.grid_point(run.budget, run.deviation)}"
+    return f"{wording.method_name(method)}, {wording.grid_point(run.budget, run.deviation)}"

@@ -1,4 +1,4 @@
-"""The study's figures, ready to embed."""
+"""Figures, ready to embed."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from pathlib import Path
 from PIL import Image
 
 from armeo.core.errors import InputError, Problem
-from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
+from armeo.figures.catalog import Entry
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,9 @@ class Picture:
     height: int
 
 
-def read_pictures(directory: Path) -> dict[str, Picture]:
+def read_pictures(directory: Path, figures: dict[str, Entry]) -> dict[str, Picture]:
     pictures, problems = {}, []
-    for name, entry in (RUN_FIGURES | STUDY_FIGURES).items():
+    for name, entry in figures.items():
         try:
             png = (directory / f"{name}.png").read_bytes()
             with Image.open(io.BytesIO(png)) as image:

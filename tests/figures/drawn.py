@@ -4,19 +4,25 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from armeo.figures.render import RUN_PAINTERS, STUDY_PAINTERS
+from armeo.figures.render import BACKTEST_PAINTERS, RUN_PAINTERS, STUDY_PAINTERS
 from armeo.figures.run import Run
 from armeo.figures.style import theme
 
 
-def run_pages(result, name):
-    with theme(result.plant):
-        return [_checked(page) for page in RUN_PAINTERS[name](Run(result))]
+def run_pages(result, name, *part):
+    run = Run(result).of_layout(*part) if part else Run(result)
+    with theme(repr(result.plant)):
+        return [_checked(page) for page in RUN_PAINTERS[name](run)]
 
 
 def study_pages(study, name):
-    with theme(study.highlight.plant):
+    with theme(repr(study.highlight.plant)):
         return [_checked(page) for page in STUDY_PAINTERS[name](study)]
+
+
+def backtest_pages(backtest, name):
+    with theme(""):
+        return [_checked(page) for page in BACKTEST_PAINTERS[name](backtest)]
 
 
 def _checked(page):
@@ -28,13 +34,6 @@ def _checked(page):
 
 def texts(page):
     found = [*page.texts, *(text for legend in page.legends for text in legend.get_texts())]
-    for axes in page.axes:
-        if axes.axison:
-            found += [*axes.texts, axes.xaxis.label, axes.yaxis.label]
-            for axis in (axes.xaxis, axes.yaxis):
-                low, high = sorted(axis.get_view_interval())
-                ticks = zip(axis.get_ticklocs(), axis.get_ticklabels(), strict=False)
-                found += [label for place, label in ticks if low <= place <= high]
     return [text for text in found if text.get_visible() and text.get_text()]
 
 
@@ -44,7 +43,8 @@ def words(page):
 
 def collisions(page):
     """Texts that overlap each other or leave the page."""
-    page.draw_without_rendering()
+    for legend in page.legends:
+        legend.draw(page.canvas.get_renderer())  # its texts have no place until then
     boxes = [(text.get_text(), text.get_window_extent().padded(-1)) for text in texts(page)]
     outside = [
         text for text, box in boxes if not all(page.bbox.contains(*corner) for corner in box.corners())

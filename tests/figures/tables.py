@@ -21,7 +21,7 @@ def costs():
         ("paper", 3.0, 0.5, 960.0, 960.0, nan, nan, "converged"),
         ("paper", 4.0, 0.5, 970.0, 970.0, nan, nan, "converged"),
     ]
-    return pd.DataFrame(rows, columns=COST_COLUMNS)
+    return pd.DataFrame(rows, columns=COST_COLUMNS).assign(plan_bound=lambda runs: runs["upper_bound"] + 5)
 
 
 def audit():
@@ -50,11 +50,45 @@ def feasibility(runs):
     return pd.DataFrame(rows)
 
 
-def write_tables(directory, runs=None):
+def methods():
+    columns = ["method", "status", "cost", "upper_bound", "plan_bound", "recourse"]
+    columns += ["mean_cost", "mean_cost_low", "mean_cost_high", "shed_days", "seconds"]
+    rows = [
+        ("certified", "optimal", 1015.0, 1015.001, 1020.0, "foresight", 520.0, 510.0, 530.0, 0.02, 3.0),
+        ("deterministic", "optimal", 1390.0, 1400.0, nan, "foresight", 610.0, 580.0, 640.0, 0.4, 0.5),
+        ("by_layout", "failed", nan, nan, nan, None, *[nan] * 5),
+    ]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def write_varied_tables(directory):
+    """Every cost rises by the CO2 price, and by 1 more with "yes"."""
+    for name, table in {"cost_table": costs(), "feasibility": feasibility(costs()), "audit": audit()}.items():
+        table = table.merge(pd.DataFrame({"co2_price": [0.0, 50.0]}), how="cross")
+        table = table.merge(pd.DataFrame({"a.$b$": ["no", "yes"]}), how="cross")
+        if "cost" in table:
+            table["cost"] += table["co2_price"] + (table["a.$b$"] == "yes")
+        table.to_parquet(directory / f"{name}.parquet")
+
+
+def write_tables(directory, runs=None, react=None):
+    """`react` is the mean cost of the reacting operator, if there are such samples."""
     runs = costs() if runs is None else runs
     audited = audit().merge(runs.loc[runs["method"] == "paper", ["budget", "deviation"]])
     runs.to_parquet(directory / "cost_table.parquet")
-    feasibility(runs).to_parquet(directory / "feasibility.parquet")
+    sampled = feasibility(runs)
+    if react is not None:
+        figures = {
+            "samples": 4,
+            "mean_cost": react,
+            "infeasible_share": 0.0,
+            "deterministic_mean_cost": 550.0,
+        }
+        sampled = pd.concat(
+            [sampled, sampled[sampled["recourse"] == "plan"].assign(recourse="react", **figures)]
+        )
+    sampled.to_parquet(directory / "feasibility.parquet")
+    methods().to_parquet(directory / "methods.parquet")
     audited.to_parquet(directory / "audit.parquet")
 
 
@@ -72,3 +106,23 @@ def _statistics(prefix, share, mean):
         "max_cost": mean + 300,
     }
     return {prefix + name: value for name, value in figures.items()}
+
+
+def backtest_days(margin_cost=130.0):
+    """Twenty days, of which the last is not scored. The plan promises 150, and costs 200 on two days."""
+    settings = [
+        ("plan", 0.9, nan, [200.0 if day in (3, 11) else 120.0 for day in range(20)], 0.0),
+        ("deterministic", nan, 0.0, [150.0 + 20 * (day % 3) for day in range(20)], 2.0),
+        ("deterministic", nan, 0.2, [margin_cost] * 20, 0.5),
+        ("perfect", nan, nan, [100.0] * 20, 0.0),
+    ]
+    rows = []
+    for method, reliability, margin, daily, shed in settings:
+        for date, cost in zip(pd.date_range("2018-03-12", periods=20).date, daily, strict=True):
+            row = {"date": date, "method": method, "reliability": reliability, "margin": margin}
+            if date.day == 31:
+                rows.append(row | {"unscored": "<b>meter</b> has a gap"})
+            else:
+                promise = {"plan_bound": 150.0, "kept": cost <= 150} if method == "plan" else {}
+                rows.append(row | {"cost": cost, "shed": shed} | promise)
+    return pd.DataFrame(rows).astype({"kept": "boolean"})

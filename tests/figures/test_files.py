@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 
@@ -5,9 +6,9 @@ import matplotlib as mpl
 import pytest
 from PIL import Image
 
-from armeo.figures import export
-from armeo.figures.catalog import FORMATS, RUN_FIGURES, STUDY_FIGURES
-from armeo.figures.page import Heading, notice
+from armeo.figures.catalog import RUN_FILES, STUDY_FILES
+from armeo.figures.encode import encode
+from armeo.figures.page import notice
 from armeo.figures.render import draw_run_figures, draw_study_figures
 from tests.figures import tables
 
@@ -30,20 +31,19 @@ def test_the_catalogs_files_are_written_and_are_the_same_in_another_process(trad
 
     draw_study_figures(tmp_path, run, first)
     written = contents(first)
-    assert set(written) == {f"{name}.{suffix}" for name in RUN_FIGURES | STUDY_FIGURES for suffix in FORMATS}
+    assert set(written) == {*RUN_FILES, *STUDY_FILES}
+    assert {name[:5] for name in written if name.startswith("fig")} == {f"fig{n:02}" for n in range(6, 16)}
     assert not any(b"CreationDate" in data or b"/Type3" in data for data in written.values())
 
 
 @pytest.mark.parametrize(("pages", "in_png"), [(2, 2), (4, 3)])
-def test_the_pdf_has_every_page_and_the_png_stacks_the_first(tmp_path, monkeypatch, pages, in_png):
-    monkeypatch.setattr(export, "MOST_PNG_PAGES", 3)
-    figures = [notice(Heading("Title", "Subtitle"), "Text") for _ in range(pages)]
+def test_the_pdf_has_every_page_and_the_png_stacks_the_first(pages, in_png):
+    figures = [page for _ in range(pages) for page in notice("Text")]
 
-    export.save(figures, "Title", tmp_path, "figure")
+    pdf, png = encode(figures, "Title", "Subject", png_pages=3)
 
-    assert f"/Count {pages}".encode() in (tmp_path / "figure.pdf").read_bytes()
-    with Image.open(tmp_path / "figure.png") as image:
-        assert image.height == in_png * int(figures[0].bbox.height)
+    assert f"/Count {pages}".encode() in pdf
+    assert Image.open(io.BytesIO(png)).height == in_png * int(figures[0].bbox.height)
 
 
 def test_the_catalog_loads_no_plotting_library():

@@ -25,8 +25,9 @@ def test_loads_show_the_forecast_the_worst_day_the_range_and_what_is_shed(works)
     assert span(heat, "Shed: worst day found", 1.5) == approx((0, 0.5))
     assert steps(sun, "Forecast day") == approx([1, 0])
     assert span(sun, "Used: worst day found", 0.5) == approx((0, 1))
-    assert not power.collections, "a certain load that is served has no range and no shed"
-    assert heat.get_ylabel() == "Power (kW)"
+    labels = {drawn.get_label() for drawn in power.collections}
+    assert not labels & {"Range in the set", "Shed: worst day found"}, "this load is certain, and served"
+    assert "Power (kW)" in words(page)
 
 
 @pytest.mark.parametrize(("budget", "deviation", "expected"), [(0.5, 0.5, (1.5, 2.5)), (2, 1.5, (0, 5))])
@@ -111,7 +112,7 @@ def test_storage_levels_start_at_the_initial_level(works):
 def test_the_plans_level_follows_efficiency_and_step_length(trader):
     (page,) = run_pages(trader, "storage")
 
-    assert "Storage plan" in words(page)
+    assert "under the plan" in words(page)
     assert line(page.axes[-1], "Level") == approx([0, 0.5, 0])
 
 
@@ -119,10 +120,10 @@ def test_the_commitment_marks_running_and_start_ups(works):
     (page,) = run_pages(works, "commitment")
     (axes,) = page.axes
 
-    assert [label.get_text() for label in axes.get_yticklabels()] == ["site · boiler"]
+    assert "site · boiler" in words(page)
     assert span(axes, "On", 0.5) == (0, 0)
     assert span(axes, "On", 1.5)[1] > 0
-    assert places(axes, "Start-up") == [1]
+    assert places(axes, "Start") == [1]
 
 
 def test_convergence_shows_infinite_days_and_only_proven_bounds(works):
@@ -143,7 +144,7 @@ def test_convergence_shows_infinite_days_and_only_proven_bounds(works):
     assert line(costs, "Upper bound") == approx([nan, -60, -80], nan_ok=True)
     assert places(costs, "A day with no dispatch") == [1]
     assert (places(gaps, "Proven gap"), line(gaps, "Proven gap")) == ([2, 3], [50, 0])
-    assert [tick.get_text() for tick in gaps.get_yticklabels()] == ["0", "0.1", "1", "10", "100"]
+    assert "0 0.1 1 10 100 Gap (%)" in words(page)
 
 
 def test_the_papers_method_is_shown_with_no_upper_bound_and_no_plan():
@@ -152,14 +153,22 @@ def test_the_papers_method_is_shown_with_no_upper_bound_and_no_plan():
 
     assert "Lower bound" in words(convergence)
     assert "Upper bound" not in words(convergence)
-    assert "Storage plan" not in words(storage)
+    assert "under the plan" not in words(storage)
 
 
-def test_a_run_that_missed_its_gap_says_so(works):
-    stopped = replace(works, summary=works.summary | {"status": "time_limit", "gap": 0.125})
-    (page,) = run_pages(stopped, "commitment")
+def test_no_figure_has_a_title_or_a_warning_baked_in(works):
+    stalled = replace(works, summary=works.summary | {"status": "stalled", "gap": 0.0015})
+    (page,) = run_pages(stalled, "commitment")
 
-    assert "This run stopped at its time limit, with a gap of 12.5 %." in words(page)
+    assert words(page) == "site · boiler 0 1 2 Time (h) On Off Start"
+
+
+def test_a_label_stands_beside_its_value(works):
+    (page,) = run_pages(works, "commitment")
+    (axes,), boxes = page.axes, {text.get_text(): text.get_window_extent() for text in page.texts}
+
+    assert boxes["1"].intervalx.mean() == approx(axes.transData.transform((1, 0))[0], abs=3)
+    assert boxes["site · boiler"].intervaly.mean() == approx(axes.transData.transform((1, 0))[1], abs=4)
 
 
 def test_the_diagram_shows_each_device_with_its_limits_and_joins_the_layouts(works):
@@ -180,7 +189,6 @@ def test_names_stay_text(trader, figure):
 
     assert LAYOUT in words(page)
     assert ENGINE in words(page)
-    assert "Котёл λ" in words(page)
 
 
 def test_a_name_with_a_leading_underscore_keeps_its_legend_entry():
@@ -194,12 +202,12 @@ def test_a_one_step_plant_with_long_names_says_what_it_lacks():
     pages = {name: run_pages(result, name)[0] for name in RUN_FIGURES}
 
     assert "no storage" in words(pages["storage"])
-    assert "No unit of this plant has an on/off decision" in words(pages["commitment"])
+    assert "has no on/off decision" in words(pages["commitment"])
     assert steps(pages["purchases"].axes[1], "Forecast day") == approx([1])
 
 
 def test_many_layouts_run_over_pages_and_none_is_left_out():
-    pages = run_pages(plants.solved(plants.chain(layouts=9, steps=240)), "balance")
+    pages = run_pages(plants.solved(plants.chain(layouts=9, steps=24)), "balance")
     panels = [axes for page in pages for axes in page.axes]
 
     assert [f"page {number} of 2" in words(page) for number, page in enumerate(pages, start=1)] == [
@@ -207,4 +215,15 @@ def test_many_layouts_run_over_pages_and_none_is_left_out():
         True,
     ]
     # Each layout passes on the loads of all those after it.
-    assert [span(axes, "To later layouts", 100.5)[0] for axes in panels[:-1]] == approx(list(range(-8, 0)))
+    assert [span(axes, "To later layouts", 10.5)[0] for axes in panels[:-1]] == approx(list(range(-8, 0)))
+
+
+def test_the_papers_figures_show_one_layout_or_one_carrier(works):
+    halls = plants.solved(plants.chain(layouts=2))
+    (gas,), (second,) = run_pages(works, "dispatch", 1, "gas"), run_pages(halls, "dispatch", 2, "gas")
+
+    assert "gas input" in words(gas)
+    assert "power input" not in words(gas)
+    assert "hall 1 · power input" in words(second)
+    assert "hall 0 · " not in words(second)
+    assert "no layout 3" in words(run_pages(halls, "storage", 3)[0])

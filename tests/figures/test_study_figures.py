@@ -32,11 +32,9 @@ def test_the_cost_figure_shows_brackets_failures_and_missed_gaps(study):
     assert [485, 900, 950, 960, 970] in heights(costs)
     assert [485, 485, nan, 1014.996, 1015.001, *[nan] * 4, 1000, 1250, nan, 1050, nan, nan] in heights(costs)
     assert places(costs, "Failed") == [2]
-    assert places(costs, "Missed its gap") == [3, 4]
+    assert places(costs, "Bounds far apart") == [3, 4]
     assert [0, 0.0005, nan, 20, nan] in heights(gaps)
     assert places(gaps, "No upper bound") == [4]
-    assert "1 run failed: certified, Ψ = 2, deviation 50 %." in words(page)
-    assert "2 runs missed the gap" in words(page)
 
 
 def test_the_audit_sets_claims_beside_what_was_found(study):
@@ -83,7 +81,6 @@ def test_days_with_no_dispatch_hold_the_distribution_below_100_per_cent(study):
     assert drawn.get_xydata()[1:].tolist() == [[-10, 25], [20, 50], [30, 75]]
     assert places(page.axes[0], "Upper bound") == approx([1015, 1015], rel=1e-3)
     assert "Deterministic, storage plan" in words(page)
-    assert "no dispatch" in words(page)
 
 
 @pytest.mark.parametrize(("method", "audited"), [("certified", False), ("paper", True)])
@@ -107,7 +104,40 @@ def test_many_close_budgets_and_deviations_stay_legible(study):
     (page,) = study_pages(replace(study, costs=pd.DataFrame(grid)), "cost_against_budget")
 
     assert "Deviation 24 %" in words(page)
-    assert f"{43 * 24:,} runs missed the gap, with gaps of up to 0.2 %." in words(page)
+    assert "Bounds far apart" not in words(page), "a gap of 0.2 % is no cause for a warning"
+
+
+def test_the_methods_are_compared_on_four_scales(study):
+    (page,) = study_pages(study, "methods")
+    worst, mean, shed, seconds = page.axes
+
+    assert "Certified Deterministic Layout by layout (failed)" in words(page)
+    assert places(worst, "Proven upper bound") == approx([1015.001, 1400, nan], nan_ok=True)
+    assert places(mean, "Random days") == approx([520, 610, nan], nan_ok=True)
+    assert shed.lines[-1].get_xdata() == approx([2, 40, nan], nan_ok=True)
+    assert seconds.lines[-1].get_xdata() == approx([3, 0.5, nan], nan_ok=True)
+
+
+def test_a_rival_at_the_highlighted_point_alone_stays_out_of_the_grid(works, tmp_path):
+    runs = tables.costs()
+    tables.write_tables(tmp_path, pd.concat([runs, runs.iloc[[1]].assign(method="stochastic")]))
+    (page,) = study_pages(read_study(tmp_path, works), "cost_against_budget")
+
+    assert "Certified" in words(page)
+    assert "Stochastic" not in words(page)
+
+
+def test_each_varied_key_has_a_panel_and_the_grid_shows_the_highlighted_values_alone(works, tmp_path):
+    tables.write_varied_tables(tmp_path)
+    study = read_study(tmp_path, works, {"co2_price": 50.0, "a.$b$": "yes"})
+    (page,), (grid,) = study_pages(study, "cost_against_varied"), study_pages(study, "cost_against_budget")
+    by_price, by_word = page.axes
+
+    assert places(by_price, "a.$b$ = no") == [0, 50]
+    assert line(by_price, "a.$b$ = no") == [1015, 1065]
+    assert line(by_word, "co2_price = 50") == [1065, 1066]
+    assert [536, 1066, nan, 1151, 1251] in heights(grid.axes[0])
+    assert [485, 1015, nan, 1100, 1200] not in heights(grid.axes[0])
 
 
 def test_a_damaged_table_is_named(works, tmp_path):

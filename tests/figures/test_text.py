@@ -57,13 +57,9 @@ def test_control_characters_become_spaces():
 )
 def test_the_time_axis_suits_any_horizon(steps, hours, label, second_tick):
     across = time_axis(Time(steps, hours))
-    axes = Figure().add_subplot()
 
-    across.apply(axes, 2.5)
-
-    assert across.label == label
-    assert axes.get_xlim() == (0, steps * hours)
-    assert axes.get_xticklabels()[1].get_text() == second_tick
+    assert (across.label, across.low, across.high) == (label, 0, steps * hours)
+    assert list(across.ticks(2.5).values())[1] == second_tick
 
 
 def test_a_letter_that_the_main_font_lacks_is_found_in_another(monkeypatch):

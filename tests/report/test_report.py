@@ -2,48 +2,15 @@
 
 import re
 from dataclasses import replace
-from html.parser import HTMLParser
 
 import pytest
 from PIL import Image
 
 from armeo.core.errors import InputError
 from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
-from armeo.plant.data import Time
 from armeo.report.page import write_report
-from armeo.report.plan import commitment_table
 from tests.figures import plants, tables
-
-
-class Report(HTMLParser):
-    """The words of each part that has an id, and every tag."""
-
-    def __init__(self, html):
-        super().__init__()
-        self.html, self.tags, self._open, self._words = html, [], [], {}
-        self.feed(html)
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append((tag, dict(attrs)))
-        if tag in ("section", "aside", "header"):
-            self._open.append(dict(attrs).get("id", tag))
-
-    def handle_endtag(self, tag):
-        if tag in ("section", "aside", "header"):
-            self._open.pop()
-        elif tag in ("td", "th", "li"):
-            self.handle_data(" ")
-
-    def handle_data(self, data):
-        for part in self._open:
-            self._words[part] = self._words.get(part, "") + data
-
-    @property
-    def parts(self):
-        return list(self._words)
-
-    def __getitem__(self, part):
-        return " ".join(self._words[part].split())
+from tests.report.pages import Report
 
 
 @pytest.fixture(scope="module")
@@ -57,9 +24,9 @@ def report_of(tmp_path):
     for name in RUN_FIGURES | STUDY_FIGURES:
         Image.new("RGB", (4, 3)).save(tmp_path / "figures" / f"{name}.png")
 
-    def write(result, runs=None, **summary):
+    def write(result, runs=None, react=None, **summary):
         replace(result, summary=result.summary | summary).save(tmp_path / "run")
-        tables.write_tables(tmp_path, runs)
+        tables.write_tables(tmp_path, runs, react)
         write_report(tmp_path, tmp_path / "run", tmp_path / "report.html")
         return Report((tmp_path / "report.html").read_text(encoding="utf-8"))
 
@@ -80,8 +47,7 @@ def test_the_answer_gives_costs_shed_and_co2(works, report_of):
     assert "The day has 1 such value." in report["answer"]
     assert "Load is shed on the worst day found" in report["warnings"]
     assert "heat" in report["warnings"]
-    assert "site boiler 1–2 h step 2 1 1" in report["plan"]
-    assert "1 0–1 h −2 2 1–2 h 2" in report["plan"]
+    assert "site boiler 01:00–02:00 step 2 1 1" in report["plan"]
 
 
 def test_the_guarantee_is_the_plans_bound_rounded_outwards(works, report_of):
@@ -105,11 +71,11 @@ def test_nothing_is_guaranteed_without_an_upper_bound(works, report_of, method, 
 def test_runs_that_went_wrong_come_before_the_answer(works, report_of):
     report = report_of(works)
 
-    assert report.parts[:4] == ["header", "failures", "missed-gaps", "answer"]
+    assert report.parts[:4] == ["header", "failures", "loose", "answer"]
     assert "Certified, Ψ = 2, deviation 50 %: the run failed." in report["failures"]
     assert "Paper's method, Ψ = 3, deviation 50 %: the audit failed." in report["failures"]
-    assert "2 of 10 runs missed the gap of 0.1 %" in report["missed-gaps"]
-    assert report["missed-gaps"].endswith(
+    assert "2 of 10 runs ended with bounds far apart" in report["loose"]
+    assert report["loose"].endswith(
         "Certified, Ψ = 4, deviation 50 %: the run was interrupted, with no proven upper bound. "
         "Certified, Ψ = 3, deviation 50 %: the run stopped at its time limit, with a gap of 20 %."
     )
@@ -143,12 +109,56 @@ def test_a_dearer_day_is_a_positive_premium_where_costs_are_negative(works, repo
 def test_random_days_are_set_beside_the_deterministic_plan(works, report_of):
     sampled = report_of(works)["sampled"]
 
-    assert "10.0 % were infeasible with this plan, and 40.0 % with the deterministic plan" in sampled
     assert (
-        "This plan storage plan 10.0 % 5.0 % to 30.0 % 0.25 501.00 491.00 to 511.00 601.00 701.00 801.00"
+        "This plan storage plan, 10 days 10.0 % 5.0 % to 30.0 % 0.25 501.00 491.00 to 511.00 601.00 701.00 801.00"
         in sampled
     )
     assert "∞ a day had no dispatch" in report_of(works, budget=3.0)["sampled"]
+
+
+@pytest.mark.parametrize(
+    ("react", "expected"),
+    [
+        (
+            505.0,
+            [
+                "505.00 EUR against 550.00",
+                "on 4 random days",
+                "45.00 EUR a day less than the det",
+                "reacting",
+            ],
+        ),
+        (
+            560.0,
+            ["which trusts the forecast, cost 10.00 EUR a day less than this one"],
+        ),
+        (None, ["501.00 EUR against 600.00", "10.0 % against 40.0 %", "Both kept to their storage plans"]),
+    ],
+)
+def test_the_answer_leads_with_what_an_operator_gets(works, report_of, react, expected):
+    answer = report_of(works, react=react)["answer"]
+
+    assert [phrase for phrase in expected if phrase not in answer] == []
+    assert (
+        answer.index("Proven: ") < answer.index("Estimated, not proven: ") < answer.index("known in advance")
+    )
+
+
+def test_a_small_open_gap_is_a_plain_figure(works, report_of):
+    runs = only("certified", 1).assign(status="stalled", gap=0.0015)
+    report = report_of(works, runs, status="stalled", gap=0.0015)
+
+    assert report.parts[:2] == ["header", "answer"]
+    assert "the gap is 0.15 %" in report["answer"]
+    assert "1,015.01], gap 0.15 %" in report["costs"]
+    assert "stalled" not in report.html
+
+
+def test_the_methods_stand_side_by_side(works, report_of):
+    methods = report_of(works)["methods"]
+
+    assert "Deterministic 1,390.00 1,400.00 none 610.00 580.00 to 640.00 40.0 % foresight" in methods
+    assert "Layout by layout failed" in methods
 
 
 def test_the_audit_names_the_largest_shortfall(works, report_of):
@@ -172,7 +182,7 @@ def test_the_page_stands_alone_and_is_the_same_each_time(works, report_of):
     images = [attrs["src"] for tag, attrs in report.tags if tag == "img"]
     links = {attrs["href"] for _, attrs in report.tags if "href" in attrs}
 
-    assert len(images) == len(RUN_FIGURES | STUDY_FIGURES)
+    assert len(images) == len(RUN_FIGURES | STUDY_FIGURES) - 1, "all but that of varied keys"
     assert all(source.startswith("data:image/png;base64,") for source in images)
     assert links <= {f"#{attrs['id']}" for _, attrs in report.tags if "id" in attrs}
     assert not re.search(r"\b(nan|None|inf)\b", " ".join(report[part] for part in report.parts))
@@ -192,21 +202,6 @@ def test_names_stay_text(report_of):
     assert "<b>it" not in report.html
     assert "takes the forecast as certain" in report["answer"]
     assert "CO₂" not in report["answer"]
-
-
-@pytest.mark.parametrize(
-    ("time", "period"),
-    [
-        (Time(2, 0.25, "2024-03-01T06:00:00"), "06:15–06:30"),
-        (Time(2, 12, "2024-03-01T00:00:00"), "12:00–24:00"),
-        (Time(2, 1, "2024-02-29T23:00:00"), "1 Mar 00:00–1 Mar 01:00"),
-        (Time(2, 1, "2024-03-31T00:00:00", "Europe/Copenhagen"), "01:00 CET–03:00 CEST"),
-    ],
-)
-def test_the_plan_is_in_wall_clock_time(works, time, period):
-    (row,) = commitment_table(replace(works, plant=replace(works.plant, time=time))).rows
-
-    assert row[2].text.split() == period.split()
 
 
 def test_a_missing_figure_is_named_and_no_report_is_written(works, report_of, tmp_path):

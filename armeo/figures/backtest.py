@@ -1,0 +1,112 @@
+"""The figures of a backtest, from its tables of days and of settings (docs/history.md)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import cycle
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from armeo.analysis.backtest.summary import SETTING, setting_name
+from armeo.figures import wording
+from armeo.figures.marks import MARKERS, Mark, curve, dots, level
+from armeo.figures.page import notice
+from armeo.figures.scales import point_axis, range_axis
+from armeo.figures.sheet import Group, Row, Sheet, named_row
+from armeo.figures.style import ALARM, BLUE, GREEN, GREY, INK, ORANGE, PURPLE
+from armeo.plant.data import Units
+
+_COLOURS = {"plan": BLUE, "certified": GREEN, "deterministic": ORANGE, "stochastic": PURPLE}
+
+
+@dataclass(frozen=True)
+class Backtest:
+    days: pd.DataFrame
+    settings: pd.DataFrame
+    units: Units
+
+    @property
+    def promising(self) -> pd.DataFrame:
+        return self.settings.dropna(subset="kept")
+
+    def days_of(self, setting: str) -> pd.DataFrame:
+        names = [setting_name(*row) for row in self.days[SETTING].itertuples(index=False)]
+        return self.days.loc[[name == setting for name in names]].sort_values("date")
+
+
+def promise(backtest: Backtest) -> Iterable[Figure]:
+    table = backtest.promising
+    if table.empty:
+        return notice("No setting of this backtest made a promise.")
+    shares = 100 * table[["kept", "kept_low", "kept_high", "reliability"]]
+    marks = dots(
+        "Kept, with its 95 % interval", shares["kept"], shares["kept_low"], shares["kept_high"], color=BLUE
+    )
+    marks += dots("Asked", shares["reliability"], color=ORANGE, marker="|", markersize=14, markeredgewidth=2)
+    across = range_axis("Days that cost no more than the promise (%)", [*shares.to_numpy().ravel(), 100])
+    return Sheet([Group("", [named_row(list(table["setting"]), [marks])])], across).pages()
+
+
+def cost_against_shed(backtest: Backtest) -> Iterable[Figure]:
+    table, units = backtest.settings.dropna(subset="mean_cost"), backtest.units
+    if table.empty:
+        return notice("No day could be scored.")
+    shed = {
+        f"Mean shed a day ({wording.energy_unit(units)})": table["mean_shed"],
+        "Days that shed (%)": 100 * table["shed_days"],
+    }
+    row = Row(f"Mean cost a day ({units.currency})", [_scatter(table, x) for x in shed.values()], 2.6, ())
+    across = [range_axis(label, [0, *x], 0.55) for label, x in shed.items()]
+    return Sheet([Group("", [row], across)], legend="beside").pages()
+
+
+def saving(backtest: Backtest) -> Iterable[Figure]:
+    table = backtest.settings.dropna(subset="saving")
+    table = table[(table["method"] != "deterministic") | (table["margin"] > 0)]
+    if table.empty:
+        return notice("There is no deterministic plan, or no other setting, to compare.")
+    figures = table[["saving", "saving_low", "saving_high"]]
+    marks = dots("Saving, with its 95 % interval", *figures.to_numpy().T, color=BLUE)
+    marks.append(curve(None, [0, 0], [-0.5, len(table)], color=INK, linewidth=0.8))
+    label = f"Saving over the deterministic plan ({backtest.units.currency} a day)"
+    across = range_axis(label, [0, *figures.to_numpy().ravel()])
+    return Sheet([Group("", [named_row(list(table["setting"]), [marks])])], across).pages()
+
+
+def cost_by_day(backtest: Backtest) -> Iterable[Figure]:
+    groups, dates = [], pd.to_datetime(backtest.days["date"])
+    for setting in backtest.promising["setting"]:
+        days = backtest.days_of(setting)
+        x, broken = (
+            (pd.to_datetime(days["date"]) - dates.min()).dt.days,
+            ~days["kept"].fillna(True).astype(bool),
+        )
+        marks = [
+            curve("Promised, at most", x, days["plan_bound"], color=ORANGE, linewidth=0.8, marker="_"),
+            curve("Cost", x, days["cost"], color=BLUE, linewidth=0.8, marker="."),
+            curve(
+                "Promise broken", x[broken], days["cost"][broken], color=ALARM, linestyle="none", marker="X"
+            ),
+            level(None, 0.0, linewidth=0.5),
+        ]
+        groups.append(Group(setting, [Row(f"Cost ({backtest.units.currency})", [marks], 1.4)]))
+    if not groups:
+        return notice("No setting of this backtest made a promise.")
+    names = {float((date - dates.min()).days): f"{date.day} {date:%b}" for date in dates.drop_duplicates()}
+    return Sheet(groups, point_axis(f"Day, from {dates.min():%Y-%m-%d}", names, names)).pages()
+
+
+def _scatter(table: pd.DataFrame, x: pd.Series) -> list[Mark]:
+    """A method has one colour, and a faint line joins its settings."""
+    marks = []
+    for method, rows in table.groupby("method", sort=False):
+        colour = _COLOURS.get(str(method), GREY)
+        marks.append(curve(None, x[rows.index], rows["mean_cost"], color=colour, linewidth=0.6, alpha=0.6))
+        for (at, row), marker in zip(rows.iterrows(), cycle(MARKERS)):
+            look = {"color": colour, "marker": marker, "markersize": 5.5, "linestyle": "none"}
+            marks.append(curve(row["setting"], [x.loc[[at]].item()], [row["mean_cost"]], **look))
+    best = table[table["recommended"]]
+    ring = {"color": INK, "marker": "o", "markersize": 11, "fillstyle": "none", "linestyle": "none"}
+    return [*marks, curve("Recommended", x[best.index], best["mean_cost"], markeredgewidth=0.7, **ring)]

@@ -1,0 +1,88 @@
+"""The figures that compare runs at the highlighted point: across methods, and across the varied keys."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import cycle
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from armeo.figures import wording
+from armeo.figures.lettering import fit
+from armeo.figures.marks import MARKERS, Mark, curve, dots, flags, intervals, key
+from armeo.figures.page import notice
+from armeo.figures.scales import point_axis, range_axis
+from armeo.figures.sheet import Group, Row, Sheet, named_row
+from armeo.figures.study import Study, where
+from armeo.figures.style import BLUE, INK, ORANGE, PALETTE, SMALL_SIZE, ordered_colours
+
+
+def methods(study: Study) -> Iterable[Figure]:
+    table, currency = study.methods, study.highlight.plant.units.currency
+    if len(table) < 2:
+        return notice("Only one method was run at the highlighted point.")
+    shed = 100 * table["shed_days"]
+    panels = [
+        dots(
+            "Proven upper bound",
+            table["upper_bound"],
+            color=ORANGE,
+            marker="|",
+            markersize=12,
+            markeredgewidth=2,
+        )
+        + dots("Worst day found", table["cost"], color=INK, fillstyle="none"),
+        dots("Random days", table["mean_cost"], table["mean_cost_low"], table["mean_cost_high"], color=BLUE),
+        dots(None, shed, color=BLUE),
+        dots(None, table["seconds"], color=INK, marker="s"),
+    ]
+    across = [
+        range_axis(f"Worst-case cost ({currency})", [*table["upper_bound"], *table["cost"]], 0.55),
+        range_axis(f"Mean cost ({currency})", table.filter(like="mean_cost").to_numpy(float).ravel(), 0.55),
+        range_axis("Days that shed (%)", [0, *shed], 0.4),
+        range_axis("Solving time (s)", [0, *table["seconds"]], 0.4),
+    ]
+    names = [
+        wording.method_name(method) + " (failed)" * (status == wording.FAILED)
+        for method, status in zip(table["method"], table["status"], strict=True)
+    ]
+    return Sheet([Group("", [named_row(names, panels)], across)]).pages()
+
+
+def cost_against_varied(study: Study) -> Iterable[Figure]:
+    if not study.variant:
+        return notice("No key of the plant was varied. Add vary to the config to see what one changes.")
+    return Sheet([_varied(study, path) for path in study.variant], legend="beside").pages()
+
+
+def _varied(study: Study, path: str) -> Group:
+    """A line for each mix of the other keys' values. Where those are many, the highlighted mix alone."""
+    others = {other: value for other, value in study.variant.items() if other != path}
+    table = study.variants
+    if others and len(table.drop_duplicates(list(others))) >= len(PALETTE):
+        table = where(table, others)
+    if pd.api.types.is_numeric_dtype(table[path]) and not pd.api.types.is_bool_dtype(table[path]):
+        table = table.assign(place=table[path].astype(float))
+        across = point_axis(path, table["place"])
+    else:
+        places, values = pd.factorize(table[path].astype(str))
+        table = table.assign(place=places)
+        across = point_axis(path, places, {at: fit(name, 0.7, SMALL_SIZE) for at, name in enumerate(values)})
+    mixes = [runs for _, runs in table.groupby(list(others), sort=False)] if others else [table]
+    marks: list[Mark] = []
+    for runs, colour, marker in zip(mixes, ordered_colours(len(mixes)), cycle(MARKERS)):
+        runs = runs.sort_values("place")
+        label = wording.variant_name({other: runs[other].iloc[0] for other in others}) or None
+        marks += [
+            curve(label, runs["place"], runs["cost"], color=colour, marker=marker),
+            curve(None, runs["place"], runs["plan_bound"], color=colour, linestyle="--", marker="_"),
+            intervals(
+                None, runs["place"], runs["lower_bound"], runs["upper_bound"], color=INK, linewidth=0.9
+            ),
+        ]
+    marks.append(key("Worst day found", marker="o"))
+    marks += [key("The plan's bound", linestyle="--")] * int(table["plan_bound"].notna().any())
+    marks += flags("Failed", table["place"][table["status"] == wording.FAILED], "bottom", "X")
+    label = f"Worst-case cost ({study.highlight.plant.units.currency})"
+    return Group("", [Row(label, [marks], height=2.0, include=())], [across])

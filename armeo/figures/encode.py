@@ -1,0 +1,34 @@
+"""A figure's pages as one PDF and one PNG. Neither holds a date, so equal figures give equal bytes."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from PIL import Image
+
+from armeo.figures.style import PNG_DPI
+
+
+def encode(pages: Iterable[Figure], title: str, subject: str, png_pages: int = 14) -> tuple[bytes, bytes]:
+    """The PNG stacks the first pages only: browsers stop showing an image at about 32,000 pixels."""
+    pdf, png = io.BytesIO(), io.BytesIO()
+    images: list[np.ndarray] = []
+    with PdfPages(
+        pdf, metadata={"Title": title, "Subject": subject, "Creator": "ARMEO", "CreationDate": None}
+    ) as document:
+        for page in pages:
+            if len(images) < png_pages:
+                canvas = FigureCanvasAgg(page)
+                canvas.draw()
+                images.append(np.asarray(canvas.buffer_rgba()))
+            document.savefig(page)
+    if images:
+        Image.fromarray(np.vstack(images)).convert("RGB").save(
+            png, "png", dpi=(PNG_DPI, PNG_DPI), compress_level=3
+        )
+    return pdf.getvalue(), png.getvalue()

@@ -1,0 +1,38 @@
+"""When units and batches run, as an operator reads it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from armeo.figures.spells import spells_of
+from armeo.figures.wording import number
+from armeo.plant.data import Time
+from armeo.report.clock import period
+from armeo.report.table import Cell, Table
+from armeo.result.data import Result
+
+
+def commitment_table(result: Result) -> Table | None:
+    time = result.plant.time
+    rows = [
+        [
+            Cell(unit.layout),
+            Cell(unit.name, "" if unit.window is None else "batch"),
+            _running(unit.on, time),
+            Cell(number(unit.on.sum() * time.step_hours)),
+            Cell(str(unit.starts.sum())),
+        ]
+        for unit in spells_of(result)
+    ]
+    return (
+        Table("When each unit runs", ["Layout", "Unit", "On", "Hours", "Starts"], rows, 3) if rows else None
+    )
+
+
+def _running(on: np.ndarray, time: Time) -> Cell:
+    if on.all() or not on.any():
+        return Cell("throughout" if on.all() else "never")
+    spells = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2).tolist()
+    steps = ", ".join(str(end) if end == begin + 1 else f"{begin + 1}–{end}" for begin, end in spells)
+    noun = "step" if steps.isdigit() else "steps"
+    return Cell("\n".join(period(begin, end, time) for begin, end in spells), f"{noun} {steps}")

@@ -1,0 +1,35 @@
+"""Write the control room's plan as a CSV file, a printable page or a workbook."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Callable
+
+from armeo.core.text import csv_safe
+from armeo.report.control_room import ControlPlan
+from armeo.report.html import render
+from armeo.report.workbook import as_workbook
+
+
+def as_csv(plan: ControlPlan) -> str:
+    """One header row and a row a step, so that any program reads it. The promise is in the first row."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    names = [f"{c.layout} / {c.name}: {c.heading}" + (f" ({c.unit})" if c.unit else "") for c in plan.columns]
+    writer.writerow(["step", "time", *map(csv_safe, names), "promise"])
+    for row, time in enumerate(plan.times):
+        promise = "" if row else " ".join(plan.promises)
+        writer.writerow([row + 1, time, *(column.values[row] for column in plan.columns), promise])
+    return text.getvalue()
+
+
+def as_page(plan: ControlPlan) -> str:
+    return render("control_room.html", plan=plan)
+
+
+WRITERS: dict[str, Callable[[ControlPlan], bytes | str]] = {
+    ".xlsx": as_workbook,
+    ".csv": as_csv,
+    ".html": as_page,
+}

@@ -1,0 +1,19 @@
+"""Fill a template. Every value is escaped, so users' text stays text."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from armeo.figures import wording
+from armeo.report.control_room import header_rows, letters
+
+
+def render(template: str, **facts: Any) -> str:
+    loader = PackageLoader("armeo.report")
+    templates = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    templates.globals.update(wording=wording, share=wording.share, header_rows=header_rows, letters=letters)
+    return templates.get_template(template).render(facts)

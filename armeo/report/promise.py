@@ -1,0 +1,44 @@
+"""What a result promises, in one sentence. What is only statistical gets a sentence of its own."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from armeo.core.money import Money
+from armeo.figures import wording
+from armeo.model.uncertainty import Days
+from armeo.result.data import Result
+
+
+def uncertain_values(result: Result) -> int:
+    """How many loads, prices and sources of single steps may differ from their forecast."""
+    return int(Days(result.plant, result.deviation).uncertain.sum()) if result.budget else 0
+
+
+def proven(result: Result, money: Money) -> str:
+    if result.plan_bound is None:
+        return "Nothing is promised for a day run step by step: this result has no plan with a proven bound."
+    bound = f"{money.at_most(result.plan_bound)}\N{NO-BREAK SPACE}{result.plant.units.currency}"
+    cost = f"following this plan costs at most {bound}"
+    values = uncertain_values(result)
+    if not values:
+        return f"Proven: if the forecast holds, {cost}."
+    within = "its range" if has_own_ranges(result) else f"{wording.percent(result.deviation)} of its forecast"
+    condition = f"every load, price and source stays within {within}"
+    if result.budget < values:
+        condition += f", and their errors add up to at most {wording.number(result.budget, 4)} times that"
+    outputs = [port for layout in result.plant.layouts.values() for port in layout.outputs.values()]
+    served = ", and sheds no load that must be served" * any(port.must_serve for port in outputs)
+    return f"Proven: if {condition}, {cost}, penalties for shed load included{served}."
+
+
+def statistical(result: Result) -> str:
+    return ""
+
+
+def has_own_ranges(result: Result) -> bool:
+    """Whether any value's range is other than the deviation's share of its forecast, down and up."""
+    days = Days(result.plant, result.deviation)
+    full = np.ones(days.uncertain.sum())
+    moves = np.abs([days.values(side * full) - days.forecast for side in (-1, 1)])
+    return not np.allclose(moves, result.deviation * np.abs(days.forecast), rtol=1e-6, atol=0)

@@ -1,0 +1,62 @@
+"""The report of a backtest, from the invented days of tests/figures/tables.py."""
+
+import re
+
+import pytest
+
+from armeo.analysis.backtest.summary import summarise
+from armeo.figures.catalog import BACKTEST_FILES
+from armeo.plant.load import load_plant
+from armeo.report.backtest import write_backtest_report
+from tests.figures import plants, tables
+from tests.report.pages import Report
+
+
+@pytest.fixture
+def report_of(tmp_path):
+    def write(days):
+        days.to_parquet(tmp_path / "days.parquet")
+        summarise(days).to_parquet(tmp_path / "summary.parquet")
+        write_backtest_report(tmp_path, load_plant(plants.works()))
+        report = Report((tmp_path / "report.html").read_text(encoding="utf-8"))
+        assert {path.name for path in (tmp_path / "figures").iterdir()} == set(BACKTEST_FILES)
+        assert not re.search(r"\b(nan|None|inf)\b(?! can)", " ".join(report[part] for part in report.parts))
+        return report
+
+    return write
+
+
+def test_it_names_the_setting_its_saving_and_how_the_promise_held(report_of):
+    # The plan costs 120 + 160 / 19 = 128.421 a day, and the deterministic plan 150 + 360 / 19 = 168.947.
+    report = report_of(tables.backtest_days())
+
+    assert "Use plan at 90%" in report["answer"]
+    assert "Saving a day 40.526 EUR" in report["answer"]
+    assert "59 % of what perfect foresight would have saved" in report["answer"]
+    assert "cannot tell its cost from that of deterministic + 20%:" in report["answer"]
+    assert "baseline wins" not in report["answer"]
+    assert "on 89.5 % of the days" in report["promise"]
+    assert "in line with the 90 % asked" in report["promise"]
+    assert "compared on the 19 days" in report["header"]
+    assert "2018-03-31: <b>meter</b> has a gap" in report["unscored"]
+
+
+def test_it_says_when_a_baseline_wins_and_when_the_promise_fell_short(report_of):
+    report = report_of(
+        tables.backtest_days(margin_cost=110)
+        .replace({"reliability": {0.9: 0.999}})
+        .assign(kept=lambda days: days["kept"] & (days.index % 2 == 0))
+    )
+
+    assert "Use deterministic + 20%" in report["answer"]
+    assert (
+        "A baseline wins. The best robust setting, plan at 99.9%, cost 18.421 EUR a day more"
+        in report["answer"]
+    )
+    assert "falls short of the 99.9 % asked" in report["promise"]
+
+
+def test_a_backtest_with_no_day_scored_recommends_nothing(report_of):
+    days = tables.backtest_days()
+
+    assert "None can be named" in report_of(days[days["unscored"].notna()])["answer"]
