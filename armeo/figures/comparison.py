@@ -40,14 +40,15 @@ def methods(study: Study) -> Iterable[Figure]:
     across = [
         range_axis(f"Worst-case cost ({currency})", [*table["upper_bound"], *table["cost"]], 0.55),
         range_axis(f"Mean cost ({currency})", table.filter(like="mean_cost").to_numpy(float).ravel(), 0.55),
-        range_axis("Days that shed (%)", [0, *shed], 0.4),
-        range_axis("Solving time (s)", [0, *table["seconds"]], 0.4),
+        range_axis("Days that shed (%)", [0, *shed], 0.5),
+        range_axis("Solving time (s)", [0, *table["seconds"]], 0.5),
     ]
     names = [
         wording.method_name(method) + " (failed)" * (status == wording.FAILED)
         for method, status in zip(table["method"], table["status"], strict=True)
     ]
-    return Sheet([Group("", [named_row(names, panels)], across)]).pages()
+    pairs = (slice(0, 2), slice(2, 4))
+    return Sheet([Group("", [named_row(names, panels[pair])], across[pair]) for pair in pairs]).pages()
 
 
 def cost_against_varied(study: Study) -> Iterable[Figure]:
