@@ -157,7 +157,11 @@ class History:
         else:
             earlier = np.array([self._terms(first - DAY * age, length) for age in AGES.ravel().tolist()])
             usual, *corrections = self._terms(first, length)
-            values = usual + correction_weights(earlier, self._earlier(first, length)) @ corrections
+            actual = self._earlier(first, length)
+            values = usual + correction_weights(earlier, actual) @ corrections
+            values[(usual == 0) & ~np.nan_to_num(actual[:FORECAST_DAYS]).any(axis=0)] = (
+                0.0  # the sun at night
+            )
         return np.maximum(values, self._least)
 
     def _find_widths(self, first: int, length: int) -> Floats:

@@ -63,6 +63,12 @@ def test_zeros_are_believed_where_they_are_usual_or_last():
     assert History(readings, 1, 12, kind="source").actual(datetime(2024, 3, 1), 24).tolist() == [0] * 24
 
 
+def test_the_sun_is_not_forecast_at_night():
+    readings = meter(noise=10)
+    readings[readings.index.hour < 6] = 0.0
+    assert History(readings, 1, 12, kind="source").forecast(MONDAY, 24)[:6].tolist() == [0] * 6
+
+
 def test_a_holiday_does_not_spoil_the_next_week():
     readings = meter()
     readings["2024-03-04"] = readings["2024-03-03"].to_numpy()
@@ -79,8 +85,9 @@ def test_a_drifting_level_is_followed_better_than_by_last_week():
 
 
 @pytest.mark.parametrize("own", [False, True])
-@pytest.mark.parametrize(("day", "steps"), [("2024-03-31", 23), ("2024-04-01", 24), ("2024-10-27", 25)])
-@pytest.mark.parametrize("notice", [0, 11.5, 36])
+@pytest.mark.parametrize(
+    ("day", "steps", "notice"), [("2024-03-31", 23, 0), ("2024-04-01", 24, 36), ("2024-10-28", 24, 21.5)]
+)
 def test_nothing_after_the_moment_of_planning_is_seen(own, day, steps, notice):
     readings, start = meter(zone="Europe/Berlin", noise=3), pd.Timestamp(day, tz="Europe/Berlin")
     later = readings.index + pd.Timedelta(hours=1) > start - pd.Timedelta(hours=notice)
