@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,7 +46,11 @@ def theme(users_text: str) -> Iterator[None]:
         # Journals prefer TrueType (42), but an OpenType fallback embeds properly only as Type 3.
         fonts = {"font.family": [common_family(), *families], "pdf.fonttype": 42 if len(families) == 1 else 3}
         sns.set_theme("paper", "white", PALETTE, color_codes=False, rc={**_SETTINGS, **fonts})
-        yield
+        gc.freeze()  # or the collector spends a tenth of the time on the libraries' objects
+        try:
+            yield
+        finally:
+            gc.unfreeze()
 
 
 def ordered_colours(amount: int) -> list[str]:

@@ -33,7 +33,8 @@ def proven(result: Result, money: Money) -> str:
 
 
 def statistical(result: Result) -> str:
-    return ""
+    """How the set was sized from history, if it was."""
+    return (result.summary.get("sizing") or {}).get("statement", "")
 
 
 def has_own_ranges(result: Result) -> bool:
