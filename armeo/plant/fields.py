@@ -25,10 +25,19 @@ def _or_none(read: Callable[[object], Any]) -> Callable[[object], Any]:
     return lambda value: None if scalars.is_null(value) else read(value)
 
 
+def _read_step(value: object) -> int:
+    if isinstance(value, str) and ":" in value:
+        raise ValueError(
+            "This is a time. Write a step's number: with hourly steps from 00:00, step 7 is 06:00 to 07:00."
+        )
+    return scalars.read_whole(value)
+
+
 def _read_choice(value: object) -> object:
     return value.strip().lower().replace("-", "_").replace(" ", "_") if isinstance(value, str) else value
 
 
+Step = Annotated[int, Field(ge=1), BeforeValidator(_read_step)]
 Number = Annotated[float, BeforeValidator(scalars.read_number)]
 Amount = Annotated[float, Field(ge=0), BeforeValidator(scalars.read_number)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(scalars.read_number)]

@@ -20,7 +20,7 @@ class _Generator(GenerateJsonSchema):
 
     def default_schema(self, schema: Any) -> Any:
         """Defaults that stand for "left out" are not values to offer."""
-        if schema.get("default") in (None, math.inf, {}, []):
+        if schema.get("default") in (None, math.inf, {}):
             return self.generate_inner(schema["schema"])
         return super().default_schema(schema)
 

@@ -129,7 +129,7 @@ def _check_points(unit: spec.Converter, path: KeyPath, findings: Findings) -> No
     if not unit.points:
         return
     for key in ("outputs", "min", "max"):
-        if key in unit.model_fields_set:
+        if getattr(unit, key):
             message = f"`points` already give the unit's outputs, min and max. Remove {key}, or the points."
             findings.add((*path, key), message)
     for at, point in enumerate(unit.points):

@@ -32,6 +32,7 @@ from armeo.plant.fields import (
     Name,
     Number,
     Positive,
+    Step,
     Zone,
 )
 from armeo.plant.file_spec import DataFile, FileSeries, Spec
@@ -168,7 +169,7 @@ def _number_for(*keys: str) -> BeforeValidator:
             return value
         if scalars.is_null(value):
             return None
-        if (number := scalars.read_number(value)) < 0:
+        if (number := scalars.read_limit(value)) < 0:
             raise ValueError(f"{number:g} is out of range. Use a value of 0 or more.")
         return dict.fromkeys(keys, number)
 
@@ -195,13 +196,15 @@ class Converter(Spec):
     """A unit that turns one input of the layout into one or more outputs."""
 
     input: Name = Field(description="The carrier that it takes: one of the layout's inputs.")
-    points: Annotated[list[Point], Field(min_length=2)] = Field(
-        [], description="In place of outputs, min and max: while on, it runs at any mix of these points."
+    points: Annotated[Annotated[list[Point], Field(min_length=2)] | None, NULLABLE] = Field(
+        None, description="In place of outputs, min and max: while on, it runs at any mix of these points."
     )
-    outputs: Annotated[dict[Name, ShareSeries], Field(min_length=1)] | None = Field(
+    outputs: Annotated[Annotated[dict[Name, ShareSeries], Field(min_length=1)] | None, NULLABLE] = Field(
         None, validate_default=True, description="Carrier: efficiency, above 1 for a heat pump."
     )
-    max: Amount | None = Field(None, validate_default=True, description="The most input power.")
+    max: Annotated[Amount | None, NULLABLE] = Field(
+        None, validate_default=True, description="The most input power."
+    )
     min: Amount = Field(0.0, description="The least input power while it is on.")
     startup_cost: Amount = Field(0.0, description="The cost of each start.")
     shutdown_cost: Amount = Field(0.0, description="The cost of each stop.")
@@ -226,7 +229,7 @@ class Converter(Spec):
     @field_validator("outputs", "max")
     @classmethod
     def _required_without_points(cls, value: object, info: ValidationInfo) -> object:
-        if value is None and info.data.get("points") == []:
+        if value is None and "points" in info.data and info.data["points"] is None:
             raise PydanticKnownError("missing")
         return value
 
@@ -328,8 +331,8 @@ class Batch(Spec):
     loads: dict[Name, Annotated[list[Amount], Field(min_length=1)]] = Field(
         min_length=1, description="Carrier: the power in each of its steps."
     )
-    earliest: Annotated[int, Field(ge=1), WHOLE] = Field(1, description="The first step that it may occupy.")
-    latest: Annotated[Annotated[int, Field(ge=1), WHOLE] | None, NULLABLE] = Field(
+    earliest: Step = Field(1, description="The first step that it may occupy.")
+    latest: Annotated[Step | None, NULLABLE] = Field(
         None, description="The last step that it may occupy. The horizon's last if left out."
     )
 

@@ -90,6 +90,7 @@ def test_an_efficiency_may_be_a_column_or_a_percentage(tmp_path):
         (("earliest: 1", "earliest: 2"), "batches.kiln", "does not fit its window from step 2 to step 2"),
         (("earliest: 1", "latest: 3"), "kiln.latest", "from 1 to 2"),
         (("earliest: 1", "earliest: 0"), "kiln.earliest", "1 or more"),
+        (("earliest: 1", "earliest: 06:00"), "kiln.earliest", "step 7 is 06:00"),
         (("[4, 2]", "4"), "kiln.loads.steam", "Write a list"),
         (("{steam: [4, 2]}", "{power: [4, 2]}"), "kiln.loads.power", "only through a converter"),
     ],
@@ -105,6 +106,7 @@ def test_refused(tmp_path, change, key, words):
 @pytest.mark.parametrize(
     "change",
     [
+        ("ramp: 2", "ramp: .inf, points: null"),
         ("energy: 3", "energy: 3.5, skip_cost: 0"),
         (FINAL, "final: 10, shortfall_cost: 1"),
         ("input: 4, outputs: {steam: 2}", "input: 0, outputs: {steam: 0}"),
