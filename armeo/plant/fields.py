@@ -11,14 +11,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 from armeo.plant import scalars
 from armeo.series.zones import parse_zone
 
-_TEXT_SCHEMA = {"type": ["string", "number"], "minLength": 1}
-
-
-def _read_time_columns(value: object) -> tuple[str, ...]:
-    columns = value if isinstance(value, list) else [value]
-    if not 1 <= len(columns) <= 2:
-        raise ValueError("Name one column, or two as [date, time].")
-    return tuple(map(scalars.read_text, columns))
+TEXT_SCHEMA = {"type": ["string", "number"], "minLength": 1}
 
 
 def _or_none(read: Callable[[object], Any]) -> Callable[[object], Any]:
@@ -47,8 +40,8 @@ Efficiency = Annotated[float, Field(gt=0, le=1), BeforeValidator(scalars.read_sh
 LossRate = Annotated[float, Field(ge=0, lt=1), BeforeValidator(scalars.read_share)]
 Flag = Annotated[bool, BeforeValidator(scalars.read_flag)]
 
-Text = Annotated[str, PlainValidator(scalars.read_text), WithJsonSchema(_TEXT_SCHEMA)]
-Name = Annotated[str, PlainValidator(scalars.read_name), WithJsonSchema(_TEXT_SCHEMA)]
+Text = Annotated[str, PlainValidator(scalars.read_text), WithJsonSchema(TEXT_SCHEMA)]
+Name = Annotated[str, PlainValidator(scalars.read_name), WithJsonSchema(TEXT_SCHEMA)]
 Moment = Annotated[
     datetime,
     PlainValidator(scalars.read_moment),
@@ -58,13 +51,6 @@ Zone = Annotated[
     tzinfo,
     PlainValidator(lambda value: parse_zone(scalars.read_name(value))),
     WithJsonSchema({"type": "string", "examples": ["Europe/Berlin", "UTC", "UTC+10"]}),
-]
-TimeColumns = Annotated[
-    tuple[str, ...],
-    PlainValidator(_read_time_columns),
-    WithJsonSchema(
-        {"anyOf": [_TEXT_SCHEMA, {"type": "array", "items": _TEXT_SCHEMA, "minItems": 1, "maxItems": 2}]}
-    ),
 ]
 
 WHOLE = BeforeValidator(scalars.read_whole)

@@ -224,11 +224,11 @@ class Resolver:
         if request.values is None and kind.is_power and path not in self._warned:
             self._warned.add(path)
             _log.warning(
-                "warning: %s: column %s is read as power, but its header names a unit of energy. If each row "
+                "warning: %s: %s is read as power, but its header names a unit of energy. If each row "
                 "holds the energy of its interval, write the series as {file, column, values: energy}. "
                 "If not, `values: power` ends this warning.",
                 dotted(path),
-                quote(request.column),
+                f"column {quote(request.column)}" if request.column else "the file",
             )
 
 
@@ -260,6 +260,6 @@ def _is_bare_number(text: str) -> bool:
     return isinstance(text, scalars.Bare) and scalars.spells_number(text)
 
 
-def _request(table: spec.DataFile, column: str, files: Files) -> Request:
+def _request(table: spec.DataFile, column: str | None, files: Files) -> Request:
     keys = {key: getattr(table, key) for key in spec.DataFile.model_fields if key != "file"}
     return Request(files.locate(table.file), column, values=getattr(table, "values", None), **keys)

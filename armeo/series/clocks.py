@@ -10,11 +10,12 @@ from datetime import UTC, datetime, timedelta, tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
+from armeo.series.stamp_text import DAY, HOUR
+
+Flags = NDArray[np.bool_]
 Integers = NDArray[np.int64]
 
 _EPOCH = datetime(1970, 1, 1)
-# Clocks change only on the quarter hour.
-_QUARTER_HOUR = 900
 
 
 def wall_seconds(moment: datetime) -> int:
@@ -34,39 +35,46 @@ def show(instant: float, zone: tzinfo | None, dated: bool = True) -> str:
     return text + local.strftime("%z") if is_repeated else text
 
 
-def to_instants(wall: Integers, zone: tzinfo, at_end: bool) -> tuple[Integers, NDArray[np.bool_]]:
-    """The instants of readings given oldest first, and which of them the clock skips.
+def day_length(day: int, zone: tzinfo) -> int:
+    return DAY + utc_offset(day * DAY, zone) - utc_offset((day + 1) * DAY, zone)
+
+
+def is_skipped(wall: Integers, zone: tzinfo) -> Flags:
+    before, after = both_offsets(wall, zone)
+    return before < after
+
+
+def to_instants(wall: Integers, zone: tzinfo, at_end: bool = False) -> Integers:
+    """The instants of readings given oldest first. One that the clock skips is read on the old time.
 
     Of a reading that the clock shows twice, the first row is the earlier instant and the second the later.
     """
-    before, after = _both_offsets(wall, zone)
+    before, after = both_offsets(wall, zone)
     instants = wall - np.where(_is_repeat(wall, before > after), after, before)
-    skipped = before < after
     if at_end:
         # An interval that ends as the clocks change may be stamped with the old time or the new.
-        just_before, just_after = _both_offsets(wall - 1, zone)
-        skipped &= just_before < just_after
+        just_before, just_after = both_offsets(wall - 1, zone)
         for reading in np.unique(wall[(just_before > just_after) & (before == after)]):
             if len(twice := np.flatnonzero(wall == reading)) == 2:
                 inside = np.flatnonzero(wall == reading - (just_before - just_after)[twice[0]])
                 if len(inside) <= 1:
                     instants[twice[0]] = reading - just_before[twice[0]]
-    return instants, skipped
+    return instants
 
 
-def _both_offsets(wall: Integers, zone: tzinfo) -> tuple[Integers, Integers]:
+def both_offsets(wall: Integers, zone: tzinfo) -> tuple[Integers, Integers]:
     """The offsets before and after a change of the clocks. They are equal away from one."""
-    quarters, positions = np.unique(wall // _QUARTER_HOUR, return_inverse=True)
+    days, positions = np.unique(wall // DAY * DAY, return_inverse=True)
     before, after = (
-        np.array(
-            [utc_offset(int(quarter) * _QUARTER_HOUR, zone, fold) for quarter in quarters], dtype=np.int64
-        )
-        for fold in (0, 1)
+        np.array([utc_offset(day + margin, zone) for day in days.tolist()], dtype=np.int64)[positions]
+        for margin in (-3 * HOUR, DAY + 3 * HOUR)
     )
-    return before[positions], after[positions]
+    for row in np.flatnonzero(before != after):
+        before[row], after[row] = (utc_offset(int(wall[row]), zone, fold) for fold in (0, 1))
+    return before, after
 
 
-def _is_repeat(wall: Integers, shown_twice: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _is_repeat(wall: Integers, shown_twice: Flags) -> Flags:
     """Rows of the repeated hour's second pass: the reading has come before, or the clock has gone back."""
     repeat = np.zeros(len(wall), dtype=bool)
     rows = np.flatnonzero(shown_twice)

@@ -6,13 +6,15 @@ import codecs
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
 from armeo.core.limits import MAX_LINE_BYTES
 from armeo.series.encoding import evident_encoding
-from armeo.series.header import HEAD_ROWS, HeaderGuess, Row, guess_header
+from armeo.series.header import HEAD_ROWS, HeaderGuess, Row, filled_width, guess_header, times_across
+from armeo.series.numbers import Cell, is_number
 from armeo.series.request import SeriesError
 from armeo.series.table import RowTable, check_row_count
 
@@ -34,6 +36,10 @@ _LEGACY_ENCODINGS = (
 )
 # Spreadsheets' error values, such as #N/A and ####, are data.
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$|\d)")
+_REMARKS = re.compile(r"notes?|comments?|remarks?|bemerkung(?:en)?|kommentar|notiz|hinweis", re.IGNORECASE)
+# What an unquoted comma leaves of 1,5 or 1,200.5.
+_SPLIT_NUMBER = re.compile(r"(?:^|,)[-+]?\d+,(?:\d+|\d{3}\.\d+)(?:,|$)")
+_QUOTE_THEM = "If its numbers or names hold commas, save the file with semicolons, or put them in quotes."
 
 
 class CsvTable(RowTable):
@@ -43,21 +49,41 @@ class CsvTable(RowTable):
             start = file.read(MAX_LINE_BYTES)
             encodings = _possible_encodings(start)
             _check_lines(start, file)
-        best: tuple[HeaderGuess, list[Row]] | None = None
+        best: tuple[tuple[int, ...], HeaderGuess, list[Row]] | None = None
         for encoding in encodings:
             text = start.decode(encoding, errors="replace")
             for delimiter in _DELIMITERS:
                 head = _head(text, delimiter)
                 guess = guess_header(head, wanted) if head else None
-                if guess and (best is None or _rank(guess) > _rank(best[0])):
-                    best, self._encoding, self._delimiter = (guess, head), encoding, delimiter
-            if best and (best[0].names_found == len(wanted) or all(map(str.isascii, wanted))):
+                if guess and (best is None or _rank(guess, delimiter) > best[0]):
+                    best = _rank(guess, delimiter), guess, head
+                    self._encoding, self._delimiter = encoding, delimiter
+            if best and (best[1].names_found == len(wanted) or all(map(str.isascii, wanted))):
                 break
         if best is None:
             raise SeriesError("The file has no readable rows. Export it again, with a header.", "file")
-        super().__init__(best[1], best[0].position, wanted)
+        super().__init__(best[2], best[1], wanted)
         if self._delimiter == "," and len(self.names) > 1:
             self.usual_mark = "point"
+        width, widths = len(self.names), Counter(map(len, self._sample))
+        self._usual_width = min(widths.most_common(1)[0][0], width) if widths else 0
+        if any(width - 1 in run for run in times_across(self.names).values()):
+            self._usual_width = min(self._usual_width, width * 22 // 25)  # A short day is a short row.
+        full_rows = (cells for cells in self._sample if len(cells) == len(self._header.cells))
+        self._least_filled = min(map(filled_width, full_rows), default=width)
+        self._has_spare_column = self.usual_mark == "point" and self._is_last_column_spare(wanted)
+
+    def _is_last_column_spare(self, wanted: Collection[str]) -> bool:
+        """Whether digits in the last column are likelier the decimals of a number before it."""
+        last, width = list(map(str, self.sample(len(self.names) - 1))), len(self.names)
+        if any(width - 1 in self.matches(name) for name in wanted) or times_across(self.names):
+            return False
+        is_ragged = 10 * sum(len(cells) == width - 1 for cells in self._sample) >= len(last)
+        is_unnamed = not self.has_header and (width == 2 or any(re.fullmatch(r"0\d+", cell) for cell in last))
+        has_points = any(
+            re.fullmatch(r"[-+]?\d*\.\d+", str(cell)) for row in self._sample for cell in row[: width - 1]
+        )
+        return not has_points and bool(is_ragged or is_unnamed or _REMARKS.fullmatch(self.names[-1]))
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         with self._path.open(encoding=self._encoding, errors="replace", newline="") as file:
@@ -65,24 +91,39 @@ class CsvTable(RowTable):
                 if not (cells[0].startswith("#") and _COMMENT.match(cells[0])):
                     yield line, cells
 
-    def check_rows(self, rows: Sequence[int]) -> None:
-        if self._misfits and (row := next((row for row in rows if row in self._misfits), None)) is not None:
-            cells, width = self._misfits[row], len(self.names)
-            fix = "Complete the row."
-            if cells > width:
-                fix = (
-                    "If its numbers or names hold commas, save the file with semicolons, "
-                    "or put them in quotes."
-                )
-            message = f"The row has {cells} cells, but the header has {width}. {fix}"
-            raise SeriesError(message, line=self.lines[row])
+    def _misfit(self, cells: Sequence[Cell]) -> str | None:
+        count, width = len(cells), len(self.names)
+        if count == width:
+            if (
+                self._has_spare_column
+                and is_number(cells[-1])
+                and _SPLIT_NUMBER.search(",".join(map(str, cells)))
+            ):
+                return f"Its last cell seems to be part of a number. {_QUOTE_THEM} Or else drop that column."
+            return None
+        filled = filled_width(cells)
+        # An empty last column has room for the digits that an unquoted comma pushes along.
+        is_pushed = (
+            count > len(self._header.cells) and filled > self._least_filled and is_number(cells[filled - 1])
+        )
+        if count < self._usual_width or filled > width or is_pushed:
+            fix = _QUOTE_THEM if count > width else "Complete the row."
+            return f"The row has {count} cells, but the table has {width}. {fix}"
+        return None
 
 
-def _rank(guess: HeaderGuess) -> tuple[int, ...]:
+def _rank(guess: HeaderGuess, delimiter: str) -> tuple[int, ...]:
     """With no wanted name to go by, the delimiter that splits the header is the likelier."""
     if guess.names_found:
         return tuple(guess)
-    return (0, guess.rows_of_equal_width if guess.width > 1 else 0, guess.rows_with_numbers, guess.width)
+    splits = guess.width > 1
+    return (
+        0,
+        splits * guess.rows_of_equal_width,
+        splits and delimiter != ",",
+        guess.rows_with_numbers,
+        guess.width,
+    )
 
 
 def _possible_encodings(start: bytes) -> Sequence[str]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from datetime import date, time
+from collections.abc import Sequence
+from datetime import date, time, timedelta
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -10,7 +12,11 @@ import pandas as pd
 
 from armeo.series.header import SAMPLE_ROWS
 from armeo.series.numbers import Cell
+from armeo.series.stamp_text import clock_text
 from armeo.series.table import Table
+
+# No number or time is longer, and one long text repeated in every row would fill the memory.
+_LONGEST_CELL = 100
 
 
 class FrameTable(Table):
@@ -22,19 +28,30 @@ class FrameTable(Table):
             self._frame = frame.copy()
         else:
             self._frame = frame.reset_index(allow_duplicates=True)
-        head = self._frame.head(SAMPLE_ROWS).itertuples(index=False, name=None)
-        super().__init__(list(map(str, self._frame.columns)), [list(map(_cell, row)) for row in head], ())
+        head = self.read(range(self._frame.shape[1]), range(min(SAMPLE_ROWS, len(frame))))
+        super().__init__(list(map(str, self._frame.columns)), list(zip(*head, strict=True)), ())
         self.lines = range(1, len(frame) + 1)
 
-    def _read(self, positions: list[int]) -> list[list[Cell]]:
-        return [list(map(_cell, self._frame.iloc[:, at].tolist())) for at in positions]
+    def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
+        chosen = slice(None) if rows is None else list(rows)
+        return [cells_of(self._frame.iloc[chosen, at]) for at in positions]
+
+
+def cells_of(column: pd.Series) -> list[Cell]:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.start_time
+    if str(column.dtype).lower() == "float32":
+        column = column.astype("float32").astype(str).astype(float)  # By way of its text, 0.1 stays 0.1.
+    return list(map(_cell, column.tolist()))
 
 
 def _cell(value: Any) -> Cell:
     if pd.isna(value) is True:
         return ""
-    if isinstance(value, pd.Period):
-        value = value.start_time
-    if isinstance(value, date | time):
-        return value.isoformat()
-    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value)
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, timedelta):
+        return clock_text(value)
+    if isinstance(value, bytes):
+        return value[:_LONGEST_CELL].decode(errors="replace")
+    return value.isoformat() if isinstance(value, date | time) else str(value)[:_LONGEST_CELL]

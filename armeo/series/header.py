@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from armeo.core.limits import MAX_COLUMNS, MAX_TITLE_ROWS
 from armeo.core.text import fold
-from armeo.series.numbers import Cell, is_number
+from armeo.series.numbers import Cell, is_number, whole_number
+from armeo.series.stamp_text import is_time, period_number, split_stamp
 
 _ROWS_TO_JUDGE = 4
 SAMPLE_ROWS = 100
 HEAD_ROWS = MAX_TITLE_ROWS + SAMPLE_ROWS
+_CLOCK_LABEL = re.compile(
+    r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?(?: ?[-–] ?[\d:]{4,8})?|\d\d?\s*[-–]\s*\d\d?", re.IGNORECASE
+)
+_NUMBER_LABEL = re.compile(r"\d{1,4}(?: ?[abx](?![a-z])|q[1-4])?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -28,6 +35,8 @@ class HeaderGuess(NamedTuple):
     rows_of_equal_width: int
     width: int
     earliness: int
+    # The file has no header, and this is its first row of readings.
+    is_data: bool = False
 
     @property
     def position(self) -> int:
@@ -51,10 +60,30 @@ def filled_width(cells: Sequence[Cell]) -> int:
     return next((width for width in range(len(cells), 0, -1) if not is_blank(cells[width - 1])), 0)
 
 
+def times_across(cells: Sequence[Cell]) -> dict[str, dict[int, str]]:
+    """Each run of headers that go through a day: its times by position, under the words around them."""
+    runs: dict[str, dict[int, str]] = defaultdict(dict)
+    for at, name in enumerate(map(header_text, cells if len(cells) >= 8 else ())):
+        if is_time(name) and all(split_stamp(name)):
+            runs[":"][at] = name
+        elif label := _CLOCK_LABEL.search(name) or _NUMBER_LABEL.search(name):
+            words = f"{name[: label.start()]} {name[label.end() :]}".strip()
+            runs[words + ":" * (label.re is _CLOCK_LABEL)][at] = label[0]
+
+    def is_day(words: str, labels: Collection[str]) -> bool:
+        if words.endswith(":"):
+            return len(set(labels)) >= 8
+        numbers = [period_number(label) or 0 for label in labels]
+        rises = sum(before < after for before, after in pairwise(numbers))
+        return rises >= max(22, len(numbers) - 5) and not re.search(r"\d", words)
+
+    return {words: run for words, run in runs.items() if is_day(words, run.values())}
+
+
 def guess_header(head: Sequence[Row], wanted: Collection[str]) -> HeaderGuess:
     """The row that has most of the wanted names, with numbers below them.
 
-    If no row has any, the likeliest header is still found, so that a message can list its names.
+    If no row has any, it is a row of times, or the likeliest header, whose names a message can list.
     """
     wanted_keys = {header_key(name) for name in wanted}
     rows = [row.cells[: MAX_COLUMNS + 1] for row in head[: MAX_TITLE_ROWS + _ROWS_TO_JUDGE]]
@@ -63,7 +92,7 @@ def guess_header(head: Sequence[Row], wanted: Collection[str]) -> HeaderGuess:
         for cells in rows
     ]
     for position, cells in enumerate(rows):
-        if position and hits[position] and all(is_number(cell) or is_blank(cell) for cell in cells):
+        if hits[position] and _hits_a_reading(cells, hits[position], is_first=position == 0):
             hits[position] = {}
 
     def judge(position: int) -> HeaderGuess:
@@ -80,4 +109,39 @@ def guess_header(head: Sequence[Row], wanted: Collection[str]) -> HeaderGuess:
         return HeaderGuess(len(hits[position]), numeric, equal, width, -position)
 
     positions = range(min(len(rows), MAX_TITLE_ROWS))
-    return max(map(judge, [position for position in positions if hits[position]] or positions))
+    best = max(map(judge, [position for position in positions if hits[position]] or positions))
+    if best.names_found and best.rows_with_numbers:
+        return best
+    first = next((at for at in positions if _are_readings(rows[at : at + 2])), None)
+    for at in positions[: None if first is None else first + 1]:
+        if times_across(rows[at]) and not any(is_time(cell) and ":" not in str(cell) for cell in rows[at]):
+            return judge(at)._replace(names_found=best.names_found, rows_with_numbers=_ROWS_TO_JUDGE)
+    if first is None or best.names_found:
+        return best
+    if first and (best.position >= first or best.width < filled_width(rows[first])):
+        best = judge(first - 1)
+    is_header = (
+        first and best.width >= filled_width(rows[first]) and not any(map(is_time, rows[best.position]))
+    )
+    return best if is_header else judge(first)._replace(is_data=True)
+
+
+def _hits_a_reading(cells: Sequence[Cell], names: Collection[str], is_first: bool) -> bool:
+    """A reading may equal the name, or the position, that was asked for. A header may be 0, 1, 2."""
+    are_positions = all(name.isdecimal() and len(name) < 5 and int(name) <= len(cells) for name in names)
+    if not all(is_number(cell) or is_blank(cell) for cell in cells):
+        return are_positions and _has_time(cells)
+    numbers = [whole_number(cell) for cell in cells if not is_blank(cell)]
+    is_counted = all(a is not None and b == a + 1 for a, b in pairwise(numbers))
+    return not is_first or (are_positions and not is_counted)
+
+
+def _has_time(cells: Sequence[Cell]) -> bool:
+    return any(map(is_time, cells[:8]))
+
+
+def _are_readings(rows: Sequence[Sequence[Cell]]) -> bool:
+    """Rows of one shape, each with a time and a number, or mostly of numbers."""
+    return len({tuple(map(is_time, cells[:8])) for cells in rows}) == 1 and all(
+        2 * sum(map(is_number, cells)) > (0 if _has_time(cells) else filled_width(cells)) for cells in rows
+    )

@@ -23,6 +23,15 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\
 _TYPOGRAPHY |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 _LONGEST_NUMBER = 60
 _ENOUGH_VOTES = 200
+# What loggers and databases write for "no reading".
+_SENTINELS = {
+    sign * (10**digits - last) for sign in (1, -1) for digits in range(4, 11) for last in (1, 0.1, 0.01)
+}
+_SENTINELS |= {-999, -999.9, -999.25, -(2**15), 2**15 - 1, 2**16 - 1, -(2**31), 2**31 - 1, 2**32 - 1}
+RECALCULATE = (
+    "Open the workbook, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), "
+    "replace the formulas by their values, and save it."
+)
 
 
 def _grammar(mark: str, separator: str) -> re.Pattern[str]:
@@ -39,6 +48,10 @@ _TO_PYTHON = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",",
 
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_marks_that_fit(cell))
+
+
+def is_zero(cell: Cell) -> bool:
+    return is_number(cell) and not re.search("[1-9]", str(cell))
 
 
 def whole_number(cell: Cell) -> int | None:
@@ -62,44 +75,67 @@ def may_be_thousands(cells: Iterable[Cell], mark: DecimalMark) -> bool:
     return {"000", "0.000" if mark == "point" else "0,000"} <= shapes
 
 
-def read_numbers(cells: Sequence[Cell], lines: Sequence[int], mark: DecimalMark | None) -> list[float]:
-    """With no `mark`, only cells that mean the same either way are read."""
-    known: dict[Cell, float] = {}
-    first_unit = ""
-    for cell, line in zip(cells, lines, strict=True):
-        if cell in known:
-            continue
-        number, unit = _read(cell, mark, line) if isinstance(cell, str) else (cell, "")
-        if not math.isfinite(number):
-            raise SeriesError(f"The value is {number}. Replace it with the reading.", line=line)
-        if unit and unit != (first_unit := first_unit or unit):
-            message = f"{quote(cell)} is in {unit}, but an earlier row is in {first_unit}. Use one unit."
-            raise SeriesError(message, line=line)
-        known[cell] = number
-    return [known[cell] for cell in cells]
+def read_numbers(
+    cells: Sequence[Cell], mark: DecimalMark | None, usual: Iterable[float] = ()
+) -> tuple[list[float], dict[int, SeriesError]]:
+    """Each cell's number, or NaN and, by its index, why. With no `mark`, a cell must have one meaning.
+
+    A sentinel such as -9999 is a reading only if one before it, or one of the `usual`, is half as large.
+    """
+    known: dict[Cell, float | SeriesError] = {}
+    numbers, faults, first_unit = [], {}, ""
+    others = [number for number in usual if math.isfinite(number) and number not in _SENTINELS]
+    least, most = min(others, default=0), max(others, default=0)
+    for at, cell in enumerate(cells):
+        if cell not in known:
+            try:
+                number, unit = _read(cell, mark) if isinstance(cell, str) else (cell, "")
+                if not math.isfinite(number):
+                    raise SeriesError(f"The value is {number}. Replace it with the reading.")
+                if unit and unit != (first_unit := first_unit or unit):
+                    raise SeriesError(
+                        f"{quote(cell)} is in {unit}, but an earlier row is in {first_unit}. Use one unit."
+                    )
+                known[cell] = number
+            except SeriesError as error:
+                known[cell] = error.with_traceback(None)
+        value = known[cell]
+        if isinstance(value, float) and value not in _SENTINELS:
+            least, most = min(least, value), max(most, value)
+        elif isinstance(value, float) and (value < 2 * min(least, 0) or 0 < 2 * most < value):
+            near = f"{value + 0.0001:.15g}".replace(".", "," if mark == "comma" else ".")
+            value = SeriesError(
+                f"{value:.15g} seems to stand for a missing reading. Write the reading there: nothing is "
+                f"filled in for you. If it is the true value, write {near}."
+            )
+        if isinstance(value, SeriesError):
+            faults[at], value = value, math.nan
+        numbers.append(value)
+    return numbers, faults
 
 
-def _read(cell: str, mark: DecimalMark | None, line: int) -> tuple[float, str]:
+def _read(cell: str, mark: DecimalMark | None) -> tuple[float, str]:
     if mark and len(cell) <= _LONGEST_NUMBER and _GRAMMARS[mark].fullmatch(cell):
         return float(cell.translate(_TO_PYTHON[mark])), ""
     digits, unit = _undecorated(cell)
     fitting = _marks_that_fit(cell)
+    if not fitting and cell.startswith("="):
+        raise SeriesError(f"The formula {quote(cell)} was never calculated. {RECALCULATE}")
     if not fitting:
         cause = f"{quote(cell)} is not a number" if cell.strip() else "The value is missing"
-        raise SeriesError(f"{cause}. Write the reading there: nothing is filled in for you.", line=line)
+        raise SeriesError(f"{cause}. Write the reading there: nothing is filled in for you.")
     if mark and mark not in fitting:
         message = (
             f"{quote(cell)} does not fit a decimal {mark}, which this column is read with. "
             "Use one mark throughout."
         )
-        raise SeriesError(message, line=line)
+        raise SeriesError(message)
     readings = [float(digits.translate(_TO_PYTHON[option])) for option in ([mark] if mark else fitting)]
     if readings[0] != readings[-1]:
         raise SeriesError(
             f"{quote(cell)} is ambiguous, and no other value settles it. Set `decimal: point` if it is "
             f"{readings[0]:g}, or `decimal: comma` if it is {readings[1]:g}.",
             "decimal",
-            line,
         )
     return readings[0] / 100 if unit == "%" else readings[0], unit
 

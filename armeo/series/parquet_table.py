@@ -1,91 +1,76 @@
-"""A Parquet file."""
+"""A Parquet file, with what pandas keeps in its metadata: zones, periods and a named index."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from armeo.core.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES
+from armeo.series.frame_table import cells_of
 from armeo.series.header import SAMPLE_ROWS
 from armeo.series.numbers import Cell
 from armeo.series.request import SeriesError
 from armeo.series.table import Table, check_row_count
+from armeo.series.zones import parse_zone
 
-# No number or time is longer, and one long text repeated in every row would fill the memory.
-_LONGEST_CELL = 100
-_BATCH_ROWS = 4096
+_TEXTS = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
 
 
 class ParquetTable(Table):
     def __init__(self, path: Path, wanted: Collection[str]) -> None:
         self._path = path
         with self._open() as file:
-            metadata = file.metadata
-            check_row_count(metadata.num_rows)
-            if (
-                sum(metadata.row_group(at).total_byte_size for at in range(metadata.num_row_groups))
-                > MAX_UNPACKED_BYTES
-            ):
+            count, groups = file.metadata.num_rows, map(file.metadata.row_group, range(file.num_row_groups))
+            check_row_count(count)
+            if sum(group.total_byte_size for group in groups) > MAX_UNPACKED_BYTES:
                 message = (
                     f"Unpacked, the file passes the limit of {MAX_UNPACKED_BYTES // 10**6} MB. Export less."
                 )
                 raise SeriesError(message, "file")
-            self._fields = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
-            first = next(file.iter_batches(SAMPLE_ROWS, columns=self._fields[: MAX_COLUMNS + 1]), None)
-            sample = list(zip(*map(_cells, first.columns), strict=True)) if first else []
-        super().__init__(self._fields, sample, wanted)
-        self.lines = range(1, metadata.num_rows + 1)
+            pandas = file.schema_arrow.pandas_metadata or {}
+            self._notes = {column.get("field_name"): column for column in pandas.get("columns", ())}
+            self._ranges = {
+                str(index["name"]): range(index["start"], index["stop"], index["step"])
+                for index in pandas.get("index_columns", ())
+                if isinstance(index, dict) and index["name"]
+            }
+            self._ranges = {name: index for name, index in self._ranges.items() if len(index) == count}
+            stored = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        self._fields = [*self._ranges, *stored][: MAX_COLUMNS + 1]
+        head = self.read(range(len(self._fields)), range(min(SAMPLE_ROWS, count)))
+        super().__init__(self._fields, list(zip(*head, strict=True)), wanted)
+        self.lines = range(1, count + 1)
 
-    def _read(self, positions: list[int]) -> list[list[Cell]]:
-        columns: list[list[Cell]] = [[] for _ in positions]
-        names = [self._fields[at] for at in positions]
+    def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
         with self._open() as file:
-            for batch in file.iter_batches(_BATCH_ROWS, columns=names):
-                for name, column in zip(names, columns, strict=True):
-                    column += _cells(batch.column(name))
-        self.lines = range(1, len(columns[0]) + 1)
-        return columns
+            return [cells_of(self._column(file, self._fields[at], rows)) for at in positions]
+
+    def _column(self, file: Any, name: str, rows: Sequence[int] | None) -> pd.Series:
+        column = pa.array(self._ranges[name]) if name in self._ranges else file.read([name]).column(0)
+        if rows is not None:
+            column = column.take(pa.array(rows, pa.int64()))
+        note = self._notes.get(name, {})
+        if str(note.get("numpy_type")).startswith("period["):
+            ordinals = column.cast(pa.int64()).fill_null(-(2**63)).to_numpy()
+            return pd.Series(pd.PeriodIndex.from_ordinals(ordinals, freq=note["numpy_type"][7:-1]))
+        if not pa.types.is_timestamp(column.type):
+            return column.to_pandas()
+        # Arrow's own conversion needs the system's zone database.
+        times = column.cast(pa.timestamp(column.type.unit)).to_pandas()
+        zone = column.type.tz or (note.get("metadata") or {}).get("timezone")
+        return times.dt.tz_localize("UTC").dt.tz_convert(parse_zone(zone)) if zone else times
 
     @contextmanager
     def _open(self) -> Iterator[Any]:
         try:
             with self._path.open("rb") as stream:
-                schema = pq.read_schema(stream)
-                texts = [field.name for field in schema if _is_text(field.type)]
+                texts = [field.name for field in pq.read_schema(stream) if field.type in _TEXTS]
                 yield pq.ParquetFile(stream, read_dictionary=texts)
-        except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise SeriesError("The Parquet file is damaged or cut short. Export it again.", "file") from error
-
-
-def _is_text(kind: Any) -> bool:
-    return any(
-        test(kind)
-        for test in (
-            pa.types.is_string,
-            pa.types.is_large_string,
-            pa.types.is_binary,
-            pa.types.is_large_binary,
-        )
-    )
-
-
-def _cells(column: Any) -> list[Cell]:
-    kind = column.type
-    if pa.types.is_dictionary(kind):
-        used = column.indices.unique().drop_null()
-        values = dict(zip(used.to_pylist(), _cells(column.dictionary.take(used)), strict=True))
-        return [values.get(at, "") for at in column.indices.to_pylist()]
-    if pa.types.is_float64(kind) or pa.types.is_integer(kind):
-        return ["" if value is None else float(value) for value in column.to_pylist()]
-    try:
-        texts = column.cast(pa.string()).to_pylist()
-    except pa.ArrowException:
-        return [f"a value of type {kind}"] * len(column)
-    # By way of its shortest text, a 32-bit 0.1 stays 0.1.
-    numeric = pa.types.is_floating(kind) or pa.types.is_decimal(kind)
-    return ["" if text is None else float(text) if numeric else text[:_LONGEST_CELL] for text in texts]

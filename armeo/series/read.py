@@ -1,29 +1,42 @@
-"""Read the series that a plant asks for, opening each file once."""
+"""Read the series that a plant asks for, opening each file once.
+
+A file becomes a table (formats), the table one row a time (layouts), and each row an interval (stamps,
+intervals). The steps of any horizon are then laid over those intervals (window).
+"""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from armeo.core.text import did_you_mean, fold, quote, quote_all
+from armeo.core.text import did_you_mean, fold, printable, quote, quote_all
 from armeo.series.formats import open_tables
-from armeo.series.numbers import evident_mark, may_be_thousands, read_numbers
-from armeo.series.request import Horizon, Request, SeriesError
+from armeo.series.header import times_across
+from armeo.series.layouts import one_row_a_time, select
+from armeo.series.numbers import evident_mark, is_number, may_be_thousands, read_numbers
+from armeo.series.request import Horizon, Request, SeriesError, file_zone
+from armeo.series.stamp_text import HOUR
 from armeo.series.table import Table
-from armeo.series.time_columns import find_time_columns
-from armeo.series.untimed import rows_in_order
+from armeo.series.time_columns import Kind, TimeColumn, find_time_columns
+from armeo.series.untimed import hours_are_steps, rows_in_order
+from armeo.series.zones import marks_in
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from armeo.series.timed import Timelines
+    from armeo.series.window import Timeline
+
+T = TypeVar("T")
 
 _ENERGY_UNIT = re.compile(r"(?<![a-z])[kmg]?wh(?![a-z]|\s*/)", re.IGNORECASE)
+# Each is as long as its file, and a plant may have hundreds of series.
+_TIMELINES_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -39,16 +52,39 @@ class SeriesReader:
         self._horizon = horizon
         self._wanted: dict[Path | Table, dict[str, None]] = {}
         for request in requests:
-            self._wanted.setdefault(request.file, {})[request.column] = None
-        self._tables: dict[Path | Table, Sequence[Table] | SeriesError] = {}
-        self._timelines: Timelines | None = None
+            names = filter(None, [request.column, *dict(request.where or ())])
+            self._wanted.setdefault(request.file, {}).update(dict.fromkeys(names))
+        self._known: dict[Hashable, Any] = {}
+        self._timelines: dict[Hashable, Timeline] = {}
+        self._clocks: dict[Horizon, dict[int | None, str]] = {}
 
     def read(self, request: Request, horizon: Horizon | None = None) -> Reading:
         """One value a step of `horizon`, or of the reader's own. Any fault in those rows is an error."""
+        horizon, is_energy = horizon or self._horizon, request.values == "energy"
         with _readable():
-            return self._read(
-                _choose_sheet(self._open(request.file), request), request, horizon or self._horizon
-            )
+            table, position, columns = self._layout(request, horizon)
+            columns = columns if self.has_times(request, horizon) else ()
+            timeline = self._timeline(table, position, columns, request, horizon) if columns else None
+            if timeline:
+                window = timeline.window(request, horizon)
+                self._check_same_clock(timeline, request, horizon)
+                rows, is_hourly = window.rows.tolist(), window.is_hourly
+            else:
+                rows, is_hourly = (
+                    rows_in_order(table, position, request, horizon.steps),
+                    horizon.step_hours == 1,
+                )
+            readings, faults = _numbers(table, position, rows, request, columns)
+        for at, error in sorted(faults.items())[:1]:
+            is_empty = timeline and not is_number(table.columns([position])[0][rows[at]])
+            advice = timeline.zone_advice(window.begins[at]) if timeline and is_empty else ""
+            column = "" if rows[at] in table.misfits else f"Column {quote(table.names[position])}: "
+            raise SeriesError(f"{column}{error} {advice}".strip(), error.key, table.lines[rows[at]])
+        if timeline:
+            readings = window.per_step(readings, is_energy).tolist()
+        elif is_energy:
+            readings = [value / horizon.step_hours for value in readings]
+        return Reading(readings, not is_hourly and _names_energy(table, position))
 
     def history(self, request: Request, horizon: Horizon | None = None) -> pd.Series:
         """Every step that the file spans, by its start in UTC. A step with any fault is NaN.
@@ -57,78 +93,119 @@ class SeriesReader:
         """
         import pandas as pd
 
+        horizon = horizon or self._horizon
         with _readable():
-            table = _choose_sheet(self._open(request.file), request)
-            position = table.position(request.column, "column")
-            columns = find_time_columns(table, request, position)
+            table, position, columns = self._layout(request, horizon)
             if not columns:
                 raise SeriesError("A history needs dates. Add a column of times.", "time_column")
-            window = self._times().whole(table, columns, position, request, horizon or self._horizon)
-            [cells] = table.columns([position])
-        mark = request.decimal or evident_mark(cells) or table.usual_mark
-        numbers = {}
-        for cell in set(cells):
-            try:
-                [numbers[cell]] = read_numbers([cell], [0], mark)
-            except SeriesError as error:
-                if error.key == "decimal":
-                    raise
-        readings = [numbers.get(cells[row], float("nan")) for row in window.rows]
-        values = window.per_step_or_nan(readings, request.values == "energy")
-        return pd.Series(values, pd.to_datetime(window.edges[:-1], unit="s", utc=True), name=request.column)
+            timeline = self._timeline(table, position, columns, request, horizon)
+            window = timeline.whole(request, horizon)
+            rows = window.rows.tolist()
+            readings, faults = _numbers(table, position, rows, request, columns)
+        for at, error in faults.items():
+            if error.key == "decimal":
+                raise SeriesError(str(error), error.key, table.lines[rows[at]])
+        readings = [
+            math.nan if row in timeline.intervals.faults else value
+            for row, value in zip(rows, readings, strict=True)
+        ]
+        starts = pd.to_datetime(window.edges[:-1], unit="s", utc=True)
+        history = pd.Series(
+            window.per_step(readings, request.values == "energy"), starts, name=request.column
+        )
+        history.attrs["may_be_energy"] = not window.is_hourly and _names_energy(table, position)
+        return history
 
-    def has_times(self, request: Request) -> bool:
+    def has_times(self, request: Request, horizon: Horizon | None = None) -> bool:
         """If not, the rows are taken in their order."""
+        horizon = horizon or self._horizon
         with _readable():
-            table = _choose_sheet(self._open(request.file), request)
-            return bool(find_time_columns(table, request, table.position(request.column, "column")))
+            table, position, columns = self._layout(request, horizon)
+            if columns and columns[0].kind is Kind.NUMBER:
+                return not hours_are_steps(table, columns, position, request, horizon)
+            return bool(columns)
 
     def column_names(self, file: Path | Table) -> set[str]:
         with _readable():
-            return {name for table in self._open(file) for name in table.names}
+            return {name for table in self._open(file) if table.has_header for name in table.names}
+
+    def _once(self, key: Hashable, make: Callable[[], T]) -> T:
+        if key not in self._known:
+            try:
+                self._known[key] = make()
+            except SeriesError as error:
+                self._known[key] = error
+        if isinstance(self._known[key], SeriesError):
+            raise self._known[key]
+        return self._known[key]
 
     def _open(self, file: Path | Table) -> Sequence[Table]:
-        if file not in self._tables:
-            try:
-                self._tables[file] = open_tables(file, self._wanted.get(file, {}))
-            except SeriesError as error:
-                self._tables[file] = error
-        if isinstance(tables := self._tables[file], SeriesError):
-            raise tables
-        return tables
+        return self._once(file, lambda: open_tables(file, self._wanted.get(file, {})))
 
-    def _times(self) -> Timelines:
-        if self._timelines is None:
-            from armeo.series.timed import Timelines  # It needs NumPy, which a plain table does not.
+    def _layout(self, request: Request, horizon: Horizon) -> tuple[Table, int, tuple[TimeColumn, ...]]:
+        """A table with one row a time, the position of the series in it, and its columns of times."""
+        zone, has_start = file_zone(request, horizon), bool(request.start or horizon.start)
 
-            self._timelines = Timelines()
-        return self._timelines
-
-    def _read(self, table: Table, request: Request, horizon: Horizon) -> Reading:
-        position = table.position(request.column, "column")
-        if not table.sample(position):
-            raise SeriesError(
-                "There are no rows below the header. Export the file again, with its readings.", "file"
-            )
-        is_energy = request.values == "energy"
-        if time_columns := find_time_columns(table, request, position):
-            window = self._times().window(table, time_columns, position, request, horizon)
-            times = {column.position for column in time_columns}
-            readings = _numbers(table, position, window.rows.tolist(), request, times)
-            values = window.per_step(readings, is_energy)
-            is_hourly = window.is_hourly
-        else:
-            if request.start:
-                message = (
-                    "`start` needs a column of times, and none was found. "
-                    "Name it with `time_column`, or remove `start`."
+        def find() -> tuple[Table, int, tuple[TimeColumn, ...]]:
+            sheet = table = _choose_sheet(self._open(request.file), request)
+            if not sheet.sample(0):
+                raise SeriesError(
+                    "There are no rows below the header. Export the file again, with its readings.", "file"
                 )
-                raise SeriesError(message, "start")
-            values = _numbers(table, position, rows_in_order(table, position, horizon.steps), request)
-            if is_energy:
-                values = [value / horizon.step_hours for value in values]
-            is_hourly = horizon.step_hours == 1
-        return Reading(values, not is_hourly and bool(_ENERGY_UNIT.search(table.names[position])))
+            if where := request.where:
+                table = self._once((sheet, where), lambda: select(sheet, where))
+            table, position = one_row_a_time(table, request)
+            return table, position, find_time_columns(table, request, position, marks_in(zone), has_start)
+
+        return self._once((replace(request, start=None), zone, has_start), find)
+
+    def _timeline(
+        self, table: Table, position: int, columns: tuple[TimeColumn, ...], request: Request, horizon: Horizon
+    ) -> Timeline:
+        from armeo.series.stamps import read_stamps  # These need NumPy, which a plain table does not.
+        from armeo.series.window import Timeline
+
+        zone = file_zone(request, horizon)
+        key = (table, columns, request.date_order, request.stamps, zone)
+        series = (*key, position, request.timezone, horizon.step_hours)
+        if series in self._timelines:
+            return self._timelines[series]
+        stamps = self._known.get(key) or read_stamps(
+            table, columns, request, zone, request.start or horizon.start
+        )
+        timeline = Timeline(table, columns, position, stamps, request, horizon)
+        if not stamps.depends_on_start:
+            self._known[key] = stamps
+            if len(self._timelines) < _TIMELINES_KEPT:
+                self._timelines[series] = timeline
+        return timeline
+
+    def _check_same_clock(self, timeline: Timeline, request: Request, horizon: Horizon) -> None:
+        """With no time.timezone, each file reads time.start on its own clock, so those clocks must be one."""
+        if request.start or horizon.timezone or horizon.start is None or horizon.start.tzinfo:
+            return
+        _, offset = timeline.start_of(request, horizon)
+        if offset is None and not timeline.intervals.stamps.dated:
+            return
+        clocks = self._clocks.setdefault(horizon, {})
+        clocks.setdefault(offset, request.file.name)
+        for other, file in clocks.items():
+            # Stamps without a zone are local time, as are those with an offset, unless that is UTC.
+            if other != offset and (None not in (other, offset) or 0 in (other, offset)):
+                raise SeriesError(
+                    f"Its times are in {_clock_name(offset)}, but those of {printable(file)} are in "
+                    f"{_clock_name(other)}. Set time.timezone to the zone of time.start.",
+                    "timezone",
+                )
+
+
+def _names_energy(table: Table, position: int) -> bool:
+    units = [table.sample(at)[0] for name in ("unit", "units", "einheit") for at in table.matches(name)]
+    return bool(_ENERGY_UNIT.search(f"{table.names[position]} {units}"))
+
+
+def _clock_name(offset: int | None) -> str:
+    return "no stated zone" if offset is None else f"UTC{offset / HOUR:+g}".removesuffix("+0")
 
 
 @contextmanager
@@ -155,33 +232,38 @@ def _choose_sheet(tables: Sequence[Table], request: Request) -> Table:
         raise SeriesError(
             f"No sheet {quote(request.sheet)} has rows. The sheets are {quote_all(sheets)}.{hint}", "sheet"
         )
-    holders = [name for name, table in sheets.items() if table.matches(request.column)]
+    column = request.column or ""
+    holders = [name for name, table in sheets.items() if column and table.matches(column)] or [
+        name
+        for name, table in sheets.items()
+        if times_across(table.names) or (column.isdigit() and len(table.sample(0)) > 5)
+    ]
     if len(holders) > 1:
-        message = (
-            f"The sheets {quote_all(holders)} each have a column {quote(request.column)}. "
-            "Choose one with `sheet`."
+        what = f"a column {quote(column)}" if column else "a day in each row"
+        raise SeriesError(
+            f"The sheets {quote_all(holders)} each have {what}. Choose one with `sheet`.", "sheet"
         )
-        raise SeriesError(message, "sheet")
     if holders:
         return sheets[holders[0]]
-    return max(tables, key=lambda table: (bool(did_you_mean(request.column, table.names)), len(table.names)))
+    return max(tables, key=lambda table: (bool(did_you_mean(column, table.names)), len(table.names)))
 
 
 def _numbers(
-    table: Table, position: int, rows: list[int], request: Request, times: Collection[int] = ()
-) -> list[float]:
+    table: Table, position: int, rows: list[int], request: Request, times: Collection[TimeColumn]
+) -> tuple[list[float], dict[int, SeriesError]]:
+    """The readings of these rows, with NaN for each fault, and the faults by their index."""
     [column] = table.columns([position])
-    table.check_rows(rows)
-    cells = [column[row] for row in rows]
+    cells, sample = [column[row] for row in rows], table.sample(position)
     mark = request.decimal or evident_mark(chain(cells, column))
     if mark is None:
-        neighbours = (cell for at in range(len(table.names)) if at not in times for cell in table.sample(at))
-        mark = evident_mark(neighbours)
+        others = set(range(len(table.names))) - {time.position for time in times}
+        mark = evident_mark(cell for at in sorted(others) for cell in table.sample(at))
         if mark is None and not any(isinstance(cell, str) and "," in cell for cell in cells):
             mark = table.usual_mark
-        if mark and may_be_thousands([*cells, *table.sample(position)], mark):
+        if mark and may_be_thousands([*cells, *sample], mark):
             mark = None
-    try:
-        return read_numbers(cells, [table.lines[row] for row in rows], mark)
-    except SeriesError as error:
-        raise SeriesError(f"Column {quote(table.names[position])}: {error}", error.key, error.line) from None
+    readings, faults = read_numbers(cells, mark, usual=read_numbers(sample, mark)[0])
+    for at, row in enumerate(rows if table.misfits else ()):
+        if row in table.misfits:
+            readings[at], faults[at] = math.nan, SeriesError(table.misfits[row])
+    return readings, faults

@@ -27,7 +27,7 @@ class Request:
     """One column of one file. The fields are the keys of a series; None is a key left out."""
 
     file: Path | Table
-    column: str
+    column: str | None
     sheet: str | None = None
     time_column: tuple[str, ...] | None = None
     start: datetime | None = None
@@ -36,6 +36,13 @@ class Request:
     values: Literal["power", "energy"] | None = None
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
+    where: tuple[tuple[str, str], ...] | None = None
+
+
+def file_zone(request: Request, horizon: Horizon) -> tzinfo | None:
+    """The zone of stamps that carry none."""
+    start = request.start or horizon.start
+    return request.timezone or horizon.timezone or (start.tzinfo if start else None)
 
 
 class SeriesError(Exception):

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import re
-from datetime import date
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+from itertools import pairwise
 from typing import NamedTuple
+
+from armeo.series.numbers import Cell, whole_number
+from armeo.series.zones import MARKS
 
 HOUR = 3600
 DAY = 24 * HOUR
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _LONGEST_STAMP = 80
-_MONTHS = {
+MONTHS = {
     name: number
     for number, names in enumerate(
         (
@@ -32,9 +37,6 @@ _MONTHS = {
     )
     for name in names.split()
 }
-# Abbreviations with one meaning only. CST, IST and BST each have several.
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
-_ZONE_HOURS |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11}
 
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +|^(?:mo|di|mi|do|fr|sa|so)\.?,? +")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.] ?|年)(\d\d?)(?:[-/.] ?|月)(\d\d?)[.日]?", re.ASCII)
@@ -50,12 +52,19 @@ _WITH_MONTH_NAME = (
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
-    r" ?(?P<zone>[a-z]{1,4})?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?",
+    r" ?[(\[]?(?:dst|[abx*]|(?P<zone>[a-z]{1,4}))??"  # DST, A and B mark a repeated hour, as its order does.
+    r"(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?[)\]]?",
     re.ASCII,
 )
 END_OF_RANGE = re.compile(r" (?:-|to|bis) .*| ?–.*")
 _CLOCK_WITHOUT_COLON = re.compile(r"(.{6,}?)[T ]+(\d\d?(?:[.h]\d\d){0,2} ?(?:[AaPp][Mm]|Z)?)", re.ASCII)
 _COMPACT_STAMP = re.compile(r"(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[-+]\d{4})?", re.ASCII)
+
+_TIGHT_RANGE = re.compile(r"(\d\d?:\d\d)-(\d\d?:\d\d)|(\d\d?:\d\d:\d\d)-(\d\d?:\d\d:\d\d)", re.ASCII)
+_HOUR_RANGE = re.compile(r"(\d\d?)\s*[-–]\s*(\d\d?)")
+_PERIOD = re.compile(r"(?:he|hh?|s?p|q|hour)? ?(\d{1,3}) ?(?:[abx*]|q([1-4]))?", re.ASCII | re.IGNORECASE)
+# A zone has two offsets in a year.
+_MOST_OFFSETS = 3
 
 
 class Day(NamedTuple):
@@ -70,6 +79,7 @@ class Day(NamedTuple):
 class Clock(NamedTuple):
     seconds: int
     utc_offset: int | None = None
+    mark: str = ""  # such as "cet", where that gave the offset
 
 
 def split_stamp(text: str) -> tuple[str, str]:
@@ -101,19 +111,19 @@ def parse_day(text: str) -> Day | None:
         day = Day(_day_number(parts[4], second, first), _day_number(parts[4], first, second), parts[2])
         return None if day.day_first is None and day.month_first is None else day
     for pattern in _WITH_MONTH_NAME:
-        if (parts := pattern.fullmatch(text)) and parts["month"] in _MONTHS:
-            number = _day_number(parts["year"], _MONTHS[parts["month"]], int(parts["day"]))
+        if (parts := pattern.fullmatch(text)) and parts["month"] in MONTHS:
+            number = _day_number(parts["year"], MONTHS[parts["month"]], int(parts["day"]))
             return None if number is None else Day(number, number)
     return None
 
 
-def parse_clock(text: str) -> Clock | None:
+def parse_clock(text: str, marks: Mapping[str, int] = MARKS) -> Clock | None:
     """Of a range such as `00:00 - 00:15`, its start."""
     if len(text) > _LONGEST_STAMP:
         return None
     text = END_OF_RANGE.sub("", " ".join(text.lower().split()))
     parts = _CLOCK.fullmatch(text)
-    if not parts or (parts["zone"] and parts["zone"] not in _ZONE_HOURS):
+    if not parts or (parts["zone"] and parts["zone"] not in marks):
         return None
     hour = int(parts["hour"])
     if parts["half"]:
@@ -130,7 +140,49 @@ def parse_clock(text: str) -> Clock | None:
     if parts["sign"]:
         offset = int(parts["hours"]) * HOUR + int(parts["minutes"] or 0) * 60
         return Clock(seconds, -offset if parts["sign"] == "-" else offset) if offset <= DAY else None
-    return Clock(seconds, _ZONE_HOURS[parts["zone"]] * HOUR if parts["zone"] else None)
+    return Clock(seconds, marks.get(parts["zone"]), parts["zone"] or "")
+
+
+def clock_text(since_midnight: timedelta) -> str:
+    minutes, seconds = divmod(round(since_midnight.total_seconds()), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+def is_time(cell: Cell) -> bool:
+    """Whether a cell is a date, a time of day or both. Digits alone are not taken for one."""
+    if not isinstance(cell, str) or cell.strip().isdigit():
+        return False
+    day, clock = split_stamp(cell)
+    return bool(parse_day(day) or (clock and not day.strip() and parse_clock(clock)))
+
+
+def period_number(cell: Cell) -> int | None:
+    """The number of an hour or a period: 3, HE03, 3B for a repeated hour, or H1Q3 for the third quarter."""
+    if not isinstance(cell, str) or not (parts := _PERIOD.fullmatch(cell.strip())):
+        return whole_number(cell)
+    return 4 * (int(parts[1]) - 1) + int(parts[2]) if parts[2] else int(parts[1])
+
+
+def are_ranges(texts: Sequence[str]) -> bool:
+    hours = [parts.groups() for text in texts if (parts := _HOUR_RANGE.fullmatch(text.strip()))]
+    if 2 * sum(int(end) % 24 == (int(start) + 1) % 24 for start, end in hours) > len(texts):
+        return len(set(hours)) > 1
+    clocks = [" ".join(split_stamp(text)[1].lower().split()) for text in texts]
+    if 2 * sum(bool(END_OF_RANGE.search(clock)) for clock in clocks) > len(texts):
+        return True
+    # 05:00-06:00 may also be a time with its UTC offset, but an offset stays the same from row to row.
+    ends = [parts[2] or parts[4] for clock in clocks if (parts := _TIGHT_RANGE.fullmatch(clock))]
+    changes = sum(before != after for before, after in pairwise(ends))
+    return len(set(ends)) > _MOST_OFFSETS or 2 * changes >= len(texts)
+
+
+def start_of_range(cell: Cell) -> str:
+    """A range with a spaced dash stays whole, as the clock's reader drops its end."""
+    text = str(cell).strip()
+    if hours := _HOUR_RANGE.fullmatch(text):
+        return f"{hours[1]}:00"
+    day, clock = split_stamp(text)
+    return day + (tight[1] or tight[3]) if (tight := _TIGHT_RANGE.fullmatch(clock)) else text
 
 
 def _day_number(year_text: str, month: int, day: int) -> int | None:

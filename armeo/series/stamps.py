@@ -2,112 +2,211 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime, tzinfo
+from typing import Any
 
 import numpy as np
 
 from armeo.core.text import quote
-from armeo.series.clocks import Integers
+from armeo.series.clocks import Flags, Integers, wall_seconds
 from armeo.series.date_order import find_date_order
-from armeo.series.numbers import Cell, whole_number
-from armeo.series.request import DateOrder, SeriesError
-from armeo.series.stamp_text import DAY, HOUR, Clock, Day, parse_clock, parse_day, split_stamp
-from armeo.series.time_columns import Kind, TimeColumn
+from armeo.series.numbers import Cell
+from armeo.series.periods import number_periods
+from armeo.series.request import DateOrder, Request, SeriesError
+from armeo.series.stamp_text import (
+    DAY,
+    HOUR,
+    Clock,
+    parse_clock,
+    parse_day,
+    period_number,
+    split_stamp,
+    start_of_range,
+)
+from armeo.series.table import Table
+from armeo.series.time_columns import Kind, TimeColumn, month_or_number
+from armeo.series.zones import marks_in
 
-_NONE = np.iinfo(np.int64).min
+NONE = np.iinfo(np.int64).min
 _FIVE_MINUTES = 300
 
 
 @dataclass(frozen=True)
 class Stamps:
     rows: Integers
-    wall: Integers  # seconds since 1970 on the clock as written
-    utc_offsets: Integers | None
+    days: Integers  # since 1970
+    seconds: Integers  # since midnight, on the clock as written
+    offsets: Integers  # from UTC, or NONE
+    periods: Integers  # the length of a numbered period, or 0
+    at_end: bool
     dated: bool
     has_clock: bool
-    # The first row that closes a day as 24:00, or as a 00:00 that still carries the day's date.
-    closing_row: int | None
-    closes_with_zero: bool
     unreadable_rows: Integers
+    # The zone's abbreviation, where all stamps have the same.
+    mark: str = ""
     # Set where the order of day and month is the likely one, but not the only one.
-    assumed_order: DateOrder | None
+    assumed_order: DateOrder | None = None
+    # The day that was asked for decided the dates.
+    depends_on_start: bool = False
+    # Raised where the stamps are taken for starts on no one's word, and the file says otherwise.
+    doubt: SeriesError | None = None
+
+    @property
+    def wall(self) -> Integers:
+        return self.days * DAY + self.seconds
+
+    def keep(self, kept: Flags | Integers) -> Stamps:
+        names = ("rows", "days", "seconds", "offsets", "periods")
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
 
 
 def read_stamps(
-    columns: Sequence[TimeColumn],
-    cells: Sequence[Sequence[Cell]],
-    lines: Sequence[int],
-    order: DateOrder | None,
-    at_end: bool,
-    start_day: int | None,
+    table: Table, columns: Sequence[TimeColumn], request: Request, zone: tzinfo | None, start: datetime | None
 ) -> Stamps:
-    day_codes, day_texts, clock_codes, clock_texts = _distinct_parts(columns, cells, at_end)
-    clocks = [parse_clock(text) if text else Clock(0) if len(columns) == 1 else None for text in clock_texts]
+    cells = dict(
+        zip(
+            (column.kind for column in columns),
+            table.columns([column.position for column in columns]),
+            strict=True,
+        )
+    )
+    by_kind = {column.kind: column for column in columns}
+    time = by_kind.get(Kind.CLOCK) or by_kind.get(Kind.NUMBER) or columns[0]
+    is_range = time.decode is start_of_range  # A range gives both ends, and its start is read.
+    at_end = request.stamps == "end" and not is_range
+    dated = columns[0].kind <= Kind.DAY
+    is_numbered = time.kind is Kind.NUMBER and Kind.HALF not in cells
+    day_codes, day_texts, clock_codes, clock_texts = _distinct(_texts(by_kind, cells, start))
+
+    parsed = [parse_day(text) for text in day_texts]
+    order, is_evident = request.date_order, True
+    if order is None:
+        order, is_evident = find_date_order(
+            {text: day for text, day in zip(day_texts, parsed, strict=True) if day},
+            has_clock=len(clock_texts) > 1,
+            start_day=wall_seconds(start) // DAY if start else None,
+            line_of=lambda text: table.lines[int(np.argmax(day_codes == day_texts.index(text)))],
+        )
+    dates = [day and getattr(day, order) for day in parsed]
+    days = _spread(dates if dated else [None if text.strip(" '") else 0 for text in day_texts], day_codes)
+
+    marks, is_date = marks_in(zone), dated and time.kind <= Kind.DAY
+    clocks = [parse_clock(text, marks) if text else Clock(0) if is_date else None for text in clock_texts]
     seconds = _spread([clock and clock.seconds for clock in clocks], clock_codes)
     offsets = _spread([clock and clock.utc_offset for clock in clocks], clock_codes)
-    dated = columns[0].kind is not Kind.CLOCK
-    assumed = None
-    if dated:
-        parsed = [parse_day(text) for text in day_texts]
-        if order is None:
-            order, evident = find_date_order(
-                {text: day for text, day in zip(day_texts, parsed, strict=True) if day},
-                has_clock=len(clock_texts) > 1,
-                start_day=start_day,
-                line_of=lambda text: lines[int(np.argmax(day_codes == day_texts.index(text)))],
-            )
-            assumed = None if evident else order
-        days = _spread([day and getattr(day, order) for day in parsed], day_codes)
-    else:
-        days = _spread([None if text.strip(" '") else 0 for text in day_texts], day_codes)
-        seconds[np.array([not text for text in clock_texts], dtype=bool)[clock_codes]] = _NONE
+    periods, is_from_one = np.zeros_like(days), False
+    if is_numbered:
+        numbers, parts = (
+            _each(period_number, cells[kind]) if kind in cells else None for kind in (Kind.NUMBER, Kind.PART)
+        )
+        assert numbers is not None
+        known = np.flatnonzero(
+            (days != NONE) & (numbers >= 0) & (numbers <= 300) & (parts is None or parts >= 0)
+        )
+        if len(known):
+            part = None if parts is None else (by_kind[Kind.PART], parts[known])
+            found = number_periods(time, days[known], numbers[known], part, at_end, zone if dated else None)
+            seconds[known], periods[known], is_from_one = found
 
-    readable = (days != _NONE) & (seconds != _NONE)
+    readable = (days != NONE) & (seconds != NONE)
+    # Among stamps that carry their offset, one without it is cut short.
+    if 2 * (offsets[readable] != NONE).sum() > readable.sum():
+        readable &= offsets != NONE
     rows = np.flatnonzero(readable)
     if not len(rows):
         message = f"Column {quote(columns[0].name)} has no readable time. Write times like 2025-01-31 00:00."
-        raise SeriesError(message, "date_order" if dated and any(parsed) else "time_column")
+        raise SeriesError(
+            message, "date_order" if dated and any(parsed) and request.date_order else "time_column"
+        )
     steps = np.diff(days[rows] * DAY + seconds[rows])
     if (steps < 0).sum() > (steps > 0).sum():
         rows = rows[::-1]
     days, seconds = days[rows], seconds[rows]
     if not dated:
         days = np.concatenate([[0], np.cumsum(np.diff(seconds) <= -DAY // 2)])
-    stamps = Stamps(
+
+    # A 00:00 that follows 23:xx of the same date, and ends that date's rows, means 24:00.
+    same_day = np.diff(days) == 0
+    closing = np.r_[False, same_day & (seconds[:-1] >= 23 * HOUR)] & (seconds == 0) & np.r_[~same_day, True]
+    is_24 = (seconds == DAY) & (periods[rows] == 0)
+    doubt = None
+    if closing.any() and not at_end and not is_range:
+        message = "This 00:00 follows 23:xx of the same date, so stamps mark the end of each interval."
+        doubt = SeriesError(f"{message} Set `stamps: end`.", "stamps", table.lines[rows[np.argmax(closing)]])
+    elif request.stamps is None and not is_range and not is_from_one and (is_24.any() or time.marks_end):
+        sign = "A day closes with 24:00" if is_24.any() else f"The times are headed {quote(time.name)}"
+        doubt = seem_to_be_ends(sign, table.lines[rows[np.argmax(is_24)]] if is_24.any() else None)
+    seconds = _on_the_minute(days * DAY + seconds + DAY * closing, at_end) - days * DAY
+
+    used = {clock.mark for clock in clocks if clock and clock.utc_offset is not None}
+    return Stamps(
         rows=rows,
-        wall=days * DAY + seconds,
-        utc_offsets=_offsets(offsets[rows], rows, lines),
+        days=days,
+        seconds=seconds,
+        offsets=offsets[rows],
+        periods=periods[rows],
+        at_end=at_end,
         dated=dated,
-        has_clock=any(clock_texts),
-        closing_row=int(rows[np.argmax(seconds == DAY)]) if (seconds == DAY).any() else None,
-        closes_with_zero=False,
+        has_clock=is_numbered or any(clock_texts),
         unreadable_rows=np.flatnonzero(~readable),
-        assumed_order=assumed,
+        mark=used.pop() if len(used) == 1 else "",
+        assumed_order=None if is_evident else order,
+        depends_on_start=not dated or columns[0].kind is Kind.MONTH or (not is_evident and np.ptp(days) == 0),
+        doubt=doubt,
     )
-    stamps = _without_jitter(_with_closing_midnights(stamps, days, seconds))
-    return _with_last_minutes(stamps) if at_end else stamps
 
 
-def _distinct_parts(
-    columns: Sequence[TimeColumn], cells: Sequence[Sequence[Cell]], at_end: bool
-) -> tuple[Integers, list[str], Integers, list[str]]:
+def seem_to_be_ends(sign: str, line: int | None = None) -> SeriesError:
+    fix = "Set `stamps: end`, or else `stamps: start`."
+    return SeriesError(f"{sign}, so stamps seem to mark the end of each interval. {fix}", "stamps", line)
+
+
+def _texts(
+    columns: dict[Kind, TimeColumn], cells: dict[Kind, list[Cell]], start: datetime | None
+) -> Iterator[tuple[str, str]]:
+    """The date and the time of day of each row. Either may be empty."""
+    first = next(iter(columns.values()))
+    count = len(cells[first.kind])
+    if len(columns) == 1 and first.kind is not Kind.NUMBER:
+        return map(split_stamp, map(first.decode, cells[first.kind]))
+    days: Iterable[str] = [""] * count
+    if first.kind is Kind.DATE:
+        days = _filled_down(map(first.decode, cells[Kind.DATE]))
+    elif Kind.DAY in cells:
+        years = (
+            _each(month_or_number, cells[Kind.YEAR])
+            if Kind.YEAR in cells
+            else np.full(count, start and start.year)
+        )
+        days = map(
+            "{}-{}-{}".format,
+            years,
+            *(_each(month_or_number, cells[kind]) for kind in (Kind.MONTH, Kind.DAY)),
+        )
+    clocks: Iterable[str] = [""] * count
+    if Kind.CLOCK in cells:
+        clocks = (text.strip(" '") for text in map(columns[Kind.CLOCK].decode, cells[Kind.CLOCK]))
+    if Kind.HALF in cells:
+        clocks = map(
+            "{} {}".format,
+            clocks if Kind.CLOCK in cells else _each(period_number, cells[Kind.NUMBER]),
+            cells[Kind.HALF],
+        )
+    elif Kind.NUMBER in cells:
+        clocks = map("#{}".format, cells[Kind.NUMBER])  # No clock reads so: they are counted apart.
+    return zip(days, clocks, strict=True)
+
+
+def _distinct(parts: Iterable[tuple[str, str]]) -> tuple[Integers, list[str], Integers, list[str]]:
     """A long file has few distinct dates and times of day, so each is parsed once and rows refer to them."""
     days: dict[str, int] = {}
     clocks: dict[str, int] = {}
-    first = map(columns[0].decode or str, cells[0])
-    parts = (
-        map(split_stamp, first)
-        if len(columns) == 1
-        else zip(_filled_down(first), _clock_texts(columns[1], cells[1], at_end), strict=True)
+    pairs = (
+        days.setdefault(day, len(days)) << 32 | clocks.setdefault(clock, len(clocks)) for day, clock in parts
     )
-    codes = np.fromiter(
-        (
-            days.setdefault(day, len(days)) << 32 | clocks.setdefault(clock, len(clocks))
-            for day, clock in parts
-        ),
-        dtype=np.int64,
-    )
+    codes = np.fromiter(pairs, dtype=np.int64)
     return codes >> 32, list(days), codes & 0xFFFFFFFF, list(clocks)
 
 
@@ -120,64 +219,22 @@ def _filled_down(texts: Iterable[str]) -> Iterator[str]:
         yield date
 
 
-def _clock_texts(column: TimeColumn, cells: Sequence[Cell], at_end: bool) -> Iterator[str]:
-    if column.kind is Kind.CLOCK:
-        return (text.strip(" '") for text in map(column.decode or str, cells))
-    hours = [whole_number(cell) for cell in cells]
-    if 0 not in hours and 24 not in hours:
-        raise SeriesError(
-            f"Column {quote(column.name)} has neither hour 0 nor hour 24, so hour 1 may start at 00:00 "
-            "or at 01:00. Give whole days, or write times such as 01:00.",
-            "time_column",
-        )
-    # Hours numbered 1 to 24 count the day's hours: hour 1 runs from 00:00 to 01:00.
-    shift = 0 if 0 in hours or at_end else 1
-    return ("" if hour is None else f"{hour - shift}:00" for hour in hours)
+def _each(read: Callable[[Any], int | None], cells: Sequence[Hashable]) -> Integers:
+    numbers = {cell: read(cell) for cell in set(cells)}
+    small = {cell: number for cell, number in numbers.items() if number is not None and abs(number) < 10_000}
+    return np.array([small.get(cell, NONE) for cell in cells], dtype=np.int64)
 
 
-def _spread(values: Sequence[int | Clock | Day | None], codes: Integers) -> Integers:
-    return np.array([_NONE if value is None else value for value in values], dtype=np.int64)[codes]
+def _spread(values: Sequence[Any], codes: Integers) -> Integers:
+    return np.array([NONE if value is None else value for value in values], dtype=np.int64)[codes]
 
 
-def _offsets(offsets: Integers, rows: Integers, lines: Sequence[int]) -> Integers | None:
-    given = offsets != _NONE
-    if not given.any():
-        return None
-    if not given.all():
-        message = "This time has no UTC offset, but others have. Write all of them in one way."
-        raise SeriesError(message, line=lines[rows[np.argmin(given)]])
-    return offsets
-
-
-def _with_closing_midnights(stamps: Stamps, days: Integers, seconds: Integers) -> Stamps:
-    """A 00:00 that follows 23:xx of the same date, and ends that date's rows, means 24:00."""
-    same_day = np.diff(days) == 0
-    closing = np.concatenate([[False], same_day & (seconds[:-1] >= 23 * HOUR)]) & (seconds == 0)
-    closing &= np.concatenate([~same_day, [True]])
-    if not closing.any():
-        return stamps
-    first = int(stamps.rows[np.argmax(closing)])
-    return replace(stamps, wall=stamps.wall + DAY * closing, closing_row=first, closes_with_zero=True)
-
-
-def _without_jitter(stamps: Stamps) -> Stamps:
-    """Loggers and spreadsheets miss the minute by a few seconds, as in 00:14:59."""
-    rounded = (stamps.wall + 30) // 60 * 60
-    if (
-        len(rounded) < 2
-        or np.median(np.abs(np.diff(stamps.wall))) < 55
-        or np.abs(rounded - stamps.wall).max() > 10
-    ):
-        return stamps
-    return replace(stamps, wall=rounded)
-
-
-def _with_last_minutes(stamps: Stamps) -> Stamps:
-    """An end may be stamped with the interval's last minute, as when a day closes with 23:59."""
-    short = stamps.wall % _FIVE_MINUTES == _FIVE_MINUTES - 60
-    wall = stamps.wall + 60 * short
-    return (
-        stamps
-        if (wall % _FIVE_MINUTES).any() or (np.diff(stamps.wall) == 60).any()
-        else replace(stamps, wall=wall)
-    )
+def _on_the_minute(wall: Integers, at_end: bool) -> Integers:
+    """Loggers miss the minute by seconds, as in 00:14:59. An end may be its interval's last minute, 23:59."""
+    spacing = np.median(np.abs(np.diff(wall))) if len(wall) > 1 else 0
+    rounded = (wall + 30) // 60 * 60
+    is_near = np.abs(rounded - wall) <= 10
+    if spacing >= 55 and is_near.mean() > 0.9:
+        wall = np.where(is_near, rounded, wall)
+    later = wall + 60 * (wall % _FIVE_MINUTES == _FIVE_MINUTES - 60)
+    return later if at_end and spacing != 60 and (later % _FIVE_MINUTES == 0).mean() > 0.9 else wall

@@ -6,11 +6,12 @@ from abc import ABC, abstractmethod
 from array import array
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime
 
 from armeo.core.limits import MAX_COLUMNS, MAX_ROWS
 from armeo.core.text import did_you_mean, quote, quote_all
-from armeo.series.header import SAMPLE_ROWS, Row, filled_width, header_key, header_text
-from armeo.series.numbers import Cell, is_number
+from armeo.series.header import SAMPLE_ROWS, HeaderGuess, Row, filled_width, header_key, header_text
+from armeo.series.numbers import Cell
 from armeo.series.request import DecimalMark, SeriesError
 
 # A pass over a long file is slow, so it also takes columns that other series will want, up to this many.
@@ -28,6 +29,12 @@ class Table(ABC):
     sheet: str | None = None
     # The mark to assume where no value shows it.
     usual_mark: DecimalMark | None = None
+    # Without a header, the columns are named 1, 2, 3 and so on.
+    has_header = True
+    # The cells above the header.
+    title: Sequence[Cell] = ()
+    # From when a spreadsheet counts its days.
+    day_zero = datetime(1899, 12, 30)
 
     def __init__(
         self, header: Sequence[Cell], sample: Sequence[Sequence[Cell]], wanted: Collection[str]
@@ -41,6 +48,8 @@ class Table(ABC):
         self._columns: dict[int, list[Cell]] = {}
         # Of each row, once a column has been read.
         self.lines: Sequence[int] = ()
+        # By row, why its cells may have slid into other columns.
+        self.misfits: dict[int, str] = {}
 
     def matches(self, name: str) -> list[int]:
         key = header_key(name)
@@ -49,6 +58,16 @@ class Table(ABC):
 
     def position(self, name: str, key: str) -> int:
         matches = self.matches(name)
+        if (
+            not matches
+            and name in map(str, range(1, len(self.names) + 1))
+            and not any(map(str.isdigit, self.names))
+        ):
+            return int(name) - 1
+        if not matches and not self.has_header:
+            first = quote_all(header_text(cell) for cell in self._sample[0])
+            fix = f"Give the column's position, from 1 to {len(self.names)}. The first row has {first}."
+            raise SeriesError(f"There is no column {quote(name)}: the file has no header. {fix}", key)
         if not matches:
             hint = did_you_mean(name, self.names) or " Name one of them."
             raise SeriesError(
@@ -65,63 +84,58 @@ class Table(ABC):
         return [row[position] if position < len(row) else "" for row in self._sample]
 
     def columns(self, positions: Sequence[int]) -> list[list[Cell]]:
-        if any(at not in self._columns for at in positions):
+        if missing := [at for at in positions if at not in self._columns]:
             room = max(_COLUMNS_AT_ONCE, _CELLS_AT_ONCE // len(self.lines) if self.lines else 0)
-            batch = list(dict.fromkeys([*positions, *self._upcoming]))[: max(room, len(positions))]
+            batch = list(dict.fromkeys([*missing, *self._upcoming]))[: max(room, len(missing))]
             self._upcoming = [at for at in self._upcoming if at not in batch]
-            self._columns.clear()
-            self._columns = dict(zip(batch, self._read(batch), strict=True))
+            if len(self._columns) + len(batch) > 2 * room:
+                self._columns = {at: self._columns[at] for at in positions if at in self._columns}
+            self._columns |= zip(batch, self.read(batch), strict=True)
         return [self._columns[at] for at in positions]
 
-    def check_rows(self, rows: Sequence[int]) -> None:  # noqa: B027
-        """Refuse rows whose cells may have slid into other columns."""
-
     @abstractmethod
-    def _read(self, positions: list[int]) -> list[list[Cell]]:
-        """The whole of these columns. Sets `lines`."""
+    def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
+        """These columns in the given rows, which ascend. Reading them whole sets `lines` and `misfits`."""
 
 
 class RowTable(Table):
     """A table in a format that is read row by row."""
 
-    def __init__(self, head: Sequence[Row], position: int, wanted: Collection[str]) -> None:
-        self._header = head[position]
-        self._usual_width = 0
-        self._misfits: dict[int, int] = {}
-        sample = [row.cells for row in head[position + 1 :]]
+    def __init__(self, head: Sequence[Row], guess: HeaderGuess, wanted: Collection[str]) -> None:
+        self._header = head[guess.position]
+        self.title = [cell for row in head[: guess.position] for cell in row.cells]
+        self.has_header = not guess.is_data
+        sample = [row.cells for row in head[guess.position + self.has_header :]]
+        if guess.is_data:
+            width = max(Counter(map(filled_width, sample)).most_common(1)[0][0], guess.width)
+            self._header = Row(self._header.line - 1, [str(at + 1) for at in range(width)])
         super().__init__(self._header.cells, sample, wanted)
-        if sample:
-            self._usual_width = min(Counter(map(len, sample)).most_common(1)[0][0], len(self.names))
-        full_rows = (cells for cells in sample if len(cells) == len(self._header.cells))
-        self._least_filled = min(map(filled_width, full_rows), default=len(self.names))
-
-    def _has_slid(self, cells: Sequence[Cell]) -> bool:
-        """An empty last column has room for the digits that an unquoted comma pushes along."""
-        filled = filled_width(cells)
-        return filled > len(self.names) or (
-            len(cells) > len(self._header.cells)
-            and filled > self._least_filled
-            and is_number(cells[filled - 1])
-        )
 
     @abstractmethod
     def _rows(self) -> Iterator[tuple[int, Sequence[Cell]]]:
         """Each row that is not empty, with its line."""
 
-    def _read(self, positions: list[int]) -> list[list[Cell]]:
+    def _misfit(self, cells: Sequence[Cell]) -> str | None:
+        return None
+
+    def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
         columns: list[list[Cell]] = [[] for _ in positions]
         targets = list(zip(positions, columns, strict=True))
-        lines = array("q")
-        width = len(self.names)
+        chosen = None if rows is None else {self.lines[row] for row in rows}
+        repeated = self._header.cells if self.has_header else None
+        lines, width = array("q"), len(self.names)
         for line, cells in self._rows():
-            if line <= self._header.line or cells == self._header.cells:
+            if line <= self._header.line or cells == repeated or (chosen and line not in chosen):
                 continue
-            if len(cells) != width:
-                if len(cells) < self._usual_width or self._has_slid(cells):
-                    self._misfits[len(lines)] = len(cells)
+            if rows is None and (message := self._misfit(cells)):
+                self.misfits[len(lines)] = message
+            if len(cells) < width:
                 cells = [*cells, *[""] * (width - len(cells))]
             lines.append(line)
             for position, column in targets:
                 column.append(cells[position])
-        self.lines = lines
+            if chosen and len(lines) == len(chosen):
+                break
+        if rows is None:
+            self.lines = lines
         return columns

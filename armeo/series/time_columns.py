@@ -1,38 +1,111 @@
-"""Find the column, or the pair of columns, that says when each row is."""
+"""Find the columns that say when each row is."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from enum import Enum, auto
+from enum import IntEnum, auto
+from functools import partial
 
-from armeo.core.text import quote, quote_all
-from armeo.series.header import is_blank
-from armeo.series.numbers import Cell, is_number, whole_number
+from armeo.core.text import fold, quote, quote_all
+from armeo.series.header import header_text, is_blank
+from armeo.series.numbers import RECALCULATE, Cell, is_number, whole_number
 from armeo.series.request import Request, SeriesError
-from armeo.series.stamp_ranges import are_ranges, start_of_range
-from armeo.series.stamp_text import DAY, parse_clock, parse_day, split_stamp
+from armeo.series.stamp_text import (
+    DAY,
+    MONTHS,
+    are_ranges,
+    parse_clock,
+    parse_day,
+    period_number,
+    split_stamp,
+    start_of_range,
+)
 from armeo.series.table import Table
+from armeo.series.zones import MARKS, words_of, zone_named
 
+_DATE_WORDS = re.compile(r"date|datum|stamp|fecha", re.IGNORECASE)
 _TIME_WORDS = re.compile(r"time|date|zeit|datum|stamp|epoch|unix|^(?:day|tag|ts)$", re.IGNORECASE)
-HOUR_WORDS = {"time", "hour", "hr", "h", "he", "stunde", "heure", "hora", "ora"}
+HOUR_WORDS = {
+    "time",
+    "hour",
+    "hours",
+    "hr",
+    "h",
+    "he",
+    "stunde",
+    "heure",
+    "hora",
+    "ora",
+    "uur",
+    "godzina",
+    "hodina",
+}
+PERIOD_WORDS = {
+    "period",
+    "periode",
+    "periodo",
+    "período",
+    "interval",
+    "intervall",
+    "sp",
+    "hh",
+    "half",
+    "halfhour",
+}
+PERIOD_WORDS |= {"quarter", "qh", "viertelstunde", "slot", "isp", "ptu", "tp", "block", "時刻コード"}
+PERIOD_WORDS |= {"settlementperiod", "periodid", "tradingperiod"}
+MINUTE_WORDS = {"minute", "minutes", "min", "mn", "mi", "minuto"}
 _FILLER_WORDS = {"of", "the", "day", "ending", "beginning", "no", "number", "delivery", "local", "utc"}
+_FILLER_WORDS |= {"end", "settlement", "trading", "opr", "operating", "id"}
 _START_WORDS = {"start", "starting", "begin", "beginning", "from", "von", "beginn", "anfang", "début"}
-_END_WORDS = {"end", "ending", "to", "until", "bis", "ende", "fin"}
+_END_WORDS = {
+    "end",
+    "ending",
+    "ended",
+    "he",
+    "to",
+    "until",
+    "bis",
+    "ende",
+    "fin",
+    "hasta",
+    "hourending",
+    "endtime",
+}
 # A time of day, or a year beside a month.
 _LIKE_A_TIME = re.compile(
     r"\d:\d\d|\b(?:19|20)\d\d[-/.](?:\d\d?|[a-z]{3,9})\b|\b(?:\d\d?[-/.]|[a-z]{3,9}[-/ ])(?:19|20)\d\d\b",
     re.IGNORECASE,
 )
+# PVGIS stamps an hour in UTC, with the minute of its satellite image.
+_PVGIS = re.compile(r"(\d{8}):(\d\d)(\d\d)")
+WRITE_TIMES = "Write times like 2025-01-31 00:00, or set `time_column: none` to take the rows in order."
+Decoder = Callable[[Cell], str]
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     STAMP = auto()
     DATE = auto()
+    YEAR = auto()
+    MONTH = auto()
+    DAY = auto()
     CLOCK = auto()
-    HOUR_NUMBER = auto()
+    NUMBER = auto()  # of an hour or a period of the day
+    PART = auto()  # of an hour: its minutes, or the number of an interval
+    HALF = auto()  # AM or PM
+
+
+# The headers of columns of numbers, and the range of each.
+_NUMBERS = {
+    Kind.YEAR: ({"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno", "jaar"}, 1900, 2200),
+    Kind.MONTH: ({"month", "mo", "mm", "monat", "mois", "mes", "mese", "maand"}, 1, 12),
+    Kind.DAY: ({"day", "dy", "dd", "tag", "jour", "día", "dia", "giorno", "dag"}, 1, 31),
+    Kind.NUMBER: (HOUR_WORDS | PERIOD_WORDS, 0, 300),
+    Kind.PART: (MINUTE_WORDS, 0, 60),
+}
 
 
 @dataclass(frozen=True)
@@ -41,11 +114,7 @@ class TimeColumn:
     name: str
     kind: Kind
     # Writes a cell as ISO text, in a column that holds times as numbers or as ranges.
-    decode: Callable[[Cell], str] | None = None
-
-    @property
-    def holds_ranges(self) -> bool:
-        return self.decode is start_of_range
+    decode: Decoder = str
 
     @property
     def words(self) -> set[str]:
@@ -55,9 +124,9 @@ class TimeColumn:
     def marks_end(self) -> bool:
         return bool(self.words & _END_WORDS) and not self.words & _START_WORDS
 
-
-def words_of(name: str) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+    @property
+    def counts_hours(self) -> bool:
+        return self.kind is Kind.NUMBER and is_headed(self.name, HOUR_WORDS)
 
 
 def is_headed(name: str, words: set[str]) -> bool:
@@ -65,137 +134,242 @@ def is_headed(name: str, words: set[str]) -> bool:
     return bool(words_of(name) & words) and words_of(name) <= words | _FILLER_WORDS
 
 
-def find_time_columns(table: Table, request: Request, values_at: int) -> tuple[TimeColumn, ...]:
-    """One column, a date and a time of day, or none if the rows are just numbered or in order."""
-    if request.time_column:
-        if [name.lower() for name in request.time_column] == ["none"] and not table.matches("none"):
-            return ()
-        return _named(table, request.time_column, values_at)
-    found = _all_time_columns(table, values_at)
-    stamps, dates, clocks, hours = ([column for column in found if column.kind is kind] for kind in Kind)
-    if stamps:
-        return (_only(stamps, request),)
-    if not dates:
-        _refuse_unread_times(table, {values_at, *(column.position for column in found)})
-        return (_only(clocks, request),) if clocks else ()
-    date = _only(dates, request)
-    return (date, _only(clocks or hours, request, date)) if clocks or hours else (date,)
+def month_or_number(cell: Cell) -> int | None:
+    return MONTHS.get(fold(str(cell)).rstrip(".")) or period_number(cell)
 
 
-def _refuse_unread_times(table: Table, known: set[int]) -> None:
+def has_dates(table: Table, positions: Iterable[int]) -> bool:
+    return any(column.kind <= Kind.DAY for column in _Finder(table, MARKS).all_of(list(positions)))
+
+
+def zone_label(table: Table, columns: Sequence[TimeColumn]) -> str | None:
+    """A time column's header, or a column of zones with its first value, if that names a clock."""
+    labels = [column.name + " (UTC)" * (column.decode in _FROM_PVGIS) for column in reversed(columns)]
+    for position, name in enumerate(table.names):
+        if fold(name).replace("_", "") in ("timezone", "tz", "zeitzone"):
+            labels.append(f"{name}: {table.sample(position)[0]}")
+    return next(filter(zone_named, labels), None)
+
+
+def find_time_columns(
+    table: Table, request: Request, values_at: int, marks: Mapping[str, int], has_start: bool
+) -> tuple[TimeColumn, ...]:
+    """From the date down to the minute. There are none if the rows are just counted, or in order."""
+    names = request.time_column or ()
+    if [name.lower() for name in names] == ["none"] and not table.matches("none"):
+        return ()
+    finder = _Finder(table, marks)
+    named = finder.named(names)
+    found = finder.all_of([at for at in range(len(table.names)) if at != values_at])
+
+    def choices(*kinds: Kind) -> list[TimeColumn]:
+        """What is named finds its other half, without which a long file would be read from its first day."""
+        return [one for one in named if one.kind in kinds] or [one for one in found if one.kind in kinds]
+
+    if (stamps := choices(Kind.STAMP)) and (not named or stamps[0] in named):
+        return (finder.only(stamps, request),)
+    parts = [column for kind in (Kind.YEAR, Kind.MONTH, Kind.DAY) for column in choices(kind)[:1]]
+    if (dates := choices(Kind.DATE)) and not any(part in named for part in parts):
+        date = [finder.only(dates, request)]
+    elif len(parts) == 3 or (has_start and [part.kind for part in parts] == [Kind.MONTH, Kind.DAY]):
+        date = parts
+    else:
+        date = []
+        if not named:
+            _refuse_unread_times(table, {values_at, *(column.position for column in found)}, has_start)
+
+    times = choices(Kind.CLOCK, Kind.NUMBER)
+    clocks = [column for column in times if column.kind is Kind.CLOCK]
+    hours = [column for column in times if column.counts_hours or column in named]
+    periods = [column for column in times if column.kind is Kind.NUMBER and column not in hours]
+    if date and finder.repeats(date) and not clocks:
+        clocks = finder.numeric_clocks([one.position for one in named] or range(len(table.names)), values_at)
+    if not (times := clocks or hours or (periods[:1] if date and finder.repeats(date) else [])):
+        return tuple(date)
+    time = finder.only(times, request, date)
+    if not date and time.kind is Kind.NUMBER and finder.largest(time) > 25:
+        return ()
+    if time.kind is Kind.NUMBER and finder.repeats([*date, time]):
+        for part in [*choices(Kind.PART), *periods]:
+            if part != time and not finder.repeats([*date, time, part]):
+                is_of_day = part.kind is Kind.NUMBER and finder.largest(part) > 12
+                return (*date, part) if is_of_day else (*date, time, replace(part, kind=Kind.PART))
+    return (*date, time, *choices(Kind.HALF)[:1])
+
+
+def _refuse_unread_times(table: Table, known: set[int], has_start: bool) -> None:
     """Passed over, they would leave the rows to be taken in the file's order, whichever day they are of."""
     for position, name in enumerate(table.names):
-        cells = [cell for cell in table.sample(position) if not is_blank(cell)]
-        alike = [cell for cell in cells if not is_number(cell) and _LIKE_A_TIME.search(str(cell)[:100])]
-        if position not in known and len(set(alike)) > 1 and 2 * len(alike) > len(cells):
+        texts = [header_text(cell)[:100] for cell in table.sample(position) if not is_blank(cell)]
+        is_dates = has_start and _DATE_WORDS.search(name)
+        alike = [
+            text
+            for text in texts
+            if (not is_number(text) and _LIKE_A_TIME.search(text))
+            or (text.startswith("=") and _TIME_WORDS.search(name))
+            or (is_dates and re.search(r"\d\D+\d|\d{5}|\d\W*[a-z]{3}|[a-z]{3}\W*\d", text, re.IGNORECASE))
+        ]
+        if position not in known and len(set(alike)) > 1 and 2 * len(alike) > len(texts):
             raise SeriesError(
                 f"Column {quote(name)} seems to hold times, but {quote(alike[0])} cannot be read as one. "
-                "Write times like 2025-01-31 00:00, or set `time_column: none` to take the rows in "
-                "their order, one a step.",
+                + (RECALCULATE if alike[0].startswith("=") else WRITE_TIMES),
                 "time_column",
             )
 
 
-def _all_time_columns(table: Table, values_at: int) -> list[TimeColumn]:
-    columns = (_classify(table, at, named=False) for at in range(len(table.names)) if at != values_at)
-    return [column for column in columns if column]
+class _Finder:
+    """Tells what a column holds, by its header and its first rows."""
 
+    def __init__(self, table: Table, marks: Mapping[str, int]) -> None:
+        self._table, self._marks = table, marks
 
-def _named(table: Table, names: Sequence[str], values_at: int) -> tuple[TimeColumn, ...]:
-    columns = []
-    for name in names:
-        position = table.position(name, "time_column")
-        if not (column := _classify(table, position, named=True)):
-            example = next((cell for cell in table.sample(position) if not is_blank(cell)), "")
-            message = (
-                f"Column {quote(name)} holds no times: it starts with {quote(example)}. "
-                "Write times like 2025-01-31 00:00."
-            )
-            raise SeriesError(message, "time_column")
-        columns.append(column)
-    columns.sort(key=lambda column: column.kind.value)
-    if len(columns) == 2:
-        if columns[0].kind is not Kind.DATE or columns[1].kind is Kind.DATE or columns[1].kind is Kind.STAMP:
+    def all_of(self, positions: list[int]) -> list[TimeColumn]:
+        if not self._table.has_header:  # Then the times are the first columns.
+            return self._in_order([at for index, at in enumerate(positions) if at == index], named=False)
+        found = [column for at in positions if (column := self._by_header(at) or self._by_cells(at))]
+        if all(column.kind > Kind.DAY for column in found):
+            found += [column for at in positions if (column := self._decoded(at, [_from_digits]))]
+        return found
+
+    def named(self, names: Sequence[str]) -> list[TimeColumn]:
+        positions = [self._table.position(name, "time_column") for name in names]
+        columns = self._in_order(positions, named=True)
+        for at in set(positions) - {column.position for column in columns}:
             raise SeriesError(
-                "Two columns must be a date and a time of day. Name those, or one column.", "time_column"
+                f"Column {quote(self._table.names[at])} holds no times: it starts with "
+                f"{quote(header_text([*self._cells(at), ''][0]))}. Write times like 2025-01-31 00:00.",
+                "time_column",
             )
-        return tuple(columns)
-    if columns[0].kind is Kind.STAMP:
-        return (columns[0],)
-    # Half of a pair finds its other half, without which a long file would be read from its first day.
-    is_date = columns[0].kind is Kind.DATE
-    halves = (Kind.CLOCK, Kind.HOUR_NUMBER) if is_date else (Kind.DATE,)
-    others = [column for column in _all_time_columns(table, values_at) if column.kind in halves]
-    if len(others) == 1:
-        return (columns[0], others[0]) if is_date else (others[0], columns[0])
-    if others and not is_date:
-        message = (
-            f"The date may be in {quote_all(column.name for column in others)}. "
-            "Write `time_column: [DATE, TIME]`."
-        )
-        raise SeriesError(message, "time_column")
-    return () if columns[0].kind is Kind.HOUR_NUMBER else (columns[0],)
+        kinds = [column.kind for column in columns]
+        if len(set(kinds)) < len(kinds) or (Kind.STAMP in kinds and len(kinds) > 1):
+            raise SeriesError(
+                "Several columns must be a date and a time of day. Name those, or one column.", "time_column"
+            )
+        return columns
 
+    def _in_order(self, positions: Sequence[int], named: bool) -> list[TimeColumn]:
+        """Columns that are meant as times, so that numbers go on from year to month, day, hour and minute."""
+        follows = {Kind.YEAR: [Kind.MONTH], Kind.MONTH: [Kind.DAY], Kind.NUMBER: [Kind.PART]}
+        columns: list[TimeColumn] = []
+        for at in positions:
+            kinds = (
+                follows.get(columns[-1].kind, [Kind.NUMBER])
+                if columns
+                else [Kind.YEAR, *[Kind.NUMBER] * named]
+            )
+            headed = self._by_header(at)
+            if column := (
+                (headed if headed and headed.kind is not Kind.NUMBER else None)
+                or next((column for kind in kinds if (column := self._numbers(at, kind))), None)
+                or self._by_cells(at, is_meant=named or at == 0)
+                or self._decoded(at, [_from_digits])
+                or next(iter(self.numeric_clocks([at] if named or columns else [])), None)
+            ):
+                columns.append(column)
+        return columns
 
-def _only(columns: list[TimeColumn], request: Request, date: TimeColumn | None = None) -> TimeColumn:
-    if len(columns) == 1:
-        return columns[0]
-    starts = [column for column in columns if column.words & _START_WORDS and not column.words & _END_WORDS]
-    ends = [column for column in columns if column.marks_end]
-    if len(columns) == 2 and len(starts) == len(ends) == 1:
-        return ends[0] if request.stamps == "end" and columns[0].kind is not Kind.DATE else starts[0]
-    choice = f"[{quote(date.name)}, {quote(columns[0].name)}]" if date else quote(columns[0].name)
-    raise SeriesError(
-        f"Several columns hold times: {quote_all(column.name for column in columns)}. "
-        f"Choose with `time_column`, such as `time_column: {choice}`.",
-        "time_column",
-    )
+    def _cells(self, position: int) -> list[Cell]:
+        return [cell for cell in self._table.sample(position) if not is_blank(cell)]
 
+    def _column(self, position: int, kind: Kind, decode: Decoder = str) -> TimeColumn:
+        return TimeColumn(position, self._table.names[position], kind, decode)
 
-def _classify(table: Table, position: int, named: bool) -> TimeColumn | None:
-    name = table.names[position]
-    cells = [cell for cell in table.sample(position) if not is_blank(cell)]
-    if not cells:
+    def _by_header(self, at: int) -> TimeColumn | None:
+        name = re.sub(r"(?i)(?<=day)[ _]?of[ _]?month", "", self._table.names[at])
+        kinds = (kind for kind, (words, _, _) in _NUMBERS.items() if is_headed(name, words))
+        return next((column for kind in kinds if (column := self._numbers(at, kind))), None)
+
+    def _numbers(self, at: int, kind: Kind) -> TimeColumn | None:
+        _, least, most = _NUMBERS[kind]
+        cells = self._cells(at)
+        numbers = [number for number in map(month_or_number, cells) if number is not None]
+        fits = numbers and 2 * len(numbers) >= len(cells) and least <= min(numbers) and max(numbers) <= most
+        return self._column(at, kind) if fits else None
+
+    def _by_cells(self, at: int, is_meant: bool = False) -> TimeColumn | None:
+        texts = [
+            cell if isinstance(cell, str) and not cell.strip().isdigit() else "" for cell in self._cells(at)
+        ]
+        if not texts:
+            return None
+        if {text.strip().lower() for text in texts} <= {"am", "pm"}:
+            return self._column(at, Kind.HALF)
+        if minutes := {parts[3] for text in texts if (parts := _PVGIS.fullmatch(text.strip()))}:
+            return self._column(at, Kind.STAMP, _FROM_PVGIS[len(minutes) > 1])
+        if is_meant or _TIME_WORDS.search(self._table.names[at]):
+            serial = _from_serial_1904 if self._table.day_zero.year == 1904 else _from_serial
+            if column := self._decoded(at, [_from_digits, serial, _from_unix_time]):
+                return column
+        if are_ranges(texts) and (kind := self._kind(list(map(start_of_range, texts)))):
+            return self._column(at, kind, start_of_range)
+        return self._column(at, kind) if (kind := self._kind(texts)) else None
+
+    def _decoded(self, at: int, decoders: Iterable[Decoder]) -> TimeColumn | None:
+        for decode in decoders:
+            texts = [decode(cell) for cell in self._cells(at)]
+            if texts and sum(not text for text in texts) <= len(texts) // 10 and (kind := self._kind(texts)):
+                return self._column(at, kind, decode)
         return None
-    if named or is_headed(name, HOUR_WORDS):
-        numbers = [whole_number(cell) for cell in cells]
-        if (
-            _mostly([number is not None for number in numbers])
-            and max(filter(None, numbers), default=0) <= 25
-        ):
-            return TimeColumn(position, name, Kind.HOUR_NUMBER)
-    if named or _TIME_WORDS.search(name):
-        for decode in (_from_digits, _from_excel_serial, _from_unix_time):
-            texts = [decode(cell) for cell in cells]
-            if sum(not text for text in texts) <= len(texts) // 10 and (kind := _kind(texts)):
-                return TimeColumn(position, name, kind, decode)
-    texts = [cell if isinstance(cell, str) and not cell.strip().isdigit() else "" for cell in cells]
-    if are_ranges(texts) and (kind := _kind(list(map(start_of_range, texts)))):
-        return TimeColumn(position, name, kind, start_of_range)
-    kind = _kind(texts)
-    return TimeColumn(position, name, kind) if kind else None
+
+    def numeric_clocks(self, positions: Iterable[int], values_at: int | None = None) -> list[TimeColumn]:
+        """Times of day written as 1315, or as a share of the day. Only a date beside them tells."""
+        columns = []
+        for at in positions:
+            name, numbers = self._table.names[at], set(map(_plain_number, self._cells(at)))
+            is_meant = (
+                values_at is None or _TIME_WORDS.search(name) or is_headed(name, _NUMBERS[Kind.NUMBER][0])
+            )
+            is_counted = all(number.is_integer() for number in numbers) and any(
+                number % 5 for number in numbers
+            )
+            if at != values_at and is_meant and len(numbers) > 2 and not is_counted:
+                columns.append(self._decoded(at, [_from_hhmm if max(numbers) > 1 else _from_share]))
+        return [column for column in columns if column]
+
+    def _kind(self, texts: list[str]) -> Kind | None:
+        if not _mostly([any(sign in text for sign in ":-/ T年") or text.count(".") > 1 for text in texts]):
+            return None
+        parts = [(day, text, parse_clock(text, self._marks)) for day, text in map(split_stamp, texts)]
+        if _mostly([parse_day(day) is not None and (not text or bool(clock)) for day, text, clock in parts]):
+            return Kind.STAMP if any(clock and clock.seconds for _, _, clock in parts) else Kind.DATE
+        return (
+            Kind.CLOCK if _mostly([bool(clock) and not day.strip(" '") for day, _, clock in parts]) else None
+        )
+
+    def largest(self, column: TimeColumn) -> int:
+        return max(period_number(cell) or 0 for cell in self._cells(column.position))
+
+    def repeats(self, columns: Sequence[TimeColumn]) -> bool:
+        """Whether these columns leave many rows at one time."""
+        rows = list(zip(*(self._table.sample(column.position) for column in columns), strict=True))
+        return 4 * len(set(rows)) <= 3 * len(rows)
+
+    def only(
+        self, columns: list[TimeColumn], request: Request, date: Sequence[TimeColumn] = ()
+    ) -> TimeColumn:
+        if len(columns) == 1:
+            return columns[0]
+        starts = [
+            column for column in columns if column.words & _START_WORDS and not column.words & _END_WORDS
+        ]
+        ends = [column for column in columns if column.marks_end]
+        if len(columns) == 2 and len(starts) == len(ends) == 1:
+            return ends[0] if request.stamps == "end" and columns[0].kind is not Kind.DATE else starts[0]
+        # A time of export or of issue stays the same for many rows.
+        best = min(
+            columns,
+            key=lambda column: (self.repeats([column]), column.marks_end != (request.stamps == "end")),
+        )
+        choice = f"[{quote_all(column.name for column in (*date, best))}]" if date else quote(best.name)
+        raise SeriesError(
+            f"Several columns hold times: {quote_all(column.name for column in columns)}. "
+            f"Choose with `time_column`, such as `time_column: {choice}`.",
+            "time_column",
+        )
 
 
 def _mostly(flags: list[bool]) -> bool:
     return 2 * sum(flags) >= len(flags)
-
-
-def _kind(texts: list[str]) -> Kind | None:
-    if not _mostly(
-        [any(sign in text for sign in ":-/ T") or text.count(".") > 1 or text.isdigit() for text in texts]
-    ):
-        return None
-    parts = [split_stamp(text) for text in texts]
-    clocks = [parse_clock(clock) if clock else None for _, clock in parts]
-    if _mostly(
-        [
-            parse_day(day) is not None and (not text or bool(clock))
-            for (day, text), clock in zip(parts, clocks, strict=True)
-        ]
-    ):
-        return Kind.STAMP if any(clock and clock.seconds for clock in clocks) else Kind.DATE
-    is_clock = [bool(clock) and not day.strip(" '") for (day, _), clock in zip(parts, clocks, strict=True)]
-    return Kind.CLOCK if _mostly(is_clock) else None
 
 
 def _from_digits(cell: Cell) -> str:
@@ -207,25 +381,37 @@ def _from_digits(cell: Cell) -> str:
     return f"{digits[:8]} {digits[8:10]}:{digits[10:12]}:{digits[12:]}"
 
 
-def _from_excel_serial(cell: Cell) -> str:
+def _from_hhmm(cell: Cell) -> str:
+    number = whole_number(cell)
+    return "" if number is None else f"{number // 100}:{number % 100:02}"
+
+
+def _from_share(cell: Cell) -> str:
+    minutes = _plain_number(cell) * 1440
+    return f"{round(minutes) // 60}:{round(minutes) % 60:02}" if 0 <= minutes <= 1440 else ""
+
+
+def _from_serial(cell: Cell, day_zero: datetime = Table.day_zero) -> str:
     days = _plain_number(cell)
-    if not 30_000 <= days <= 80_000:
-        return ""
-    return (datetime(1899, 12, 30) + timedelta(seconds=round(days * DAY))).isoformat()
+    return (day_zero + timedelta(seconds=round(days * DAY))).isoformat() if 30_000 <= days <= 80_000 else ""
 
 
 def _from_unix_time(cell: Cell) -> str:
-    number = _plain_number(cell)
-    seconds = next((number / unit for unit in (1, 1e3, 1e6, 1e9) if 5e8 <= number / unit <= 4e9), None)
-    return (
-        ""
-        if seconds is None
-        else f"{(datetime(1970, 1, 1) + timedelta(seconds=round(seconds))).isoformat()}Z"
-    )
+    for seconds in (_plain_number(cell) / unit for unit in (1, 1e3, 1e6, 1e9)):
+        if 5e8 <= seconds <= 4e9:
+            return f"{(datetime(1970, 1, 1) + timedelta(seconds=round(seconds))).isoformat()}Z"
+    return ""
 
 
 def _plain_number(cell: Cell) -> float:
     try:
         return float(cell.replace(",", ".")) if isinstance(cell, str) else cell
     except ValueError:
-        return 0.0
+        return -1.0
+
+
+_from_serial_1904 = partial(_from_serial, day_zero=datetime(1904, 1, 1))
+_FROM_PVGIS = (
+    lambda cell: _PVGIS.sub(r"\1 \2:00", str(cell)),
+    lambda cell: _PVGIS.sub(r"\1 \2:\3", str(cell)),
+)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 
 from armeo.core.text import quote
 from armeo.series.numbers import Cell, is_number, whole_number
-from armeo.series.request import SeriesError
+from armeo.series.request import Horizon, Request, SeriesError
+from armeo.series.stamp_text import period_number
 from armeo.series.table import Table
-from armeo.series.time_columns import HOUR_WORDS, is_headed
+from armeo.series.time_columns import HOUR_WORDS, WRITE_TIMES, TimeColumn, is_headed
 
 _COUNTER_WORDS = {"step", "timestep", "hour", "stunde", "heure", "hora"}
 # Elsewhere these may head a temperature or a tariff period.
@@ -21,7 +23,35 @@ _SUMMARY = re.compile(
 )
 
 
-def rows_in_order(table: Table, values_at: int, steps: int) -> list[int]:
+def hours_are_steps(
+    table: Table, columns: Sequence[TimeColumn], values_at: int, request: Request, horizon: Horizon
+) -> bool:
+    """Whether a column of hours, with no dates, only counts the plan's steps. If not, it is a profile."""
+    start = request.start or horizon.start
+    if start is None:
+        return True
+    cells, _ = table.columns([columns[0].position, values_at])
+    hours = [hour for hour in map(period_number, cells) if hour is not None]
+    if sum(a > b for a, b in pairwise(hours)) > sum(a < b for a, b in pairwise(hours)):
+        hours.reverse()
+    shifts = (0,) if 0 in hours else (1,) if 24 in hours else (0, 1)
+    is_spaced = horizon.step_hours == 1 or any(b - a != 1 for a, b in pairwise(hours))
+    is_own_clock = request.start or request.timezone
+    if len(hours) == horizon.steps and hours[0] - start.hour in shifts and is_spaced and not is_own_clock:
+        return True
+    if len(hours) > 25 and len(columns) == 1:
+        raise SeriesError(
+            f"Column {quote(columns[0].name)} has no dates, and its {len(hours):,} rows from hour {hours[0]} "
+            f"are not the plan's {horizon.steps:,} steps from {start:%H:%M}. {WRITE_TIMES}",
+            "time_column",
+        )
+    return False
+
+
+def rows_in_order(table: Table, values_at: int, request: Request, steps: int) -> list[int]:
+    if request.start:
+        fix = "Name it with `time_column`, or remove `start`."
+        raise SeriesError(f"`start` needs a column of times, and none was found. {fix}", "start")
     counter_at = next(
         (at for at in range(len(table.names)) if at != values_at and _is_counter(table, at)), None
     )

@@ -1,20 +1,32 @@
-"""Pick the rows that cover the horizon, each moment once, and weigh them into steps."""
+"""Lay a plan's steps over a series' intervals, see that they are covered, and weigh the readings."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
+from numpy.typing import NDArray
 
-from armeo.series.clocks import Integers, show, to_instants, utc_offset, wall_seconds
-from armeo.series.request import Horizon, Request, SeriesError
-from armeo.series.stamp_text import DAY, HOUR
-from armeo.series.stamps import Stamps
+from armeo.core.limits import MAX_ROWS
+from armeo.core.text import quote
+from armeo.series.clocks import Integers, both_offsets, show, utc_offset, wall_seconds
+from armeo.series.intervals import Intervals, find_intervals
+from armeo.series.layouts import how_to_choose
+from armeo.series.request import Horizon, Request, SeriesError, file_zone
+from armeo.series.stamp_text import DAY, HOUR, start_of_range
+from armeo.series.stamps import NONE, Stamps, seem_to_be_ends
+from armeo.series.table import Table
+from armeo.series.time_columns import TimeColumn, zone_label
+from armeo.series.zones import zone_named
 
-# Rows this near the horizon are looked at; it is more than any two clocks differ by.
-_MARGIN = 2 * DAY
+
+def step_seconds(step_hours: float) -> int:
+    """Five minutes can only be typed roughly, as 0.0833 hours."""
+    minutes = step_hours * 60
+    is_whole = abs(minutes - round(minutes)) < 0.005 * min(minutes, 10)
+    return round(minutes) * 60 if is_whole else max(round(minutes * 60), 1)
 
 
 @dataclass(frozen=True)
@@ -25,288 +37,293 @@ class Window:
     begins: Integers
     ends: Integers
     edges: Integers
-    # The UTC offset of the clock on which a start without a zone was read, if the file has one.
-    start_offset: int | None
 
     @property
     def is_hourly(self) -> bool:
         return bool((self.ends - self.begins == HOUR).all())
 
-    def per_step(self, readings: Sequence[float], is_energy: bool) -> list[float]:
-        """The mean power of each step. A row that is longer than a step is spread evenly."""
-        cuts = np.sort(np.concatenate([self.edges, self.begins[1:]]), kind="stable")
-        cuts = cuts[np.concatenate([[True], np.diff(cuts) > 0])]
-        row = np.searchsorted(self.begins, cuts[:-1], side="right") - 1
-        step_seconds = self.edges[1] - self.edges[0]
-        weights = np.diff(cuts) / ((self.ends - self.begins)[row] if is_energy else step_seconds)
-        with np.errstate(over="ignore", invalid="ignore"):
-            totals = np.add.reduceat(
-                np.array(readings)[row] * weights, np.searchsorted(cuts, self.edges[:-1])
-            )
-            return (totals / (step_seconds / HOUR) if is_energy else totals).tolist()
-
-    def per_step_or_nan(self, readings: Sequence[float], is_energy: bool) -> np.ndarray:
-        """Like `per_step` for rows with gaps and overlaps, which leave their steps NaN."""
+    def per_step(self, readings: Sequence[float], is_energy: bool) -> NDArray[np.float64]:
+        """The mean power of each step, or NaN unless one reading covers each moment. Long rows are spread."""
         values = np.array(readings)
-        is_copy = (np.diff(self.begins) == 0) & (np.diff(values) == 0)
-        kept = np.concatenate([[True], ~is_copy])
+        kept = np.r_[
+            True, (np.diff(self.begins) != 0) | (values[1:] != values[:-1])
+        ]  # A copy is no conflict.
         begins, ends, values = self.begins[kept], self.ends[kept], values[kept]
-        cuts = np.unique(np.concatenate([self.edges, begins, ends]))
-        begun = np.searchsorted(begins, cuts[:-1], side="right")
-        is_single = begun - np.searchsorted(np.sort(ends), cuts[:-1], side="right") == 1
-        power = values / ((ends - begins) / HOUR) if is_energy else values
-        shares = np.where(is_single, power[begun - 1], np.nan) * (np.diff(cuts) / np.diff(self.edges[:2]))
-        return np.add.reduceat(shares, np.searchsorted(cuts, self.edges[:-1]))
+        cuts = np.unique(np.concatenate([self.edges, begins, ends]).clip(self.edges[0], self.edges[-1]))
+        row = np.searchsorted(begins, cuts[:-1], side="right") - 1
+        is_single = (row == np.searchsorted(np.sort(ends), cuts[:-1], side="right")) & (ends[row] > cuts[:-1])
+        step = self.edges[1] - self.edges[0]
+        weights = np.diff(cuts) / ((ends - begins)[row] if is_energy else step)
+        with np.errstate(over="ignore", invalid="ignore"):
+            shares = np.where(is_single, values[row], np.nan) * weights
+            totals = np.add.reduceat(shares, np.searchsorted(cuts, self.edges[:-1]))
+            return totals / (step / HOUR) if is_energy else totals
 
 
-def step_seconds(step_hours: float) -> int:
-    """Five minutes can only be typed roughly, as 0.0833 hours."""
-    minutes = step_hours * 60
-    return (
-        round(minutes) * 60
-        if abs(minutes - round(minutes)) < 0.005 * min(minutes, 10)
-        else max(round(minutes * 60), 1)
-    )
+class Timeline:
+    """A series' intervals, found once, from which the rows of any horizon are picked."""
 
+    def __init__(
+        self,
+        table: Table,
+        columns: Sequence[TimeColumn],
+        values_at: int,
+        stamps: Stamps,
+        request: Request,
+        horizon: Horizon,
+    ) -> None:
+        self._table, self._request = table, request
+        self._known = [*(column.position for column in columns), values_at]
+        self._label = zone_label(table, columns)
+        start = request.start or horizon.start
+        zone = file_zone(request, horizon) if stamps.dated or start else None
+        if start and not stamps.dated:
+            stamps = replace(stamps, days=stamps.days + _on_file_clock(stamps, request, horizon) // DAY)
+        [cells] = table.columns([values_at])
+        self.intervals: Intervals = find_intervals(
+            stamps, cells, table.lines, zone, step_seconds(horizon.step_hours)
+        )
+        self._stamps, self._zone = self.intervals.stamps, zone
+        self._doubt = stamps.doubt
+        if not (
+            request.stamps or self._doubt or stamps.periods.any() or columns[-1].decode is start_of_range
+        ):
+            self._doubt = self._runs_to_midnight()
 
-def find_window(stamps: Stamps, request: Request, horizon: Horizon, lines: Sequence[int]) -> Window:
-    return _Search(stamps, request, horizon, lines).window()
+    def _runs_to_midnight(self) -> SeriesError | None:
+        """A file of whole days with end stamps runs from 00:30 to 00:00, or from 00:29 to 23:59."""
+        begins, ends = self.intervals.begins, self.intervals.ends
+        length = int(ends[0] - begins[0])
+        local = [
+            wall_seconds(datetime.fromtimestamp(at, UTC).astimezone(self._zone or UTC))
+            for at in begins[[0, -1]].clip(0).tolist()
+        ]
+        spans = [(self._stamps.wall.min(), self._stamps.wall.max()), local]
+        if not 60 < length <= HOUR or any(first % DAY == 0 for first, _ in spans):
+            return None
+        for first, last in spans:
+            if (first % DAY, last % DAY) in ((length, 0), (length - 60, DAY - 60)):
+                return seem_to_be_ends(
+                    f"The times run from {show(first, None, False)} to {show(last, None, False)}"
+                )
+        return None
 
-
-def whole_window(stamps: Stamps, request: Request, horizon: Horizon, lines: Sequence[int]) -> Window:
-    if not stamps.dated:
-        raise SeriesError("A history needs dates. Add them to the times.", "time_column")
-    return _Search(stamps, request, horizon, lines).whole()
-
-
-class _Search:
-    def __init__(self, stamps: Stamps, request: Request, horizon: Horizon, lines: Sequence[int]) -> None:
-        self._stamps, self._request, self._horizon, self._lines = stamps, request, horizon, lines
-        self._at_end = request.stamps == "end"
-        self._start = request.start or horizon.start
-        self._wall = stamps.wall
-        self._zone: tzinfo | None = None
-        if stamps.dated or self._start:
-            self._zone = request.timezone or horizon.timezone or (self._start.tzinfo if self._start else None)
-        if self._start and not stamps.dated:
-            self._wall = stamps.wall + self._on_file_clock(self._start) // DAY * DAY
-        self._step = step_seconds(horizon.step_hours)
-        self._span = horizon.steps * self._step
-        self._rough = self._wall if stamps.utc_offsets is None else self._wall - stamps.utc_offsets
-        self._cadence = _usual_spacing(self._rough) or (self._step if stamps.has_clock else DAY)
-
-    def _zone_of(self, start: datetime) -> tzinfo | None:
-        return start.tzinfo or (None if self._request.start else self._horizon.timezone) or self._zone
-
-    def _on_file_clock(self, start: datetime) -> int:
-        zone, offsets = self._zone_of(start), self._stamps.utc_offsets
-        if zone is None:
-            return wall_seconds(start)
-        moment = start.replace(tzinfo=zone)
-        if offsets is None:
-            return wall_seconds(moment.astimezone(self._zone))
-        return round(moment.timestamp()) + int(offsets[0])
-
-    def window(self) -> Window:
-        if self._span > 200 * 366 * DAY:
-            raise SeriesError("The plan spans over 200 years. Check time.steps and time.step_hours.")
-        first, start_offset = self._first_instant()
-        around = self._rough.min() if first is None else first
-        reach = _MARGIN + self._cadence
-        near = np.flatnonzero((self._rough >= around - reach) & (self._rough <= around + self._span + reach))
-        instants, skipped = self._instants(near)
-        if self._stamps.dated:  # A profile for any day just has no use for the skipped hour.
-            self._refuse_skipped(near[skipped], instants[skipped], around)
-        elif self._at_end and self._zone and self._stamps.utc_offsets is None:
-            skipped = to_instants(self._wall[near] - 1, self._zone, False)[1]
-        order = np.argsort(instants[~skipped], kind="stable")
-        near, instants = near[~skipped][order], instants[~skipped][order]
-        begins, ends = self._intervals(near, instants, around)
-        if first is None:
-            first = int(begins[0]) if len(begins) else int(around)
-        last = first + self._span
-        used = (ends > first) & (begins < last)
-        rows = self._stamps.rows[near[used]]
-        self._check_cover(rows, begins[used], ends[used], first, last)
-        if self._start is None and len(rows) < len(self._rough):
-            raise SeriesError(
-                f"{self._extent()}, which is longer than the plan. "
-                "Say where to begin, with time.start or `start`.",
-                "start",
-            )
-        edges = first + self._step * np.arange(self._horizon.steps + 1)
-        return Window(rows, begins[used], ends[used], edges, start_offset)
-
-    def whole(self) -> Window:
-        first, start_offset = self._first_instant()
-        instants, skipped = self._instants(np.arange(len(self._wall)))
-        near = np.flatnonzero(~skipped)[np.argsort(instants[~skipped], kind="stable")]
-        begins, ends = self._intervals(near, instants[near], -(2**40))
-        first = int(begins[0]) if first is None else first
-        first += (begins[0] - first) // self._step * self._step
-        edges = np.arange(first, ends.max() + self._step, self._step)
-        return Window(self._stamps.rows[near], begins, ends, edges, start_offset)
-
-    def _first_instant(self) -> tuple[int | None, int | None]:
-        """When the horizon starts, and the offset that this was read with."""
-        start, offsets = self._start, self._stamps.utc_offsets
+    def start_of(self, request: Request, horizon: Horizon) -> tuple[int, int | None]:
+        """When the horizon starts, and the offset of the clock on which that was read, if one is known."""
+        start = request.start or horizon.start
         if start is None:
-            return None, None
-        wall = wall_seconds(start)
-        zone = self._zone_of(start)
-        if zone is not None:
-            offset = utc_offset(wall, zone)
-        elif offsets is not None:
-            offset = int(offsets[np.argmin(np.abs(self._wall - wall))])
-            self._zone = timezone(timedelta(seconds=offset)) if abs(offset) < DAY else UTC
-        else:
-            return wall, None
+            return int(self.intervals.begins[0]), None
+        if self._doubt:
+            raise self._doubt.with_traceback(None)
+        wall, zone = wall_seconds(start), _start_zone(request, horizon)
+        if zone is None and not self.intervals.has_offsets:
+            named = self._label and zone_named(self._label)
+            return wall, utc_offset(wall, named) if named and not request.timezone else None
+        offset = (
+            utc_offset(wall, zone)
+            if zone
+            else int(self._stamps.offsets[np.argmin(np.abs(self._stamps.wall - wall))])
+        )
         return wall - offset, offset
 
-    def _instants(self, near: Integers) -> tuple[Integers, np.ndarray]:
-        if self._stamps.utc_offsets is None and self._zone is not None:
-            return to_instants(self._wall[near], self._zone, self._at_end)
-        return self._rough[near], np.zeros(len(near), dtype=bool)
-
-    def _refuse_skipped(self, positions: Integers, instants: Integers, first: int) -> None:
-        inside = positions[(instants >= first) & (instants < first + self._span)]
-        if len(inside):
+    def whole(self, request: Request, horizon: Horizon) -> Window:
+        """Every row, under steps of which one begins at the start."""
+        every, step = self.intervals, step_seconds(horizon.step_hours)
+        first, _ = self.start_of(request, horizon)
+        first += (every.begins.min() - first) // step * step
+        if not self._stamps.dated:
+            raise SeriesError("A history needs dates. Add them to the times.", "time_column")
+        if self._zone is None and every.has_offsets and self._stamps.offsets.any():
             raise SeriesError(
-                f"The clocks of {self._zone} skip {show(self._wall[inside[0]], None)}, "
-                "so the file follows another clock. "
-                "Give this series its own `timezone`, such as UTC or UTC+1.",
+                "A history needs to know when the clocks change. Set time.timezone.", "timezone"
+            )
+        if (every.ends.max() - first) // step > 5 * MAX_ROWS:
+            raise SeriesError(f"{self._extent()}, which is too many steps. Remove any row with a wrong date.")
+        window = Window(every.rows, every.begins, every.ends, np.arange(first, every.ends.max() + step, step))
+        self._check_label(window.edges)
+        return window
+
+    def window(self, request: Request, horizon: Horizon) -> Window:
+        """The rows that cover the horizon, each moment once."""
+        every, step = self.intervals, step_seconds(horizon.step_hours)
+        if horizon.steps * step > 200 * 366 * DAY:
+            raise SeriesError("The plan spans over 200 years. Check time.steps and time.step_hours.")
+        edges = self.start_of(request, horizon)[0] + step * np.arange(horizon.steps + 1)
+        used = (every.ends > edges[0]) & (every.begins < edges[-1])
+        window = Window(every.rows[used], every.begins[used], every.ends[used], edges)
+        if has_start := request.start or horizon.start:
+            self._check_label(edges)
+        self._check_cover(window)
+        if not has_start and not used.all():
+            fix = "Say where to begin, with time.start or `start`."
+            raise SeriesError(f"{self._extent()}, which is longer than the plan. {fix}", "start")
+        # Times without dates that start again are the next day's, unless they are another area's.
+        again = every.rows[every.begins == window.begins[0] + DAY]
+        if not self._stamps.dated and len(again) and edges[-1] - edges[0] <= DAY:
+            advice = how_to_choose(
+                self._table, [window.rows[0], again[0]], self._known, request, labels_only=True
+            )
+            if advice:
+                raise advice
+        return window
+
+    def _check_label(self, edges: Integers) -> None:
+        named = zone_named(self._label) if self._label else None
+        if not named or not self._zone or self._request.timezone or self.intervals.has_offsets:
+            return
+        # MEZ is also written for standard time all year.
+        if "(mez)" in str(self._label).lower() and self._zone == timezone(timedelta(hours=1)):
+            return
+        moments = [
+            datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=at)
+            for at in edges[:-1][:: len(edges) // 24 + 1].tolist()
+        ]
+        if any(
+            moment.astimezone(named).utcoffset() != moment.astimezone(self._zone).utcoffset()
+            for moment in moments
+        ):
+            raise SeriesError(
+                f"Column {quote(self._label)} names its own clock, but would be read as {self._zone}. "
+                f"Give this series its `timezone`, such as `timezone: {named}`.",
                 "timezone",
-                self._lines[self._stamps.rows[inside[0]]],
             )
 
-    def _intervals(self, near: Integers, instants: Integers, first: int) -> tuple[Integers, Integers]:
-        cadence = self._local_cadence(instants, first)
-        sign = -1 if self._at_end else 1
-        other = instants + sign * cadence
-        if cadence % DAY == 0 and len(near):
-            # Days and months follow the calendar, so their lengths vary.
-            wall = self._wall[near]
-            months = wall.astype("datetime64[s]").astype("datetime64[M]")
-            is_monthly = 28 * DAY <= cadence <= 31 * DAY and (_seconds(months) == wall).all()
-            other_wall = _seconds(months + sign) if is_monthly else wall + sign * cadence
-            if self._stamps.utc_offsets is None:
-                other = to_instants(other_wall, self._zone, False)[0] if self._zone else other_wall
-            else:
-                known = dict(zip(wall.tolist(), instants.tolist(), strict=True))
-                guesses = other_wall + instants - wall
-                other = np.array(
-                    [known.get(*pair) for pair in zip(other_wall.tolist(), guesses.tolist(), strict=True)]
-                )
-        return (other, instants) if self._at_end else (instants, other)
-
-    def _local_cadence(self, instants: Integers, first: int) -> int:
-        """A file may change its spacing, as markets have. Rows that thin out only briefly are gaps."""
-        local = _usual_spacing(instants[(instants >= first) & (instants <= first + self._span)])
-        if local is None or (self._cadence % DAY == 0 and local > DAY - 2 * HOUR):
-            return self._cadence
-        is_lasting = (np.diff(instants) == local).sum() * local >= _MARGIN and len(instants) > 24
-        return local if local < self._cadence or is_lasting else self._cadence
-
-    def _check_cover(self, rows: Integers, begins: Integers, ends: Integers, first: int, last: int) -> None:
-        if not len(rows) or begins[0] > first:
-            raise self._missing(
-                first, None, starts_one_row_late=bool(len(rows)) and 2 * begins[0] - ends[0] == first
-            )
-        if len(faults := np.flatnonzero(begins[1:] != ends[:-1])):
-            at = faults[0]
+    def _check_cover(self, window: Window) -> None:
+        rows, begins, ends, edges = window.rows, window.begins, window.ends, window.edges
+        for row in self.intervals.faults.keys() & rows.tolist():
+            raise SeriesError(self.intervals.faults[row], "timezone", self._table.lines[row])
+        if len(twice := np.flatnonzero(np.diff(begins) == 0)):
+            raise self._repeated(window, twice)
+        if not len(rows) or begins[0] > edges[0]:
+            raise self._missing(edges[0], is_one_late=bool(len(rows)) and 2 * begins[0] - ends[0] == edges[0])
+        for at in np.flatnonzero(begins[1:] != ends[:-1]):
             if begins[at + 1] > ends[at]:
                 raise self._missing(ends[at], rows[at], gap=begins[at + 1] - ends[at])
-            raise self._overlap(begins[at], begins[at + 1], ends[at], rows[at], rows[at + 1])
-        if ends[-1] < last:
-            raise self._missing(ends[-1], rows[-1])
+            message = (
+                f"This row comes {(begins[at + 1] - begins[at]) / 60:g} minutes after line "
+                f"{self._table.lines[rows[at]]}, but rows are {(ends[at] - begins[at]) / 60:g} minutes apart "
+                "elsewhere. Export them evenly spaced."
+            )
+            raise SeriesError(message, line=self._table.lines[rows[at + 1]])
+        if ends[-1] < edges[-1]:
+            later = self.intervals.begins[self.intervals.begins > ends[-1]]
+            raise self._missing(ends[-1], rows[-1], gap=later[0] - ends[-1] if len(later) else 0)
 
     def _missing(
-        self, instant: int, row_before: int | None, gap: int = 0, starts_one_row_late: bool = False
+        self, instant: int, row_before: int | None = None, gap: int = 0, is_one_late: bool = False
     ) -> SeriesError:
-        stamps = self._stamps
+        stamps, lines = self._stamps, self._table.lines
         cause = f"There is no reading for the time from {self._show(instant)}."
-        line = None if row_before is None else self._lines[row_before]
-        beside = (
-            []
-            if row_before is None
-            else [row for row in stamps.unreadable_rows if abs(row - row_before) == 1]
-        )
-        if gap and beside:
-            return SeriesError(
-                f"{cause} This row's time cannot be read. Correct it.", line=self._lines[beside[0]]
-            )
-        if gap == HOUR and stamps.dated and stamps.utc_offsets is None and self._is_small_hours(instant):
-            fix = (
-                "the zone of the file's clock"
-                if self._zone is None
-                else "UTC or UTC+1 if its clock never changes"
-            )
-            message = (
-                f"{cause} Add the missing rows. If the clocks changed that night, set `timezone` to {fix}."
-            )
-            return SeriesError(message, "timezone", line)
+        line = None if row_before is None else lines[row_before]
+        if gap and len(
+            beside := stamps.unreadable_rows[abs(stamps.unreadable_rows - (row_before or 0)) == 1]
+        ):
+            return SeriesError(f"{cause} This row's time cannot be read. Correct it.", line=lines[beside[0]])
+        if gap == HOUR and (fix := self.zone_advice(instant) or self._fixed_clock_advice(instant)):
+            return SeriesError(f"{cause} {fix} Otherwise add the missing rows.", "timezone", line)
         if gap:
-            message = (
-                f"{cause} The rows go on at {self._show(instant + gap)}. "
-                "Add those between: nothing is filled in."
-            )
-            return SeriesError(message, line=line)
-        if starts_one_row_late and not self._at_end:
+            fix = "Add those between: nothing is filled in."
+            return SeriesError(f"{cause} The rows go on at {self._show(instant + gap)}. {fix}", line=line)
+        if is_one_late and not stamps.at_end and not self._request.stamps:
             fix = "If each stamp marks the end of its interval, set `stamps: end`. Otherwise start later."
             return SeriesError(f"{cause} {self._extent()}. {fix}", "stamps")
         fix = "Add the missing rows, or change time.start, time.steps or this series' `start`."
         if not stamps.dated:
             fix = "Times without dates stand for the day on which the plan starts. Add rows or dates."
+            fix += " If the rows are the plan's steps, set `time_column: none`." * bool(stamps.periods.any())
         if stamps.assumed_order:
             fix += f" Its dates were read as `date_order: {stamps.assumed_order}`."
         return SeriesError(f"{cause} {self._extent()}. {fix}", line=line)
 
-    def _overlap(self, begin: int, next_begin: int, end: int, row: int, next_row: int) -> SeriesError:
-        line = self._lines[next_row]
-        if begin != next_begin:
-            message = (
-                f"This row comes {(next_begin - begin) / 60:g} minutes after line {self._lines[row]}, "
-                f"but rows are {(end - begin) / 60:g} minutes apart elsewhere. Export them evenly spaced."
-            )
-            return SeriesError(message, line=line)
-        cause = f"The time {self._show(end if self._at_end else begin)} is also on line {self._lines[row]}."
-        repeats = len(self._wall) - len(np.unique(self._wall))
-        if not self._stamps.has_clock or (repeats * 2 > len(self._wall) and self._cadence <= HOUR):
-            fix = (
-                "Keep one row for each time, with one column for each meter or area. If the time of day or "
-                "its minutes stand in another column, write them there as 13:15, and set "
-                "`time_column: [DATE, TIME]`."
-            )
-            return SeriesError(f"{cause} {fix}", line=line)
-        # The clocks go back once a year, by an hour.
-        is_rare = repeats * (end - begin) <= HOUR * (1 + np.ptp(self._wall) // (350 * DAY))
-        if self._zone is None and self._is_small_hours(begin) and end - begin <= HOUR and is_rare:
-            fix = (
-                "If the clocks went back that night, set `timezone`, such as Europe/Berlin. "
-                "Otherwise remove one row."
-            )
-            return SeriesError(f"{cause} {fix}", "timezone", line)
-        return SeriesError(
-            f"{cause} Keep one row for each time, with one column for each meter or area.", line=line
-        )
+    def _repeated(self, window: Window, twice: Integers) -> SeriesError:
+        begin, end = window.begins[twice[0]], window.ends[twice[0]]
+        rows = window.rows[window.begins == begin].tolist()
+        line, other = (self._table.lines[row] for row in rows[:2])
+        cause = f"The time {self._show(end if self._stamps.at_end else begin)} is also on line {line}."
+        # The clocks change by an hour, so more than that is not their doing.
+        around = self.intervals.begins[abs(self.intervals.begins - begin) <= DAY // 2]
+        if (np.diff(around) == 0).sum() * (end - begin) <= HOUR and len(rows) == 2:
+            if self._is_at_change(begin, forward=True):
+                cause = f"The clocks of {self._zone} skip an hour here, but the file has readings for it."
+                fix = self._fixed_clock_advice(begin)
+                fix = f"{fix} If it is in local time, remove those rows." if fix else "Remove those rows."
+                return SeriesError(f"{cause} {fix}", "timezone", line)
+            if fix := self.zone_advice(begin):
+                return SeriesError(f"{cause} {fix} Otherwise remove one row.", "timezone", other)
+        elif advice := how_to_choose(self._table, rows[:1000], self._known, self._request):
+            return SeriesError(f"{cause} {advice}", advice.key, other)
+        fix = "Keep one row for each time."
+        if 2 * len(twice) >= len(window.rows) and end - begin >= HOUR:
+            fix += " If the hour or its minutes stand in another column, write times like 2025-01-31 13:15."
+        return SeriesError(f"{cause} {fix}", line=other)
 
-    def _is_small_hours(self, instant: int) -> bool:
-        return self._show(instant)[11:13] in ("00", "01", "02", "03")
+    def zone_advice(self, instant: int) -> str:
+        """What to do about a fault that a change of the clocks may explain, in a file read without a zone."""
+        text, stamps = show(instant, None), self._stamps
+        is_night = int(text[11:13]) in (0, 1, 2, 3, *[23] * bool(stamps.periods.any()))
+        if (
+            self._zone
+            or self.intervals.has_offsets
+            or not (stamps.dated and is_night and int(text[5:7]) in (3, 4, 9, 10, 11))
+        ):
+            return ""
+        example = self._label and zone_named(self._label)
+        zone = f"`timezone: {example}`" if example else "`timezone` to the file's zone, such as Europe/Berlin"
+        return f"If the clocks changed that night, set {zone} under `time`."
+
+    def _fixed_clock_advice(self, instant: int) -> str:
+        is_local = self.intervals.is_local or (self._stamps.offsets != NONE).any()
+        is_named = (
+            self._label
+            and not isinstance(zone_named(self._label), timezone)
+            and "(mez)" not in self._label.lower()
+        )
+        if (
+            not self._zone
+            or is_local
+            or is_named
+            or not self._stamps.dated
+            or not self._is_at_change(instant)
+        ):
+            return ""
+        standard = min(utc_offset(int(instant) + side * DAY, self._zone) for side in (-1, 1))
+        clocks = " or ".join(dict.fromkeys([str(timezone(timedelta(seconds=standard))), "UTC"]))
+        return f"If the file's clock never changes, set this series' `timezone` to that clock: {clocks}."
+
+    def _is_at_change(self, instant: int, forward: bool = False) -> bool:
+        if self._zone is None or self.intervals.has_offsets:
+            return False
+        wall = int(instant) + utc_offset(int(instant) - DAY, self._zone)
+        before, after = both_offsets(wall + HOUR * np.arange(-1, 2), self._zone)
+        return bool((before < after if forward else before != after).any())
 
     def _show(self, instant: int) -> str:
-        return show(instant, self._zone, self._stamps.dated)
+        zone = self._zone
+        if zone is None and self.intervals.has_offsets:
+            nearest = np.argmin(np.abs(self._stamps.wall - instant))
+            return show(instant + self._stamps.offsets[nearest], None, self._stamps.dated)
+        return show(instant, zone, self._stamps.dated)
 
     def _extent(self) -> str:
-        first, last = (show(wall, None, self._stamps.dated) for wall in (self._wall.min(), self._wall.max()))
+        wall = self._stamps.wall
+        first, last = (show(reading, None, self._stamps.dated) for reading in (wall.min(), wall.max()))
         return f"The file's times run from {first} to {last}"
 
 
-def _usual_spacing(times: Integers) -> int | None:
-    """The commonest time between rows. Of equally common ones the shortest, so that a gap stays a gap."""
-    spacings = np.diff(np.sort(times))
-    distinct, counts = np.unique(spacings[spacings > 0], return_counts=True)
-    return int(distinct[np.argmax(counts)]) if len(distinct) else None
+def _start_zone(request: Request, horizon: Horizon) -> tzinfo | None:
+    start = request.start or horizon.start
+    return (
+        (start and start.tzinfo)
+        or (None if request.start else horizon.timezone)
+        or file_zone(request, horizon)
+    )
 
 
-def _seconds(times: np.ndarray) -> Integers:
-    return times.astype("datetime64[s]").astype(np.int64)
+def _on_file_clock(stamps: Stamps, request: Request, horizon: Horizon) -> int:
+    start, zone = request.start or horizon.start, _start_zone(request, horizon)
+    assert start is not None
+    if zone is None:
+        return wall_seconds(start)
+    if stamps.offsets[0] == NONE:
+        return wall_seconds(start.replace(tzinfo=zone).astimezone(file_zone(request, horizon)))
+    return round(start.replace(tzinfo=zone).timestamp()) + int(stamps.offsets[0])

@@ -3,12 +3,56 @@
 from __future__ import annotations
 
 import re
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
 from armeo.core.text import closest, fold, quote
 
 _FIXED = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.ASCII | re.IGNORECASE)
+
+_NAMED_OFFSET = re.compile(
+    r"(?:utc|gmt) ?([-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?)(?!\d)", re.ASCII | re.IGNORECASE
+)
+
+# Abbreviations with one meaning only. CST, IST and BST each have several.
+_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2}
+_HOURS |= {
+    "eest": 3,
+    "est": -5,
+    "edt": -4,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+    "aest": 10,
+    "aedt": 11,
+}
+MARKS = {mark: 3600 * hours for mark, hours in _HOURS.items()}
+# In a header, CET stands for the local clock, summer included.
+LOCAL_CLOCKS = dict.fromkeys(["cet", "cest", "mez", "mesz"], "Europe/Berlin")
+LOCAL_CLOCKS |= dict.fromkeys(["eet", "eest"], "Europe/Helsinki") | {"wet": "Europe/Lisbon"}
+LOCAL_CLOCKS |= dict.fromkeys(["ept", "edt"], "America/New_York")
+
+
+def marks_in(zone: tzinfo | None) -> dict[str, int]:
+    """The offset of each abbreviation, where those that the zone itself uses have its meaning."""
+    seasons = [datetime(2024, month, 15, tzinfo=zone) for month in (1, 7)]
+    own = {str(day.tzname()).lower(): day.utcoffset() for day in seasons}
+    return {mark: round(offset.total_seconds()) for mark, offset in own.items() if offset is not None} | MARKS
+
+
+def zone_named(label: str) -> tzinfo | None:
+    """The clock that a header names, as in "Time (UTC+1)"."""
+    words = words_of(label)
+    if offset := _NAMED_OFFSET.search(label.replace("−", "-")):
+        return parse_zone(offset[1])
+    if words & {"utc", "gmt"}:
+        return ZoneInfo("Europe/London") if "bst" in words else UTC
+    return next((ZoneInfo(name) for mark, name in LOCAL_CLOCKS.items() if mark in words), None)
+
+
+def words_of(name: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
 
 
 def parse_zone(name: str) -> tzinfo:

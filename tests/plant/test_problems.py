@@ -43,7 +43,7 @@ def with_tank_key(key):
         (edited("[3, 4]", "[3, x]"), f"{GAS}.price", 7, "Step 2"),
         (edited("[3, 4]", "[3,5, 4,5]", "steps: 2", "steps: 4"), f"{GAS}.price", 7, "one number or two"),
         (edited("[3, 4]", "tariff"), f"{GAS}.price", 7, "no `data` table"),
-        (edited("[3, 4]", "{file: a.csv}"), f"{GAS}.price.column", 7, "required"),
+        (edited("[3, 4]", "{column: a}"), f"{GAS}.price.file", 7, "required"),
         (edited("[3, 4]", "{file: a.csv, column: a}"), f"{GAS}.price.file", 7, "no such file"),
         (
             edited("[3, 4]", "{file: a.csv, column: a, stamps: middle}"),

@@ -1,8 +1,10 @@
 """Read one column as the price of a minimal plant, since a price may take any sign."""
 
+import re
 from datetime import datetime, timedelta
 
 import pytest
+import yaml
 
 from armeo.core.errors import InputError
 from armeo.plant.load import plant_from_mapping
@@ -17,10 +19,26 @@ def plant_with_price(price, time, **top):
     return plant_from_mapping({"format": 1, "time": time, "layouts": {"site": layout}, **top})
 
 
+def price_of(series, time):
+    return list(plant_with_price(series, time).layouts["site"].inputs["power"].price)
+
+
+def follow_advice(series, time):
+    """The values, once the first setting that each refusal spells out is pasted into the plant."""
+    for _ in range(3):
+        try:
+            return price_of(series, time)
+        except InputError as error:
+            if not (advice := re.search(r"`(\w+: [^`]+)`( under `time`)?", str(error))):
+                raise
+            setting = yaml.safe_load(advice[1])
+            series, time = (series, time | setting) if advice[2] else (series | setting, time)
+    return price_of(series, time)
+
+
 def read(file, steps, begin=None, step_hours=1, zone=None, column="load", **keys):
     time = {"steps": steps, "step_hours": step_hours, "start": begin, "timezone": zone}
-    plant = plant_with_price({"file": file, "column": column, **keys}, time)
-    return list(plant.layouts["site"].inputs["power"].price)
+    return price_of({"file": file, "column": column, **keys}, time)
 
 
 def refusal(*args, **keys):

@@ -79,7 +79,7 @@ def test_a_row_outside_the_plan_can_settle_the_decimal_mark(save):
         ('a,load\n1,"1,234"\n2,987\n', ["ambiguous", "decimal"]),
         ("a;load\n1;1.5\n2;2,5\n", ["line 3", "does not fit a decimal point"]),
         ("a,load\n1,1,5\n2,2,5\n", ["line 2", "3 cells", "semicolons"]),
-        ("a,load,b\n1,1,9\n2,9\n", ["line 3", "2 cells"]),
+        ("a,load,b\n1,1.5,9\n2,9\n", ["line 3", "2 cells"]),
         ("a,load\n1,1\n2,\n", ["line 3", "missing"]),
         ("a,load\n1,1\n2,nan\n", ["line 3", '"nan" is not a number']),
         ("load\n1\n#N/A\n", ["line 3", '"#N/A" is not a number']),

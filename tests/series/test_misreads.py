@@ -77,7 +77,8 @@ def test_times_without_dates_follow_a_change_of_the_clocks(save):
     assert read(profile, 23, "2025-03-30 00:00", zone=BERLIN) == [0, 1, *range(3, 24)]
     ends = save(counting([f"{hour:02}:00" for hour in range(1, 25)]), "ends.csv")
     assert read(ends, 23, "2025-03-30 00:00", zone=BERLIN, stamps="end") == [0, 1, *range(3, 24)]
-    assert "02:00+0100" in refusal(profile, 24, "2025-10-26 00:00", zone=BERLIN)
+    assert read(profile, 25, "2025-10-26 00:00", zone=BERLIN) == [0, 1, 2, *range(2, 24)]
+    assert read(ends, 25, "2025-10-26 00:00", zone=BERLIN, stamps="end") == [0, 1, 2, *range(2, 24)]
     assert read(long_day, 4, "2025-10-26 01:00", zone=BERLIN) == [0, 1, 2, 3]
 
 
@@ -110,7 +111,7 @@ def test_the_point_in_a_time_of_day_is_no_decimal_mark(save):
 def test_times_that_all_repeat_are_not_blamed_on_the_clocks(save):
     rows = [f"2025-03-03,{hour},{minute}" for hour in (0, 1) for minute in (0, 15, 30, 45)]
 
-    message = refusal(save(counting(rows, "date,hour,minute,load")), 2, DAY)
+    message = refusal(save(counting(rows, "date,hour,x,load")), 2, DAY)
 
-    assert "its minutes stand in another column" in message
+    assert '`time_column: ["date", "hour", "x"]`' in message
     assert "clocks" not in message

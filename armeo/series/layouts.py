@@ -1,0 +1,188 @@
+"""Bring a table to one row a time: keep one area's rows, and turn a day's columns into rows."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import takewhile
+
+from armeo.core.text import did_you_mean, quote, quote_all
+from armeo.series.header import SAMPLE_ROWS, header_key, header_text, is_blank, times_across
+from armeo.series.numbers import Cell, is_number, whole_number
+from armeo.series.request import Request, SeriesError
+from armeo.series.stamp_text import is_time, parse_day, period_number
+from armeo.series.table import Table, check_row_count
+from armeo.series.time_columns import has_dates
+
+
+class _View(Table):
+    """A table made from another. `rows` says which of its rows each of these comes from."""
+
+    def __init__(self, source: Table, rows: list[int], names: Sequence[str]) -> None:
+        self._source, self._rows = source, rows
+        head = self.read(range(len(names)), range(min(SAMPLE_ROWS, len(rows))))
+        super().__init__(names, list(zip(*head, strict=True)), ())
+        self.usual_mark, self.day_zero, self.title = source.usual_mark, source.day_zero, source.title
+        self.lines = [source.lines[row] for row in rows]
+        self.misfits = {at: source.misfits[row] for at, row in enumerate(rows) if row in source.misfits}
+
+
+class _Selection(_View):
+    def __init__(self, source: Table, rows: list[int]) -> None:
+        super().__init__(source, rows, source.names)
+        self.has_header = source.has_header
+
+    def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
+        if rows is not None:
+            return self._source.read(positions, [self._rows[row] for row in rows])
+        return [[column[row] for row in self._rows] for column in self._source.columns(positions)]
+
+
+class _Stacked(_View):
+    def __init__(self, source: Table, rows: list[int], columns: list[tuple[str, list[Cell]]]) -> None:
+        self._cells = [cells for _, cells in columns]
+        super().__init__(source, rows, [name for name, _ in columns])
+
+    def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
+        return [
+            self._cells[at] if rows is None else [self._cells[at][row] for row in rows] for at in positions
+        ]
+
+
+def select(table: Table, where: Sequence[tuple[str, str]]) -> Table:
+    """The rows that have each of these values."""
+    positions = [table.position(name, "where") for name, _ in where]
+    columns = table.columns(positions)
+    rows = list(range(len(table.lines)))
+    for (name, value), cells in zip(where, columns, strict=True):
+        texts = {cell: header_text(cell) for cell in dict.fromkeys(cells[row] for row in rows)}
+        equal = {cell for cell, text in texts.items() if text == value.strip()} or {
+            cell for cell in texts if _plain(cell) == _plain(value)
+        }
+        if not equal:
+            hint = did_you_mean(value, list(texts.values())[:5000]) or " Choose one of them."
+            raise SeriesError(
+                f"No row has {quote(value)} in {quote(name)}. It has {quote_all(texts.values())}.{hint}",
+                "where",
+            )
+        rows = [row for row in rows if cells[row] in equal]
+    return _Selection(table, rows)
+
+
+def _plain(cell: Cell) -> str | int:
+    number = whole_number(cell)
+    return header_key(cell) if number is None else number
+
+
+def one_row_a_time(table: Table, request: Request) -> tuple[Table, int]:
+    """The table, and the position of the series in it."""
+    name = request.column
+    if name is not None and table.matches(name):
+        return table, table.position(name, "column")
+    runs = times_across(table.names) if table.has_header else _unnamed_run(table)
+    if name is not None and (not runs or name.isdigit()):
+        return table, table.position(name, "column")
+    if len(runs) != 1:
+        if runs:
+            raise SeriesError(f"The header has times for each of {quote_all(runs)}. Keep one set.", "file")
+        choices = f"one of {quote_all(table.names)}" if table.has_header else "its position, from 1"
+        raise SeriesError(
+            f"The rows do not each hold a day, so `column` is needed. Give {choices}.", "column"
+        )
+    [(words, times)] = runs.items()
+    others = [at for at in range(len(table.names)) if at not in times]
+    if name is not None:
+        table = _rows_named(table, others, name)
+    stacked = _stack(table, others, times, words, request)
+    return stacked, len(stacked.names) - 1
+
+
+def _unnamed_run(table: Table) -> dict[str, dict[int, str]]:
+    """Without a header, a date may be followed by just a day's readings."""
+    row = [table.sample(at)[0] for at in range(len(table.names))]
+    after = next((at + 1 for at, cell in enumerate(row) if is_time(cell) or parse_day(header_text(cell))), 0)
+    count = len(list(takewhile(is_number, row[after:])))
+    return {"": {after + at: str(at + 1) for at in range(count)}} if count in (24, 48, 96, 288) else {}
+
+
+def _rows_named(table: Table, others: list[int], name: str) -> Table:
+    columns = table.columns(others)
+    key = header_key(name)
+    if rows := [row for row, cells in enumerate(zip(*columns, strict=True)) if key in map(header_key, cells)]:
+        return _Selection(table, rows)
+    labels = dict.fromkeys(str(cell).strip() for cells in columns for cell in cells if _is_label(cell))
+    hint = did_you_mean(name, [*table.names, *list(labels)[:5000]])
+    found = f"The rows have {quote_all(labels)}" if labels else f"The header has {quote_all(table.names)}"
+    fix = hint or " Name one of them, or leave `column` out if each row holds a day."
+    raise SeriesError(f"There is no column or row {quote(name)}. {found}.{fix}", "column")
+
+
+def _stack(table: Table, others: list[int], times: dict[int, str], words: str, request: Request) -> Table:
+    columns = table.columns(range(len(table.names)))
+    days = [row for row in range(len(table.lines)) if any(is_number(columns[at][row]) for at in times)]
+    check_row_count(len(days) * len(times))
+    # The columns of a repeated hour stay empty on other days.
+    numbers = {at: period_number(label) or label for at, label in times.items()}
+    counts = Counter(numbers.values())
+    cells = [
+        (row, at)
+        for row in days
+        for at in times
+        if counts[numbers[at]] == 1 or not is_blank(columns[at][row])
+    ]
+    stacked = [(table.names[at], [columns[at][row] for row, _ in cells]) for at in others]
+    if not has_dates(table, others):
+        if len(days) > 1:
+            advice = how_to_choose(table, days[:SAMPLE_ROWS], times, request, labels_only=True)
+            raise advice or SeriesError(
+                "Several rows hold a day, but none has its date. Add a column of dates."
+            )
+        dates = {
+            header_text(cell)
+            for cell in table.title
+            if is_time(cell) and parse_day(str(cell).removesuffix("00:00:00"))
+        }
+        if len(dates) > 1:
+            raise SeriesError(
+                f"The title has the dates {quote_all(sorted(dates))}. Keep only the readings' date."
+            )
+        stacked += [("date", [date] * len(cells)) for date in dates]
+    heading = words.strip(":[]() ") if words.endswith(":") else "hour" if len(times) <= 26 else "period"
+    stacked.append(
+        (f"time {heading}".strip() if words.endswith(":") else heading, [times[at] for _, at in cells])
+    )
+    stacked.append((request.column or "readings", [columns[at][row] for row, at in cells]))
+    return _Stacked(table, [row for row, _ in cells], stacked)
+
+
+def _is_label(cell: Cell) -> bool:
+    return not (is_blank(cell) or is_number(cell) or is_time(cell))
+
+
+def how_to_choose(
+    table: Table, rows: Sequence[int], known: Collection[int], request: Request, labels_only: bool = False
+) -> SeriesError | None:
+    """Advice on rows that are for one time, if a column other than the `known` tells them apart."""
+    others = [at for at in range(len(table.names)) if at not in known]
+    found = dict(zip(others, table.read(others, sorted(rows)), strict=True))
+    differing = sorted((at for at in others if len(set(found[at])) > 1), key=lambda at: -len(set(found[at])))
+    labels = [at for at in differing if any(map(_is_label, found[at]))]
+    counts = [at for at in differing if None not in map(whole_number, found[at])]
+    for at in [*labels, *counts[: 0 if labels_only else 8]]:
+        values = list(dict.fromkeys(map(header_text, table.columns([at])[0])))
+        if at in counts and 2 * len(values) > max(len(table.lines), 2 * len(rows)):
+            continue
+        name, numbers = table.names[at], {period_number(cell) for cell in found[at]}
+        pairs = [*(request.where or ()), (name, header_text(found[at][0]))]
+        where = "where: {" + ", ".join(f"{quote(key)}: {quote(value)}" for key, value in pairs) + "}"
+        setting, key = (where, "where") if name else (f"column: {quote(found[at][0])}", "column")
+        fix = f"Choose one with `{key}`, such as `{setting}`."
+        if None not in numbers and numbers & {0, 1} and (len(numbers) > 3 or numbers == {0, 30}):
+            columns = ", ".join(quote(table.names[time]) for time in [*list(known)[:-1], at])
+            fix = f"If these count times, set `time_column: [{columns}]`. If they name areas, set `where`."
+            key = "time_column"
+        return SeriesError(
+            f"There is a row for each of {quote_all(values)}{f' in {quote(name)}' if name else ''}. {fix}",
+            key,
+        )
+    return None
