@@ -12,7 +12,7 @@ from armeo.core.errors import InputError, Problem
 from armeo.core.limits import MAX_SAMPLES
 from armeo.core.text import quote
 
-METHODS = ("certified", "paper")
+METHODS = ("certified", "paper", "plan")
 DEFAULT_GAP = 0.001
 DEFAULT_SAMPLES = 500
 

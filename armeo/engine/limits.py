@@ -36,8 +36,12 @@ class WorkLimits:
     plan_mode_nodes: int = 10
     plan_milp_nodes: int = 200
     plan_proofs: int = 4
+    plan_rounds: int = 6  # of branch and cut over both the decision and the switches
     affine_rounds: int = 30
     affine_work: int = 8000  # for one step's branching. A box with n moves takes about n² of it
+
+    def tree_nodes(self, columns: int) -> int:
+        return self.tree_work // max(columns, 100)
 
 
 WORK = WorkLimits()

@@ -63,6 +63,7 @@ class Builder:
         self.stocks: list[Stock] = []
         self.modes: list[tuple[Label, float, Label, float]] = []
         self.violations: list[Label] = []
+        self.forbidden: list[Label] = []
         self.settlements: list[Callable[[Values], None]] = []
         self._flows: dict[Port, list[tuple[str, int, Terms]]] = defaultdict(list)
         self._count = 0
@@ -94,7 +95,9 @@ class Builder:
         label, steps = self.component.label(symbol), self.component.steps
         if binary and stage is not Stage.FIRST:
             raise UnprovableTerm(label, "only the first stage and `either` may have binaries")
-        least, most = (np.full(len(steps), bound, float) for bound in (lower, 1 if binary else upper))
+        least, most = (
+            np.full(len(steps), bound, float) for bound in (lower, np.minimum(upper, 1) if binary else upper)
+        )
         items = list(self._add(pyo.Var(steps)).values())
         self.variables[label] = Variable(stage, items, least, most, is_power and not binary, binary, derived)
         return items
@@ -173,9 +176,10 @@ class Builder:
     def report(self, carrier: str, quantity: str, terms: Terms) -> None:
         self.reports[self.component.label("")[:3]].append((carrier, quantity, terms))
 
-    def violation(self, symbol: str) -> None:
-        """A day on which this variable is above 0 counts as infeasible."""
+    def violation(self, symbol: str, forbidden: bool = False) -> None:
+        """A day with this variable above 0 counts as infeasible. If `forbidden`, the set has none."""
         self.violations.append(self.component.label(symbol))
+        self.forbidden += self.violations[-1:] * forbidden
 
     def settle(self, settlement: Callable[[Values], None]) -> None:
         """Have a solution's values changed in place, into the ones that a meter would show."""

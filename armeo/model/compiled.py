@@ -76,7 +76,7 @@ class CompiledPlant:
 
     def with_budget(self, budget: float) -> TwoStageProblem:
         """The robust problem, whose scenarios are those of `moves`."""
-        problem, moves = self.every_day, self.moves
+        problem, moves = self.every_day.forbidding(self.forbidden), self.moves
         assert problem.timeline is not None
         return replace(
             problem,
@@ -85,6 +85,14 @@ class CompiledPlant:
             uncertainty=moves.within(budget),
             timeline=replace(problem.timeline, step_of_z=moves.step),
         )
+
+    @cached_property
+    def forbidden(self) -> Indices:
+        """The columns of y that must be 0 on every day of the set."""
+        return np.array([self.y_of(label) for label in self.declared.forbidden], int).ravel()
+
+    def owner(self, label: Label) -> Component:
+        return next(part for part in self.components if part.label(label.symbol) == label)
 
     def y_of(self, label: Label) -> Indices:
         return self.columns[label] - len(self.every_day.first)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
-from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from armeo.plant.data import Plant, Series
 
 if TYPE_CHECKING:
+    from armeo.engine.lp.sparse import Floats
     from armeo.model.builder import Builder
 
 Data = TypeVar("Data")
@@ -47,6 +48,8 @@ class Hint:
     key: str = ""
     if_short: Hint | None = None
     """For a constraint with two sides, the hint for its lower one."""
+    gives: Literal["never", "after a fault", "when all else fails"] = "never"
+    """When an operator may break it: a final level rather than shed load, and a ramp only to go on at all."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class Uncertain:
     rise_harms: bool
     fall_harms: bool
     """Whether such a move can raise the cost (docs/proofs.md). The adversary has no use for the others."""
+    low: Series | None = None
+    high: Series | None = None
 
     @property
     def name(self) -> str:
@@ -103,8 +108,15 @@ class Component(Generic[Data]):
     def label(self, symbol: str) -> Label:
         return Label(self.layout, self.kind, self.name, symbol)
 
+    def at_the_end(self, value: float) -> list[float]:
+        return [0.0] * (len(self.steps) - 1) + [value]
+
     def series(self) -> Iterator[Uncertain]:
         return iter(())
 
     def build(self, m: Builder) -> None:
         raise NotImplementedError
+
+    def after(self, before: Self, day: dict[str, Floats]) -> Data:
+        """Its data, starting from where `before` ended. `day` holds each quantity that it reported."""
+        return self.data

@@ -48,7 +48,7 @@ def _day_in_words(compiled: CompiledPlant, scenario: Floats) -> str:
 def _problem(compiled: CompiledPlant, label: Label, short: bool, amounts: dict[int, float]) -> Problem:
     hint, power = compiled.declared.hints[label], compiled.plant.units.power
     hint = (short and hint.if_short) or hint
-    owner = next(part for part in compiled.components if part.label(label.symbol) == label)
+    owner = compiled.owner(label)
     most, total = f"{max(amounts.values()):.4g} {power}", f"{sum(amounts.values()):.4g} {power}·h"
     text = hint.text.format(most=most, total=total, when=steps_in_words(sorted(amounts)))
     return Problem(printable(f"{owner.key}.{hint.key}" if hint.key else owner.key), printable(text))

@@ -8,6 +8,7 @@ from typing import get_args
 
 from armeo.model.components import list_series
 from armeo.model.declarations import Kind, Uncertain
+from armeo.model.uncertainty import Days
 from armeo.plant.data import Plant
 
 
@@ -32,7 +33,7 @@ def describe(plant: Plant) -> str:
     time, layouts = plant.time, plant.layouts.values()
     converters = [unit for layout in layouts for unit in layout.converters.values()]
     series = _listed(plant)
-    uncertain = sum(value != 0 for s in series if s.uncertainty for value in s.forecast)
+    uncertain = int(Days(plant, 1).uncertain.sum())
     start = f" from {time.start.replace('T', ' ')}" if time.start else ""
     lines = [
         f"{plant.name}: {_count(time.steps, 'step')} of {time.step_hours:g} h{start}"
@@ -49,6 +50,12 @@ def describe(plant: Plant) -> str:
         low, high, mean = min(values), max(values), sum(values) / len(values)
         spread = f"{low:g} {unit}" if low == high else f"{low:g} to {high:g} {unit}, mean {mean:g}"
         lines.append(f"  {each.name:<{width}}  {spread}")
+    if uncertain:
+        lines.append(
+            "The budget Ψ counts values, one for each series and step: "
+            f"here one series at its limit for an hour spends {1 / time.step_hours:g}. "
+            "Quarter-hours thus need four times the budget of hours."
+        )
     return "\n".join(lines)
 
 

@@ -19,7 +19,7 @@ def refuse_oversize(compiled: CompiledPlant) -> None:
     limits = {}
     for part in compiled.components:
         if isinstance(part, Converter) and part.data.committed:
-            limits[f"{part.key}.max"] = part.data.max
+            limits[f"{part.key}.max"] = part.data.input_range[1]
         elif isinstance(part, Storage) and part.modes_matter:
             limits |= {f"{part.key}.{side}.max": getattr(part.data, side).max for side in part.balance}
     most = _MOST_TIMES_TYPICAL * compiled.scales.power

@@ -27,7 +27,7 @@ class Scales:
         units = [unit for layout in plant.layouts.values() for unit in layout.converters.values()]
         power = _typical(
             [max(s.forecast) for s in series if s.is_power],
-            [unit.max for unit in units],
+            [unit.input_range[1] for unit in units],
         )
         shed_costs = [
             cost

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,35 +13,61 @@ from armeo.model.components import components_of
 from armeo.model.declarations import Component
 from armeo.plant.data import Plant
 
+_ROUNDING = 1e-9
+
 
 class Days:
     """A day is an array with a row for each series and a column for each step.
 
-    Its values are forecast + z × width, where z has one element for each value that can move.
+    Its values are forecast + z⁺ × up − z⁻ × down, where z has one element for each value that can move.
     """
 
     def __init__(self, plant: Plant, deviation: float, components: Sequence[Component] = ()) -> None:
         self.series = [series for part in components or components_of(plant) for series in part.series()]
         self.forecast = np.array([s.forecast for s in self.series], float).reshape(-1, plant.time.steps)
         self.is_power = self.each([s.is_power for s in self.series]) > 0
-        self.width = deviation * self.each([s.uncertainty for s in self.series]) * np.abs(self.forecast)
-        self.uncertain: Mask = self.width > 0
-        room = np.where(self.is_power, self.forecast, np.inf)[self.uncertain]
-        self.floor = -room / self.width[self.uncertain]
+        width = deviation * self.each([s.uncertainty for s in self.series]) * np.abs(self.forecast)
+        self.down, self.up = width, width.copy()
+        for row, series in enumerate(self.series):
+            if series.low is not None:
+                self.down[row] = self.forecast[row] - series.low
+            if series.high is not None:
+                self.up[row] = series.high - self.forecast[row]
+
+    def with_widths(self, down: Floats, up: Floats) -> Days:
+        other = copy.copy(self)
+        other.down, other.up = down, up
+        return other
+
+    @property
+    def uncertain(self) -> Mask:
+        return (self.down > 0) | (self.up > 0)
+
+    @property
+    def low(self) -> Floats:
+        return self.possible(self.forecast - self.down)
+
+    @property
+    def high(self) -> Floats:
+        return self.forecast + self.up
+
+    @property
+    def floor(self) -> Floats:
         """The z at which a load or a source reaches zero."""
-        self.lowest = np.maximum(self.floor, -1.0)
+        room = np.where(self.is_power, self.forecast, np.inf)
+        return -np.divide(room, self.down, out=np.zeros(room.shape), where=self.down > 0)[self.uncertain]
 
     def each(self, per_series: list) -> Floats:
         """One value a series, repeated for every step."""
         return np.broadcast_to(np.array(per_series, float)[:, None], self.forecast.shape)
 
-    def values(self, z: Floats) -> Floats:
-        day = self.forecast.copy()
-        day[self.uncertain] += z * self.width[self.uncertain]
+    def possible(self, day: Floats) -> Floats:
         return np.where(self.is_power, np.maximum(day, 0.0), day)
 
-    def z(self, day: Floats) -> Floats:
-        return (day - self.forecast)[self.uncertain] / self.width[self.uncertain]
+    def values(self, z: Floats) -> Floats:
+        day, uncertain = self.forecast.copy(), self.uncertain
+        day[uncertain] += z * np.where(z > 0, self.up[uncertain], self.down[uncertain])
+        return self.possible(day)
 
     def offsets(self, day: Floats) -> Floats:
         """The day as a scenario of the problem in which every value is free."""
@@ -48,29 +75,61 @@ class Days:
 
 
 class Moves:
-    """The engine's scenarios. A direction that can only lower the cost is left out."""
+    """The engine's scenarios. A direction that can only lower the cost is left out, and spends nothing.
+
+    A value that harms both ways, by ranges of different widths, has one element for each way.
+    """
 
     def __init__(self, days: Days) -> None:
-        self.days, self.value = days, np.flatnonzero(days.uncertain)
-        self.width = days.width[days.uncertain]
-        self.upper = days.each([s.rise_harms for s in days.series])[days.uncertain]
-        self.lower = days.each([s.fall_harms for s in days.series])[days.uncertain] * days.lowest + 0.0
+        self.days, down, up = days, days.down.ravel(), days.up.ravel()
+        self.rise_harms = days.each([s.rise_harms for s in days.series]) > 0
+        self.fall_harms = days.each([s.fall_harms for s in days.series]) > 0
+        rises, falls = self.rise_harms.ravel() & (up > 0), self.fall_harms.ravel() & (down > 0)
+        lowest = np.zeros(len(down))
+        lowest[days.uncertain.ravel()] = np.maximum(days.floor, -1.0)
+        apart = falls & ~(rises & (up == down))
+        self.value = np.append(np.flatnonzero(rises), np.flatnonzero(apart))
+        self.width = np.append(up[rises], down[apart])
+        self.upper = np.append(np.ones(rises.sum()), np.zeros(apart.sum()))
+        self.lower = np.append((lowest * (falls & ~apart))[rises], lowest[apart]) + 0.0
         self.step = self.value % days.forecast.shape[1]
 
     def within(self, budget: float) -> BudgetSet:
         """No one move can pass the budget, so a plan need not cover the corners that do."""
         lower, upper = np.clip([self.lower, self.upper], -budget, budget) + 0.0
-        return BudgetSet(lower, upper, min(budget, float(np.maximum(self.upper, -self.lower).sum())))
+        reach = np.zeros(self.days.forecast.size)
+        np.maximum.at(reach, self.value, np.maximum(self.upper, -self.lower))
+        return BudgetSet(lower, upper, min(budget, float(reach.sum())))
 
     def through(self, per_value: Sparse) -> Sparse:
         """A matrix with a column for each value, as one with a column for each move."""
-        chosen = per_value.columns(self.value)
-        return Sparse(chosen.row, chosen.column, chosen.value * self.width[chosen.column], chosen.shape)
+        entries = []
+        for moves in (np.flatnonzero(self.upper > 0), np.flatnonzero(self.upper == 0)):
+            part = per_value.columns(self.value[moves])
+            entries.append((part.row, moves[part.column], part.value * self.width[moves[part.column]]))
+        return Sparse.of((per_value.shape[0], len(self.value)), *entries)
 
     def day(self, scenario: Floats) -> Floats:
-        return self.days.values(scenario)
+        forecast = self.days.forecast
+        offsets = np.bincount(self.value, scenario * self.width, forecast.size)
+        return self.days.possible(forecast + offsets.reshape(forecast.shape))
 
     def scenario(self, day: Floats) -> Floats:
-        """The day's harmful moves."""
-        moves = self.days.offsets(day)[self.value] / self.width
-        return np.where(np.where(moves > 0, self.upper, self.lower) != 0, moves, 0.0)
+        """The day's harmful moves, each cut to its range."""
+        return np.clip(self.days.offsets(day)[self.value] / self.width, self.lower, self.upper)
+
+    def beyond(self, day: Floats) -> Mask:
+        """The values that have left their range on a harmful side."""
+        days = self.days
+        margin = _ROUNDING * (np.abs(days.forecast) + days.up + days.down)
+        return (self.rise_harms & (day > days.high + margin)) | (self.fall_harms & (day < days.low - margin))
+
+    def spent(self, day: Floats, on_prices: bool = True) -> Floats:
+        """The budget that each step spends."""
+        counts = self.days.is_power.ravel()[self.value] | on_prices
+        return np.bincount(self.step, np.abs(self.scenario(day)) * counts, day.shape[1]).astype(float)
+
+    def steps_inside(self, day: Floats, budget: float) -> int:
+        """How many steps pass before the day leaves the set."""
+        outside = self.beyond(day).any(axis=0) | (np.cumsum(self.spent(day)) > budget + 100 * _ROUNDING)
+        return int(np.append(outside, True).argmax())

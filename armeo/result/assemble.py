@@ -22,6 +22,7 @@ from armeo.plant.stored import plant_to_yaml
 from armeo.result.data import Result
 from armeo.result.schedule import Schedule
 from armeo.result.storage import text_digest
+from armeo.result.stored_run import StoredRun
 from armeo.result.tables import day_table, table_of_rows, table_of_series
 
 _CLAIMS = (
@@ -88,6 +89,10 @@ def assemble_result(
         "commitment_cost": in_money(float(compiled.every_day.first.cost @ answer.decision)),
         "budget_price": answer.plan and in_money(answer.plan.budget_price),
         **{key: {day: totals[day][key] for day in totals} for key in totals["worst"]},
+        "costs": {
+            day: {kind: float(steps.sum()) + 0.0 for kind, steps in schedule.costs.items()}
+            for day, schedule in schedules.items()
+        },
         "warnings": [
             *warnings,
             *(_warning(compiled, day, line) for day in lines for line in _violations(compiled, lines[day])),
@@ -98,17 +103,15 @@ def assemble_result(
         "versions": _versions(),
     }
     summary["claims_digest"] = claims_digest(summary)
-    commitment = [(label.layout, label.name, on) for label, on in compiled.decisions(x).items()]
     return Result(
         plant,
         summary,
-        commitment=table_of_series("commitment", steps, commitment),
+        **StoredRun(compiled, settings.budget, x, answer.plan).tables(),
         worst_case=day_table(compiled.days, worst_day),
         schedule=table_of_series("schedule", steps, ((day, *line) for day in lines for line in lines[day])),
         coupling=table_of_series(
             "coupling", steps, ((day, *c) for day in lines for c in schedules[day].coupling())
         ),
-        storage_plan=table_of_series("storage_plan", steps, _planned_flows(compiled, answer)),
         iterations=table_of_rows(
             "iterations", (iteration_row(compiled, *pair) for pair in enumerate(iterations, 1))
         ),
@@ -129,13 +132,6 @@ def iteration_row(compiled: CompiledPlant, number: int, step: Iteration) -> tupl
     lower, upper = (bound * money if math.isfinite(bound) else math.nan for bound in (step.lower, step.upper))
     gap = relative_gap(step.lower, step.upper, compiled.zero_cost)
     return number, step.stage, lower, upper, step.worst * money, gap, step.seconds
-
-
-def _planned_flows(compiled: CompiledPlant, answer: Answer) -> Iterator[tuple[Any, ...]]:
-    flows = compiled.read(*compiled.settled(answer.decision, answer.plan.planned)) if answer.plan else {}
-    for label, charge in flows.items():
-        if label.symbol == "charge":
-            yield label.layout, label.name, charge, flows[Label(*label[:3], "discharge")]
 
 
 def _violations(compiled: CompiledPlant, lines: list[Line]) -> Iterator[Line]:

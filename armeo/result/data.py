@@ -27,6 +27,8 @@ class Result:
     coupling: pd.DataFrame = field(repr=False)
     storage_plan: pd.DataFrame = field(repr=False)
     iterations: pd.DataFrame = field(repr=False)
+    decisions: pd.DataFrame = field(repr=False)
+    allowances: pd.DataFrame = field(repr=False)
     samples: pd.DataFrame | None = field(default=None, repr=False)
     deterministic_samples: pd.DataFrame | None = field(default=None, repr=False)
 

@@ -9,11 +9,14 @@ import numpy as np
 from armeo.engine.lp.sparse import Floats
 from armeo.model.compiled import CompiledPlant, Line
 
+_SHARES = ("input", "dispatch_factor")
+
 
 class Schedule:
     def __init__(self, compiled: CompiledPlant, x: Floats, y: Floats, day: Floats) -> None:
         """`y` must be settled."""
         self.plant, self.costs = compiled.plant, compiled.costs(x, y, day)
+        self.decisions = compiled.decisions(x)
         reported = compiled.lines(x, y, day)
         intakes: dict[tuple[str, str], list[Floats]] = {}
         for line in filter(_is_intake, reported):
@@ -28,14 +31,25 @@ class Schedule:
                 factor = np.divide(line.values, total, out=equal, where=total > 0)
                 self.lines.append(line._replace(quantity="dispatch_factor", values=factor))
 
+    @property
+    def set_points(self) -> list[Line]:
+        """The lines, and an `on` for each committed unit."""
+        carriers = {line[:3]: line.carrier for line in filter(_is_intake, self.lines)}
+        states = [(label[:3], on) for label, on in self.decisions.items() if label.symbol == "on"]
+        return [*self.lines, *(Line(*unit, carriers[unit], "on", on) for unit, on in states)]
+
     def coupling(self) -> Iterator[tuple[str, str, str, Floats]]:
         """C[output, input] = Σ efficiency × dispatch factor, over the converters between those ports."""
-        factors = {line[:3]: line.values for line in self.lines if line.quantity == "dispatch_factor"}
+        rows = {(*line[:3], line.quantity, line.carrier): line.values for line in self.lines}
+        steps = range(self.plant.time.steps)
         for name, layout in self.plant.layouts.items():
             for output in layout.output_carriers:
-                cells = {inlet: np.zeros(self.plant.time.steps) for inlet in layout.inputs}
+                cells = {inlet: np.zeros(len(steps)) for inlet in layout.inputs}
                 for key, unit in layout.converters.items():
-                    cells[unit.input] += unit.outputs.get(output, 0.0) * factors[name, "converter", key]
+                    if (made := rows.get((name, "converter", key, "output", output))) is not None:
+                        intake, factor = (rows[name, "converter", key, q, unit.input] for q in _SHARES)
+                        at_rest = np.array([unit.efficiency(output, t) for t in steps])
+                        cells[unit.input] += factor * np.divide(made, intake, out=at_rest, where=intake > 0)
                 yield from ((name, output, *cell) for cell in cells.items())
 
 

@@ -8,43 +8,46 @@ import numbers
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from armeo.core.errors import ArmeoError, InfeasibleError, InputError, Problem
 from armeo.core.limits import MAX_MAGNITUDE
 from armeo.core.text import did_you_mean, printable, quote
-from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.sparse import Floats
 from armeo.model.compiled import Line
-from armeo.model.uncertainty import Days
+from armeo.model.uncertainty import Days, Moves
 from armeo.result.schedule import Schedule
 from armeo.result.stored_run import StoredRun
 
 if TYPE_CHECKING:
     from armeo.result.data import Result
 
+NO_PLAN = "This result has no storage plan. Solve with `certified` or `plan` until it has a plan_bound."
+
+_log = logging.getLogger("armeo")
+
 
 def find_set_points(result: Result, step: int, actual: Mapping[str, Any]) -> pd.DataFrame:
     """The plan separates the steps, so the forecasts of the others have no effect on this one."""
     day = _actual_day(result, step, actual)
     today = StoredRun.of(result)
-    if today.planned is None:
-        raise ArmeoError(
-            "This result has no storage plan. Solve with the certified method until it has a plan_bound."
-        )
-    compiled = today.compiled
-    recourse = Recourse(compiled.every_day.under_plan(today.planned), today.decision)
-    if recourse.relaxed(compiled.days.offsets(day)) == math.inf:
+    if today.plan is None:
+        raise ArmeoError(NO_PLAN)
+    if (y := today.follow(day)) is None:
         raise InfeasibleError(
             f"The plan has no dispatch in step {step}: a source gives less than the set allows for. "
-            "Solve again with a larger deviation."
+            "Solve again with a larger deviation, or use `armeo operate`."
         )
-    lines = Schedule(compiled, *compiled.settled(today.decision, recourse.program.values()), day).lines
-    carriers = {line[:3]: line.carrier for line in lines if line.quantity == "input"}
-    lines += [
-        Line(*key[:3], carriers[key[:3]], "on", on) for key, on in compiled.decisions(today.decision).items()
-    ]
+    lines = Schedule(today.compiled, today.decision, y, day).set_points
+    for line in lines:
+        if line.quantity == "shed" and (shed := line.values[step - 1]) > today.compiled.zero_power:
+            _log.warning(
+                "This step sheds %.4g %s of %s, with the storages held to the plan. "
+                "`armeo operate` lets them react.",
+                shed,
+                printable(result.plant.units.power),
+                printable(f"{line.carrier} at {line.layout}"),
+            )
     rows = [(*line[:-1], line.values[step - 1]) for line in lines]
     return pd.DataFrame(rows, columns=[*Line._fields[:-1], "value"])
 
@@ -76,11 +79,15 @@ def _actual_day(result: Result, step: int, actual: Mapping[str, Any]) -> Floats:
 
 def _warn_if_outside(days: Days, day: Floats, budget: float) -> None:
     """Only this step's spending is known here: the steps of a day can still pass the budget together."""
-    beyond = np.abs(day - days.forecast) > days.width * min(budget, 1) + 1e-9 * np.abs(days.forecast)
-    causes = [printable(series.name) for series, row in zip(days.series, beyond, strict=True) if row.any()]
-    if not causes and np.abs(days.z(day)).sum() > budget + 1e-6:
+    moves = Moves(days)
+    causes = [
+        printable(series.name)
+        for series, row in zip(days.series, moves.beyond(day), strict=True)
+        if row.any()
+    ]
+    if not causes and moves.steps_inside(day, budget) < day.shape[1]:
         causes = ["The sum of these deviations"]
     for cause in causes:
-        logging.getLogger("armeo").warning(
+        _log.warning(
             "%s is outside the set that was planned for, so the plan's bound does not cover today.", cause
         )

@@ -15,12 +15,14 @@ from armeo.engine.methods.certified import solve_certified
 from armeo.engine.methods.deterministic import solve_certain
 from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.paper import solve_paper
+from armeo.engine.methods.plan import solve_plan
 from armeo.engine.problem.outcome import Iteration, NoFeasibleDecision, Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
 from armeo.model.diagnosis import explain_infeasibility
 from armeo.model.oversize import refuse_leaks, refuse_oversize
+from armeo.model.service import explain_unserved
 from armeo.plant.data import Plant
 from armeo.plant.warnings import plant_warnings
 from armeo.result.assemble import assemble_result, iteration_row
@@ -36,21 +38,36 @@ def solve_plant(
     refuse_oversize(compiled)
     problem, tolerance = compiled.with_budget(settings.budget), Tolerance(settings.gap, compiled.zero_cost)
     iterations: list[Iteration] = []
+    must_serve, set_size = len(compiled.forbidden) > 0, (settings.budget, settings.deviation)
 
     def report(iteration: Iteration) -> None:
-        iterations.append(iteration if settings.method == "certified" else replace(iteration, upper=math.inf))
+        iterations.append(iteration if settings.method != "paper" else replace(iteration, upper=math.inf))
         if progress:
             _log(compiled, iterations, progress)
 
     try:
         with clock.catching_interrupts():
-            outcome = with_fallback(problem, _run_method(problem, settings, tolerance, clock, report))
+            outcome = with_fallback(
+                problem, _run_method(problem, settings, tolerance, clock, report, must_serve)
+            )
             if best := outcome.best:
                 # A MILP stopped at its gap may have paid for a start-up that its commitment does not make.
                 best.decision = compiled.first_stage(compiled.decisions(best.decision))
             answer = settle(problem, outcome, tolerance)
     except NoFeasibleDecision as error:
-        raise explain_infeasibility(compiled, problem, error.scenarios) from None
+        unserved = must_serve and explain_unserved(compiled, *set_size, foresight_serves=False)
+        allowing_shed = replace(problem, second=compiled.every_day.second)
+        raise unserved or explain_infeasibility(compiled, allowing_shed, error.scenarios) from None
+    has_finished = outcome.status not in (Status.TIME_LIMIT, Status.INTERRUPTED)
+    if (
+        must_serve
+        and settings.method != "paper"
+        and has_finished
+        and not (outcome.best and outcome.best.plan)
+    ):
+        is_proven = outcome.best is not None and outcome.best.upper < math.inf
+        if unserved := explain_unserved(compiled, *set_size, foresight_serves=is_proven or None):
+            raise unserved
     if answer is None:
         raise ArmeoError(
             f"{printable(plant.name)}: the search ended ({outcome.status}) before it found a commitment "
@@ -60,17 +77,29 @@ def solve_plant(
     if settings.method == "paper":
         answer = _as_the_paper_reports(answer)
     warnings = plant_warnings(plant, settings.deviation)
+    if must_serve and answer.plan is None:
+        warnings.append(
+            "There is no plan, so nothing shows that must_serve can be kept on every day of the set."
+        )
     return assemble_result(compiled, settings, answer, iterations, warnings, clock.elapsed)
 
 
 def _run_method(
-    problem: TwoStageProblem, settings: Settings, tolerance: Tolerance, clock: Clock, report: Report
+    problem: TwoStageProblem,
+    settings: Settings,
+    tolerance: Tolerance,
+    clock: Clock,
+    report: Report,
+    needs_plan: bool,
 ) -> Outcome:
     if problem.uncertainty.is_point:
         return solve_certain(problem, tolerance, clock, report)
     if settings.method == "paper":
         return solve_paper(problem, tolerance, clock, report)
-    return solve_certified(problem, tolerance, clock, report, persist=settings.time_limit is not None)
+    if settings.method == "plan" and (outcome := solve_plan(problem, tolerance, clock, report)).best:
+        return outcome
+    # Where no plan exists, the certified method finds the scenarios that say why.
+    return solve_certified(problem, tolerance, clock, report, settings.time_limit is not None, needs_plan)
 
 
 def _as_the_paper_reports(answer: Answer) -> Answer:

@@ -31,6 +31,11 @@ COLUMNS = {
     "schedule": _per_step("day layout kind name carrier quantity", value="float64"),
     "coupling": _per_step("day layout output input", value="float64"),
     "storage_plan": _per_step("layout storage", charge="float64", discharge="float64"),
+    "decisions": _per_step("layout kind name quantity", value="float64"),
+    "allowances": _per_step(
+        "layout kind name quantity",
+        **dict.fromkeys(["least", "most", "reserve_below", "reserve_above"], "float64"),
+    ),
     "iterations": {
         **{"iteration": "int64", "stage": "str"},
         **dict.fromkeys(["lower_bound", "upper_bound", "worst_cost", "gap", "seconds"], "float64"),

@@ -1,6 +1,5 @@
 """The three ways to price a plan's corners, and the splitting of the set, against plainer ones."""
 
-import itertools
 import math
 from functools import cache
 
@@ -17,16 +16,17 @@ from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.partition import SplitSet
 from armeo.engine.policy.separation import Pricer
-from armeo.engine.problem.price_dual import hedge
+from armeo.engine.problem.box import vertices
 from armeo.model.compile import compile_plant
 from armeo.plant.load import plant_from_mapping
 from armeo.result.stored_run import StoredRun
 from benchmarks.generator import chained_plant
-from tests.cases import EXAMPLES, mixed_site, solved, worked
+from tests.cases import EXAMPLES, MIXED_SITE, mixed_site, site, solved, worked
 
 FINE = Tolerance(1e-6)
 PLANTS = {
     "mixed": mixed_site,
+    "reserves": lambda: site(MIXED_SITE.replace("initial: 1}", "initial: 1, final: {min: 0.5}}"), 3, 0.5),
     "upstream": lambda: worked("shed_upstream_first")[0],
     "both ports": lambda: armeo.load_plant(EXAMPLES / "storage_at_both_ports.yaml"),
     "chain of 2": lambda: plant_from_mapping(chained_plant(2, steps=2, step_hours=12)),
@@ -35,11 +35,11 @@ PLANTS = {
 
 
 @cache
-def plans(name):
+def plans(name, last_budget):
     """Plans made for several budgets. Each is also tried with a cheaper and a free budget."""
     compiled, decisions = compile_plant(PLANTS[name](), 0.3), []
-    for budget in (0.5, 3):
-        stepwise = separate_steps(hedge(compiled.with_budget(budget)))
+    for budget in (0.5, last_budget):
+        stepwise = separate_steps(compiled.with_budget(budget))
         program = PlanProgram(Pricer(stepwise, Clock()), None, Clock())
         program.generate(FINE)
         *plan, price = program.program.values()[program.first]
@@ -51,15 +51,16 @@ def corner_value(stepwise, decision, step, elements, corner):
     """q(corner) − μ|corner|, by a fresh LP on the uncondensed rows."""
     problem, y = stepwise.problem, stepwise.step_of_y == step
     rows, columns = problem.rows[stepwise.step_of_row == step], problem.second[y]
-    shift = rows.x.dense() @ decision + rows.z.dense()[:, elements] @ corner
+    counted = decision * np.where(stepwise.per_spending, np.abs(corner).sum(), 1)
+    shift = rows.x.dense() @ counted + rows.z.dense()[:, elements] @ corner
     limits = LinearConstraint(rows.y.dense()[:, y], rows.lower - shift, rows.upper - shift)
     found = milp(columns.cost, constraints=limits, bounds=(columns.lower, columns.upper))
     return found.fun - decision[-1] * np.abs(corner).sum() if found.success else math.inf
 
 
-@pytest.mark.parametrize("name", ["mixed", "upstream", "both ports", "chain of 2"])
+@pytest.mark.parametrize("name", ["mixed", "reserves", "upstream", "both ports", "chain of 2"])
 def test_reused_bases_find_what_one_lp_a_corner_finds(name):
-    stepwise, decisions = plans(name)
+    stepwise, decisions = plans(name, 1.5)
     pricer = Pricer(stepwise, Clock())
     box = pricer.box
     assert pricer.exhaustive
@@ -67,7 +68,7 @@ def test_reused_bases_find_what_one_lp_a_corner_finds(name):
     for decision in decisions[::2]:
         values, dearest = pricer.search(decision, box)
         for step, elements in enumerate(pricer.elements):
-            corners = itertools.product(*({box.low[i], 0.0, box.high[i]} for i in elements))
+            corners = vertices(box[elements], stepwise.problem.uncertainty.budget)
             expected = max(corner_value(stepwise, decision, step, elements, np.array(c)) for c in corners)
             assert values[step] == pytest.approx(expected, abs=1e-5)
             attained = corner_value(stepwise, decision, step, elements, dearest[elements])
@@ -76,7 +77,7 @@ def test_reused_bases_find_what_one_lp_a_corner_finds(name):
 
 @pytest.mark.parametrize("name", PLANTS)
 def test_the_affine_bound_is_never_below_the_dearest_corner_and_usually_meets_it(name):
-    stepwise, decisions = plans(name)
+    stepwise, decisions = plans(name, 9)
     listed, affine = Pricer(stepwise, Clock()), Pricer(stepwise, Clock(), few_corners=0)
     assert listed.exhaustive and not affine.exhaustive
 
@@ -92,7 +93,7 @@ def test_the_affine_bound_is_never_below_the_dearest_corner_and_usually_meets_it
 
 
 def split_bounds(run, count):
-    program = PlanProgram(Pricer(separate_steps(hedge(run.problem)), Clock()), run.decision, Clock())
+    program = PlanProgram(Pricer(separate_steps(run.problem), Clock()), run.decision, Clock())
     parts = SplitSet(program, prove_plan(program, FINE).bound, FINE)
     bounds = [parts.upper]
     while len(bounds) <= count and parts.split():

@@ -11,8 +11,7 @@ import armeo
 from armeo.engine.lp.branch_and_bound import Tree
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Sparse
-from armeo.engine.policy.step_lp import Box
-from armeo.engine.subproblem.vertex_bound import vertices
+from armeo.engine.problem.box import Box, vertices
 from tests.cases import site
 
 LOSSY_STORE = """

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import armeo
-from armeo.analysis.evaluate.costing import DayCoster, scenarios_of
+from armeo.analysis.evaluate.costing import DayCoster, sampled_days
 from armeo.analysis.evaluate.draws import DRAWS
 from armeo.analysis.evaluate.run import cost_samples, evaluate_directory, sample_days
 from armeo.engine.ccg.recourse import Recourse
@@ -119,7 +119,7 @@ def test_foresight_on_the_reference_plant_is_within_its_tolerance_of_a_close_sol
     result = solved("three_layout", 120, 0.1, "certified")
     run = StoredRun.of(result)
     recourse, money = Recourse(run.compiled.every_day, run.decision), run.compiled.scales.cost
-    drawn = map(run.compiled.days.values, scenarios_of(run, "correlated", 4, 0))
+    drawn = sampled_days(run, "correlated", 4, 0)
     days = [recourse.solve(run.compiled.days.offsets(day), Tolerance(1e-4)) for day in drawn]
 
     found = cost_samples(result, "correlated", "foresight", 4, 0)["cost"]
@@ -157,7 +157,7 @@ def test_rounded_modes_make_no_day_infeasible_that_its_optimum_serves():
         cost_samples(result, "box", "foresight", 200, 0)["feasible"],
     )
 
-    doubted = itertools.compress(scenarios_of(run, "box", 200, 0), ~feasible)
+    doubted = itertools.compress(sampled_days(run, "box", 200, 0), ~feasible)
 
     assert [day for day in doubted if not any(coster.figures(day, gap=1e-6)[1:])] == []
 

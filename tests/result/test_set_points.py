@@ -64,7 +64,7 @@ def test_running_the_plan_on_a_day_of_the_set_costs_at_most_its_bound(caplog):
     assert max(worst, *costs) <= result.plan_bound * (1 + 1e-6)
     assert worst >= result.cost * (1 - 1e-3)
     assert costs == pytest.approx(list(cost_samples(result, "budget", "plan", 8, 0)["cost"]))
-    assert not caplog.text
+    assert "does not cover" not in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,6 @@ from armeo.cli import main
 from armeo.engine.lp.clock import Clock
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.separation import Pricer
-from armeo.engine.problem.price_dual import hedge
 from armeo.plant.load import plant_from_mapping
 from armeo.result.assemble import claims_digest
 from armeo.result.stored_run import StoredRun
@@ -67,7 +66,7 @@ def test_a_plant_with_too_many_corners_to_list_passes(tmp_path):
     plant = plant_from_mapping(chained_plant(6, steps=3, step_hours=8))
     result = armeo.solve(plant, 5, 0.1, gap=0.01)
 
-    assert not Pricer(separate_steps(hedge(StoredRun.of(result).problem)), Clock()).exhaustive
+    assert not Pricer(separate_steps(StoredRun.of(result).problem), Clock()).exhaustive
     assert result.status == "optimal"
     assert_verifies(saved(result, tmp_path))
     days = armeo.evaluate(result, samples=20).query("draws == 'budget'")

@@ -10,7 +10,6 @@ from functools import lru_cache
 import numpy as np
 
 from armeo.analysis.evaluate.draws import draw_scenarios
-from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
@@ -28,26 +27,35 @@ class DayCoster:
     """`foresight` chooses the storage knowing the whole day. `plan` follows the storage plan."""
 
     def __init__(self, run: StoredRun, recourse: str) -> None:
-        problem = run.compiled.every_day
-        if recourse == "plan" and run.planned is not None:
-            problem = problem.under_plan(run.planned)
-        self.compiled, self.recourse = run.compiled, Recourse(problem, run.decision)
-        self.violations = run.compiled.violations
+        self.run, self.compiled, self.violations = run, run.compiled, run.compiled.violations
+        self._cost = {"foresight": self._foresee, "plan": self._follow}[recourse]
         self._remembering = lru_cache(_REMEMBERED)(self._solve)
 
-    def figures(self, scenario: Floats, gap: float = SAMPLE_GAP) -> Figures:
+    def figures(self, day: Floats, gap: float = SAMPLE_GAP) -> Figures:
         """The day's cost, shed energy and unvented surplus. With no dispatch, +∞ and two unknowns."""
-        days = self.compiled.days
-        return self._remembering((days.offsets(days.values(scenario)) + 0.0).tobytes(), gap)
+        return self._remembering((day + 0.0).tobytes(), gap)
 
-    def _solve(self, scenario: bytes, gap: float) -> Figures:
+    def _solve(self, day: bytes, gap: float) -> Figures:
+        found = self._cost(np.frombuffer(day).reshape(self.compiled.days.forecast.shape), gap)
+        return found.value * self.compiled.scales.cost, *self._violations(found)
+
+    def _foresee(self, day: Floats, gap: float) -> Solution:
         tolerance = Tolerance(gap, self.compiled.zero_cost / 10)
-        day = self.recourse.solve(np.frombuffer(scenario), tolerance)
-        if not day.within(tolerance.absolute) and any(self._violations(day)):
+        found = self.run.foresee(day, tolerance)
+        if not found.within(tolerance.absolute) and any(self._violations(found)):
             # Rounding the modes can shed a sliver that the optimum serves. It costs little, but would count.
-            columns = np.flatnonzero(self.violations.any(axis=0))
-            day = self.recourse.without(columns, max(day.value, tolerance.highest_upper(day.bound))) or day
-        return day.value * self.compiled.scales.cost, *self._violations(day)
+            columns, limit = np.flatnonzero(self.violations.any(axis=0)), tolerance.highest_upper(found.bound)
+            return self.run.recourse.without(columns, max(found.value, limit)) or found
+        return found
+
+    def _follow(self, day: Floats, _gap: float) -> Solution:
+        if (y := self.run.follow(day)) is None:
+            return Solution(math.inf)
+        problem = self.compiled.every_day
+        cost = (
+            problem.first.cost @ self.run.decision + problem.second_cost(self.compiled.days.offsets(day)) @ y
+        )
+        return Solution(float(cost), float(cost), y)
 
     def _violations(self, day: Solution) -> tuple[float, float]:
         if day.values is None:
@@ -57,6 +65,7 @@ class DayCoster:
         return shed, surplus
 
 
-def scenarios_of(run: StoredRun, draws: str, samples: int, seed: int) -> Iterator[Floats]:
-    stream = draw_scenarios(run.compiled.days, draws, run.budget, run.compiled.plant.time.step_hours, seed)
-    return itertools.islice(stream, samples)
+def sampled_days(run: StoredRun, draws: str, samples: int, seed: int) -> Iterator[Floats]:
+    days = run.compiled.days
+    stream = draw_scenarios(days, draws, run.budget, run.compiled.plant.time.step_hours, seed)
+    return map(days.values, itertools.islice(stream, samples))

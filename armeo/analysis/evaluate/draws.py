@@ -25,21 +25,24 @@ DEGREES_OF_FREEDOM = 5
 
 def draw_scenarios(days: Days, draws: str, budget: float, step_hours: float, seed: int) -> Iterator[Floats]:
     random = np.random.default_rng([seed, DRAWS.index(draws)])
+    floor = days.floor
     for number in itertools.count():
         if draws == "box":
-            yield np.maximum(random.uniform(-1, 1, days.forecast.shape)[days.uncertain], days.floor)
+            yield np.maximum(random.uniform(-1, 1, days.forecast.shape)[days.uncertain], floor)
         elif draws == "budget":
-            yield _within_budget(days, budget, random, number)
+            yield _within_budget(days, floor, budget, random, number)
         else:
-            yield np.maximum(_correlated(days, step_hours, random)[days.uncertain], days.floor)
+            yield np.maximum(_correlated(days, step_hours, random)[days.uncertain], floor)
 
 
-def _within_budget(days: Days, budget: float, random: np.random.Generator, number: int) -> Floats:
+def _within_budget(
+    days: Days, floor: Floats, budget: float, random: np.random.Generator, number: int
+) -> Floats:
     """In turn: a corner of dear moves, one of mixed moves, one crowded round a step, and an inner point."""
     shape = days.forecast.shape
     signed, centre = random.uniform(-1, 1, shape), random.uniform(0, shape[1])
     dear = days.each([1 if series.kind in ("load", "price") else -1 for series in days.series])
-    box = BudgetSet(days.lowest, np.ones(len(days.lowest)), budget)
+    box = BudgetSet(np.maximum(floor, -1.0), (days.up > 0)[days.uncertain] * 1.0, budget)
     if number % 4 == 3:
         return box.pull_inside(signed[days.uncertain])
     nearness = 1 / (1 + np.abs(np.arange(shape[1]) + 0.5 - centre) + np.abs(signed))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from armeo.analysis.evaluate.cache import Cache
-from armeo.analysis.evaluate.costing import DayCoster, Figures, scenarios_of
+from armeo.analysis.evaluate.costing import DayCoster, Figures, sampled_days
 from armeo.analysis.evaluate.draws import DRAWS
 from armeo.core.errors import ArmeoError
 from armeo.core.files import check_writable, write_atomic
 from armeo.core.options import Progress, Settings
 from armeo.engine.lp.sparse import Floats
+from armeo.engine.problem.outcome import Plan
 from armeo.result.data import Result, load_result
 from armeo.result.solving import solve_plant
 from armeo.result.storage import parquet_bytes
@@ -60,7 +62,7 @@ def sample_days(result: Result, draws: str, samples: int, seed: int) -> list[pd.
     """The sampled days themselves, each as a table like `worst_case`."""
     run = StoredRun.of(result)
     days = run.compiled.days
-    return [day_table(days, days.values(scenario)) for scenario in scenarios_of(run, draws, samples, seed)]
+    return [day_table(days, day) for day in sampled_days(run, draws, samples, seed)]
 
 
 class _Evaluation:
@@ -85,12 +87,12 @@ class _Evaluation:
             self.progress("solving the deterministic commitment, for comparison")
             settings = Settings(gap=self.result.summary["gap_tolerance"])
             certain = StoredRun.of(solve_plant(self.result.plant, settings))
-            assert certain.planned is not None, "a deterministic solve is its own plan"
-            return np.append(certain.decision, certain.planned)
+            assert certain.plan is not None, "a deterministic solve is its own plan"
+            return np.append(certain.decision, certain.plan.least)
 
         vectors = self.cache.get(("deterministic", self.result.summary["gap_tolerance"]), solve)
         decision, planned = np.split(vectors, [len(self.run.decision)])
-        run = replace(self.run, decision=decision, planned=planned)
+        run = replace(self.run, decision=decision, plan=Plan.exactly(planned, math.inf))
         tables = [_table(*case, self.figures(run, *case, "deterministic, ")) for case in self.cases]
         return pd.concat(tables, ignore_index=True)
 
@@ -99,22 +101,18 @@ class _Evaluation:
 
         def rows() -> Iterator[Figures]:
             coster, reported = DayCoster(run, recourse), time.monotonic()
-            for done, scenario in enumerate(scenarios_of(run, draws, self.samples, self.seed), 1):
-                row = coster.figures(scenario)
+            for done, day in enumerate(sampled_days(run, draws, self.samples, self.seed), 1):
+                row = coster.figures(day)
                 if done == self.samples or time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
                     self.progress(f"{label}{draws} draws, {recourse}: {done:,} of {self.samples:,} days")
                     reported = time.monotonic()
                 yield row
 
-        plan = run.planned.tobytes() if recourse == "plan" and run.planned is not None else None
-        days = (
-            draws,
-            self.result.deviation,
-            run.budget if draws == "budget" else None,
-            self.samples,
-            self.seed,
-        )
-        key = run.decision.tobytes(), plan, days
+        plan = run.plan if recourse != "foresight" else None
+        ranges = plan and np.concatenate([[plan.least, plan.most], plan.reserves]).tobytes()
+        heeds_budget = draws == "budget" or len(run.compiled.forbidden) or (plan and plan.reserves.any())
+        days = draws, self.result.deviation, run.budget if heeds_budget else None, self.samples, self.seed
+        key = run.decision.tobytes(), recourse, ranges, days
         return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), self.samples))
 
     def _check_bound(self, draws: str, recourse: str, figures: Floats) -> None:
@@ -127,12 +125,14 @@ class _Evaluation:
         if figures[:, 0].max() <= limit:
             return
         coster, by_plan = DayCoster(self.run, recourse), DayCoster(self.run, "plan")
-        for number, scenario in enumerate(scenarios_of(self.run, draws, self.samples, self.seed)):
-            inside = np.abs(scenario).sum() <= self.run.budget + 1e-9 and np.abs(scenario).max(initial=0) <= 1
-            if inside and figures[number, 0] > limit:
+        for number, day in enumerate(sampled_days(self.run, draws, self.samples, self.seed)):
+            if (
+                figures[number, 0] > limit
+                and compiled.moves.steps_inside(day, self.run.budget) == day.shape[1]
+            ):
                 # The plan's dispatch is a real one too, and takes an LP where the optimum takes a long MILP.
-                planned = by_plan.figures(scenario)
-                figures[number] = planned if planned[0] <= limit else coster.figures(scenario, gap=0.0)
+                planned = by_plan.figures(day) if self.run.plan else (math.inf,)
+                figures[number] = planned if planned[0] <= limit else coster.figures(day, gap=0.0)
                 if figures[number, 0] > limit:
                     raise ArmeoError(
                         f"Day {number + 1} of the {draws} draws lies inside the set, yet with {recourse} "

@@ -14,14 +14,12 @@ from armeo.analysis.verify.membership import Values, check_membership, ranges
 from armeo.analysis.verify.rules import Faults, follows
 from armeo.core.errors import ArmeoError
 from armeo.core.text import printable
-from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.finalize import DAY_GAP
 from armeo.engine.policy.bound import price_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.separation import Pricer
-from armeo.engine.problem.price_dual import hedge
 from armeo.result.assemble import claims_digest
 from armeo.result.data import Result, load_result
 from armeo.result.stored_run import StoredRun
@@ -194,16 +192,16 @@ def _cheap_day(day: Day) -> float:
 def _solve_day_again(result: Result, column: str) -> tuple[float, float]:
     """A cost at which the commitment can run that day, and the gap within which the result claims it."""
     run = StoredRun.of(result)
-    day = run.compiled.days.offsets(day_of_table(run.compiled.days, result.worst_case, column))
+    day = day_of_table(run.compiled.days, result.worst_case, column)
     gap = max(DAY_GAP, result.summary["gap_tolerance"]) if run.problem.uncertainty.is_point else DAY_GAP
     tolerance = Tolerance(gap, run.compiled.zero_cost)
-    best = Recourse(run.compiled.every_day, run.decision).solve(day, tolerance).value
+    best = run.foresee(day, tolerance).value
     return best * run.compiled.scales.cost, gap
 
 
 def _price_plan_again(result: Result) -> float:
     run = StoredRun.of(result)
-    assert run.planned is not None
-    pricer, money = Pricer(separate_steps(hedge(run.problem)), Clock()), run.compiled.scales.cost
-    decision = pricer.stepwise.decision(run.decision, run.planned, result.summary["budget_price"] / money)
+    assert run.plan is not None
+    pricer, money = Pricer(separate_steps(run.problem), Clock()), run.compiled.scales.cost
+    decision = pricer.stepwise.decision(run.decision, run.plan)
     return price_plan(pricer, decision, pricer.box, -math.inf)[0].bound * money

@@ -12,8 +12,8 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 
 
 class Bracket:
-    def __init__(self, problem: TwoStageProblem, tolerance: Tolerance) -> None:
-        self.problem, self.tolerance = problem, tolerance
+    def __init__(self, problem: TwoStageProblem, tolerance: Tolerance, needs_plan: bool = False) -> None:
+        self.problem, self.tolerance, self.needs_plan = problem, tolerance, needs_plan
         self.candidates: dict[bytes, Candidate] = {}
         self.scenarios: list[Floats] = []
         """All that any master has been given."""
@@ -21,7 +21,12 @@ class Bracket:
 
     @property
     def best(self) -> Candidate | None:
-        return min(self.candidates.values(), key=lambda c: (c.upper, c.worst), default=None)
+        return min(
+            self.candidates.values(), key=lambda c: (self._upper_of(c), c.upper, c.worst), default=None
+        )
+
+    def _upper_of(self, candidate: Candidate) -> float:
+        return math.inf if self.needs_plan and candidate.plan is None else candidate.upper
 
     @property
     def most_promising(self) -> Candidate | None:
@@ -39,7 +44,7 @@ class Bracket:
 
     @property
     def upper(self) -> float:
-        return self.best.upper if self.best else math.inf
+        return min(map(self._upper_of, self.candidates.values()), default=math.inf)
 
     @property
     def closed(self) -> bool:

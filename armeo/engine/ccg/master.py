@@ -20,11 +20,12 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 class Master:
     """Solutions hold the values of x alone. Switches are relaxed until `solve_milp` is told otherwise."""
 
-    def __init__(self, problem: TwoStageProblem, clock: Clock, rates: Floats | None = None) -> None:
-        self.problem, self.clock = problem, clock
+    def __init__(self, problem: TwoStageProblem, clock: Clock, weight: float | None = None) -> None:
+        """With a `weight` for each scenario, it minimises their sum in place of the worst."""
+        self.problem, self.clock, self.weight = problem, clock, weight
         self.single = SingleColumnRows(problem.rows)
         self.core = problem.rows[~self.single.chosen]
-        self.rates = np.full((2, problem.integer.sum()), np.nan) if rates is None else rates
+        self.rates = np.full((2, problem.integer.sum()), np.nan)
         self.scenarios: list[Floats] = []
         self.cuts: list[int] = []
         self.program = self._empty()
@@ -32,18 +33,24 @@ class Master:
     def _empty(self) -> Program:
         program = Program(self.clock)
         self.x = add_first_stage(program, self.problem)
-        self.worst = program.add_columns([1.0], -np.inf, np.inf)
+        self.worst = program.add_columns([float(self.weight is None)], -np.inf, np.inf)
         return program
 
     def _add_copy(self, program: Program, scenario: Floats) -> Indices:
-        y = program.add_columns(0.0, *self.single.bounds(self.problem.second, scenario))
+        cost = self.problem.second_cost(scenario)
+        y = program.add_columns(
+            (self.weight or 0.0) * cost, *self.single.bounds(self.problem.second, scenario)
+        )
         add_mapped_rows(program, self.core, self.x, y, self.core.z @ scenario)
-        program.constrain(1, 0.0, np.inf, (0, self.worst, 1.0), (0, y, -self.problem.second_cost(scenario)))
+        if self.weight is None:
+            program.constrain(1, 0.0, np.inf, (0, self.worst, 1.0), (0, y, -cost))
         return y
 
     def add(self, scenario: Floats) -> bool:
         """False if the scenario is there already."""
-        if any(np.allclose(scenario, known, rtol=0, atol=1e-9) for known in self.scenarios):
+        if self.weight is None and any(
+            np.allclose(scenario, known, rtol=0, atol=1e-9) for known in self.scenarios
+        ):
             return False
         self._add_copy(self.program, scenario)
         self.scenarios.append(scenario)
@@ -62,9 +69,10 @@ class Master:
     def search(
         self, tolerance: Tolerance, node_limit: int, start: Floats | None = None, cutoff: float = math.inf
     ) -> Solution:
-        tree = Tree(self.program, self.x[self.problem.integer], self.rates)
+        integer = self.problem.integer
+        tree = Tree(self.program, self.x[integer], self.rates, bounds=self.problem.first[integer].bounds)
         if start is not None:
-            tree.offer(start[self.problem.integer])
+            tree.offer(start[integer])
         return self._decision(tree.search(tolerance.slack, node_limit, cutoff), self.x[:0])
 
     def solve_milp(
@@ -86,7 +94,7 @@ class Master:
         for number, scenario in enumerate(self.scenarios):
             y = self._add_copy(program, scenario)
             if recourses is not None:
-                switched = SwitchedColumns(program, self.problem, y)
+                switched = SwitchedColumns.of(program, self.problem, y)
                 binaries = switched.add_binaries()
                 if (recourse := recourses[number]) is not None:
                     columns.append(binaries)

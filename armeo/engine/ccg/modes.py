@@ -5,13 +5,14 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from typing import Self
 
 import numpy as np
 
 from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices, Mask
-from armeo.engine.problem.two_stage import ZERO, TwoStageProblem
+from armeo.engine.problem.two_stage import ZERO, Switches, TwoStageProblem
 
 _ROUND_EVERY = 4  # nodes
 
@@ -19,17 +20,17 @@ Bounds = tuple[Floats, Floats]
 
 
 class SwitchedColumns:
-    """The switched columns of one copy of the recourse inside a program."""
+    """Switched columns inside a program."""
 
-    def __init__(
-        self, program: Program, problem: TwoStageProblem, y: Indices, bounds: Bounds | None = None
-    ) -> None:
-        switches = problem.switches
-        self.program, self.columns = program, y[switches.column]
-        self.least, self.rival = switches.least, switches.rival
-        self.larger = switches.larger
-        lower, upper = bounds or (problem.second.lower, problem.second.upper)
-        self.free: Bounds = lower[switches.column], upper[switches.column]
+    def __init__(self, program: Program, switches: Switches, free: Bounds) -> None:
+        """The switches' columns are the program's, and `free` holds their bounds."""
+        self.program, self.columns, self.free = program, switches.column, free
+        self.least, self.rival, self.larger = switches.least, switches.rival, switches.larger
+
+    @classmethod
+    def of(cls, program: Program, problem: TwoStageProblem, y: Indices, bounds: Bounds | None = None) -> Self:
+        (lower, upper), switches = bounds or problem.second.bounds, problem.switches
+        return cls(program, switches.within(y), (lower[switches.column], upper[switches.column]))
 
     def conflicts(self, values: Floats) -> Mask:
         flow = values[self.columns]

@@ -27,14 +27,14 @@ class Recourse:
         rows = problem.rows.given(decision)
         self.single = SingleColumnRows(rows)
         self.core = rows[~self.single.chosen]
-        self.scenario = problem.uncertainty.forecast
+        self.columns, self.scenario = problem.second, problem.uncertainty.forecast
         self.bounds = self.single.bounds(problem.second, self.scenario)
         self.y, self.rows = np.arange(len(problem.second)), np.arange(len(self.core))
         self.moving_rows = np.unique(self.core.z.row)
         self.moving_bounds = np.unique(self.single.column[self.single.slope.row])
         self.priced = np.unique(problem.prices.column)
         self.program = self._build()
-        self.switched = SwitchedColumns(self.program, problem, self.y, self.bounds)
+        self.switched = SwitchedColumns.of(self.program, problem, self.y, self.bounds)
 
     def _build(self) -> Program:
         program = Program(self.clock)
@@ -45,12 +45,18 @@ class Recourse:
 
     def _move_to(self, scenario: Floats) -> None:
         self.scenario = scenario
-        lower, upper = self.bounds = self.single.bounds(self.problem.second, scenario)
+        lower, upper = self.bounds = self.single.bounds(self.columns, scenario)
         rows, columns = self.moving_rows, self.moving_bounds
         shift = (self.core.z @ scenario)[rows]
         self.program.set_row_bounds(rows, self.core.lower[rows] - shift, self.core.upper[rows] - shift)
         self.program.set_bounds(columns, lower[columns], upper[columns])
         self.program.set_costs(self.priced, self.problem.second_cost(scenario)[self.priced])
+
+    def forbid(self, columns: Indices) -> None:
+        """Hold these columns at 0, and no others, from the next scenario on."""
+        self.columns = self.problem.second.held_at_zero(columns)
+        if len(columns):
+            self.moving_bounds = np.union1d(self.moving_bounds, columns)
 
     def relaxed(self, scenario: Floats) -> float:
         """The cost with the switches relaxed, which is at most the true cost."""
@@ -94,7 +100,7 @@ class Recourse:
         if found.value <= tolerance.highest_upper(found.bound) or found.bound == math.inf:
             return found
         program = self._build()
-        binaries = SwitchedColumns(program, self.problem, self.y, self.bounds).add_binaries()
+        binaries = SwitchedColumns.of(program, self.problem, self.y, self.bounds).add_binaries()
         switches = self.problem.switches
         start = None if found.values is None else (binaries, switches.pattern(found.values).astype(float))
         found = program.solve_milp(tolerance.share(1 / (1 + tolerance.relative)), start)

@@ -34,10 +34,16 @@ class Tree:
     """`refine` may add rows that cut off a whole-numbered solution, and says whether it did."""
 
     def __init__(
-        self, program: Program, columns: Indices, rates: Floats, refine: Callable[[], bool] = lambda: False
+        self,
+        program: Program,
+        columns: Indices,
+        rates: Floats,
+        refine: Callable[[], bool] = lambda: False,
+        bounds: tuple[Floats, Floats] | None = None,
     ) -> None:
         """`rates` holds what a unit of rounding each column down, and up, has cost: NaN until tried."""
         self.program, self.columns, self.rates, self.refine = program, columns, rates, refine
+        self.free = bounds or (np.zeros(len(columns)), np.ones(len(columns)))
         self.value = math.inf
         self.best: Floats | None = None
         self.order = itertools.count()
@@ -47,9 +53,8 @@ class Tree:
     ) -> Solution:
         """Stop within `slack(value)` of the optimum, or on proving that nothing costs under `cutoff`."""
         self.pruned, self.slack, self.cutoff = math.inf, slack, cutoff
-        free = np.zeros(len(self.columns)), np.ones(len(self.columns))
         try:
-            nodes = [root] if (root := self._node(*free)[1]) else []
+            nodes = [root] if (root := self._node(*self.free)[1]) else []
             if root and (dive or self.best is None or not node_limit):
                 self._dive(root)
             for _ in range(node_limit):
@@ -58,7 +63,7 @@ class Tree:
                 for child in self._branch(heapq.heappop(nodes)):
                     heapq.heappush(nodes, child)
         finally:
-            self.program.set_bounds(self.columns, *free)
+            self.program.set_bounds(self.columns, *self.free)
         return Solution(
             min(self.value, self.pruned, nodes[0].bound if nodes else math.inf), self.value, self.best
         )

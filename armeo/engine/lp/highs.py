@@ -121,14 +121,23 @@ class Program:
     def set_constant(self, constant: float) -> None:
         self._check(self.highs.changeObjectiveOffset(constant), "setting the objective's constant")
 
-    def set_costs(self, columns: Indices, cost: Floats) -> None:
-        self._check(self.highs.changeColsCost(len(columns), columns, cost), "changing costs")
+    def set_costs(self, columns: Indices, cost: ArrayLike) -> None:
+        count = len(columns)
+        self._check(self.highs.changeColsCost(count, columns, _spread(cost, count)), "changing costs")
 
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
         self._check(self.highs.changeColsBounds(len(columns), columns, lower, upper), "changing bounds")
 
     def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
         self._check(self.highs.changeRowsBounds(len(rows), rows, lower, upper), "changing limits")
+
+    def release(self, rows: Indices) -> None:
+        """Let the rows take any value."""
+        self.set_row_bounds(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
+
+    def set_coefficients(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
+        for row, column, value in np.broadcast(rows, columns, values):
+            self._check(self.highs.changeCoeff(row, column, value), "changing a coefficient")
 
     def solve(self) -> float:
         """The LP's optimum from the last basis, or +∞ if it is infeasible."""

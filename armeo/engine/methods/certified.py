@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.exact_stages import generate_with_switches, partition_set
+from armeo.engine.methods.exact_stages import bound_best, generate_with_switches, partition_set
 from armeo.engine.methods.relaxed_stages import (
     choose_by_plan,
+    choose_by_plan_exactly,
     dive_for_plan,
     extend_master,
     generate_scenarios,
@@ -32,24 +33,32 @@ FIRST_ROUND = (
     Stage(dive_for_plan, when=lambda run: run.is_large),
     Stage(generate_scenarios),
     Stage(choose_by_plan),
+    Stage(choose_by_plan_exactly, when=lambda run: run.bracket.needs_plan and run.bracket.upper == math.inf),
     # What a new scenario could add may have seemed small only beside a poor upper bound.
     Stage(generate_scenarios, when=extend_master),
     Stage(generate_with_switches, when=_exact_work_can_pay),
+    Stage(bound_best, when=lambda run: run.bracket.needs_plan and _exact_work_can_pay(run)),
     Stage(partition_set, when=lambda run: run.pricer.exhaustive),
 )
 FURTHER_ROUND = (
     Stage(generate_scenarios),
     Stage(choose_by_plan),
     Stage(generate_with_switches, when=_exact_work_can_pay),
+    Stage(bound_best, when=lambda run: run.bracket.needs_plan and _exact_work_can_pay(run)),
     Stage(partition_set),
 )
 
 
 def solve_certified(
-    problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report, persist: bool = False
+    problem: TwoStageProblem,
+    tolerance: Tolerance,
+    clock: Clock,
+    report: Report,
+    persist: bool = False,
+    needs_plan: bool = False,
 ) -> Outcome:
     """With `persist`, an open gap gets further rounds, each with four times the effort."""
-    run = Run(problem, tolerance, clock)
+    run = Run(problem, tolerance, clock, needs_plan)
 
     def stages() -> Iterator[Stage]:
         yield from FIRST_ROUND

@@ -46,7 +46,7 @@ def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, 
                 day = recourse.under_pattern_of(y, found.bound)
             if day.values is not None and (best is None or day.value < best.upper):
                 best = Candidate(decision, [forecast], day.value)
-                best.adopt(Plan(day.values, 0.0, day.value))
+                best.adopt(Plan.exactly(day.values, day.value))
         upper = best.upper if best else math.inf
         report(Iteration(stage, lower, upper, upper, clock.elapsed))
 
@@ -62,7 +62,7 @@ def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, 
             attempts.insert(0, (exact, WORK.deterministic_nodes))
         for goal, node_limit in attempts:
             if best is None or not goal.closed(lower, best.upper):
-                decision, y = (best.decision, best.plan.planned) if best and best.plan else (None, None)
+                decision, y = (best.decision, best.plan.least) if best and best.plan else (None, None)
                 take("exact", master.solve_milp(goal, decision, [y], node_limit, with_recourse=True))
         clock.check()
     except Stopped:

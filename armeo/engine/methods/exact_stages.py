@@ -50,7 +50,13 @@ def bound_worst_case(run: Run, candidate: Candidate, refuted: float, target: flo
     cells = run.cells[candidate]
 
     def is_open() -> bool:
-        return candidate.worst <= refuted and candidate.upper > target
+        is_known = run.fine.closed(candidate.worst, candidate.upper)
+        return (
+            candidate.worst <= refuted
+            and candidate.worst < math.inf
+            and candidate.upper > target
+            and not is_known
+        )
 
     if has_few_vertices(run.problem):
         while is_open() and cells.work < WORK.cell_work * run.effort and cells.refine():
@@ -61,10 +67,17 @@ def bound_worst_case(run: Run, candidate: Candidate, refuted: float, target: flo
         and rule_size(run.hedged) <= WORK.rule_size * min(run.effort, 4)
     ):
         run.ruled.add(candidate)
-        planned = candidate.plan.planned if candidate.plan else None
+        planned = candidate.plan.most if candidate.plan else None
         candidate.upper = min(
             candidate.upper, bound_by_rule(run.hedged, candidate.decision, planned, run.clock)
         )
+
+
+def bound_best(run: Run) -> Progress:
+    """Close in on the worst case of the decision that would be returned."""
+    if best := run.bracket.best:
+        bound_worst_case(run, best, math.inf, run.bracket.enough_upper)
+        yield "exact", best.worst
 
 
 def partition_set(run: Run) -> Progress:

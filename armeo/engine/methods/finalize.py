@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from armeo.engine.ccg.master import Master
 from armeo.engine.ccg.recourse import Recourse
@@ -58,7 +58,7 @@ def settle(problem: TwoStageProblem, outcome: Outcome, tolerance: Tolerance) -> 
 
     def cost_of(scenario: Floats) -> Solution:
         if best.plan and problem.uncertainty.is_point:
-            y = best.plan.planned
+            y = best.plan.least
             return Solution(outcome.lower, recourse.first_cost + float(problem.second.cost @ y), y)
         day = recourse.solve(scenario, close, exact)
         return recourse.solve(scenario, exact) if day.value > best.upper + tolerance.absolute else day
@@ -75,7 +75,7 @@ def settle(problem: TwoStageProblem, outcome: Outcome, tolerance: Tolerance) -> 
     # Within the solver's tolerances the three can cross. Widening a bound keeps it true.
     upper, plan = max(best.upper, worst.value), best.plan
     if plan:
-        plan = Plan(plan.planned, plan.budget_price, max(plan.bound, upper))
+        plan = replace(plan, bound=max(plan.bound, upper))
     lower = min(outcome.lower, upper if worst.value < outcome.lower - tolerance.absolute else worst.value)
     if outcome.lower > upper + 10 * tolerance.absolute:
         raise SolverError("the lower bound passes the upper bound")

@@ -8,7 +8,7 @@ from armeo.engine.ccg.master import Master
 from armeo.engine.limits import WORK
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.run import Progress, Run
-from armeo.engine.policy.bound import best_planned_decision, likely_corners
+from armeo.engine.policy.bound import best_plan, likely_corners, search_decisions
 from armeo.engine.subproblem.multistart import Search, plain_starts
 
 _LOOSE = 0.2  # the share of what scenarios leave open that an early master may lose
@@ -85,9 +85,15 @@ def choose_by_plan(run: Run, nodes: int | None = None) -> Progress:
     """The decision whose plan is best, which may keep more in reserve than foresight needs."""
     best, run.has_planned = run.bracket.best, True
     nodes, start = run.effort * run.nodes if nodes is None else nodes, best.decision if best else None
-    decision = best_planned_decision(run.free_plan, run.master.rates.copy(), run.fine, nodes, start)
-    if decision is not None:
-        yield "plan", run.examine(decision, prove=True).worst
+    found = search_decisions(run.free_plan, run.master.rates.copy(), run.fine, nodes, start)
+    if found.values is not None:
+        yield "plan", run.examine(run.problem.rounded(found.values[run.free_plan.x]), prove=True).worst
+
+
+def choose_by_plan_exactly(run: Run) -> Progress:
+    if found := best_plan(run.free_plan, run.bracket.tolerance, run.bracket.promising_decision):
+        run.bracket.candidate(found[0]).adopt(found[1])
+        yield "plan", run.examine(found[0], prove=False).worst
 
 
 def dive_for_plan(run: Run) -> Progress:

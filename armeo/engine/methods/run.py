@@ -39,12 +39,15 @@ class Stage:
 
 
 class Run:
-    def __init__(self, problem: TwoStageProblem, tolerance: Tolerance, clock: Clock) -> None:
+    def __init__(
+        self, problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, needs_plan: bool = False
+    ) -> None:
+        """With `needs_plan`, only a decision that has a plan counts."""
         self.problem, self.clock, self.fine = problem, clock, tolerance.share(_FINE)
-        self.bracket, self.hedged = Bracket(problem, tolerance), hedge(problem)
-        self.pricer = Pricer(separate_steps(self.hedged), clock)
+        self.bracket, self.hedged = Bracket(problem, tolerance, needs_plan), hedge(problem)
+        self.pricer = Pricer(separate_steps(problem), clock)
         self.master, self.binary_master = Master(self.hedged.problem, clock), Master(problem, clock)
-        self.effort, self.nodes = 1, WORK.tree_work // max(len(problem.second), 100)
+        self.effort, self.nodes = 1, WORK.tree_nodes(len(problem.second))
         self.is_large = self.nodes < WORK.few_nodes
         self.tree_suffices, self.has_planned = True, False
         self.cells: dict[Candidate, Cells] = {}
@@ -81,13 +84,13 @@ class Run:
         bracket, candidate = self.bracket, self.bracket.candidate(decision)
         starts = [scenario[~self.problem.is_price] for scenario in bracket.scenarios]
         program = None
-        if candidate.plan is None:
+        if candidate.plan is None or not candidate.scenarios:
             program = PlanProgram(self.pricer, decision, self.clock)
             value = program.generate(self.fine)
             starts += likely_corners(program, 10) if value < math.inf else list(program.corners)
             starts += plain_starts(self.hedged, 6)
         candidate.meet(*Search(self.hedged, decision, self.clock).run(starts))
-        if program and (value < bracket.upper if prove is None else prove):
+        if program and (value < bracket.upper or bracket.needs_plan if prove is None else prove):
             candidate.adopt(prove_plan(program, self.fine, bracket.enough_upper))
         return candidate
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from armeo.engine.limits import WORK
 from armeo.engine.lp.branch_and_bound import Tree
+from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.separation import Pricer
-from armeo.engine.policy.step_lp import Box
+from armeo.engine.problem.box import Box
 from armeo.engine.problem.outcome import Plan
 
 
@@ -20,10 +21,8 @@ def price_plan(pricer: Pricer, decision: Floats, box: Box, enough: float) -> tup
     """The bound of a stepwise decision over `box`, with each step's dearest value and corner."""
     first_cost = float(pricer.stepwise.problem.first.cost @ decision)
     bounds, values, corner = pricer.prove(decision, box, enough - first_cost)
-    plan = Plan(
-        pricer.stepwise.planned(decision), max(float(decision[-1]), 0.0), first_cost + float(bounds.sum())
-    )
-    return plan, values, corner
+    planned, bound = pricer.stepwise.planned(decision), first_cost + float(bounds.sum())
+    return pricer.stepwise.allowances.plan(planned, max(float(decision[-1]), 0.0), bound), values, corner
 
 
 def prove_plan(program: PlanProgram, tolerance: Tolerance, enough: float = -math.inf) -> Plan | None:
@@ -59,16 +58,44 @@ def _obey_switches(program: PlanProgram, tolerance: Tolerance) -> Floats | None:
     return None
 
 
-def best_planned_decision(
+def search_decisions(
     program: PlanProgram, rates: Floats, tolerance: Tolerance, node_limit: int, start: Floats | None = None
-) -> Floats | None:
-    """For a program with a free x: the x whose plan is best, as far as `node_limit` lets the search tell."""
+) -> Solution:
+    """For a program with a free x: the x whose plan is best, as far as `node_limit` lets a tree tell."""
     problem = program.stepwise.original
-    tree = Tree(program.program, program.x[problem.integer], rates, lambda: program.refine(tolerance))
+    whole, bounds = program.x[problem.integer], problem.first[problem.integer].bounds
+    tree = Tree(program.program, whole, rates, lambda: program.refine(tolerance), bounds)
     if start is not None:
         tree.offer(start[problem.integer])
-    values = tree.search(tolerance.slack, node_limit, dive=True).values
-    return None if values is None else problem.rounded(values[program.x])
+    return tree.search(tolerance.slack, node_limit, dive=True)
+
+
+def best_plan(
+    program: PlanProgram, tolerance: Tolerance, start: Floats | None = None
+) -> tuple[Floats, Plan] | None:
+    """For a program with a free x. Where a tree and rounded switches leave a gap, branch and cut goes on."""
+    problem, fine, best = program.stepwise.original, tolerance.share(0.2), None
+    if program.generate(fine) == math.inf:
+        return None
+    rates = np.full((2, problem.integer.sum()), np.nan)
+    found = search_decisions(
+        program, rates, tolerance.share(0.4), WORK.tree_nodes(len(problem.second)), start
+    )
+    lower = found.bound
+    for round_number in range(WORK.plan_rounds + 1):
+        if round_number:
+            found = program.solve_with_binaries(tolerance.share(0.7), found.values)
+            lower = max(lower, found.bound)
+        corners = np.count_nonzero(program.cuts >= 0)
+        if found.values is not None:
+            with program.fixing(decision := problem.rounded(found.values[program.x])):
+                plan = prove_plan(program, fine)
+            if plan and (best is None or plan.bound < best[1].bound):
+                best = decision, plan
+        is_stuck = round_number and corners == np.count_nonzero(program.cuts >= 0)
+        if lower == math.inf or is_stuck or (best and tolerance.closed(lower, best[1].bound)):
+            break
+    return best
 
 
 def likely_corners(program: PlanProgram, count: int) -> list[Floats]:

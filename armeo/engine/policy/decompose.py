@@ -10,38 +10,48 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from armeo.engine.lp.sparse import Floats, Indices, Sparse
-from armeo.engine.problem.price_dual import Hedged
+from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
+from armeo.engine.policy.allowances import Allowances
+from armeo.engine.problem.outcome import Plan
+from armeo.engine.problem.price_dual import hedge
 from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import Switches, TwoStageProblem
 
 
 @dataclass(frozen=True)
 class Stepwise:
-    original: TwoStageProblem
+    allowances: Allowances
     problem: TwoStageProblem
     steps: int
     step_of_y: Indices
     step_of_z: Indices
     step_of_row: Indices
     place_of_planned: Indices
-    """For each column of the original y, its place in this first stage, or −1."""
+    """For each column of y in the problem with allowances, its place in this first stage, or −1."""
+    per_spending: Mask
+
+    @property
+    def original(self) -> TwoStageProblem:
+        return self.allowances.problem
 
     def per_step(self, steps: Indices, values: Floats) -> Floats:
         return np.bincount(steps, values, self.steps).astype(float)
 
-    def decision(self, x: Floats, planned: Floats, budget_price: float) -> Floats:
-        """This problem's first stage. `planned` is an original y, of which the planned columns count."""
-        return np.concatenate([x, planned[self.place_of_planned >= 0], [budget_price]])
+    def decision(self, x: Floats, plan: Plan) -> Floats:
+        """This problem's first stage."""
+        return np.concatenate(
+            [x, self.allowances.planned(plan)[self.place_of_planned >= 0], [plan.budget_price]]
+        )
 
     def planned(self, decision: Floats) -> Floats:
         return np.where(self.place_of_planned >= 0, decision[self.place_of_planned], 0.0)
 
 
-def separate_steps(hedged: Hedged) -> Stepwise:
-    whole, timeline = hedged.problem, hedged.problem.timeline
-    if timeline is None or not timeline.planned[whole.switches.column].all():
-        raise ValueError("A guarantee needs a timeline in which every switched column is planned.")
+def separate_steps(original: TwoStageProblem) -> Stepwise:
+    allowances = Allowances(original)
+    whole = hedge(allowances.problem).problem
+    timeline = whole.timeline
+    assert timeline is not None
     planned, x_count = timeline.planned, len(whole.first)
     first = whole.first.followed_by(whole.second[planned])
     place = np.where(planned, x_count + np.cumsum(planned) - 1, -1)
@@ -70,16 +80,16 @@ def separate_steps(hedged: Hedged) -> Stepwise:
         uncertainty=BudgetSet(box.lower[elements], box.upper[elements], box.budget),
         switches=Switches.none(),
     )
-    steps = int(max(timeline.step_of_y.max(), timeline.step_of_z.max(initial=0))) + 1
-    original_place = place[: len(hedged.original.second)]
+    original_place = place[: len(allowances.problem.second)]
     return Stepwise(
-        hedged.original,
+        allowances,
         problem,
-        steps,
+        timeline.steps,
         step_of_y,
         timeline.step_of_z,
         step_of_row[step_of_row >= 0],
         original_place,
+        np.isin(np.arange(len(first)), place[timeline.per_spending]),
     )
 
 
@@ -89,5 +99,5 @@ def _steps_of_rows(count: int, *parts: tuple[Sparse, Indices]) -> Indices:
     for matrix, step_of_column in parts:
         step[matrix.row] = step_of_column[matrix.column]
     if any((step[matrix.row] != step_of_column[matrix.column]).any() for matrix, step_of_column in parts):
-        raise ValueError("A row joins two steps through columns that are not planned.")
+        raise ValueError("A row holds an uncertain value of another step, so it has no allowance.")
     return step

@@ -13,8 +13,9 @@ import numpy as np
 
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import FEASIBILITY
-from armeo.engine.lp.sparse import Floats, Indices
-from armeo.engine.policy.step_lp import Box, Step
+from armeo.engine.lp.sparse import Floats, Indices, Mask
+from armeo.engine.policy.step_lp import Step
+from armeo.engine.problem.box import Box, vertices
 from armeo.engine.problem.two_stage import Columns, Rows
 
 _MOST_BASES = 60
@@ -22,11 +23,15 @@ _MOST_TABLES = 64
 
 
 class _Table:
-    """A box's corners, one a column, and their costs under the last plan."""
+    """The vertices of a box's part within the budget, one a column, and their costs under the last plan."""
 
-    def __init__(self, box: Box) -> None:
-        self.corners = np.array(list(itertools.product(*box.ends())), float).T
+    def __init__(self, box: Box, budget: float) -> None:
+        is_cut = np.maximum(box.high, -box.low).sum() > budget
+        self.corners = np.array(
+            list(vertices(box, budget) if is_cut else itertools.product(*box.ends())), float
+        ).T
         self.spent = np.abs(self.corners).sum(axis=0)
+        self.points = np.vstack([self.corners, np.ones(len(self.spent)), self.spent])
         self.costs = np.zeros(len(self.spent))
         self.shift: Floats | None = None
 
@@ -34,8 +39,9 @@ class _Table:
 class ListedCorners(Step):
     exhaustive = True
 
-    def __init__(self, columns: Columns, rows: Rows, clock: Clock) -> None:
-        super().__init__(columns, rows, clock)
+    def __init__(self, columns: Columns, rows: Rows, per_spending: Mask, clock: Clock, budget: float) -> None:
+        super().__init__(columns, rows, per_spending, clock)
+        self.budget = budget
         # With u = (y, each row's activity), the rows read [Y, −I]·u = −X·decision − Z·v.
         count = len(self.rows)
         self.matrix = np.hstack([self.rows.y.dense(), -np.eye(count)])
@@ -49,11 +55,11 @@ class ListedCorners(Step):
         self.tables: dict[bytes, _Table] = {}
 
     def worst(self, decision: Floats, box: Box, start: Floats | None = None) -> tuple[float, Floats]:
-        key, shift = box.low.tobytes() + box.high.tobytes(), self.rows.x @ decision
+        key, shift = box.low.tobytes() + box.high.tobytes(), self.shift(decision)
         if key not in self.tables:
             if len(self.tables) == _MOST_TABLES:
                 self.tables.clear()
-            self.tables[key] = _Table(box)
+            self.tables[key] = _Table(box, self.budget)
         table = self.tables[key]
         if table.shift is None or np.abs(shift - table.shift).max(initial=0.0) > 1e-12:
             table.shift = None
@@ -82,7 +88,7 @@ class ListedCorners(Step):
                 return
             missing = missing[1:]
             if len(missing) and len(self.rows.y.value):
-                useful.append(_Basis(self, shift + self.z @ corner))
+                useful.append(_Basis(self, shift[0] + shift[1] * np.abs(corner).sum() + self.z @ corner))
                 missing = useful[-1].price(table, shift, missing)
         self.bases = (useful + useless)[:_MOST_BASES]
 
@@ -96,7 +102,7 @@ class _Basis:
         resting[basic] = 0.0
         self.inverse = np.linalg.inv(step.matrix[:, basic])
         self.constant = -self.inverse @ (step.matrix @ resting)
-        self.moves = -self.inverse @ step.z
+        self.terms = np.hstack([-self.inverse @ step.z, np.zeros((len(basic), 2))])
         self.lower, self.upper = (
             step.u.lower[basic, None] - FEASIBILITY,
             step.u.upper[basic, None] + FEASIBILITY,
@@ -105,7 +111,8 @@ class _Basis:
 
     def price(self, table: _Table, shift: Floats, missing: Indices) -> Indices:
         """Fill in the missing corners at which this basis is feasible, and return the rest."""
-        basic = self.moves @ table.corners[:, missing] + (self.constant - self.inverse @ shift)[:, None]
+        self.terms[:, -2:] = -self.inverse @ shift.T
+        basic = self.terms @ table.points[:, missing] + self.constant[:, None]
         fails = ((basic < self.lower) | (basic > self.upper)).any(axis=0)
         # What is written for a corner that fails is overwritten when its turn comes.
         table.costs[missing] = self.cost @ basic + self.resting_cost

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,10 +14,10 @@ from armeo.engine.ccg.modes import SwitchedColumns
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program, Solution
-from armeo.engine.lp.sparse import Floats, Mask
+from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.separation import Pricer
-from armeo.engine.policy.step_lp import Box
+from armeo.engine.problem.box import Box
 
 
 class PlanProgram:
@@ -30,14 +33,18 @@ class PlanProgram:
         if decision is not None:
             self.program.set_bounds(self.x, decision, decision)
             rows = rows.given(decision)
+            # They may hold an order among identical units, which a given decision need not keep.
+            self.program.release(np.arange(len(stepwise.original.first_rows)))
         self.single = SingleColumnRows(rows)
         self.core, self.step_of_core = rows[~self.single.chosen], stepwise.step_of_row[~self.single.chosen]
         self.theta = self.program.add_columns(np.ones(stepwise.steps), -np.inf, np.inf)
         self.planned = self.first[stepwise.place_of_planned]
-        self.switched = SwitchedColumns(self.program, stepwise.original, self.planned)
+        self.switched = SwitchedColumns.of(self.program, stepwise.original, self.planned)
         # A row for each batch of corners: the corners, and the number of each step's cut, or −1.
         self.corners = np.zeros((0, len(self.box.low)))
         self.cuts = np.zeros((0, stepwise.steps), int)
+        self.copied_rows: list[tuple[Indices, Indices]] = []
+        """Each batch's rows, and their steps."""
         self.add_corner(self.box.nearest(0.0), np.ones(stepwise.steps, bool))
 
     def add_corner(self, corner: Floats, steps: Mask) -> bool:
@@ -50,10 +57,13 @@ class PlanProgram:
         chosen = steps[stepwise.step_of_y]
         y = np.full(len(second), -1)
         y[chosen] = self.program.add_columns(0.0, lower[chosen], upper[chosen])
-        rows = self.core[steps[self.step_of_core]]
-        add_mapped_rows(self.program, rows, self.first, y, rows.z @ corner)
+        rows, step_of_row = self.core[steps[self.step_of_core]], self.step_of_core[steps[self.step_of_core]]
+        spent, x = stepwise.per_step(stepwise.step_of_z, np.abs(corner)), rows.x
+        x = replace(
+            x, value=x.value * np.where(stepwise.per_spending[x.column], spent[step_of_row[x.row]], 1.0)
+        )
+        copied = add_mapped_rows(self.program, replace(rows, x=x), self.first, y, rows.z @ corner)
         row, cuts = np.cumsum(steps) - 1, np.full(len(steps), -1)
-        spent = stepwise.per_step(stepwise.step_of_z, np.abs(corner))
         cuts[steps] = self.program.constrain(
             int(steps.sum()),
             0.0,
@@ -61,6 +71,9 @@ class PlanProgram:
             (row[steps], self.theta[steps], 1.0),
             (row[steps], self.first[-1], spent[steps]),
             (row[stepwise.step_of_y[chosen]], y[chosen], -second.cost[chosen]),
+        )
+        self.copied_rows.append(
+            (np.append(copied, cuts[steps]), np.append(step_of_row, np.flatnonzero(steps)))
         )
         self.corners, self.cuts = np.vstack([self.corners, corner]), np.vstack([self.cuts, cuts])
         return True
@@ -98,13 +111,22 @@ class PlanProgram:
     def solve_with_binaries(self, tolerance: Tolerance, start: Floats | None) -> Solution:
         """By branch and cut, in a copy, for when rounding the switches is not good enough."""
         original, program = self.stepwise.original, self.program.copy()
-        binaries = SwitchedColumns(program, original, self.planned).add_binaries()
-        known = (
-            None
-            if start is None
-            else (binaries, original.switches.pattern(start[self.planned]).astype(float))
-        )
-        return program.solve_milp(tolerance, known, WORK.plan_milp_nodes)
+        whole = self.x[original.integer]
+        program.set_integer(whole)
+        binaries = np.append(whole, SwitchedColumns.of(program, original, self.planned).add_binaries())
+        if start is None:
+            return program.solve_milp(tolerance, None, WORK.plan_milp_nodes)
+        known = np.append(start[whole].round(), original.switches.pattern(start[self.planned]))
+        return program.solve_milp(tolerance, (binaries, known), WORK.plan_milp_nodes)
+
+    @contextmanager
+    def fixing(self, decision: Floats) -> Iterator[None]:
+        """For a program with a free x."""
+        self.program.set_bounds(self.x, decision, decision)
+        try:
+            yield
+        finally:
+            self.program.set_bounds(self.x, *self.stepwise.original.first.bounds)
 
     def _cuts_where(self, holds: Mask) -> Mask:
         """Which cuts exist and have `holds` true for every element of their step."""

@@ -16,7 +16,7 @@ from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.bound import likely_corners, prove_plan
 from armeo.engine.policy.master import PlanProgram
-from armeo.engine.policy.step_lp import Box
+from armeo.engine.problem.box import Box
 
 
 @dataclass(order=True)

@@ -13,7 +13,8 @@ from armeo.engine.lp.sparse import Floats
 from armeo.engine.policy.decompose import Stepwise
 from armeo.engine.policy.enumeration import ListedCorners
 from armeo.engine.policy.step_affine import bound_corners
-from armeo.engine.policy.step_lp import Box, Step
+from armeo.engine.policy.step_lp import Step
+from armeo.engine.problem.box import Box, vertices_at_most
 
 _LEAST_SLACK = 1e-6
 
@@ -31,26 +32,31 @@ class Pricer:
                 self.box[elements],
             )
             step = problem.second[y], replace(rows, y=rows.y.columns(y), z=rows.z.columns(elements))
-            listed = math.prod(map(len, box.ends())) <= few_corners
-            self.steps.append(ListedCorners(*step, clock) if listed else Step(*step, clock))
+            budget = problem.uncertainty.budget
+            if math.prod(map(len, box.ends())) <= few_corners or vertices_at_most(box, budget, few_corners):
+                self.steps.append(ListedCorners(*step, stepwise.per_spending, clock, budget))
+            else:
+                self.steps.append(Step(*step, stepwise.per_spending, clock))
         self.exhaustive = all(step.exhaustive for step in self.steps)
 
-    def search(self, decision: Floats, box: Box) -> tuple[Floats, Floats]:
-        """The value of the dearest corner found in each step, and those corners."""
-        values, corner = np.empty(len(self.steps)), np.empty(len(box.low))
-        for t, (step, elements) in enumerate(zip(self.steps, self.elements, strict=True)):
-            values[t], corner[elements] = step.worst(decision, box[elements])
+    def search(self, decision: Floats, box: Box, first_step: int = 0) -> tuple[Floats, Floats]:
+        """The value of the dearest corner found in each step, and those corners. Earlier steps get 0."""
+        values, corner = np.zeros(len(self.steps)), np.zeros(len(box.low))
+        for t in range(first_step, len(self.steps)):
+            values[t], corner[self.elements[t]] = self.steps[t].worst(decision, box[self.elements[t]])
         return values, corner
 
-    def prove(self, decision: Floats, box: Box, enough: float) -> tuple[Floats, Floats, Floats]:
+    def prove(
+        self, decision: Floats, box: Box, enough: float, first_step: int = 0
+    ) -> tuple[Floats, Floats, Floats]:
         """Upper bounds on every θ_t, with the dearest corners' values and the corners.
 
         Where corners are many, the search for tighter bounds ends once they would sum to `enough`.
         """
-        values, corner = self.search(decision, box)
+        values, corner = self.search(decision, box, first_step)
         bounds = values.copy()
         for t, (step, elements) in enumerate(zip(self.steps, self.elements, strict=True)):
-            if not step.exhaustive and np.isfinite(values).all():
+            if t >= first_step and not step.exhaustive and np.isfinite(values).all():
                 slack = max((enough - bounds.sum()) / (len(self.steps) - t), _LEAST_SLACK)
                 found = values[t], corner[elements]
                 bounds[t], values[t], corner[elements] = bound_corners(

@@ -10,6 +10,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from armeo.engine.ccg.blocks import SingleColumnRows
 from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats, Sparse
-from armeo.engine.policy.step_lp import Box, Step
+from armeo.engine.policy.step_lp import Step
+from armeo.engine.problem.box import Box
 from armeo.engine.problem.two_stage import Columns
 
 _OVERFLOW_COST = 1e4
@@ -72,14 +74,17 @@ class _Rule:
     """With u = (y, the activities of the inequality rows), a change d of u must meet B·d = −Z·move."""
 
     def __init__(self, step: Step, decision: Floats, box: Box, corner: Floats) -> None:
-        shift, budget_price = step.rows.x @ decision, decision[-1]
+        shift, budget_price = step.shift(decision), decision[-1]
         self.value = step.cost(shift, corner) - budget_price * np.abs(corner).sum()
-        y, rows = step.program.values(), step.rows.given(decision)
+        # What the step spends moves its rows like one more element.
+        y, rows = step.program.values(), step.rows.given(decision * ~step.per_spending)
+        rows = replace(rows, z=Sparse.from_dense(np.column_stack([rows.z.dense(), shift[1]])))
+        point = np.append(corner, np.abs(corner).sum())
         single = SingleColumnRows(rows, moving=False)
-        columns = Columns(step.columns.cost, *single.bounds(step.columns, corner))
+        columns = Columns(step.columns.cost, *single.bounds(step.columns, point))
         rows = rows[~single.chosen]
         loose = np.flatnonzero(rows.lower < rows.upper)
-        u = np.append(y, (rows.y @ y + rows.z @ corner)[loose])
+        u = np.append(y, (rows.y @ y + rows.z @ point)[loose])
         columns = columns.followed_by(Columns(np.zeros(len(loose)), rows.lower[loose], rows.upper[loose]))
         # A change is split into its rises and its falls, and each has the room that u leaves it.
         self.cost = np.append(columns.cost, -columns.cost)
@@ -94,8 +99,12 @@ class _Rule:
         )
         self.moves = [(i, end) for i, ends in enumerate(box.ends()) for end in ends if end != corner[i]]
         z = rows.z.dense()
-        self.sides = [-z[:, i] * (end - corner[i]) for i, end in self.moves]
-        self.credits = np.array([budget_price * (abs(end) - abs(corner[i])) for i, end in self.moves])
+        spent = np.array([abs(end) - abs(corner[i]) for i, end in self.moves])
+        self.sides = [
+            -z[:, i] * (end - corner[i]) - z[:, -1] * more
+            for (i, end), more in zip(self.moves, spent, strict=True)
+        ]
+        self.credits = budget_price * spent
 
     def bound(self, enough: float) -> tuple[float, Floats]:
         """The bound, or +∞, and how much each move adds to it."""

@@ -3,51 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from armeo.engine.ccg.blocks import SingleColumnRows
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program
-from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.lp.sparse import Floats, Mask
+from armeo.engine.problem.box import Box
 from armeo.engine.problem.two_stage import Columns, Rows
 
 _STRETCHES = (0.6, 0.9, 0.99, 1.01, 1.1)
-
-
-@dataclass(frozen=True)
-class Box:
-    """A box of scenarios. An element's corners are low, high and, if it lies between them, 0."""
-
-    low: Floats
-    high: Floats
-
-    def __getitem__(self, elements: Indices) -> Box:
-        return Box(self.low[elements], self.high[elements])
-
-    def nearest(self, corner: Floats | float) -> Floats:
-        return np.minimum(np.maximum(corner, self.low), self.high)
-
-    @property
-    def extreme(self) -> Floats:
-        """The corner with every element high or, where it cannot rise, low."""
-        return np.where(self.high > 0, self.high, self.low)
-
-    def ends(self) -> list[list[float]]:
-        """Each element's corners, the one nearest 0 first."""
-        columns = self.nearest(0.0).tolist(), self.high.tolist(), self.low.tolist()
-        return [list(dict.fromkeys(values)) for values in zip(*columns, strict=True)]
-
-    def fixing(self, element: int, at: float) -> Box:
-        low, high = self.low.copy(), self.high.copy()
-        low[element] = high[element] = at
-        return Box(low, high)
-
-    def split(self, element: int, at: float) -> tuple[Box, Box]:
-        below, above = self.high.copy(), self.low.copy()
-        below[element] = above[element] = at
-        return Box(self.low, below), Box(above, self.high)
 
 
 class Step:
@@ -59,30 +25,33 @@ class Step:
     exhaustive = False
     """Whether `worst` is proven to be the worst."""
 
-    def __init__(self, columns: Columns, rows: Rows, clock: Clock) -> None:
+    def __init__(self, columns: Columns, rows: Rows, per_spending: Mask, clock: Clock) -> None:
         single = SingleColumnRows(rows, moving=False)
         self.columns = Columns(columns.cost, *single.bounds(columns, np.zeros(rows.z.shape[1])))
-        self.rows, self.clock = rows[~single.chosen], clock
+        self.rows, self.per_spending, self.clock = rows[~single.chosen], per_spending, clock
         self.program = Program(clock)
         self.program.add_columns(self.columns.cost, self.columns.lower, self.columns.upper)
         self.row_numbers = self.program.add_rows(self.rows.y, self.rows.lower, self.rows.upper)
         self.last = np.zeros(rows.z.shape[1])
 
+    def shift(self, decision: Floats) -> Floats:
+        """Two rows: X·decision if the step spends nothing, and what each unit that it spends adds."""
+        return np.array([self.rows.x @ (decision * part) for part in (~self.per_spending, self.per_spending)])
+
     def cost(self, shift: Floats, corner: Floats) -> float:
-        """q(corner), where `shift` is X·decision."""
-        shift = shift + self.rows.z @ corner
+        """q(corner)."""
+        shift = shift[0] + shift[1] * np.abs(corner).sum() + self.rows.z @ corner
         self.program.set_row_bounds(self.row_numbers, self.rows.lower - shift, self.rows.upper - shift)
         return self.program.solve()
 
     def worst(self, decision: Floats, box: Box, start: Floats | None = None) -> tuple[float, Floats]:
         """From a few starts, keep moving every element whose slope pays for its budget."""
-        shift, budget_price, centre = self.rows.x @ decision, decision[-1], box.nearest(0.0)
+        shift, budget_price, centre = self.shift(decision), decision[-1], box.nearest(0.0)
 
         def following() -> Floats:
-            slope = -(self.rows.z.T @ self.program.duals()[1])
-            return np.where(
-                np.abs(slope) > budget_price + 1e-9, np.where(slope > 0, box.high, box.low), centre
-            )
+            duals = self.program.duals()[1]
+            slope, price = -(self.rows.z.T @ duals), budget_price + shift[1] @ duals
+            return np.where(np.abs(slope) > price + 1e-9, np.where(slope > 0, box.high, box.low), centre)
 
         starts = [box.nearest(self.last if start is None else start), centre, box.extreme, box.low]
         # A good plan leaves capacities exactly full, where slopes are one-sided. Look from both sides.

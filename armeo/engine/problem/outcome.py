@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+import numpy as np
+
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
 
@@ -15,7 +17,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     """The proven gap is within the tolerance."""
     CONVERGED = "converged"
-    """The paper's local search found nothing worse. That proves no upper bound."""
+    """A method that does not try to close the gap has finished."""
     STALLED = "stalled"
     """The gap stayed open after the default amount of work. The bounds hold."""
     TIME_LIMIT = "time_limit"
@@ -40,11 +42,18 @@ Report = Callable[[Iteration], None]
 
 @dataclass(frozen=True)
 class Plan:
-    """Planned columns of y under which no scenario costs more than `bound`."""
+    """A range for each column of y that a plan limits, within which no scenario costs more than `bound`."""
 
-    planned: Floats
+    least: Floats
+    most: Floats
+    reserves: Floats
+    """Two rows: how much of a stock's range, below and above, is held back for the budget."""
     budget_price: float
     bound: float
+
+    @classmethod
+    def exactly(cls, y: Floats, bound: float) -> Plan:
+        return cls(y, y, np.zeros((2, len(y))), 0.0, bound)
 
 
 @dataclass(eq=False)

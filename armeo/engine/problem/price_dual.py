@@ -15,7 +15,7 @@ import numpy as np
 
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.problem.sets import BudgetSet
-from armeo.engine.problem.two_stage import Columns, Rows, Timeline, TwoStageProblem
+from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ def hedge(original: TwoStageProblem) -> Hedged:
         np.zeros(price_count + 1),
         np.full(price_count + 1, np.inf),
     )
-    timeline = original.timeline and Timeline(
+    timeline = original.timeline and replace(
+        original.timeline,
         step_of_y=np.concatenate([original.timeline.step_of_y, original.timeline.step_of_z[is_price], [0]]),
         step_of_z=original.timeline.step_of_z[~is_price],
         planned=np.concatenate([original.timeline.planned, np.zeros(price_count, bool), [True]]),

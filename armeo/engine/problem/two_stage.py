@@ -9,7 +9,7 @@ G is `prices`. An element of z moves either costs (a row of G) or constraints (a
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,15 @@ class Columns:
 
     def __getitem__(self, chosen: Mask | Indices) -> Columns:
         return Columns(self.cost[chosen], self.lower[chosen], self.upper[chosen])
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        return self.lower, self.upper
+
+    def held_at_zero(self, chosen: Indices) -> Columns:
+        upper = self.upper.copy()
+        upper[chosen] = 0.0
+        return Columns(self.cost, self.lower, upper)
 
     def followed_by(self, more: Columns) -> Columns:
         return Columns(
@@ -93,6 +102,18 @@ class Switches:
     def __len__(self) -> int:
         return len(self.column)
 
+    def __getitem__(self, chosen: Mask) -> Switches:
+        """Both of a pair of rivals must be chosen, or neither."""
+        return Switches(self.column[chosen], self.least[chosen], (np.cumsum(chosen) - 1)[self.rival[chosen]])
+
+    def followed_by(self, more: Switches) -> Switches:
+        rival = np.append(self.rival, len(self) + more.rival)
+        return Switches(np.append(self.column, more.column), np.append(self.least, more.least), rival)
+
+    def within(self, y: Indices) -> Switches:
+        """The same switches, for a copy of y that lies at these columns of a program."""
+        return replace(self, column=y[self.column])
+
     @property
     def leads(self) -> Mask:
         """One of each pair of rivals, to break ties."""
@@ -125,16 +146,18 @@ class Stock:
 
 @dataclass(frozen=True)
 class Timeline:
-    """How the recourse separates into steps, which the guarantee needs.
-
-    Once the `planned` columns are fixed, no row and no price may join two steps. A constraint that
-    links steps (a ramp, a peak) fits by planning a band or a peak, and holding each step inside it.
-    """
+    """The step of each column and element, and the columns that a plan fixes (docs/proofs.md)."""
 
     step_of_y: Indices
     step_of_z: Indices
     planned: Mask
     stocks: tuple[Stock, ...] = ()
+    per_spending: Indices = field(default_factory=lambda: np.zeros(0, int))
+    """Planned columns that count, in a step's rows, times the budget that the step spends."""
+
+    @property
+    def steps(self) -> int:
+        return int(max(self.step_of_y.max(initial=0), self.step_of_z.max(initial=0))) + 1
 
 
 @dataclass(frozen=True)
@@ -168,6 +191,9 @@ class TwoStageProblem:
     def second_cost(self, scenario: Floats) -> Floats:
         return self.second.cost + self.prices.T @ scenario
 
+    def forbidding(self, columns: Indices) -> TwoStageProblem:
+        return replace(self, second=self.second.held_at_zero(columns))
+
     def with_levels(self, y: Floats) -> Floats:
         """y with each stock's levels as they follow from the other columns."""
         y = y.copy()
@@ -176,14 +202,6 @@ class TwoStageProblem:
             gains = (self.rows.lower - self.rows.y @ y)[stock.rows].tolist()
             y[stock.level] = list(itertools.accumulate(gains, lambda level, gain: stock.kept * level + gain))  # noqa: B023
         return y
-
-    def under_plan(self, planned: Floats) -> TwoStageProblem:
-        """The problem with its planned columns fixed. The rows that hold no others are taken as met."""
-        assert self.timeline is not None
-        fixed, second, y = self.timeline.planned, self.second, self.rows.y
-        bounds = np.where(fixed, planned, second.lower), np.where(fixed, planned, second.upper)
-        rows = self.rows[y.where(~fixed[y.column]).row_counts() > 0]
-        return replace(self, second=Columns(second.cost, *bounds), rows=rows, switches=Switches.none())
 
     def second_under(self, pattern: Mask) -> Columns:
         """The recourse's columns with every switch fixed."""

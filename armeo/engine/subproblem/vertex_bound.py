@@ -9,7 +9,6 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,7 +18,7 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.policy.step_lp import Box
+from armeo.engine.problem.box import Box, vertices, vertices_at_most
 from armeo.engine.problem.outcome import Candidate
 from armeo.engine.problem.two_stage import TwoStageProblem
 
@@ -28,30 +27,9 @@ _NARROWEST = 1e-9
 _HUGE = 1e9  # stands in for an infinite bound when two are compared
 
 
-def vertices(box: Box, budget: float) -> Iterator[Floats]:
-    """Of the box's part within the budget: corners, and corners with one more move that spends the rest."""
-    start, ends = box.nearest(0.0), box.ends()
-    moves = [(element, end) for element, values in enumerate(ends) for end in values[1:]]
-    stack = [(start, budget - np.abs(start).sum(), 0)]
-    while stack and stack[-1][1] >= -1e-12:
-        corner, spare, first = stack.pop()
-        yield corner
-        for number, (element, end) in enumerate(moves):
-            if corner[element] != start[element] or spare <= 1e-12:
-                continue
-            moved, length = corner.copy(), abs(end - start[element])
-            if length > spare + 1e-12:
-                moved[element] += math.copysign(spare, end)
-                yield moved
-            elif number >= first:
-                moved[element] = end
-                stack.append((moved, spare - length, number + 1))
-
-
 def has_few_vertices(problem: TwoStageProblem) -> bool:
     box = problem.uncertainty
-    listed = itertools.islice(vertices(Box(box.lower, box.upper), box.budget), WORK.few_vertices + 1)
-    return sum(1 for _ in listed) <= WORK.few_vertices
+    return vertices_at_most(Box(box.lower, box.upper), box.budget, WORK.few_vertices)
 
 
 @dataclass(order=True)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from armeo.model.components.batch import Batch
 from armeo.model.components.converter import Converter
 from armeo.model.components.demand import Demand
+from armeo.model.components.flexible_load import FlexibleLoad
 from armeo.model.components.source import Source
 from armeo.model.components.storage import Storage
 from armeo.model.components.supply import Supply
 from armeo.model.declarations import Component, Uncertain
 from armeo.plant.data import Output, Plant
 
-DEVICES: tuple[type[Component], ...] = (Supply, Converter, Storage, Source)
+DEVICES: tuple[type[Component], ...] = (Supply, Converter, Storage, Source, FlexibleLoad, Batch)
 """In the order of a schedule's rows, in which each layout's output ports come last."""
 
 _ALL: tuple[type[Component], ...] = (*DEVICES, Demand)

@@ -1,21 +1,31 @@
-"""A unit that turns one input into outputs, and its on/off decision."""
+"""A unit that turns one input into outputs."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from armeo.model.declarations import Component, Hint, Port, Stage
+from armeo.engine.lp.sparse import Floats
+from armeo.model.components.commitment import Commitment
+from armeo.model.declarations import Component, Hint, Port
 from armeo.plant import data
 
 if TYPE_CHECKING:
-    from armeo.model.builder import Builder, Values
+    from armeo.model.builder import Builder, Terms
 
 _RANGE = (
     "It must be on in {when}, but is up to {most} outside its range. "
     "Lower min, raise max or available, shorten min_up_hours, or give its output a load or a sale."
+)
+_RAMP = Hint(
+    1.2,
+    "Its input must change by up to {most} more than this allows, in {when}. "
+    "Raise the ramp, change initial_input, or give its output a load or a sale.",
+    key="ramp",
+    gives="when all else fails",
 )
 
 
@@ -25,52 +35,85 @@ class Converter(Component[data.Converter]):
 
     def build(self, m: Builder) -> None:
         """(4i)  min × on ≤ input ≤ available × max × on,  and each output = efficiency × input."""
-        unit = self.data
-        most = [unit.max * (unit.available[t] if unit.available else 1.0) for t in self.steps]
-        intake = m.var("input", upper=most)
+        unit, (least, full) = self.data, self.data.input_range
+        most = [full * (unit.available[t] if unit.available else 1.0) for t in self.steps]
+        intake, state = m.var("input", upper=most), Commitment(m, self) if unit.committed else None
         m.flow(Port(self.layout, "input", unit.input), "input", intake)
         m.cost("variable", self.dt * unit.variable_cost, intake)
-        for carrier, efficiency in unit.outputs.items():
-            m.flow(Port(self.layout, "output", carrier), "output", [efficiency * flow for flow in intake])
+        if state and unit.points:
+            outputs = self._mix_points(m, intake, state.on)
+        else:
+            outputs = {
+                name: [unit.efficiency(name, t) * intake[t] for t in self.steps] for name in unit.carriers
+            }
+            if state:
+                m.constrain("at_most", lambda t: intake[t] <= most[t] * state.on[t])
+            if state and least:
+                m.constrain("at_least", lambda t: intake[t] >= least * state.on[t], hint=Hint(1.5, _RANGE))
+        for carrier, output in outputs.items():
+            m.flow(Port(self.layout, "output", carrier), "output", output)
+        self._limit_ramps(m, intake, state)
+
+    def _mix_points(self, m: Builder, intake: Terms, on: Terms) -> dict[str, Terms]:
+        """The points' shares sum to `on`. They are held as powers, times the largest input, to scale well."""
+        points, full = self.data.points, self.data.input_range[1]
+        shares = [m.var(f"point {number}") for number, _ in enumerate(points, 1)]
+
+        def mixed(powers: list[float], t: int) -> Any:
+            return sum(power / full * share[t] for power, share in zip(powers, shares, strict=True))
+
+        m.constrain(
+            "shares", lambda t: sum(share[t] for share in shares) == full * on[t], hint=Hint(1.5, _RANGE)
+        )
+        m.constrain("mixed_input", lambda t: intake[t] == mixed([point.input for point in points], t))
+        return {
+            carrier: [mixed([point.outputs.get(carrier, 0.0) for point in points], t) for t in self.steps]
+            for carrier in self.data.carriers
+        }
+
+    def _limit_ramps(self, m: Builder, intake: Terms, state: Commitment | None) -> None:
+        """The input rises by at most dt × up while on, and to at most `start` at a start. Falls are alike."""
+        unit, ramp, (least, full) = self.data, self.data.ramp, self.data.input_range
+        initial = 0.0 if state and not unit.initially_on else unit.initial_input
+        before, steps, full = [initial, *intake], self.steps[initial is None :], max(full, initial or 0.0)
+
+        def limit(t: int, hourly: float, switching: float, rising: bool) -> Any:
+            change = min(self.dt * hourly, full)
+            if state is None:
+                return change
+            start, stop = state.start[t], state.stop(t)
+            # What a unit must shed at a stop, or take on at a start, tightens the relaxation.
+            other_way = least * start if not rising else (least if t else min(least, initial or 0.0)) * stop
+            return (
+                change * (state.on[t] - start)
+                + min(switching, full) * (start if rising else stop)
+                - other_way
+            )
+
+        if min(ramp.up, ramp.start) < math.inf:
+            m.constrain(
+                "ramp_up",
+                lambda t: intake[t] - before[t] <= limit(t, ramp.up, ramp.start, True),
+                steps,
+                _RAMP,
+            )
+        if min(ramp.down, ramp.stop) < math.inf:
+            m.constrain(
+                "ramp_down",
+                lambda t: before[t] - intake[t] <= limit(t, ramp.down, ramp.stop, False),
+                steps,
+                _RAMP,
+            )
+
+    def after(self, before: Converter, day: dict[str, Floats]) -> data.Converter:
+        unit, (least, full) = self.data, self.data.input_range
         if unit.committed:
-            on = self._commit(m)
-            m.constrain("at_most", lambda t: intake[t] <= most[t] * on[t])
-            if unit.min:
-                m.constrain("at_least", lambda t: intake[t] >= unit.min * on[t], hint=Hint(1.5, _RANGE))
-
-    def _commit(self, m: Builder) -> list[Any]:
-        """(4b, 4c)  start[t] ≥ on[t] − on[t−1], and the minimum times.
-
-        A start within the last `up` steps holds the unit on. A unit that was on `down` steps ago
-        cannot have started since, and one that was off has started at most once.
-        """
-        unit, initially = self.data, float(self.data.initially_on)
-        on = m.var("on", Stage.FIRST, binary=True)
-        start = m.var("start", Stage.FIRST, upper=1, is_power=False, derived=True)
-        m.cost("startup", unit.startup_cost, start)
-        m.cost("running", self.dt * unit.running_cost, on)
-
-        def was_on(t: int) -> Any:
-            return on[t] if t >= 0 else initially
-
-        def starts(t: int, window: int) -> Any:
-            return sum(start[max(0, t - window + 1) : t + 1])
-
-        up, down = self._whole_steps(unit.min_up_hours), self._whole_steps(unit.min_down_hours)
-        m.constrain("started", lambda t: start[t] >= on[t] - was_on(t - 1))
-        if up > 1:
-            m.constrain("min_up_hours", lambda t: starts(t, up) <= on[t])
-        if down > 1:
-            m.constrain("min_down_hours", lambda t: starts(t, down) <= 1 - was_on(t - down))
-        owed = (unit.min_up_hours if unit.initially_on else unit.min_down_hours) - unit.initial_hours
-        m.constrain("initial_hours", lambda t: on[t] == initially, self.steps[: self._whole_steps(owed)])
-        m.settle(self._count_starts)
-        return on
-
-    def _count_starts(self, values: Values) -> None:
-        change = np.diff(values[self.label("on")], prepend=float(self.data.initially_on))
-        values[self.label("start")][:] = np.maximum(change, 0.0)
-
-    def _whole_steps(self, hours: float) -> int:
-        # The margin keeps 0.3 h at steps of 0.1 h from rounding up to 4.
-        return math.ceil(hours / self.dt - 1e-9) if hours > 0 else 0
+            on = day.get("on", day["input"]) > 0
+            held = int(np.append(on[::-1] != on[-1], True).argmax())
+            earlier = (
+                before.data.initial_hours if held == len(on) and before.data.initially_on == on[-1] else 0
+            )
+            unit = replace(unit, initially_on=bool(on[-1]), initial_hours=held * before.dt + earlier)
+        is_on = unit.initially_on or not unit.committed
+        last = float(np.clip(day["input"][-1], least, full))
+        return replace(unit, initial_input=last if is_on and unit.ramp != data.Ramp() else None)

@@ -28,9 +28,18 @@ class Demand(Component[data.Output]):
     def series(self) -> Iterator[Uncertain]:
         outlet, place = self.data, (self.layout, self.name)
         if outlet.load is not None:
-            yield Uncertain("load", *place, outlet.load, outlet.uncertainty, True, self.surplus_cost > 0)
+            yield Uncertain(
+                "load",
+                *place,
+                outlet.load,
+                outlet.uncertainty,
+                True,
+                self.surplus_cost > 0,
+                outlet.low,
+                outlet.high,
+            )
         if sale := outlet.sell:
-            yield Uncertain("sell", *place, sale.price, sale.uncertainty, False, True)
+            yield Uncertain("sell", *place, sale.price, sale.uncertainty, False, True, sale.low, sale.high)
 
     def build(self, m: Builder) -> None:
         """(4e, 4m)  made + discharge − charge + shed − surplus − sale = load + export,  and shed ≤ load."""
@@ -47,7 +56,7 @@ class Demand(Component[data.Output]):
             m.flow(port, "surplus", surplus)
             m.cost("shed", dt * (outlet.shed_cost or 0.0), shed)
             m.cost("surplus", dt * self.surplus_cost, surplus)
-            m.violation("shed")
+            m.violation("shed", forbidden=outlet.must_serve)
             if outlet.vent_cost is None:
                 m.violation("surplus")
         if outlet.sell:

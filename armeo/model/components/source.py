@@ -19,7 +19,17 @@ class Source(Component[data.Source]):
 
     def series(self) -> Iterator[Uncertain]:
         source = self.data
-        yield Uncertain("source", self.layout, self.name, source.available, source.uncertainty, False, True)
+        yield Uncertain(
+            "source",
+            self.layout,
+            self.name,
+            source.available,
+            source.uncertainty,
+            False,
+            True,
+            source.low,
+            source.high,
+        )
 
     def build(self, m: Builder) -> None:
         """0 ≤ supply ≤ available."""

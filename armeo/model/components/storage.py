@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from armeo.engine.lp.sparse import Floats
 from armeo.model.declarations import Component, Hint, Label, Port, Stage
 from armeo.plant import data
 
 if TYPE_CHECKING:
-    from armeo.model.builder import Builder, Values
+    from armeo.model.builder import Builder, Terms, Values
 
 _LEVELS = (
-    "It cannot stay within its levels and end at energy.initial: {total} off. "
-    "Lower its loss or its minimum rates, or give its port more supply and a use for it."
+    "It cannot stay within its levels and end at its final level: {total} off. "
+    "Lower its loss or its minimum rates, widen energy.final, or give its port more supply and a use for it."
 )
 
 
@@ -25,20 +28,21 @@ class Storage(Component[data.Storage]):
     def build(self, m: Builder) -> None:
         """(4f, 4g, 4l)  E[t] = (1 − loss_rate)^dt E[t−1] + dt (η_c C[t] − D[t] / η_d − loss).
 
-        E is the level, which starts and ends at energy.initial. C and D are charge and discharge.
+        E is the level, from energy.initial on. C and D are charge and discharge.
         (4j, 4k, 4n)  At most one of them is above 0, and then within its min and max.
         """
         store, energy, dt = self.data, self.data.energy, self.dt
-        charge = m.var("charge", Stage.PLANNED, upper=store.charge.max)
-        discharge = m.var("discharge", Stage.PLANNED, upper=store.discharge.max)
+        # With one final level, whatever a step took beyond the plan could never be put back.
+        stage = Stage.PLANNED if self.has_one_final_level else Stage.RECOURSE
+        charge = m.var("charge", stage, upper=store.charge.max)
+        discharge = m.var("discharge", stage, upper=store.discharge.max)
         inflow = [
             dt
             * (store.charge.efficiency * charge[t] - discharge[t] / store.discharge.efficiency - store.loss)
             for t in self.steps
         ]
         bounds, kept = (energy.min, energy.max), (1 - store.loss_rate) ** dt
-        level = m.stock("level", Stage.PLANNED, bounds, energy.initial, inflow, kept, Hint(2.5, _LEVELS))
-        m.constrain("final_level", lambda t: level[t] == energy.initial, self.steps[-1:], Hint(2, _LEVELS))
+        level = m.stock("level", stage, bounds, energy.initial, inflow, kept, Hint(2.5, _LEVELS))
         if self.modes_matter:
             m.either("charge", store.charge.min, "discharge", store.discharge.min)
         else:
@@ -47,6 +51,35 @@ class Storage(Component[data.Storage]):
         m.flow(port, "charge", charge)
         m.flow(port, "discharge", discharge)
         m.report(store.carrier, "level", level)
+        self._end_within_range(m, level)
+
+    def _end_within_range(self, m: Builder, level: Terms) -> None:
+        """final.min − shortfall ≤ E ≤ final.max."""
+        energy, final, last = self.data.energy, self.data.energy.final_level, self.steps[-1:]
+        hint = Hint(2, _LEVELS, gives="after a fault")
+        if energy.shortfall_cost is None:
+            m.constrain("final_level", lambda t: (final.min, level[t], final.max), last, hint)
+            return
+        shortfall = m.var("shortfall", Stage.PLANNED, upper=self.at_the_end(math.inf))
+        m.constrain("final_min", lambda t: level[t] + shortfall[t] >= final.min, last)
+        m.constrain("final_level", lambda t: level[t] <= final.max, last, hint)
+        m.cost("shortfall", energy.shortfall_cost, shortfall)
+        m.report(self.data.carrier, "shortfall", shortfall)
+        m.settle(self._count_shortfall)
+
+    def _count_shortfall(self, values: Values) -> None:
+        missing = self.data.energy.final_level.min - values[self.label("level")][-1]
+        values[self.label("shortfall")][-1] = max(missing, 0.0)
+
+    def after(self, before: Storage, day: dict[str, Floats]) -> data.Storage:
+        energy = self.data.energy
+        level = float(np.clip(day["level"][-1], energy.min, energy.max))
+        return replace(self.data, energy=replace(energy, initial=level, final=energy.final_level))
+
+    @property
+    def has_one_final_level(self) -> bool:
+        energy = self.data.energy
+        return energy.final_level.min == energy.final_level.max and energy.shortfall_cost is None
 
     @property
     def round_trip(self) -> float:

@@ -1,0 +1,33 @@
+"""The decision that costs least on average over given scenarios. It proves nothing about other ones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from armeo.engine.ccg.master import Master
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.limits import WORK
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.two_stage import TwoStageProblem
+
+
+def best_on_average(
+    problem: TwoStageProblem, scenarios: Sequence[Floats], tolerance: Tolerance, clock: Clock | None = None
+) -> Floats | None:
+    """None if no decision has a recourse in all of them."""
+    master, half = Master(problem, clock or Clock(), weight=1 / len(scenarios)), tolerance.share(0.5)
+    for scenario in scenarios:
+        master.add(scenario)
+    goal = half if len(problem.switches) else tolerance
+    found = master.search(goal, WORK.paper_nodes)
+    if not goal.closed(found.bound, found.value):
+        found = master.solve_milp(goal, found.values, node_limit=WORK.exact_nodes)
+    if found.values is None or not len(problem.switches):
+        return found.values
+    recourse = Recourse(problem, found.values, master.clock)
+    days = [recourse.solve(scenario, half) for scenario in scenarios]
+    if tolerance.closed(found.bound, sum(day.value for day in days) / len(days)):
+        return found.values
+    return master.solve_milp(tolerance, found.values, [day.values for day in days], WORK.master_nodes).values

@@ -1,0 +1,53 @@
+"""The operator's problem: the decision whose plan has the least bound."""
+
+from __future__ import annotations
+
+import math
+
+from armeo.engine.limits import WORK
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.relaxed_stages import choose_by_plan_exactly
+from armeo.engine.methods.run import Progress, Run, Stage
+from armeo.engine.policy.bound import best_plan, prove_plan
+from armeo.engine.policy.decompose import separate_steps
+from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.separation import Pricer
+from armeo.engine.problem.outcome import Outcome, Plan, Report, Status
+from armeo.engine.problem.two_stage import TwoStageProblem
+
+
+def _bound_from_below(run: Run) -> Progress:
+    """One master over the worst scenario found, to show what foresight could save at most."""
+    best = run.bracket.best
+    run.add_scenario(run.master, best.scenarios[-1] if best else run.problem.uncertainty.forecast)
+    nodes = 0 if run.is_large else WORK.few_nodes
+    start = best.decision if best else None
+    run.bracket.raise_lower(run.master.search(run.fine, nodes, start, run.bracket.enough_lower))
+    yield "master", math.nan
+
+
+STAGES = (Stage(choose_by_plan_exactly), Stage(_bound_from_below))
+
+
+def solve_plan(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
+    return Run(problem, tolerance, clock).through(STAGES, report, Status.CONVERGED)
+
+
+def plan_alone(
+    problem: TwoStageProblem,
+    tolerance: Tolerance,
+    decision: Floats | None = None,
+    start: Floats | None = None,
+) -> tuple[Floats, Plan] | None:
+    """A decision and its plan, with no worst scenario and no lower bound. None if no plan is found.
+
+    The decision is `decision` if that is given. Otherwise the search begins at `start`.
+    """
+    clock = Clock()
+    program = PlanProgram(Pricer(separate_steps(problem), clock), decision, clock)
+    if decision is None:
+        return best_plan(program, tolerance, start)
+    plan = prove_plan(program, tolerance.share(0.3))
+    return None if plan is None else (decision, plan)

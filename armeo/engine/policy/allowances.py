@@ -1,0 +1,167 @@
+"""Split every row that links steps into an allowance for each step (docs/proofs.md, lemma 2).
+
+The plan gives each linked column a range, and the links must hold anywhere within those ranges. A stock's
+allowance widens with the budget that the step spends, at a price ν for which the plan holds a reserve.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
+from armeo.engine.problem.outcome import Plan
+from armeo.engine.problem.two_stage import ZERO, Columns, Rows, Switches, Timeline, TwoStageProblem
+
+
+class Allowances:
+    """`problem` is the original with more planned columns, in which only planned columns link steps."""
+
+    def __init__(self, original: TwoStageProblem) -> None:
+        assert original.timeline is not None, "a plan needs a timeline"
+        self.original, timeline, rows = original, original.timeline, original.rows
+        self.stocks = [stock for stock in timeline.stocks if not timeline.planned[stock.level].any()]
+        self.levels = np.array([stock.level for stock in self.stocks], int).reshape(-1, timeline.steps)
+        balances = np.isin(np.arange(len(rows)), [stock.rows for stock in self.stocks])
+        free = rows.y.where(~timeline.planned[rows.y.column])
+        first, last = free.span(timeline.step_of_y)
+        links = ((last > first) | (free.columns(self.levels.ravel()).row_counts() > 0)) & ~balances
+        if rows[links | balances].z.row_counts().any():
+            raise ValueError("A row that links steps holds an uncertain value, so it has no allowance.")
+
+        self.columns, self.step_of_y = original.second, timeline.step_of_y
+        self.banded = np.union1d(free.rows(links).column, self.levels)
+        self.least, self.most = np.arange(len(self.columns)), np.arange(len(self.columns))
+        """For each original column, the columns that hold the ends of its range."""
+        for ends in (self.least, self.most):
+            ends[self.banded] = self._add(
+                self.banded, self.columns.lower[self.banded], self.columns.upper[self.banded]
+            )
+        self.paths = np.array([self._add(self.levels, -np.inf, np.inf) for _ in range(2)])
+        """The lowest and the highest path of each stock, if no budget is spent."""
+        self.prices = np.array([self._add(self.levels[:, -1], 0.0, np.inf) for _ in range(2)])
+        self.free_switches: Mask = ~timeline.planned[original.switches.column]
+        self.switched = original.switches.column[self.free_switches]
+        self.on = self._add(self.switched, 0.0, 1.0)
+
+        self.rows = rows[~links & ~balances]
+        self._split_links(rows[links])
+        self._split_balances()
+        self._fix_modes()
+        self.problem = self._assemble() if len(self.columns) > len(original.second) else original
+
+    def _add(self, beside: Indices, lower: ArrayLike, upper: ArrayLike) -> Indices:
+        """Planned columns, each in the step of an original one."""
+        new, zeros = len(self.columns) + np.arange(beside.size), np.zeros(beside.size)
+        self.columns = self.columns.followed_by(Columns(zeros, zeros + lower, zeros + upper))
+        self.step_of_y = np.append(self.step_of_y, self.step_of_y[beside])
+        return new.reshape(beside.shape)
+
+    def _constrain(self, lower: float, upper: float, *terms: tuple[Indices, ArrayLike]) -> None:
+        count, rows = terms[0][0].size, self.rows
+        row = np.arange(count).reshape(terms[0][0].shape)
+        y = Sparse.of((count, len(self.columns)), *((row, *term) for term in terms))
+        x, z = (Sparse.of((count, matrix.shape[1])) for matrix in (rows.x, rows.z))
+        self.rows = rows.followed_by(Rows(x, y, z, np.full(count, lower), np.full(count, upper)))
+
+    def _split_links(self, links: Rows) -> None:
+        y, unlimited = links.y, np.full(len(links), np.inf)
+        for rising, falling, side in (
+            (self.least, self.most, replace(links, upper=unlimited)),
+            (self.most, self.least, replace(links, lower=-unlimited)),
+        ):
+            worst = replace(y, column=np.where(y.value > 0, rising[y.column], falling[y.column]))
+            finite = np.isfinite(side.lower) | np.isfinite(side.upper)
+            self.rows = self.rows.followed_by(replace(side, y=worst)[finite])
+        flows = np.setdiff1d(self.banded, self.levels)
+        self._constrain(0.0, np.inf, (flows, 1.0), (self.least[flows], -1.0))
+        self._constrain(-np.inf, 0.0, (flows, 1.0), (self.most[flows], -1.0))
+
+    def _split_balances(self) -> None:
+        """low[t] − kept × low[t−1] − ν⁻|v|  ≤  the inflow  ≤  high[t] − kept × high[t−1] + ν⁺|v|."""
+        balances = self.original.rows[np.array([stock.rows for stock in self.stocks], int).ravel()]
+        y, unlimited = balances.y, np.full(len(balances), np.inf)
+        row = np.arange(len(balances)).reshape(self.levels.shape)
+        sides = replace(balances, lower=-unlimited), replace(balances, upper=unlimited)
+        for sign, side, ends, path, price in zip(
+            (-1.0, 1.0), sides, (self.least, self.most), self.paths, self.prices[:, :, None], strict=True
+        ):
+            column = np.arange(y.shape[1])
+            column[self.levels] = path
+            terms = Sparse.of(
+                (len(balances), len(self.columns)), (y.row, column[y.column], y.value), (row, price, sign)
+            )
+            self.rows = self.rows.followed_by(replace(side, y=terms))
+            self._constrain(
+                0.0, 0.0, (ends[self.levels], 1.0), (path, -1.0), (price, -sign * self.spendable())
+            )
+
+    def _fix_modes(self) -> None:
+        least = self.original.switches.least[self.free_switches]
+        self._constrain(-np.inf, 0.0, (self.switched, 1.0), (self.on, -self.columns.upper[self.switched]))
+        self._constrain(0.0, np.inf, (self.switched[least > 0], 1.0), (self.on[least > 0], -least[least > 0]))
+        switches = self._switches()
+        leading = self.free_switches & switches.leads
+        self._constrain(
+            -np.inf, 1.0, (switches.column[leading], 1.0), (switches.column[switches.rival[leading]], 1.0)
+        )
+
+    def _switches(self) -> Switches:
+        switches = self.original.switches
+        column = switches.column.copy()
+        column[self.free_switches] = self.on
+        return Switches(
+            column, np.where(self.free_switches, switches.least > 0, switches.least), switches.rival
+        )
+
+    def _assemble(self) -> TwoStageProblem:
+        original, width, timeline = self.original, len(self.columns), self.original.timeline
+        assert timeline is not None
+        planned = np.append(timeline.planned, np.ones(width - len(timeline.planned), bool))
+        # The paths stand in for the levels, which are left out of every row.
+        planned[self.levels] = True
+        return replace(
+            original,
+            second=self.columns,
+            rows=replace(self.rows, y=replace(self.rows.y, shape=(len(self.rows), width))),
+            prices=replace(original.prices, shape=(original.prices.shape[0], width)),
+            switches=self._switches(),
+            timeline=Timeline(self.step_of_y, timeline.step_of_z, planned, per_spending=self.prices.ravel()),
+        )
+
+    def spendable(self, budget: float | None = None, first_step: int = 0) -> Floats:
+        """B: the most that the steps from `first_step` up to each one can spend, prices aside."""
+        box, timeline = self.original.uncertainty, self.original.timeline
+        assert timeline is not None
+        counts = ~self.original.is_price & (timeline.step_of_z >= first_step)
+        reach = np.bincount(timeline.step_of_z, box.reach * counts, timeline.steps)
+        return np.minimum(np.cumsum(reach), box.budget if budget is None else budget)
+
+    @property
+    def ranged(self) -> Mask:
+        """The original columns of which a plan says anything."""
+        assert self.original.timeline is not None
+        return self.original.timeline.planned | np.isin(
+            np.arange(len(self.least)), [*self.banded, *self.switched]
+        )
+
+    def plan(self, planned: Floats, budget_price: float, bound: float) -> Plan:
+        """From a y of `problem`."""
+        least, most, reserves = planned[self.least], planned[self.most], np.zeros((2, len(self.least)))
+        reserves[:, self.levels] = planned[self.prices][:, :, None] * self.spendable()
+        on = planned[self.on] > ZERO
+        least[self.switched] = on * self.original.switches.least[self.free_switches]
+        most[self.switched] = on * self.columns.upper[self.switched]
+        return Plan(least, most, reserves, budget_price, bound)
+
+    def planned(self, plan: Plan) -> Floats:
+        """A y of `problem` that holds the plan."""
+        y = np.zeros(len(self.columns))
+        y[self.most], y[self.least] = plan.most, plan.least
+        reserves = plan.reserves[:, self.levels]
+        y[self.paths] = plan.least[self.levels] + reserves[0], plan.most[self.levels] - reserves[1]
+        y[self.prices] = reserves[:, :, -1] / (self.spendable()[-1] or 1.0)
+        y[self.on] = plan.most[self.switched] > ZERO
+        return y

@@ -1,0 +1,49 @@
+"""Follow a plan: each step alone, at least cost within its allowances."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.sparse import Floats, Indices, Sparse
+from armeo.engine.policy.allowances import Allowances
+from armeo.engine.problem.sets import BudgetSet
+from armeo.engine.problem.two_stage import Columns, Switches, TwoStageProblem
+
+
+class Follower:
+    """All steps are one LP, in which no row joins two of them."""
+
+    def __init__(self, original: TwoStageProblem, decision: Floats, planned: Floats) -> None:
+        """`planned` is a y of the problem with allowances."""
+        self.original, problem = original, Allowances(original).problem
+        assert problem.timeline is not None
+        timeline, second, count = problem.timeline, problem.second, len(problem.uncertainty)
+        fixed, width = timeline.planned, count + timeline.steps
+        rows = problem.rows[problem.rows.y.where(~fixed[problem.rows.y.column]).row_counts() > 0]
+        # Each step's spending joins the scenario.
+        step = rows.y.where(~fixed[rows.y.column]).span(timeline.step_of_y)[0]
+        is_price = np.isin(rows.y.column, timeline.per_spending)
+        y, z, widening = rows.y.where(~is_price), rows.z, rows.y.where(is_price)
+        spending = widening.row, count + step[widening.row], widening.value * planned[widening.column]
+        problem = replace(
+            problem,
+            second=Columns(
+                second.cost, np.where(fixed, planned, second.lower), np.where(fixed, planned, second.upper)
+            ),
+            rows=replace(rows, y=y, z=Sparse.of((len(rows), width), (z.row, z.column, z.value), spending)),
+            prices=replace(problem.prices, shape=(width, len(second))),
+            uncertainty=BudgetSet(np.zeros(width), np.zeros(width), 0.0),
+            switches=Switches.none(),
+        )
+        self.recourse = Recourse(problem, decision)
+
+    def follow(self, scenario: Floats, spent: Floats, forbidden: Indices) -> Floats | None:
+        """The original y, or None, given what each step spends. The `forbidden` columns are 0."""
+        self.recourse.forbid(forbidden)
+        if self.recourse.relaxed(np.append(scenario, spent)) == math.inf:
+            return None
+        return self.original.with_levels(self.recourse.program.values()[: len(self.original.second)])
