@@ -100,6 +100,8 @@ def check_options(checks: dict[str, Check] = CHECKS, /, **given: Any) -> dict[st
     for name, value in given.items():
         try:
             options[name] = checks[name](value)
+        except InputError as error:  # from an option that holds options
+            problems += [Problem(f"{name}.{inner.key}", inner.message) for inner in error.problems]
         except ValueError as error:
             problems.append(Problem(name, str(error)))
     if problems:

@@ -1,64 +1,73 @@
-"""`python -m armeo.study JOB ...`: the private entry for the rules in workflow/rules/."""
+"""`python -m armeo.study RULE [--run=NAME]`: the private entry for the rules in workflow/rules/."""
 
 from __future__ import annotations
 
 import argparse
+import json
+import os
 import sys
-from pathlib import Path
+import traceback
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from typing import Any
 
+from armeo.core.digests import fingerprint
 from armeo.core.errors import ArmeoError
-from armeo.study import run_jobs
-from armeo.study.folder import ResultsFolder
+from armeo.core.files import write_atomic
+from armeo.study import jobs
+from armeo.study.disk import cannot_write, disk_fault, locked
 from armeo.study.grid import Run
-from armeo.study.receipts import Receipt
-from armeo.study.runner import run_job
+from armeo.study.study import Study
+
+_KILLED = "The job was killed, as happens for want of memory or time."
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="python -m armeo.study", description=__doc__)
-    parser.add_argument("job")
-    for kind, options in [
-        (Path, ["receipt", "log", "after", "plant", "out"]),
-        (float, ["gap", "time-limit", "minutes"]),
-        (int, ["samples", "seed"]),
-        (str, ["fingerprint"]),
-    ]:
-        for option in options:
-            parser.add_argument(f"--{option}", type=kind)
-    parser.add_argument("--run", type=Run.named)
-    return parser
+def run_job(study: Study, rule: str, **arguments: Any) -> int:
+    """Keeps the job's log and, for the end of the sweep, any cause of failure. Returns the exit status."""
+    run = arguments.get("run")
+    log, failure = study.log(rule, run), study.failure(rule, run)
 
+    def record(message: str, status: int) -> int:
+        write_atomic(failure, json.dumps({"error": message, "exit_status": status}))
+        return status
 
-def _work(given: argparse.Namespace) -> Receipt:
-    folder = ResultsFolder.holding(given.receipt)
-    match given.job:
-        case "solve":
-            return run_jobs.solve(folder, given.run, given.plant, given.gap, given.time_limit, given.minutes)
-        case "evaluate":
-            return run_jobs.evaluate(folder, given.run, given.samples, given.seed)
-        case "audit":
-            return run_jobs.audit(folder, given.run)
-
-    from armeo.study import study_jobs
-    from armeo.study.study import Study
-
-    study = Study.model_validate_json(folder.study.read_bytes()) if folder.study.exists() else None
-    if study is None or study.receipt(given.job) != given.receipt:
-        raise ArmeoError("This job's sweep has ended, or ran with --no-hooks. Run the sweep again.")
-    return getattr(study_jobs, given.job)(study)
-
-
-def main() -> int:
-    given = _parser().parse_args()
-    if given.job != "resolve_plant":
-        return run_job(lambda: _work(given), given.receipt, given.log, given.after)
     try:
-        run_jobs.resolve_plant(given.plant, given.fingerprint, given.out)
-    except ArmeoError as error:
-        print(error, file=sys.stderr)
-        return error.exit_status
-    return 0
+        record(_KILLED, 1)  # now, as a job that is killed cannot
+        log.parent.mkdir(parents=True, exist_ok=True)
+        with (
+            locked(study.work / "jobs.lock", shared=True, wait=True),
+            log.open("w", encoding="utf-8", buffering=1) as file,
+            redirect_stdout(file),
+            redirect_stderr(file),
+        ):
+            try:
+                getattr(jobs, rule)(study, **arguments)
+            except Exception as error:
+                if disk_fault(error):
+                    raise
+                if isinstance(error, ArmeoError):
+                    print(error)
+                    return record(str(error), error.exit_status)
+                traceback.print_exc()
+                return record(f"{type(error).__name__}: {error}", 1)
+        if rule in study.settings:
+            write_atomic(study.mark(rule, run), fingerprint(study.settings[rule]))
+        status = 0
+    except KeyboardInterrupt:
+        status = 130
+    except Exception as error:
+        # This is no failure of the run, so it leaves no record, and the tables stay as they are.
+        if not (fault := disk_fault(error)):
+            raise
+        print(cannot_write(os.path.split(fault.filename or "")[0] or study.results, fault), file=sys.stderr)
+        status = 1
+    with suppress(OSError):
+        failure.unlink()
+    return status
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    parser = argparse.ArgumentParser(description=__doc__, argument_default=argparse.SUPPRESS)
+    parser.add_argument("rule")
+    parser.add_argument("--run", type=Run.named)
+    parser.add_argument("--minutes", type=float)
+    sys.exit(run_job(Study.from_json(os.environ["ARMEO_STUDY"]), **vars(parser.parse_args())))

@@ -1,4 +1,4 @@
-"""Writing a set of files together, and telling a disk's fault from a run's."""
+"""Keeping a results folder in order: faults of the disk, locks, drafts, and the runs of an earlier plant."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from armeo.core.digests import fingerprint
 from armeo.core.errors import ArmeoError
-from armeo.study.folder import ResultsFolder
+from armeo.study.study import RUN_FOLDER, Study
 
+EARLIER_RUNS = "earlier_runs"
 _NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
 _NO_RIGHT = {errno.EROFS, errno.EACCES, errno.EPERM}
 _PROBE_BYTES = 256 * 1024  # enough for Snakemake's own records, which it cannot fail to write gracefully
@@ -28,7 +30,7 @@ def disk_fault(error: BaseException | None) -> OSError | None:
     return None
 
 
-def cannot_write(place: Path, error: OSError) -> ArmeoError:
+def cannot_write(place: Path | str, error: OSError) -> ArmeoError:
     fix = "Free some space" if error.errno in _NO_ROOM else "Make it a writable folder"
     return ArmeoError(
         f"Cannot write in {place}: {error.strerror}. Earlier results are unchanged. "
@@ -39,33 +41,57 @@ def cannot_write(place: Path, error: OSError) -> ArmeoError:
 def check_writable(directory: Path) -> None:
     try:
         directory.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=directory, buffering=0) as probe:
-            left = os.urandom(_PROBE_BYTES)
-            while left:
-                left = left[probe.write(left) :]
+        with tempfile.TemporaryFile(dir=directory) as probe:
+            probe.write(os.urandom(_PROBE_BYTES))
+            probe.flush()
     except OSError as error:
         raise cannot_write(directory, error) from error
 
 
-def remove_drafts(folder: ResultsFolder) -> None:
+@contextmanager
+def locked(path: Path, *, shared: bool = False, wait: bool = False) -> Iterator[bool]:
+    """A lock that ends with its process. Snakemake's own outlives a kill, and then needs `--unlock`.
+
+    Raises BlockingIOError if another process holds it. Yields False if the file system has no locks.
+    """
+    import fcntl  # here, so that Windows gets as far as a clear message
+
+    with path.open("a+") as file:
+        try:
+            fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
+            works = True
+        except BlockingIOError:
+            raise
+        except OSError:
+            works = False
+        yield works
+
+
+def remove_drafts(results: Path) -> None:
     """Clear away what armeo.core.files was writing when a job was killed. No job may be running."""
-    for place in ("", ".work/*/", "runs/*/*/", "runs/*/*/*/"):
-        for path in list(folder.root.glob(f"{place}.*")):
-            if not (draft := re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.(part|old)", path.name)):
-                continue
-            with suppress(OSError):
-                if draft[2] == "old" and not path.with_name(draft[1]).exists():
-                    path.rename(path.with_name(draft[1]))  # moved aside, and its successor never arrived
-                elif path.is_dir():
-                    shutil.rmtree(path)
-                else:
-                    path.unlink()
+    folders = [results / name for name in ("runs", "figures", ".work")]
+    for path in [*results.glob(".*"), *(path for folder in folders for path in folder.rglob(".*"))]:
+        if not (draft := re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.(part|old)", path.name)):
+            continue
+        with suppress(OSError):
+            if draft[2] == "old" and not path.with_name(draft[1]).exists():
+                path.rename(path.with_name(draft[1]))  # moved aside, and its successor never arrived
+            elif path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
 
 
-def publish(folder: ResultsFolder, destination: Path, write: Callable[[Path], object]) -> list[Path]:
-    """Let `write` fill an empty folder, and only then move its files in over the earlier ones."""
-    folder.scratch.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder.scratch) as stage:
-        write(Path(stage))
-        destination.mkdir(exist_ok=True)
-        return [path.replace(destination / path.name) for path in sorted(Path(stage).iterdir())]
+def move_earlier_runs(study: Study) -> int:
+    """Move the runs of any other plant out of runs/, over any that were moved before. Returns how many."""
+    moved = 0
+    for plant in list(study.results.glob(re.sub(r"{\w+}", "*", RUN_FOLDER) + "/plant.yaml")):
+        if fingerprint(plant.read_text("utf-8", errors="replace")) != study.plant:
+            place = study.results / EARLIER_RUNS / plant.parent.relative_to(study.results / "runs")
+            try:
+                shutil.rmtree(place, ignore_errors=True)
+                os.renames(plant.parent, place)
+            except OSError as error:
+                raise cannot_write(plant.parent.parent, error) from error
+            moved += 1
+    return moved

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 # The statuses of a run that did all that its method sets out to do.
 FINISHED = ("optimal", "converged")
+# What number_text writes, so that each run has one path.
+NUMBER = r"(0|[1-9][0-9]*)(\.[0-9]*[1-9])?"
 
 
 def number_text(number: float) -> str:
@@ -24,12 +26,20 @@ class Run(NamedTuple):
     budget: float
 
     @property
+    def wildcards(self) -> dict[str, str]:
+        return {
+            "method": self.method,
+            "deviation": number_text(self.deviation),
+            "budget": number_text(self.budget),
+        }
+
+    @property
     def name(self) -> str:
-        return f"{self.method}_{number_text(self.deviation)}_{number_text(self.budget)}"
+        return "_".join(self.wildcards.values())
 
     @classmethod
     def named(cls, name: str) -> Run:
-        method, deviation, budget = name.split("_")
+        method, deviation, budget = name.rsplit("_", 2)
         return cls(method, float(deviation), float(budget))
 
     def __str__(self) -> str:

@@ -7,28 +7,32 @@ import os
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from functools import partial
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from armeo.core.errors import ArmeoError, InputError, Problem
-from armeo.core.files import write_atomic
+from armeo import commands, figures, report
+from armeo import study as sweeps
+from armeo.core.digests import PACKAGE, code_digest, file_digest, fingerprint
+from armeo.core.errors import ArmeoError
 from armeo.core.money import gap_text
-from armeo.study import study_jobs
+from armeo.plant.load import data_files, load_plant
+from armeo.plant.stored import plant_to_yaml
+from armeo.plant.warnings import plant_warnings
+from armeo.study import tables
+from armeo.study.__main__ import run_job
 from armeo.study.cluster import refuse_shell_signs
-from armeo.study.config import parse_config
+from armeo.study.config import StudyConfig, parse_config
 from armeo.study.config_file import check_config_file
-from armeo.study.digests import PACKAGE
-from armeo.study.disk import check_writable, remove_drafts
-from armeo.study.grid import FINISHED, Run
-from armeo.study.locks import Lock
-from armeo.study.receipts import discard_void_receipts, read_receipt
-from armeo.study.runner import run_job
-from armeo.study.study import RUN_JOBS, STUDY_JOBS, Study
+from armeo.study.disk import EARLIER_RUNS, check_writable, locked, move_earlier_runs, remove_drafts
+from armeo.study.grid import FINISHED
+from armeo.study.study import RUN_RULES, SUMMARY_RULES, Study
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_LISTED = 10
+# Newer than every result. It is a folder, as Snakemake would compare the contents of a file.
+NOW = Path(".snakemake/armeo")
+_UNTIL_EXIT = ExitStack()
 
 
 def _say(message: object) -> None:
@@ -45,140 +49,138 @@ def _plain_errors() -> Iterator[None]:
         raise SystemExit(error.exit_status) from None
 
 
-def job_environment() -> dict[str, str]:
-    """Jobs run on one thread, in the Python and the copy of the package that read the Snakefile."""
+def job_environment(study: Study) -> dict[str, str]:
+    """Jobs run on one thread, with the study, the Python and the copy of the package that the sweep has."""
     search = [str(PACKAGE.parent), *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
     return dict.fromkeys(_THREAD_VARIABLES, "1") | {
+        "ARMEO_STUDY": study.to_json(),
         "ARMEO_PYTHON": sys.executable,
         "PYTHONPATH": os.pathsep.join(dict.fromkeys(search)),
         "PYTHONSAFEPATH": "1",  # a study's own files must not shadow a library
     }
 
 
+@_plain_errors()
 def check_before_reading(config_file: str) -> None:
     """Snakemake's own messages for these faults name neither the cause nor the line."""
-    with _plain_errors():
-        if os.name != "posix":
-            raise ArmeoError("A sweep needs a POSIX shell. On Windows, run it in WSL.")
-        if Path(config_file).is_file():
-            check_config_file(Path(config_file))
+    if os.name != "posix":
+        raise ArmeoError("A sweep needs a POSIX shell. On Windows, run it in WSL.")
+    if Path(config_file).is_file():
+        check_config_file(Path(config_file))
 
 
+@_plain_errors()
 def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path], leading: bool) -> Study:
     """`leading` is false where Snakemake reads the workflow again to run a job on a cluster's node."""
-    with _plain_errors():
-        files = list(dict.fromkeys(os.path.relpath(path) for path in config_files))
-        for path in files:
-            check_config_file(Path(path))
-        source = ", ".join(files) or "config"
-        config = parse_config(settings, source)
+    if not leading and "ARMEO_STUDY" in os.environ:
+        return Study.from_json(os.environ["ARMEO_STUDY"])
+    files = list(dict.fromkeys(os.path.relpath(path) for path in config_files))
+    for path in files:
+        check_config_file(Path(path))
+    study = _bind(parse_config(settings, ", ".join(files) or "config"))
+    if (study.work / "receipts").is_dir():
+        _say(f"An earlier ARMEO wrote {study.results}. Run a whole sweep to bring all of it up to date.")
+    if (runs := study.results / "runs").is_dir() and not os.access(runs, os.W_OK):
         try:
-            study = Study.of(config)
-        except OSError as error:
-            _check_plant(Path(config.plant))  # its message has the key and the line
-            raise InputError(
-                source, [Problem("plant", f"Cannot read {error.filename}: {error.strerror}.")]
-            ) from None
-        if leading:
-            if not study.resolved_plant.exists():
-                _check_plant(Path(config.plant), max(config.deviations))
-            _note_highlight(study)
-            # A sweep that is under way still needs its records of what failed.
-            with suppress(OSError), Lock(study.folder.sweep_lock) as lock:
-                if lock.acquire():
-                    discard_void_receipts(study.folder)
-                    _discard_dependent_receipts(study)
-        return study
-
-
-def _discard_dependent_receipts(study: Study) -> None:
-    """Snakemake would not redo a job whose receipt is missing if the one that the user asks for exists."""
-    for job in study.jobs(*RUN_JOBS, *STUDY_JOBS):
-        if not all(path.exists() for path in study.needs(*job)):
-            study.receipt(*job).unlink(missing_ok=True)
-
-
-def _check_plant(path: Path, deviation: float = 0.0) -> None:
-    from armeo.plant.load import load_plant
-    from armeo.plant.warnings import plant_warnings
-
-    for warning in plant_warnings(load_plant(path), deviation):
-        _say(f"Warning: {warning}")
-
-
-def _note_highlight(study: Study) -> None:
+            check_writable(runs)
+        except ArmeoError as error:
+            _say(error)  # Snakemake would blame protected files, and a dry run may go on
+    NOW.mkdir(parents=True, exist_ok=True)
+    NOW.touch()
     wanted, shown = study.config.highlight, study.highlight
     if (wanted.budget, wanted.deviation) != (shown.budget, shown.deviation):
         _say(f"The highlight is not on the grid, so the figures show the nearest run: {shown}.")
+    return study
 
 
+def _bind(config: StudyConfig) -> Study:
+    plant = load_plant(config.plant)
+    for warning in plant_warnings(plant, max(config.deviations)):
+        _say(f"Warning: {warning}")
+    inputs = {str(path): file_digest(path) for path in [Path(config.plant), *data_files(config.plant)]}
+    code = {
+        "solver": code_digest(without=[commands, sweeps, figures, report]),
+        "tables": code_digest(tables),
+        "figures": code_digest(figures),
+        "report": code_digest(report),
+    }
+    return Study(config, fingerprint(plant_to_yaml(plant)), inputs, code)
+
+
+@_plain_errors()
 def begin(study: Study, submitted: Iterable[str]) -> None:
     """Takes the results folder for this sweep, until the process ends."""
-    folder = study.folder
-    with _plain_errors():
-        refuse_shell_signs(submitted)
-        for directory in (folder.root, folder.work):
-            check_writable(directory)
-        if not Lock(folder.sweep_lock).acquire():
-            raise ArmeoError(
-                f"Another sweep is writing to {folder.root}. Let it end, or add --config results=FOLDER."
-            )
-        with Lock(folder.jobs_lock) as lock:
-            if not lock.acquire():
-                _say("Waiting for the jobs that a killed sweep left running.")
-                lock.acquire(wait=True)
-            shutil.rmtree(folder.scratch, ignore_errors=True)
-            remove_drafts(folder)
-        write_atomic(folder.study, study.model_dump_json())
+    refuse_shell_signs(submitted)
+    for folder in (study.results, study.work, study.results / "runs", study.results / "figures"):
+        check_writable(folder)
+    try:
+        if not _UNTIL_EXIT.enter_context(locked(study.work / "sweep.lock")):
+            _say(f"Warning: file locks do not work in {study.results}. Start no second sweep there.")
+    except BlockingIOError:
+        fix = "Let it end, or add --config results=FOLDER."
+        raise ArmeoError(f"Another sweep is writing to {study.results}. {fix}") from None
+    _wait_for_jobs(study)
+    for leftover in (study.scratch, study.work / "receipts"):  # the second is an earlier ARMEO's
+        shutil.rmtree(leftover, ignore_errors=True)
+    remove_drafts(study.results)
+    if moved := move_earlier_runs(study):
+        _say(f"The plant has changed. Its earlier runs ({moved}) are now in {study.results / EARLIER_RUNS}.")
+
+
+def _wait_for_jobs(study: Study) -> None:
+    """They can outlive a sweep that is killed or interrupted."""
+    try:
+        with locked(study.work / "jobs.lock"):
+            return
+    except BlockingIOError:
+        _say("Waiting for the jobs that are still running.")
+    with locked(study.work / "jobs.lock", wait=True):
+        return
 
 
 def end(study: Study) -> None:
-    """After every job has left a receipt. Exits with an error if any of them records one."""
-    shutil.rmtree(study.folder.scratch, ignore_errors=True)
+    shutil.rmtree(study.scratch, ignore_errors=True)
     _list("stopped before closing the gap", list(_open_gaps(study)))
-    failures = [
-        (job, run, receipt)
-        for job, run, receipt in study.failures([*RUN_JOBS, *STUDY_JOBS])
-        if _was_started(study, job, run)
-    ]
-    _list("failed", [f"{job}{f' ({run})' if run else ''}: {receipt.error}" for job, run, receipt in failures])
-    if failures:
-        _say(f"The logs are in {study.folder.root / 'logs'}. The same command tries the failed jobs again.")
-        raise SystemExit(failures[0][2].exit_status)
-    if not study.read("report").error:
-        _say(f"Open {study.folder.report} to read the results.")
+    if study.is_done("report"):
+        _say(f"Open {study.outputs('report')[0]} to read the results.")
 
 
+@_plain_errors()
 def end_after_errors(study: Study) -> None:
-    """If jobs were killed, Snakemake skips all that follows them: make the tables show which."""
-    with suppress(OSError), Lock(study.folder.jobs_lock) as lock:
-        lock.acquire(wait=True)  # after Ctrl-C, jobs that are still ending have their marks too
-    killed = {path for path in study.receipts(*RUN_JOBS) if study.folder.running_mark(path).exists()}
-    ran_to_the_end = all(
-        study.receipt(*job).exists() or killed.intersection([study.receipt(*job), *study.needs(*job)])
-        for job in study.jobs(*RUN_JOBS)
-    )
-    if not (killed and ran_to_the_end):
-        return  # the sweep was interrupted, or the disk is at fault: the earlier tables stay
-    with _plain_errors():
-        for path in killed:
-            read_receipt(path).write(path)
-    _say("Some jobs were killed. Gathering the other runs.")
-    for job in STUDY_JOBS:
-        if run_job(partial(getattr(study_jobs, job), study), study.receipt(job), study.folder.log(job)):
-            return
-    end(study)
+    """Snakemake skips all that follows a failed run. Gather the others, so that the tables show which."""
+    with suppress(OSError):
+        _wait_for_jobs(study)
+    failed = {(rule, run) for rule, run, _ in study.failures() if run}
+    left = [job for job in study.jobs(*RUN_RULES) if not study.is_done(*job)]
+    # Not so if the sweep was stopped, or the disk is at fault: then the earlier tables stay.
+    if failed and all(job in failed or ("solve", job[1]) in failed for job in left):
+        _say("Some runs failed. Gathering the others.")
+        move_earlier_runs(study)  # Snakemake may have restored one from a backup that a kill left behind
+        _gather(study)
+    failures = study.failures()
+    _list("failed", [f"{rule}{f' ({run})' if run else ''}: {why['error']}" for rule, run, why in failures])
+    if failures:
+        _say(f"The logs are in {study.results / 'logs'}. The same command tries the failed jobs again.")
+        raise SystemExit(failures[0][2]["exit_status"])
 
 
-def _was_started(study: Study, job: str, run: Run | None) -> bool:
-    """Not so where the user asked for only a part of the sweep."""
-    return study.receipt(job, run.name if run else None).exists()
+def _gather(study: Study) -> None:
+    """These results are incomplete, so they stay marked as done only until the manifest has listed them."""
+    rules = SUMMARY_RULES if any(map(study.succeeded, study.config.runs)) else ("tables", "manifest")
+    with ExitStack() as marks:
+        for rule in rules:
+            if rule == "run_figures" and study.is_done(rule) and study.succeeded(study.highlight):
+                continue
+            if run_job(study, rule):
+                return
+            marks.callback(study.mark(rule).unlink)
+        _list("stopped before closing the gap", list(_open_gaps(study)))
 
 
 def _open_gaps(study: Study) -> Iterator[str]:
     for run in study.config.runs:
-        if not study.read("solve", run).error:
-            summary = json.loads((study.folder.run(run) / "summary.json").read_bytes())
+        if study.is_done("solve", run):
+            summary = json.loads((study.folder(run) / "summary.json").read_bytes())
             if summary["status"] not in FINISHED:
                 gap = "" if summary["gap"] is None else f", gap {gap_text(summary['gap'])}"
                 yield f"{run}: {summary['status']}{gap}"

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from armeo.core.digests import PACKAGE
 from armeo.core.errors import InputError, Problem
 from armeo.core.files import write_atomic
-from armeo.study.bundle import bundled
-from armeo.study.digests import PACKAGE
 from armeo.study.disk import cannot_write
+
+
+def bundled(path: str) -> Path:
+    """`path` is relative to the root of the checkout. A wheel carries a copy: see pyproject.toml."""
+    copy = PACKAGE / "study" / "bundled"
+    return (copy if copy.is_dir() else PACKAGE.parent) / path
 
 
 def _sources() -> dict[str, Path]:

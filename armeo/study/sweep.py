@@ -7,9 +7,9 @@ import os
 from pathlib import Path
 
 from armeo.core.errors import InputError, Problem
-from armeo.study.bundle import bundled
 from armeo.study.config_file import check_config_file
 from armeo.study.disk import check_writable
+from armeo.study.scaffold import bundled
 
 _SETS_CORES = ("-c", "--cores", "-j", "--jobs", "-e", "--executor", "--profile")
 _NEEDS_NO_STUDY_HERE = ("--configfile", "-d", "--directory", "-h", "--help", "-v", "--version")
@@ -30,14 +30,21 @@ def run_sweep(snakemake_args: list[str]) -> int:
     if not any(argument.startswith(_SETS_CORES) for argument in snakemake_args):
         options += [] if "SNAKEMAKE_PROFILE" in os.environ else ["--cores", "all"]
 
-    from snakemake.cli import main
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
 
     # In this process, so that a signal to `armeo` is a signal to Snakemake.
     try:
-        main([*options, *snakemake_args])
+        parser, given = parse_args([*options, *snakemake_args])
+        if given.executor in (None, "local") and not any("--max-jobs" in word for word in snakemake_args):
+            # The limit protects a cluster, and keeps a timer for each finished job: a fifth of a core in all.
+            given.max_jobs_per_timespan = None
+        return 0 if args_to_api(given, parser) else 1
     except SystemExit as end:
         return end.code if isinstance(end.code, int) else int(end.code is not None)
-    return 0
+    except Exception as error:
+        print_exception(error)
+        return 1
 
 
 def _config_files(snakemake_args: list[str]) -> list[Path]:

@@ -1,6 +1,6 @@
 # Snakemake reads this by itself. With it, the command that starts a sweep also resumes one.
 
-# A job writes its receipt last and by rename, so a receipt is never incomplete.
+# Jobs move their files in by rename, and a job that did not finish has no mark in results/.work/done/.
 ignore-incomplete: true
 keep-incomplete: true
 # The sweep holds a lock of its own, which a kill cannot leave behind.
@@ -8,5 +8,5 @@ nolock: true
 keep-going: true
 # The default scheduler starts a MILP solver for each decision.
 scheduler: greedy
-# A job's reason lists every receipt that it reads. So would its heading, but for the rules' messages.
+# A job's reason lists every file that it reads. So would its heading, but for the rules' messages.
 quiet: reason

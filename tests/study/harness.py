@@ -117,6 +117,10 @@ class Folder:
         texts = {path.name: path.read_bytes() for name in TABLES for path in self.results.glob(f"{name}.*")}
         return texts | {"cost_table.parquet": self.table("cost_table").drop(columns="seconds").to_csv()}
 
+    def written(self, pattern="*"):
+        """When each of these files in runs/ was written."""
+        return {path: path.stat().st_mtime_ns for path in (self.results / "runs").rglob(pattern)}
+
     def files(self):
         """Every result, with its bytes."""
         paths = {path.relative_to(self.results): path for path in self.results.rglob("*") if path.is_file()}

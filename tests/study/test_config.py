@@ -51,15 +51,15 @@ def test_the_highlight_is_the_nearest_certified_run(wanted, shown):
         ({"highlight": 120}, "highlight", "must be a mapping"),
         ({"deviations": [5]}, "deviations", "write 5%"),
         ({"deviations": ["ten"]}, "deviations", "0.1 or 10%"),
-        ({"budgets": [-1]}, "budgets", "greater than or equal to 0"),
+        ({"budgets": [-1]}, "budgets", "from 0 up"),
         ({"budgets": [float("nan")]}, "budgets", "nan"),
-        ({"budgets": [True]}, "budgets", "Give a number"),
+        ({"budgets": [True]}, "budgets", "finite number"),
         ({"budgets": []}, "budgets", "empty"),
-        ({"methods": ["exact"]}, "methods", "'certified' or 'paper'"),
-        ({"samples": 2.5}, "samples", "integer"),
-        ({"samples": limits.MAX_SAMPLES + 1}, "samples", str(limits.MAX_SAMPLES)),
+        ({"methods": ["exact"]}, "methods", "Use certified"),
+        ({"samples": 2.5}, "samples", "whole number"),
+        ({"samples": limits.MAX_SAMPLES + 1}, "samples", f"{limits.MAX_SAMPLES:,}"),
         ({"budgets": list(range(limits.MAX_GRID_POINTS))}, "budgets, deviations", "above the limit"),
-        ({"time_limit": 0}, "time_limit", "greater than 0"),
+        ({"time_limit": 0}, "time_limit", "above 0"),
         ({"plant": None}, "plant", "not a path"),
         ({"results": "out/{run}"}, "results", "as a pattern"),
     ],
@@ -161,8 +161,8 @@ def test_plain_values_pass_the_file_check(tmp_path):
 def test_a_decimal_comma_does_not_become_a_deviation_of_100_percent(deviations):
     with pytest.raises(InputError, match=r"Write 0\.1"):
         config(deviations=deviations)
-    assert config(deviations=[0, "100%"]).deviations == [0, 1]
+    assert config(deviations=[0, "100%"]).deviations == (0, 1)
 
 
 def test_a_method_may_be_in_any_letter_case():
-    assert config(methods="Certified").methods == ["certified"]
+    assert config(methods="Certified").methods == ("certified",)

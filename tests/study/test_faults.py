@@ -1,5 +1,6 @@
 """Kills, full disks and failed runs, met by the real workflow."""
 
+import fcntl
 import json
 import shutil
 import signal
@@ -7,9 +8,6 @@ import subprocess
 
 import pytest
 
-from armeo.study.disk import remove_drafts
-from armeo.study.folder import ResultsFolder
-from armeo.study.locks import Lock
 from tests.study.harness import RESULTS, optimum
 
 pytestmark = pytest.mark.xdist_group("sweep")
@@ -36,12 +34,12 @@ def assert_plain_failure(done, *phrases):
 def test_a_killed_sweep_resumes_with_the_same_command_and_gives_a_clean_runs_tables(new_study, finished):
     killed = new_study.sweep("tables", faults={"evaluate --run=paper_0.25_1": "kill_the_sweep_while_writing"})
     assert killed.returncode == -signal.SIGKILL
-    receipts = {path: path.stat().st_mtime_ns for path in new_study.results.glob(".work/receipts/*.json")}
-    assert len(receipts) >= 5  # every solve, and the highlighted run's evaluation
+    before = new_study.written("summary.json") | new_study.written("samples.parquet")
+    assert len(before) >= 5  # every solve, and the highlighted run's evaluation
 
     new_study.complete("tables")
 
-    assert {path: path.stat().st_mtime_ns for path in receipts} == receipts
+    assert before.items() <= new_study.written().items()
     # The other sweep ran on two cores, in another order.
     assert new_study.tables() == finished.tables()
     assert set(new_study.files()) <= set(finished.files())  # no half-written file is left
@@ -53,7 +51,7 @@ def test_failed_runs_show_in_every_table_and_lose_nothing(study):
     notes.write_text("not a result")
     study.configure(budgets=[0, 1, 2], highlight={"budget": 2, "deviation": 0.25})
 
-    # One run refuses to replace the notes. The other is killed, so Snakemake gives up on the tables.
+    # One run refuses to replace the notes. The other is killed.
     done = study.sweep(faults={"solve --run=paper_0.25_2": "die"})
 
     assert_plain_failure(done, "2 jobs failed", "certified, budget 2", "paper, budget 2", "killed")
@@ -70,7 +68,7 @@ def test_failed_runs_show_in_every_table_and_lose_nothing(study):
         ("paper", 2),
     ]
     assert {"report.html", "figures/loads.png"} <= set(manifest["outputs"])  # of the nearest run
-    assert study.pending("tables") == {"solve": 2, "evaluate": 2, "audit": 1, "tables": 1}
+    assert study.pending(f"{RESULTS}/cost_table.md") == {"solve": 2, "evaluate": 2, "audit": 1, "tables": 1}
 
 
 def test_a_sweep_that_is_stopped_does_not_call_its_unstarted_jobs_failed(study):
@@ -95,16 +93,16 @@ def test_a_plant_with_no_feasible_plan_fails_the_sweep_with_its_own_status(new_s
     assert new_study.table("cost_table")["status"].tolist() == ["failed"]
 
 
-@pytest.mark.parametrize("job", ["solve", "tables"])
-def test_a_write_that_fails_partway_leaves_earlier_results_whole(study, job):
+@pytest.mark.parametrize(("job", "changes"), [("solve", ["gap=1%"]), ("tables", [])])
+def test_a_write_that_fails_partway_leaves_earlier_results_whole(study, job, changes):
     before = study.files()
+    command = [f"{RESULTS}/cost_table.md", "--config", "budgets=1", "methods=paper", *changes]
 
-    done = study.sweep(
-        "tables", "--forcerun", job, "--config", "budgets=1", "methods=paper", faults={job: "run_out_of_room"}
-    )
+    done = study.sweep(*command, faults={f"study {job}": "run_out_of_room"})
 
     assert_plain_failure(done, "Cannot write", "Free some space")
     assert study.files() == before
+    assert job in study.pending(*command)  # what was kept does not pass for what was asked
 
 
 def test_a_full_disk_leaves_earlier_results_whole(study, after_mounting):
@@ -139,8 +137,8 @@ def test_a_read_only_folder_leaves_earlier_results_whole(study, after_mounting, 
 
 def test_two_sweeps_do_not_write_to_one_folder(study):
     before = study.files()
-    with Lock(study.results / ".work/sweep.lock") as lock:
-        assert lock.acquire()
+    with (study.results / ".work/sweep.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
         done = study.sweep("--config", "seed=1")
 
     assert_plain_failure(done, "Another sweep is writing")
@@ -168,6 +166,13 @@ def test_a_run_killed_between_its_two_renames_gets_its_earlier_result_back(study
     shutil.copytree(run, run.with_name(".budget_1.0123abcd.part"))
     run.rename(run.with_name(".budget_1.4567cdef.old"))
 
-    remove_drafts(ResultsFolder(study.results))
+    done = study.sweep(faults={"solve": "run_out_of_room"})
 
+    assert done.returncode != 0
     assert study.files() == before
+
+
+def test_a_sweep_warns_where_locks_do_not_work(study):
+    done = study.complete("--forcerun", "manifest", faults={"armeo": "lack_locks"})
+
+    assert "file locks do not work" in done.stdout

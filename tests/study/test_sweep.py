@@ -3,9 +3,12 @@
 import hashlib
 import json
 import shutil
+import zipfile
+from pathlib import Path
 
 import pytest
 
+import armeo
 from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
 from tests.study.harness import PLANT, PLANT_FILE, RESULTS, ROOT, optimum
 
@@ -13,6 +16,7 @@ pytestmark = pytest.mark.xdist_group("sweep")
 
 SUMMARY = {"tables": 1, "study_figures": 1, "report": 1, "manifest": 1}
 CHECKS = SUMMARY | {"run_figures": 1, "evaluate": 4}
+ONE_RUN = SUMMARY | {"solve": 1, "evaluate": 1}
 EVERYTHING = CHECKS | {"solve": 4, "audit": 2}
 
 
@@ -81,21 +85,22 @@ def test_a_changed_setting_reruns_only_what_uses_it(study, setting, jobs):
     assert study.pending("--config", setting) == jobs
 
 
-def test_a_changed_plant_reruns_everything_even_without_snakemakes_records(study):
+def test_a_change_is_seen_even_without_snakemakes_records(study):
     shutil.rmtree(study.path / ".snakemake")
+    assert "evaluate" in study.pending(f"{RESULTS}/feasibility.csv", "--config", "seed=1")
     plant = study.path / PLANT_FILE
     before = plant.read_text()
 
     plant.write_text(before.replace("price: 8", "price: 9"))
     assert study.pending() == EVERYTHING | {"resolve_plant": 1}
-    plant.write_text(before)
-    assert study.pending() == {}
+    plant.write_text(f"# The same plant.\n{before}")
+    assert study.pending() == {"manifest": 1}
 
 
 @pytest.mark.parametrize(
     ("module", "jobs"),
     [
-        ("engine/__init__.py", EVERYTHING | {"resolve_plant": 1}),
+        ("engine/__init__.py", EVERYTHING),
         ("figures/style.py", {"run_figures": 1, "study_figures": 1, "report": 1, "manifest": 1}),
     ],
 )
@@ -108,33 +113,77 @@ def test_changed_code_reruns_only_what_uses_it(study, tmp_path, module, jobs):
     assert study.pending(package=tmp_path / "checkout") == jobs
 
 
-def test_a_deleted_result_is_made_again(study):
-    (study.results / "figures/audit.png").unlink()
+@pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_text("edited")])
+def test_a_deleted_or_edited_result_is_made_again(study, damage):
+    damage(study.results / "figures/audit.png")
 
     assert study.pending() == {"study_figures": 1, "report": 1, "manifest": 1}
 
 
-def test_changing_the_data_back_and_forth_never_mixes_two_plants(study, finished):
+def test_runs_of_an_earlier_plant_are_moved_away_and_never_mixed_in(study):
     study.set_load(6)
-    study.complete(f"{RESULTS}/cost_table.md", "--config", "budgets=1", "methods=certified")
+    done = study.complete(
+        f"{RESULTS}/cost_table.md",
+        *("--config", "budgets=1", "methods=certified"),
+        faults={"armeo sweep": "forbid_timers"},  # they would take a fifth of a core in a long sweep
+    )
+
     assert study.table("cost_table")["cost"].tolist() == pytest.approx([optimum(1, load=6)])
-
-    # One run's folder now holds the other plant, and the other three still hold this one.
+    assert [path.parent for path in study.written("summary.json")] == [study.run_folder("certified", 1)]
+    earlier = armeo.load_result(study.results / "earlier_runs/paper/deviation_0.25/budget_1")
+    assert earlier.cost == pytest.approx(optimum(1))
+    assert "earlier_runs" in done.stdout
     study.set_load(4)
-    assert study.pending("tables") == {"solve": 1, "evaluate": 1, "tables": 1}
-    study.complete("tables")
-    assert study.tables() == finished.tables()
+    assert study.pending() == EVERYTHING
 
 
-def test_a_local_sweep_leaves_no_timers_to_take_a_core(new_study):
-    new_study.configure(budgets=[0], methods=["paper"])
+def test_a_folder_of_the_first_release_is_made_anew_and_its_runs_are_kept(new_study):
+    run = "paper/deviation_0.25/budget_1"
+    shutil.copytree(ROOT / "tests/data/release_1399c5f/paper", new_study.results / "runs" / run)
+    (new_study.results / ".work/receipts").mkdir(parents=True)
 
-    new_study.complete("tables", faults={"armeo sweep": "forbid_timers"})
+    done = new_study.complete(f"{RESULTS}/runs/{run}")
 
-    assert list(new_study.table("cost_table")["cost"]) == pytest.approx([optimum(0)])
+    assert "An earlier ARMEO wrote" in done.stdout
+    assert armeo.load_result(new_study.results / "runs" / run).cost == pytest.approx(optimum(1))
+    assert armeo.load_result(new_study.results / "earlier_runs" / run).samples is not None
 
 
-def test_no_job_prints_a_wall_of_receipts(new_study):
+def test_snakemakes_summary_lists_every_result_and_delete_all_output_removes_them(study):
+    rows = [line.split("\t") for line in study.complete("--summary").stdout.splitlines()]
+    current = {row[0] for row in rows if row[-2:] == ["ok", "no update"]}
+    assert {f"{RESULTS}/{name}" for name in study.files()} <= current
+
+    study.complete("--delete-all-output")
+
+    assert study.files() == {}
+
+
+def test_forcing_one_run_redoes_it_alone(study):
+    before, run = study.written("*.parquet"), study.run_folder("paper", 1)
+
+    study.complete("-F", str(run.relative_to(study.path)))
+
+    after = study.written("*.parquet")
+    assert {path for path in before if after[path] != before[path]} == set(run.glob("*.parquet"))
+
+
+@pytest.mark.parametrize(
+    ("forced", "jobs"),
+    [("evaluate", CHECKS), (f"{RESULTS}/runs/certified/deviation_0.25/budget_0/summary.json", ONE_RUN)],
+)
+def test_forcerun_redoes_a_rule_or_a_file_and_what_follows(study, forced, jobs):
+    assert study.pending("all", "--forcerun", forced) == jobs
+
+
+def test_snakemakes_report_holds_the_figures_and_tables(study):
+    study.complete("--report", "provenance.zip")
+
+    names = {Path(name).name for name in zipfile.ZipFile(study.path / "provenance.zip").namelist()}
+    assert {"cost_against_budget.png", "loads.png", "cost_table.csv"} <= names
+
+
+def test_no_job_prints_a_wall_of_files(new_study):
     lines = new_study.complete("--dry-run").stdout.splitlines()
 
-    assert max(line.count("receipts/") for line in lines) == 1
+    assert max(line.count("runs/") for line in lines) <= 1

@@ -1,23 +1,56 @@
 import os
 
-from armeo.study import lifecycle, targets
+from armeo.core.options import METHODS
+from armeo.study import lifecycle
 from armeo.study.cluster import wall_minutes
-from armeo.study.study import RUN_JOBS, STUDY_JOBS
-
-os.environ.update(lifecycle.job_environment())
+from armeo.study.grid import NUMBER, Run
+from armeo.study.study import RUN_NAME, RUN_RULES, SUMMARY_RULES
 
 STUDY = lifecycle.open_study(config, workflow.configfiles, workflow.is_main_process)
-FOLDER = STUDY.folder
+os.environ.update(lifecycle.job_environment(STUDY))
 
-JOB = '"$ARMEO_PYTHON" -m armeo.study '
-RECORDS = " --receipt={output:q} --log={log:q}"
+JOB = '"$ARMEO_PYTHON" -m armeo.study {rule}'
+RUN_JOB = JOB + " --run=" + RUN_NAME.replace("{", "{wildcards.")
 # Only a cluster enforces a job's run time, and its nodes read this file for themselves.
 WALL_TIME = "" if workflow.is_main_process else " --minutes={resources.runtime}"
 ENVIRONMENT = "../../environment.yml"
 
 
 wildcard_constraints:
-    run=r"(certified|paper)_[0-9.]+_[0-9.]+",
+    method="|".join(METHODS),
+    deviation=NUMBER,
+    budget=NUMBER,
+
+
+def outputs(rule, reported=(), category=None):
+    """The rule's results, which update() keeps if it fails, and its mark that they are whole."""
+    files = [
+        update(report(str(path), category=category) if path.suffix in reported else str(path))
+        for path in STUDY.outputs(rule)
+    ]
+    return [*files, STUDY.mark(rule)]
+
+
+def files_of(rule, run=None):
+    return [*STUDY.outputs(rule, run), STUDY.mark(rule, run)]
+
+
+def made_by(*rules):
+    return [path for job in STUDY.jobs(*rules) for path in files_of(*job)]
+
+
+def unless_done(rule):
+    """An input that is new only to a job that is not done.
+
+    Snakemake's own records miss two cases. It takes the files that it restores after a failure for new ones,
+    and where .snakemake/ is lost it takes any file for up to date.
+    """
+
+    def now(wildcards):
+        run = Run.named(RUN_NAME.format(**wildcards)) if rule in RUN_RULES else None
+        return ancient(lifecycle.NOW) if STUDY.is_done(rule, run) else lifecycle.NOW
+
+    return now
 
 
 def submitted_texts():
@@ -28,20 +61,6 @@ def submitted_texts():
     return [os.getcwd(), STUDY.config.results, *files, *(workflow.config_settings.config_args or [])]
 
 
-def lift_local_rate_limit():
-    """Snakemake's limit on the rate of jobs leaves a timer running for each finished job.
-
-    Those come to a fifth of a core, and a local sweep has no cluster to protect. No option turns it off.
-    """
-    if workflow.local_exec:
-        workflow.scheduler.job_rate_limiter = None
-
-
-def verbatim(text):
-    """A parameter in which Snakemake looks for no wildcards."""
-    return lambda wildcards: text
-
-
 def growing(first):
     """A resource that doubles on each retry."""
     return lambda wildcards, attempt: first * 2 ** (attempt - 1)
@@ -49,4 +68,4 @@ def growing(first):
 
 def highlight_first(priority):
     """The highlighted run goes ahead, so that its figures are drawn while the others are solved."""
-    return lambda wildcards: 100 if wildcards.run == STUDY.highlight.name else priority
+    return lambda wildcards: 100 if dict(wildcards) == STUDY.highlight.wildcards else priority

@@ -5,76 +5,82 @@ rule resolve_plant:
     output:
         STUDY.resolved_plant,
     log:
-        FOLDER.log("resolve_plant"),
+        STUDY.log("resolve_plant"),
     localrule: True
     conda:
         ENVIRONMENT
-    params:
-        plant=verbatim(STUDY.config.plant),
-        fingerprint=STUDY.fingerprints["inputs"],
     shell:
-        JOB + "resolve_plant --plant={params.plant:q} --fingerprint={params.fingerprint} --out={output:q} 2>&1 | tee {log:q}"
+        JOB
 
 
 rule solve:
     input:
         ancient(STUDY.resolved_plant),
+        unless_done("solve"),
     output:
-        STUDY.receipt("solve", "{run}"),
+        outputs("solve"),
     log:
-        FOLDER.log("solve", "{run}"),
+        STUDY.log("solve"),
     priority: highlight_first(30)
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=growing(2000),
         runtime=growing(wall_minutes(STUDY.config.time_limit)),
     params:
-        gap=STUDY.config.gap,
-        time_limit=f"--time-limit={STUDY.config.time_limit}" if STUDY.config.time_limit else "",
+        STUDY.settings["solve"],
+    message:
+        "solve {wildcards}"
     shell:
-        JOB + "solve --run={wildcards.run} --plant={input:q} --gap={params.gap} {params.time_limit}" + WALL_TIME + RECORDS
+        RUN_JOB + WALL_TIME
 
 
 rule evaluate:
     input:
-        STUDY.needs("evaluate", "{run}"),
+        files_of("solve"),
+        unless_done("evaluate"),
     output:
-        STUDY.receipt("evaluate", "{run}"),
+        outputs("evaluate"),
     log:
-        FOLDER.log("evaluate", "{run}"),
+        STUDY.log("evaluate"),
     priority: highlight_first(20)
     group:
         "checks"
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=growing(1000),
         runtime=growing(15 + STUDY.config.samples // 100),
     params:
-        samples=STUDY.config.samples,
-        seed=STUDY.config.seed,
+        STUDY.settings["evaluate"],
+    message:
+        "{rule} {wildcards}"
     shell:
-        JOB + "evaluate --run={wildcards.run} --samples={params.samples} --seed={params.seed} --after={input:q}" + RECORDS
+        RUN_JOB
 
 
-rule audit:
+use rule evaluate as audit with:
     input:
-        STUDY.needs("audit", "{run}"),
+        files_of("solve"),
+        unless_done("audit"),
     output:
-        STUDY.receipt("audit", "{run}"),
+        outputs("audit"),
     log:
-        FOLDER.log("audit", "{run}"),
+        STUDY.log("audit"),
     priority: 10
-    group:
-        "checks"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=growing(1000),
         runtime=growing(15),
-    shell:
-        JOB + "audit --run={wildcards.run} --after={input:q}" + RECORDS
+    params:
+        STUDY.settings["audit"],
+
+
+# This lets a run be asked for by its folder. As an output, the folder could not hold those of two rules.
+rule whole_run:
+    input:
+        files_of("solve"),
+        files_of("evaluate"),
+    log:
+        STUDY.folder(),
+    message:
+        "the run {wildcards}"

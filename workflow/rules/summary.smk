@@ -1,67 +1,72 @@
 rule tables:
     input:
-        STUDY.needs("tables"),
+        made_by(*RUN_RULES),
         ancient(STUDY.resolved_plant),
+        unless_done("tables"),
     output:
-        STUDY.receipt("tables"),
+        outputs("tables", reported=[".csv", ".tex"], category="Tables"),
     log:
-        FOLDER.log("tables"),
+        STUDY.log("tables"),
     group:
         "summary"
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        job="tables",
+        STUDY.settings["tables"],
     message:
-        "{params.job}"
+        "{rule}"
     shell:
-        JOB + "{params.job}" + RECORDS
+        JOB
 
 
 use rule tables as run_figures with:
     input:
-        STUDY.needs("run_figures"),
+        files_of("solve", STUDY.highlight),
+        files_of("evaluate", STUDY.highlight),
+        unless_done("run_figures"),
     output:
-        STUDY.receipt("run_figures"),
+        outputs("run_figures", reported=[".png"], category="The highlighted run"),
     log:
-        FOLDER.log("run_figures"),
+        STUDY.log("run_figures"),
     priority: 100
     params:
-        job="run_figures",
+        STUDY.settings["run_figures"],
 
 
 use rule tables as study_figures with:
     input:
-        STUDY.needs("study_figures"),
+        made_by("tables"),
+        unless_done("study_figures"),
     output:
-        STUDY.receipt("study_figures"),
+        outputs("study_figures", reported=[".png"], category="The study"),
     log:
-        FOLDER.log("study_figures"),
+        STUDY.log("study_figures"),
     params:
-        job="study_figures",
+        STUDY.settings["study_figures"],
 
 
 use rule tables as report with:
     input:
-        STUDY.needs("report"),
+        made_by("tables", "run_figures", "study_figures"),
+        unless_done("report"),
     output:
-        STUDY.receipt("report"),
+        outputs("report", reported=[".html"], category="The study"),
     log:
-        FOLDER.log("report"),
+        STUDY.log("report"),
     params:
-        job="report",
+        STUDY.settings["report"],
 
 
 use rule tables as manifest with:
     input:
-        STUDY.needs("manifest"),
+        made_by("report"),
+        unless_done("manifest"),
     output:
-        STUDY.receipt("manifest"),
+        outputs("manifest"),
     log:
-        FOLDER.log("manifest"),
+        STUDY.log("manifest"),
     params:
-        job="manifest",
+        STUDY.settings["manifest"],

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
+from armeo.core.files import write_atomic
 from armeo.plant.data import Plant
 from armeo.study.grid import Run
 from armeo.study.tables.frames import Directories, audit_table, cost_table, feasibility_table
@@ -23,11 +24,11 @@ def write_tables(
         ("feasibility", feasibility, feasibility),
         ("audit", audit, audit),
     ]:
-        (out / f"{name}.parquet").write_bytes(tidy.to_parquet(index=False))
-        for_spreadsheets.to_csv(out / f"{name}.csv", index=False, lineterminator="\n")
+        write_atomic(out / f"{name}.parquet", tidy.to_parquet(index=False))
+        write_atomic(out / f"{name}.csv", for_spreadsheets.to_csv(index=False, lineterminator="\n"))
     for name, tables in [
         ("cost_table", cost_tables(costs, plant.name, plant.units.currency)),
         ("audit", [audit_text(audit, plant.name, plant.units.currency)]),
     ]:
         for suffix, typeset in [("md", to_markdown), ("tex", to_latex)]:
-            (out / f"{name}.{suffix}").write_text("\n".join(map(typeset, tables)), encoding="utf-8")
+            write_atomic(out / f"{name}.{suffix}", "\n".join(map(typeset, tables)))

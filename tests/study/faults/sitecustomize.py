@@ -1,5 +1,7 @@
 """Python imports this at start-up. It makes chosen jobs of a test's sweep meet a real fault."""
 
+import errno
+import fcntl
 import json
 import os
 import re
@@ -42,6 +44,15 @@ def run_out_of_room():
 def forbid_timers():
     """For the sweep's own process."""
     threading.Timer = None
+
+
+def lack_locks():
+    """As on a cluster's file system that is mounted without them."""
+
+    def refuse(*arguments):
+        raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
+
+    fcntl.flock = refuse
 
 
 if {"armeo.study", "sweep"} & set(sys.orig_argv):
