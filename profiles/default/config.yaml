@@ -8,5 +8,7 @@ nolock: true
 keep-going: true
 # The default scheduler starts a MILP solver for each decision.
 scheduler: greedy
+# The resolved plant may be this large. Written again as it was, it reruns nothing.
+max-checksum-file-size: 20MB
 # A job's reason lists every file that it reads. So would its heading, but for the rules' messages.
 quiet: reason

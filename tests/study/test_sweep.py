@@ -166,6 +166,7 @@ def test_forcing_one_run_redoes_it_alone(study):
 
     after = study.written("*.parquet")
     assert {path for path in before if after[path] != before[path]} == set(run.glob("*.parquet"))
+    assert study.pending() == SUMMARY | {"audit": 1}
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from armeo.study.study import RUN_NAME, RUN_RULES, SUMMARY_RULES
 STUDY = lifecycle.open_study(config, workflow.configfiles, workflow.is_main_process)
 os.environ.update(lifecycle.job_environment(STUDY))
 
-JOB = '"$ARMEO_PYTHON" -m armeo.study {rule}'
-RUN_JOB = JOB + " --run=" + RUN_NAME.replace("{", "{wildcards.")
+JOB = '"$ARMEO_PYTHON" -m armeo.study {params.job}'
+RUN_JOB = f"{JOB} --run={RUN_NAME.replace('{', '{wildcards.')}"
 # Only a cluster enforces a job's run time, and its nodes read this file for themselves.
 WALL_TIME = "" if workflow.is_main_process else " --minutes={resources.runtime}"
 ENVIRONMENT = "../../environment.yml"

@@ -9,13 +9,15 @@ rule resolve_plant:
     localrule: True
     conda:
         ENVIRONMENT
+    params:
+        job="resolve_plant",
     shell:
         JOB
 
 
 rule solve:
     input:
-        ancient(STUDY.resolved_plant),
+        STUDY.resolved_plant,
         unless_done("solve"),
     output:
         outputs("solve"),
@@ -28,7 +30,8 @@ rule solve:
         mem_mb=growing(2000),
         runtime=growing(wall_minutes(STUDY.config.time_limit)),
     params:
-        STUDY.settings["solve"],
+        job="solve",
+        settings=STUDY.settings["solve"],
     message:
         "solve {wildcards}"
     shell:
@@ -52,9 +55,10 @@ rule evaluate:
         mem_mb=growing(1000),
         runtime=growing(15 + STUDY.config.samples // 100),
     params:
-        STUDY.settings["evaluate"],
+        job="evaluate",
+        settings=STUDY.settings["evaluate"],
     message:
-        "{rule} {wildcards}"
+        "{params.job} {wildcards}"
     shell:
         RUN_JOB
 
@@ -72,7 +76,8 @@ use rule evaluate as audit with:
         mem_mb=growing(1000),
         runtime=growing(15),
     params:
-        STUDY.settings["audit"],
+        job="audit",
+        settings=STUDY.settings["audit"],
 
 
 # This lets a run be asked for by its folder. As an output, the folder could not hold those of two rules.

@@ -1,7 +1,7 @@
 rule tables:
     input:
         made_by(*RUN_RULES),
-        ancient(STUDY.resolved_plant),
+        STUDY.resolved_plant,
         unless_done("tables"),
     output:
         outputs("tables", reported=[".csv", ".tex"], category="Tables"),
@@ -15,9 +15,10 @@ rule tables:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        STUDY.settings["tables"],
+        job="tables",
+        settings=STUDY.settings["tables"],
     message:
-        "{rule}"
+        "{params.job}"
     shell:
         JOB
 
@@ -33,7 +34,8 @@ use rule tables as run_figures with:
         STUDY.log("run_figures"),
     priority: 100
     params:
-        STUDY.settings["run_figures"],
+        job="run_figures",
+        settings=STUDY.settings["run_figures"],
 
 
 use rule tables as study_figures with:
@@ -45,7 +47,8 @@ use rule tables as study_figures with:
     log:
         STUDY.log("study_figures"),
     params:
-        STUDY.settings["study_figures"],
+        job="study_figures",
+        settings=STUDY.settings["study_figures"],
 
 
 use rule tables as report with:
@@ -57,7 +60,8 @@ use rule tables as report with:
     log:
         STUDY.log("report"),
     params:
-        STUDY.settings["report"],
+        job="report",
+        settings=STUDY.settings["report"],
 
 
 use rule tables as manifest with:
@@ -69,4 +73,5 @@ use rule tables as manifest with:
     log:
         STUDY.log("manifest"),
     params:
-        STUDY.settings["manifest"],
+        job="manifest",
+        settings=STUDY.settings["manifest"],
