@@ -104,9 +104,9 @@ def _scatter(table: pd.DataFrame, x: pd.Series) -> list[Mark]:
     for method, rows in table.groupby("method", sort=False):
         colour = _COLOURS.get(str(method), GREY)
         marks.append(curve(None, x[rows.index], rows["mean_cost"], color=colour, linewidth=0.6, alpha=0.6))
-        for (at, row), marker in zip(rows.iterrows(), cycle(MARKERS)):
+        for (_, row), place, marker in zip(rows.iterrows(), x[rows.index], cycle(MARKERS)):
             look = {"color": colour, "marker": marker, "markersize": 5.5, "linestyle": "none"}
-            marks.append(curve(row["setting"], [x.loc[[at]].item()], [row["mean_cost"]], **look))
+            marks.append(curve(row["setting"], [place], [row["mean_cost"]], **look))
     best = table[table["recommended"]]
     ring = {"color": INK, "marker": "o", "markersize": 11, "fillstyle": "none", "linestyle": "none"}
     return [*marks, curve("Recommended", x[best.index], best["mean_cost"], markeredgewidth=0.7, **ring)]

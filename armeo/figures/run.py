@@ -14,6 +14,7 @@ from armeo.figures.page import notice
 from armeo.figures.planned import planned_rows
 from armeo.figures.scales import step_edges, time_axis
 from armeo.figures.sheet import Group, Sheet
+from armeo.model.uncertainty import Days
 from armeo.result.data import Result
 from armeo.result.tables import series_of_table
 
@@ -37,8 +38,8 @@ class Run:
         self.subject = "This plant"
         self.edges = step_edges(self.plant.time)
         self.power_label = f"Power ({self.plant.units.power})"
-        self.uncertain = result.budget > 0 and result.deviation > 0
-        self.days = list(DAYS) if self.uncertain else ["forecast"]
+        self.set = Days(self.plant, result.deviation)
+        self.days = list(DAYS) if result.budget and self.set.uncertain.any() else ["forecast"]
         self._series = series_of_table(result.schedule, "value")
         self.planned = planned_rows(result)
         self.labels = list(dict.fromkeys(Label(*key[1:]) for key in self._series))

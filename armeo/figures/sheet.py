@@ -11,7 +11,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -192,7 +191,7 @@ class _DrawnRow:
             grid += [[(to_shares((tick, 0))[0], end) for end in (0, 1)] for tick in across.ticks(width)]
             outline = [(0, 1), (0, 0), (1, 0)]
             for lines, colour, layer in [(grid, GRID, 0), ([outline], GREY, 2.5)]:
-                drawn = LineCollection(np.array(lines), colors=colour, linewidths=0.55, zorder=layer)
+                drawn = LineCollection(lines, colors=colour, linewidths=0.55, zorder=layer)
                 drawn.set(transform=axes.transAxes, clip_on=False)
                 axes.add_artist(drawn)
         for share, text in zip(heights, self.ticks.values(), strict=True):

@@ -12,7 +12,6 @@ from armeo.figures.run import DAYS, Label, Run, noticeable
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import ALARM, BLUE, GREEN, INK, ORANGE, PALE, PURPLE
 from armeo.figures.wording import price_unit
-from armeo.model.uncertainty import Days
 
 # The kind of uncertain series behind each quantity of the schedule.
 _SERIES = {"load": "load", "available": "source", "price": "price", "sale_price": "sell"}
@@ -67,7 +66,10 @@ def _tariff(run: Run, price: Label) -> tuple[list[Mark], list[Mark]]:
 
 
 def _shed(run: Run, load: Label) -> list[Mark]:
-    looks = {"forecast": {"facecolor": "none", "hatch": "xxxxx", "zorder": 2}, "worst": {"facecolor": ALARM}}
+    looks: dict[str, dict] = {
+        "forecast": {"facecolor": "none", "hatch": "xxxxx", "zorder": 2},
+        "worst": {"facecolor": ALARM},
+    }
     return [
         area(f"Shed: {DAYS[day].lower()}", run.edges, 0, shed, edgecolor=INK, **looks[day])
         for day, shed in zip(run.days, run.daily(load, "shed"), strict=True)
@@ -77,7 +79,7 @@ def _shed(run: Run, load: Label) -> list[Mark]:
 
 def _band(run: Run, label: Label) -> list[Mark]:
     """How far one value can move, as the model itself reads the set."""
-    days = Days(run.plant, run.result.deviation)
+    days = run.set
     row = [series.name for series in days.series].index(
         f"{_SERIES[label.quantity]}:{label.layout}:{label.name}"
     )

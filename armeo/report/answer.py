@@ -9,6 +9,7 @@ from typing import Any
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import Study
+from armeo.model.uncertainty import Days
 from armeo.report.table import Cell, Table
 from armeo.result.data import Result
 
@@ -26,7 +27,8 @@ class Premium:
 def deterministic_cost(study: Study) -> float | None:
     """The least that a run with no uncertainty pays on the forecast day, if the grid holds such a run."""
     costs = study.costs
-    least = costs["cost"][(costs["budget"] == 0) | (costs["deviation"] == 0)].min()
+    own_ranges = Days(study.highlight.plant, 0).uncertain.any()
+    least = costs["cost"][(costs["budget"] == 0) | ((costs["deviation"] == 0) & ~own_ranges)].min()
     return float(least) if math.isfinite(least) else None
 
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Column:
     kind: str
     name: str
     heading: str
-    values: Sequence[float] | Sequence[str]
+    values: Any
     unit: str = ""
     decimals: int = 0
 
