@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import datetime
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from armeo.core.options import DEFAULT_GAP, DEFAULT_SAMPLES, Progress, check_sampling, check_settings
 from armeo.plant.data import Plant
-from armeo.plant.load import load_plant
+from armeo.plant.load import plant_for
+from armeo.plant.source import PlantLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,11 +19,13 @@ if TYPE_CHECKING:
 
 
 def solve(
-    plant: Plant | Path | str,
+    plant: Plant | PlantLike,
     budget: float = 0,
     deviation: float | str = 0,
     method: str = "certified",
     *,
+    date: datetime.date | str | None = None,
+    set: Mapping[str, Any] | None = None,
     gap: float | str = DEFAULT_GAP,
     time_limit: float | None = None,
     out: Path | str | None = None,
@@ -31,9 +36,10 @@ def solve(
     Each load and price may move by `deviation` of its forecast, and all together by `budget` such moves.
     The search ends at `gap`. If that stays open it ends after a fixed amount of work or, with a
     `time_limit` in seconds, when that runs out. `progress` is called with each line of the log.
+    `date` moves the plant to that day, and `set` changes its keys by their dotted paths.
     """
     settings = check_settings(budget, deviation, method, gap, time_limit)
-    plant = plant if isinstance(plant, Plant) else load_plant(plant)
+    plant = plant_for(plant, date, set)
 
     from armeo.result.solving import solve_plant
     from armeo.result.storage import check_destination

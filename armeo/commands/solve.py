@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import armeo
-from armeo.commands import tell
+from armeo.commands import add_plant_arguments, tell
 from armeo.core.options import DEFAULT_GAP
 from armeo.core.text import printable
 
@@ -24,7 +24,7 @@ _ADVICE = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("path", metavar="PLANT")
+    add_plant_arguments(parser)
     parser.add_argument("--budget", default=0, help="how many values may be at their limit at once (0)")
     parser.add_argument("--deviation", default=0, help=f"how far each value may move: {_FRACTION} (0)")
     parser.add_argument("--method", default="certified", help="certified (the default) or paper")
@@ -40,9 +40,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    limits = {"gap": given.gap, "time_limit": given.time_limit}
+    from armeo.plant.overrides import parse_overrides
+
     result = armeo.solve(
-        given.path, given.budget, given.deviation, given.method, **limits, out=given.out, progress=tell
+        given.path,
+        given.budget,
+        given.deviation,
+        given.method,
+        date=given.date,
+        set=parse_overrides(given.set),
+        gap=given.gap,
+        time_limit=given.time_limit,
+        out=given.out,
+        progress=tell,
     )
     for warning in result.summary["warnings"]:
         tell(f"warning: {warning}")

@@ -1,6 +1,7 @@
 import pytest
 
-from armeo import InputError
+from armeo import InputError, load_result
+from armeo.cli import main
 from armeo.plant import data
 from armeo.plant.load import plant_for
 from armeo.plant.overrides import parse_overrides
@@ -78,3 +79,16 @@ def test_a_loaded_plant_is_changed_from_its_keys_and_stays_as_it_was(tmp_path):
 
     assert larger.layouts["mill"].storages["drum"].energy.final == data.FinalLevel(6, 20)
     assert plant.source.on() == load(tmp_path, TEXT)
+
+
+def test_the_commands_take_a_date_and_keys(tmp_path, capsys):
+    (tmp_path / "gas.csv").write_text("time,price\n2025-01-01,3\n2025-01-02,4\n2025-01-03,5\n")
+    text = edited("steps: 2", "steps: 2, start: 2020-01-01", "[3, 4]", "{file: gas.csv, column: price}")
+    (tmp_path / "plant.yaml").write_text(text)
+    given = [str(tmp_path / "plant.yaml"), "--date=2025-01-02", "--set", "layouts.site.outputs.heat.load=9"]
+
+    assert main(["check", *given, "--series"]) == 0
+    assert capsys.readouterr().out.splitlines()[1:] == ["1,9,4", "2,9,4"]
+    assert main(["solve", *given, "--set=layouts.site.inputs.gas.fee=1", f"--out={tmp_path / 'run'}"]) == 0
+    assert load_result(tmp_path / "run").cost == pytest.approx(2 * 9 / 0.9 * (4 + 1))
+    assert main(["check", *given, "--set=layouts.site.inputs.oil.fee=1"]) == 2
