@@ -59,7 +59,7 @@ def test_a_worked_case_fits_the_schema_and_survives_storing(case):
         ("format: 1", "format: 2"),
         ("steps: 2", "steps: 0"),
         ("price: [3, 4], ", ""),
-        ("[3, 4]", "{file: a.csv}"),
+        ("[3, 4]", "{column: a}"),
         (", shed_cost: 100", ""),
         (" charge: {", " charge: {efficiency: 95, "),
     ],
