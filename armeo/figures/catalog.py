@@ -48,8 +48,8 @@ RUN_FIGURES = {
     "storage": Entry(
         "Storages",
         "Each storage's charge and discharge, above its level. The forecast day and the worst day are "
-        "dispatched with foresight. The storage plan needs no foresight: it is the same whatever the day "
-        "brings. The paper's method gives no such plan.",
+        "dispatched with foresight. The plan needs none: it keeps the level in a range, and may hold a "
+        "reserve for errors in the loads. The paper's method gives no such plan.",
     ),
     "balance": Entry(
         "Energy balances",

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, area, curve, stairs
+from armeo.figures.plan import Spells, spells_of
 from armeo.figures.run import Run
 from armeo.figures.sheet import Group, Row, named_row
-from armeo.figures.spells import Spells, spells_of
 from armeo.figures.style import BLUE, GREEN, INK, PALE, PURPLE
 
 _MOST_BARS = 30  # on a page

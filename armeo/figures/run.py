@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.figures.page import notice
-from armeo.figures.planned import planned_rows
+from armeo.figures.plan import planned_rows
 from armeo.figures.scales import step_edges, time_axis
 from armeo.figures.sheet import Group, Sheet
 from armeo.model.uncertainty import Days

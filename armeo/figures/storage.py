@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, area, curve, level
-from armeo.figures.run import DAYS, Label, Run
+from armeo.figures.plan import Allowance, allowances_of
+from armeo.figures.run import DAYS, Label, Run, noticeable
 from armeo.figures.sheet import Group, Row
-from armeo.figures.style import BLUE, INK, ORANGE
+from armeo.figures.style import BLUE, GREEN, INK, ORANGE, PALE, SKY
 from armeo.figures.wording import energy_unit
 from armeo.plant.data import Storage
 
@@ -30,6 +32,8 @@ def _group(run: Run, label: Label) -> Group:
         courses.append(tuple(run.planned[*label[:-1], quantity] for quantity in _COURSE))
     powers = [_power_marks(run, charge, discharge) for charge, discharge, _ in courses]
     levels = [_level_marks(run, store, after) for _, _, after in courses]
+    if allowed := allowances_of(run.result).get((*label[:3], "level")):
+        levels[-1] += _allowance_marks(run, store, allowed)
     rows = [
         Row(run.power_label, powers, height=0.85),
         Row(f"Level ({energy_unit(run.plant.units)})", levels, height=0.85),
@@ -50,4 +54,18 @@ def _level_marks(run: Run, store: Storage, after: np.ndarray) -> list[Mark]:
         curve("Level", run.edges, [store.energy.initial, *after], color=INK, zorder=3),
         level("Limits of the level", store.energy.min, linestyle="--"),
         level(None, store.energy.max, linestyle="--"),
+    ]
+
+
+def _allowance_marks(run: Run, store: Storage, allowed: Allowance) -> list[Mark]:
+    def between(label: str, low: np.ndarray, high: np.ndarray, **look: Any) -> list[Mark]:
+        ends = [[store.energy.initial, *end] for end in (low, high)]
+        mark = Mark(label, lambda axes: axes.fill_between(run.edges, *ends, linewidth=0, **look))
+        return [mark] if noticeable(high - low, allowed.most) else []
+
+    least, most = allowed.least, allowed.most
+    return [
+        *between("Range on days of the set", least, most, color=PALE),
+        *between("Reserve", least, least + allowed.reserve_below, color=GREEN, alpha=0.45),
+        *between("Room kept free", most - allowed.reserve_above, most, color=SKY, alpha=0.6),
     ]

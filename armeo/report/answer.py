@@ -14,6 +14,14 @@ from armeo.report.table import Cell, Table
 from armeo.result.data import Result
 
 _DAYS = ("forecast", "worst")
+_KINDS = {
+    "co2": "CO₂",
+    "nomination": "imbalance against nominations",
+    "shed": "shed load",
+    "shortfall": "storages that end short",
+    "skipped": "flexible load not taken",
+    "startup": "start-ups",
+}
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,7 @@ def _costs_by_kind(summary: dict[str, Any], money: Money) -> list[list[Cell]]:
     }
     return [
         [
-            Cell(f"of which {kind.replace('_', ' ')}"),
+            Cell(f"of which {_KINDS.get(kind, kind.replace('_', ' '))}"),
             *(Cell(money(costs[day].get(kind, 0.0))) for day in _DAYS),
         ]
         for kind in costs["forecast"] | costs["worst"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from armeo.figures.spells import spells_of
+from armeo.figures.plan import spells_of
 from armeo.figures.wording import number
 from armeo.plant.data import Time
 from armeo.report.clock import period

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from armeo.core.money import Money
 from armeo.figures import wording
-from armeo.figures.planned import planned_rows
+from armeo.figures.plan import allowances_of, planned_rows
 from armeo.report import promise
 from armeo.report.clock import period
 from armeo.result.data import Result
@@ -21,7 +22,16 @@ from armeo.result.tables import series_of_table
 
 _COLUMNS_A_PAGE = 44
 _LONGEST_WORD = 16
+_ROUNDING = 1e-6
 _HEADINGS = {"flow": "Buy", "nomination": "Nominated", "input": "Load", "supply": "Use", "sale": "Sell"}
+_MEANINGS = {
+    "Load": "Load is a unit's input.",
+    "Min": "Min and Max keep it within its ramp.",
+    "Charge": "A charge below 0 is a discharge. Level is at the step's end.",
+    "Reserve": "Reserve is energy held back for errors in the forecast.",
+    "Room": "Room is space kept free for such errors.",
+    "Peak": "Peak is the highest purchase that the promise pays a demand charge for.",
+}
 
 
 @dataclass(frozen=True)
@@ -111,24 +121,31 @@ def control_plan(result: Result) -> ControlPlan:
 def _columns(result: Result) -> Iterator[Column]:
     power, energy = result.plant.units.power, wording.energy_unit(result.plant.units)
     schedule = series_of_table(result.schedule, "value")
-    rows = planned_rows(result) or {
-        key[1:]: values for key, values in schedule.items() if key[0] == "forecast"
-    }
-    states = series_of_table(result.commitment, "on")
+    rows = planned_rows(result) or {key[1:]: row for key, row in schedule.items() if key[0] == "forecast"}
+    states, allowances = series_of_table(result.commitment, "on"), allowances_of(result)
     for (layout, kind, name, carrier, quantity), values in rows.items():
-        place = layout, kind, name
+        column, allowed = partial(Column, layout, kind, name), allowances.get((layout, kind, name, quantity))
+        beside = {key[-1]: row for key, row in rows.items() if key[:-1] == (layout, kind, name, carrier)}
         if quantity == "input" and (layout, name) in states:
-            yield Column(*place, "State", ["on" if on else "off" for on in states[layout, name]])
-        if quantity == "charge":
-            yield Column(*place, "Charge", values - rows[*place, carrier, "discharge"], power)
-        elif quantity == "level":
-            yield Column(*place, "Level", values, energy)
-        elif quantity == "intake":
-            yield Column(*place, f"Take {carrier}", values, power)
-        elif quantity == "shed" and values.max() > 1e-6 * rows[*place, carrier, "load"].max():
-            yield Column(*place, "Shed", values, power)
-        elif quantity in _HEADINGS and (quantity != "flow" or (*place, carrier, "price") in rows):
-            yield Column(*place, _HEADINGS[quantity], values, power)
+            yield column("State", ["on" if on else "off" for on in states[layout, name]])
+        if quantity in _HEADINGS and (quantity != "flow" or "price" in beside):
+            yield column(_HEADINGS[quantity], values, power)
+        match quantity:
+            case "input" if allowed:
+                yield from (column("Min", allowed.least, power), column("Max", allowed.most, power))
+            case "peak" if allowed:
+                yield column("Peak", np.full(len(values), allowed.most[-1]), power)
+            case "level":
+                yield column("Charge", beside["charge"] - beside["discharge"], power)
+                yield column("Level", values, energy)
+                if result.plan_bound is not None:
+                    yield column("Reserve", allowed.reserve_below if allowed else 0 * values, energy)
+                if allowed and allowed.reserve_above.max() > _ROUNDING * allowed.most.max():
+                    yield column("Room", allowed.reserve_above, energy)
+            case "intake":
+                yield column(f"Take {carrier}", values, power)
+            case "shed" if values.max() > _ROUNDING * beside["load"].max():
+                yield column("Shed", values, power)
 
 
 def _rounded(column: Column) -> Column:
@@ -141,12 +158,9 @@ def _rounded(column: Column) -> Column:
 
 
 def _notes(result: Result, headings: set[str]) -> list[str]:
-    notes = [
-        "The figures are for the forecast day. States, batches and nominations are fixed; the rest follows "
-        "the day's loads and prices."
-    ]
-    meanings = {
-        "Load": "Load is a unit's input.",
-        "Charge": "A charge below 0 is a discharge. A level is at the step's end.",
-    }
-    return notes + [meaning for heading, meaning in meanings.items() if heading in headings]
+    fixed = "States, batches and nominations are fixed."
+    if result.plan_bound is None:
+        opening = f"{fixed} The rest is the best dispatch if the forecast holds exactly."
+    else:
+        opening = f"{fixed} The rest is for the forecast day, and armeo operate adjusts it to the readings."
+    return [opening, " ".join(meaning for heading, meaning in _MEANINGS.items() if heading in headings)]

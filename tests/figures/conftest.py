@@ -11,3 +11,8 @@ def works():
 @pytest.fixture(scope="session")
 def trader():
     return plants.solved(plants.trader())
+
+
+@pytest.fixture(scope="session")
+def mill():
+    return plants.solved(plants.mill(), budget=1)

@@ -70,6 +70,38 @@ def trader():
     }
 
 
+def mill():
+    """Solved at budget 1 and deviation 0. Only the heat load is uncertain: 10, or up to 12 in one step.
+
+    Power costs [3, 1, 2], plus a fee of 1. The kiln's [4, 2] fits from step 2 alone, and the pumps take 2 in
+    step 2, the cheapest. With the load of 1, [1, 7, 3] is nominated and bought: 16, with 11 in fees, and 0.5
+    for the peak of 7, which is 1 above that so far. The boiler burns its heat + 2 and makes at most 11, so
+    the tank's 1 must be held back, at least until the last step, for whichever step rises to 12.
+    """
+    nomination, charge = {"short_fee": 1, "long_fee": 1}, {"price": 0.5, "peak_so_far": 6}
+    points = [{"input": 4, "outputs": {"heat": 2}}, {"input": 13, "outputs": {"heat": 11}}]
+    rate, energy = {"max": 1}, {"max": 1, "initial": 1, "final": {"min": 0}}
+    site = {
+        "inputs": {
+            "power": {"price": [3, 1, 2], "fee": 1, "nomination": nomination, "demand_charge": charge},
+            "gas": {"price": 1},
+        },
+        "converters": {
+            "grid": {"input": "power", "outputs": {"power": 1}, "max": 20},
+            "boiler": {"input": "gas", "points": points},
+        },
+        "storages": {"tank": {"carrier": "heat", "energy": energy, "charge": rate, "discharge": rate}},
+        "flexible_loads": {"pumps": {"carrier": "power", "energy": 2, "max": 6}},
+        "batches": {"kiln": {"loads": {"power": [4, 2]}, "earliest": 2}},
+        "outputs": {
+            "power": {"load": 1, "shed_cost": 100},
+            "heat": {"load": 10, "low": [9, 10, 10], "high": 12, "shed_cost": 100, "must_serve": True},
+        },
+    }
+    units = {"power": "kW", "currency": "EUR"}
+    return {"format": 1, "name": "Mill", "units": units, "time": {"steps": 3}, "layouts": {"site": site}}
+
+
 def chain(layouts=1, converters=1, steps=1, name="hall"):
     """Power passes from each layout to the next, and each takes a load of 1. No storage, no commitment."""
     halls = {

@@ -3,13 +3,14 @@
 from dataclasses import replace
 from math import inf, nan
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from armeo.figures.catalog import RUN_FIGURES
 from tests.figures import plants
-from tests.figures.drawn import line, places, run_pages, span, steps, words
+from tests.figures.drawn import artist, line, places, run_pages, span, steps, words
 
 LAYOUT, FUEL, POWER, ENGINE, TANK, _ = plants.AWKWARD_NAMES
 CHARGE, DISCHARGE = "(+\N{NO-BREAK SPACE}charge)", "(+\N{NO-BREAK SPACE}discharge)"
@@ -227,3 +228,46 @@ def test_the_papers_figures_show_one_layout_or_one_carrier(works):
     assert "hall 1 · power input" in words(second)
     assert "hall 0 · " not in words(second)
     assert "no layout 3" in words(run_pages(halls, "storage", 3)[0])
+
+
+def test_flexible_loads_and_batches_are_stacked_below_zero(mill):
+    (page,) = run_pages(mill, "balance")
+    power, _, heat, _ = page.axes
+
+    assert span(power, "grid", 1.5) == approx((0, 7))
+    assert span(power, "pumps (flexible)", 1.5) == approx((-2, 0))
+    assert span(power, "kiln (batch)", 1.5) == approx((-6, -2))
+    assert steps(heat, "Load, must be served") == [10] * 3
+
+
+def test_batches_and_nominations_are_part_of_the_commitment(mill):
+    (page,) = run_pages(mill, "commitment")
+    bars, nominated = page.axes
+
+    assert "site · boiler site · kiln" in words(page)
+    assert [np.ptp(span(bars, "Batch", x)) > 0 for x in (0.5, 1.5, 2.5)] == [False, True, True]
+    assert steps(nominated, "Nominated") == approx([1, 7, 3])
+
+
+def test_a_purchase_shows_its_tariff_and_a_load_its_own_range(mill):
+    (purchases,), (loads,) = run_pages(mill, "purchases"), run_pages(mill, "loads")
+
+    assert steps(purchases.axes[0], "Forecast with its fee") == [4, 2, 3]
+    assert line(purchases.axes[1], "Demand charge above this") == [6, 6]
+    assert [span(loads.axes[1], "Range in the set", x) for x in (0.5, 1.5)] == [(9, 12), (10, 12)]
+    assert "Worst day found" in words(loads)
+
+
+def test_the_storage_shows_its_reserve(mill):
+    (page,) = run_pages(mill, "storage")
+    corners = artist(page.axes[-1], "Reserve").get_paths()[0].vertices
+
+    assert sorted({round(y, 6) for x, y in corners if x == 1}) == [0, 1]
+
+
+def test_the_diagram_shows_tariffs_points_and_demand_response(mill):
+    (page,) = run_pages(mill, "plant")
+    expected = ["plus a fee demand charge nominated", "4–13 kW; η 0.5–0.846 any mix of 2 points"]
+    expected += ["pumps flexible, 2 kWh", "kiln batch of 2 h", "peak 10 kW must be served"]
+
+    assert [phrase for phrase in expected if phrase not in words(page)] == []

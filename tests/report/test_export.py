@@ -41,11 +41,27 @@ def test_the_table_holds_states_loads_levels_purchases_and_the_promise(works, ex
     assert "costs at most 1,015.0" in table["promise"][0]
 
 
+def test_it_holds_reserves_nominations_batches_and_flexible_loads(export):
+    result = plants.solved(plants.mill(), budget=1)
+    result.summary["sizing"] = {"statement": "Statistical: 9 of 10."}
+    table = pd.read_csv(export(result, "csv"))
+    proven, statistical = table["promise"][0].split(". ")
+
+    assert table["site / power: Nominated (kW)"].tolist() == approx([1, 7, 3])
+    assert table["site / power: Peak (kW)"].tolist() == approx([7] * 3)
+    assert table["site / kiln: Take power (kW)"].tolist() == approx([0, 4, 2])
+    assert table["site / pumps: Take power (kW)"].tolist() == approx([0, 2, 0])
+    assert table["site / tank: Reserve (kWh)"].tolist() == approx([1] * 3)
+    assert "stays within its range" in proven
+    assert proven.endswith("sheds no load that must be served")
+    assert statistical == "Statistical: 9 of 10."
+
+
 def test_the_workbook_holds_numbers_and_prints_on_one_page(works, export):
     sheet = openpyxl.load_workbook(export(works, "xlsx")).active
     rows = list(sheet.values)
 
-    assert (2, "01:00–02:00", 7, 4, 7, "on", 4, 2, 2, 0) in [row[:10] for row in rows]
+    assert (2, "01:00–02:00", 7, 4, 7, "on", 4, 2, 2, 0, 0) in [row[:11] for row in rows]
     assert any("costs at most 1,015.0" in str(row[0]) for row in rows)
     assert sheet.sheet_properties.pageSetUpPr.fitToPage
     assert (sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight) == (1, 1)

@@ -50,6 +50,16 @@ def test_the_answer_gives_costs_shed_and_co2(works, report_of):
     assert "site boiler 01:00–02:00 step 2 1 1" in report["plan"]
 
 
+def test_the_cost_is_broken_down_by_kind_and_batches_are_in_the_plan(report_of):
+    report = report_of(plants.solved(plants.mill(), budget=1))
+
+    assert "of which fee 11.00 11.00" in report["answer"]
+    assert "of which demand charge 0.50 0.50" in report["answer"]
+    assert "of which shed" not in report["answer"]
+    assert "within its own range" in report["answer"]
+    assert "kiln batch 01:00–03:00 steps 2–3" in report["plan"]
+
+
 def test_the_guarantee_is_the_plans_bound_rounded_outwards(works, report_of):
     answer = report_of(works, plan_bound=1020.001, upper_bound=1015.001, lower_bound=1014.999)["answer"]
 
