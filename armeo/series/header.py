@@ -17,7 +17,8 @@ _ROWS_TO_JUDGE = 4
 SAMPLE_ROWS = 100
 HEAD_ROWS = MAX_TITLE_ROWS + SAMPLE_ROWS
 _CLOCK_LABEL = re.compile(
-    r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?(?: ?[-–] ?[\d:]{4,8})?|\d\d?\s*[-–]\s*\d\d?", re.IGNORECASE
+    r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?(?: ?[-–] ?[\d:]{4,8})?|\d\d?h?\s*[-–]\s*\d\d?h?|\d\d? ?[ap]m\b",
+    re.IGNORECASE,
 )
 _NUMBER_LABEL = re.compile(r"\d{1,4}(?: ?[abx](?![a-z])|q[1-4])?", re.IGNORECASE)
 

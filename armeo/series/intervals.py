@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from armeo.series.clocks import Integers, both_offsets, day_length, is_skipped, to_instants, utc_offset
-from armeo.series.numbers import Cell, is_number, is_zero
+from armeo.series.numbers import Cell, is_reading, is_zero
 from armeo.series.periods import count_through
 from armeo.series.request import SeriesError
 from armeo.series.stamp_text import DAY, HOUR
@@ -116,7 +116,7 @@ def _without_placeholders(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo) -
             has_zeros = any(is_zero(cells[row]) for row in beside)
             readings = [cells[row] for row in stamps.rows[hour]]
             kept[hour] = [
-                stamps.dated and is_number(cell) and (has_zeros or not is_zero(cell)) for cell in readings
+                stamps.dated and is_reading(cell) and (has_zeros or not is_zero(cell)) for cell in readings
             ]
             kept[hour[0]] |= stamps.at_end and not kept[hour].any()
     return stamps.keep(kept) if kept.any() else stamps
@@ -148,7 +148,7 @@ def _counted(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo | None) -> tupl
         is_beyond = positions[today] * period >= lengths[day]
         zeros = np.array(list(map(is_zero, readings)))
         is_padded = zeros[is_beyond].all() and (lengths[day] >= DAY or not zeros[~is_beyond].any())
-        is_filled = np.array(list(map(is_number, readings))) & ~(is_beyond & is_padded)
+        is_filled = np.array(list(map(is_reading, readings))) & ~(is_beyond & is_padded)
         kept[today[is_beyond & ~is_filled]] = False
         if zone is None or not is_filled.any():
             continue
@@ -158,7 +158,7 @@ def _counted(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo | None) -> tupl
                 faults |= dict.fromkeys(stamps.rows[today].tolist(), message)
             continue
         filled = today[is_filled]
-        if (counts := count_through(positions[filled], period, lengths[day])) is not None:
+        if (counts := count_through(positions[filled], period, lengths[day], stamps.is_from_one)) is not None:
             kept[today] = is_filled
             instants = day * DAY - utc_offset(day * DAY, zone) + (counts + stamps.at_end) * period
             offsets[filled] = stamps.wall[filled] - instants

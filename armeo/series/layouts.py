@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import takewhile
@@ -82,6 +83,8 @@ def one_row_a_time(table: Table, request: Request) -> tuple[Table, int]:
     runs = times_across(table.names) if table.has_header else _unnamed_run(table)
     if name is not None and (not runs or name.isdigit()):
         return table, table.position(name, "column")
+    if len(runs) > 1:  # Each reading may have a column of flags.
+        runs = {words: run for words, run in runs.items() if any(map(is_number, table.sample(min(run))))}
     if len(runs) != 1:
         if runs:
             raise SeriesError(f"The header has times for each of {quote_all(runs)}. Keep one set.", "file")
@@ -147,9 +150,10 @@ def _stack(table: Table, others: list[int], times: dict[int, str], words: str, r
                 f"The title has the dates {quote_all(sorted(dates))}. Keep only the readings' date."
             )
         stacked += [("date", [date] * len(cells)) for date in dates]
+    clocks = {at: re.sub(r"(?i)^(\d\d?) ?(?=[ap]m)", r"\1:00 ", label) for at, label in times.items()}
     heading = words.strip(":[]() ") if words.endswith(":") else "hour" if len(times) <= 26 else "period"
     stacked.append(
-        (f"time {heading}".strip() if words.endswith(":") else heading, [times[at] for _, at in cells])
+        (f"time {heading}".strip() if words.endswith(":") else heading, [clocks[at] for _, at in cells])
     )
     stacked.append((request.column or "readings", [columns[at][row] for row, at in cells]))
     return _Stacked(table, [row for row, _ in cells], stacked)
@@ -181,6 +185,8 @@ def how_to_choose(
             columns = ", ".join(quote(table.names[time]) for time in [*list(known)[:-1], at])
             fix = f"If these count times, set `time_column: [{columns}]`. If they name areas, set `where`."
             key = "time_column"
+        elif len(rows) > 3 and all(re.fullmatch(r"\W*\d\d?\D.*", str(cell)) for cell in found[at]):
+            fix = "If these are times, write them like 13:15. If they name areas, set `where`."
         return SeriesError(
             f"There is a row for each of {quote_all(values)}{f' in {quote(name)}' if name else ''}. {fix}",
             key,

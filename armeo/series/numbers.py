@@ -50,6 +50,10 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_marks_that_fit(cell))
 
 
+def is_reading(cell: Cell) -> bool:
+    return is_number(cell) and not re.fullmatch(r"\s*(?:nan|-999+(?:[.,][09]*)?)\s*", str(cell))
+
+
 def is_zero(cell: Cell) -> bool:
     return is_number(cell) and not re.search("[1-9]", str(cell))
 

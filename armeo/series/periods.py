@@ -75,13 +75,17 @@ def number_periods(
     )
 
 
-def count_through(positions: Integers, period: int, length: int) -> Integers | None:
+def count_through(positions: Integers, period: int, length: int, is_from_one: bool) -> Integers | None:
     """How many periods precede each row of a day that is not 24 hours long, or None if they follow the clock.
 
     Some publishers count on to 23 or 25. Others skip or repeat an early hour, or slip in hour 25 there.
     """
-    repeats = len(np.unique(positions)) < len(positions)
-    is_whole = len(positions) * period == length and (np.diff(positions[5 * HOUR // period :]) == 1).all()
+    distinct, early = np.unique(positions), 5 * HOUR // period
+    repeats, end = len(distinct) < len(positions), (distinct[-1] + 1) * period
+    is_whole = len(positions) * period == length and (np.diff(positions[early:]) == 1).all()
     if is_whole and (period == HOUR or not repeats):
         return np.arange(len(positions))
-    return None if repeats or (positions.max() + 1) * period == DAY else positions
+    # Part of a day is counted on if its night is unbroken, or if its last number says so.
+    is_unbroken = is_from_one and (distinct[:early] == np.arange(len(distinct[:early]))).all()
+    is_late = is_from_one and distinct[0] >= early and (period < HOUR or end == length)
+    return positions if not repeats and end != DAY and (is_unbroken or is_late or end > DAY) else None

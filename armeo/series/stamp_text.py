@@ -50,7 +50,7 @@ _WITH_MONTH_NAME = (
     re.compile(rf"(?P<year>\d{{4}})[-/ ]{_MONTH_WORD}[-/ ]{_DAY_NUMBER}", re.ASCII),
 )
 _CLOCK = re.compile(
-    r"(?P<hour>\d\d?)(?:[:.h](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
+    r"(?P<hour>\d\d?)(?:[ab](?=:))?(?:[:.h](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
     r" ?[(\[]?(?:dst|[abx*]|(?P<zone>[a-z]{1,4}))??"  # DST, A and B mark a repeated hour, as its order does.
     r"(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?[)\]]?",
@@ -61,8 +61,10 @@ _CLOCK_WITHOUT_COLON = re.compile(r"(.{6,}?)[T ]+(\d\d?(?:[.h]\d\d){0,2} ?(?:[Aa
 _COMPACT_STAMP = re.compile(r"(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[-+]\d{4})?", re.ASCII)
 
 _TIGHT_RANGE = re.compile(r"(\d\d?:\d\d)-(\d\d?:\d\d)|(\d\d?:\d\d:\d\d)-(\d\d?:\d\d:\d\d)", re.ASCII)
-_HOUR_RANGE = re.compile(r"(\d\d?)\s*[-–]\s*(\d\d?)")
-_PERIOD = re.compile(r"(?:he|hh?|s?p|q|hour)? ?(\d{1,3}) ?(?:[abx*]|q([1-4]))?", re.ASCII | re.IGNORECASE)
+_HOUR_RANGE = re.compile(r"(\d\d?)h?\s*[-–]\s*(\d\d?)h?")
+_PERIOD = re.compile(
+    r"(?:he|hh?|s?p|q|hour|period|slot)? ?(\d{1,3}) ?(?:[abx*]|q([1-4]))?", re.ASCII | re.IGNORECASE
+)
 # A zone has two offsets in a year.
 _MOST_OFFSETS = 3
 
@@ -85,6 +87,8 @@ class Clock(NamedTuple):
 def split_stamp(text: str) -> tuple[str, str]:
     """The date and the time of day. Either may be empty."""
     colon = text.find(":")
+    if colon > 1 and text[colon - 1] in "AB" and text[colon - 2].isdigit():  # 2A:00 and 2B:00
+        return split_stamp(text[: colon - 1] + text[colon:])
     if colon > 0:
         cut = colon - 2 if colon > 1 and text[colon - 2].isdigit() else colon - 1
         return text[:cut], text[cut:]

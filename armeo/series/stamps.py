@@ -23,7 +23,6 @@ from armeo.series.stamp_text import (
     parse_day,
     period_number,
     split_stamp,
-    start_of_range,
 )
 from armeo.series.table import Table
 from armeo.series.time_columns import Kind, TimeColumn, month_or_number
@@ -40,6 +39,7 @@ class Stamps:
     seconds: Integers  # since midnight, on the clock as written
     offsets: Integers  # from UTC, or NONE
     periods: Integers  # the length of a numbered period, or 0
+    is_from_one: bool
     at_end: bool
     dated: bool
     has_clock: bool
@@ -74,8 +74,7 @@ def read_stamps(
     )
     by_kind = {column.kind: column for column in columns}
     time = by_kind.get(Kind.CLOCK) or by_kind.get(Kind.NUMBER) or columns[0]
-    is_range = time.decode is start_of_range  # A range gives both ends, and its start is read.
-    at_end = request.stamps == "end" and not is_range
+    at_end = request.stamps == "end" and not time.is_start
     dated = columns[0].kind <= Kind.DAY
     is_numbered = time.kind is Kind.NUMBER and Kind.HALF not in cells
     day_codes, day_texts, clock_codes, clock_texts = _distinct(_texts(by_kind, cells, start))
@@ -132,10 +131,10 @@ def read_stamps(
     closing = np.r_[False, same_day & (seconds[:-1] >= 23 * HOUR)] & (seconds == 0) & np.r_[~same_day, True]
     is_24 = (seconds == DAY) & (periods[rows] == 0)
     doubt = None
-    if closing.any() and not at_end and not is_range:
+    if closing.any() and not at_end and not time.is_start:
         message = "This 00:00 follows 23:xx of the same date, so stamps mark the end of each interval."
         doubt = SeriesError(f"{message} Set `stamps: end`.", "stamps", table.lines[rows[np.argmax(closing)]])
-    elif request.stamps is None and not is_range and not is_from_one and (is_24.any() or time.marks_end):
+    elif request.stamps is None and not time.is_start and not is_from_one and (is_24.any() or time.marks_end):
         sign = "A day closes with 24:00" if is_24.any() else f"The times are headed {quote(time.name)}"
         doubt = seem_to_be_ends(sign, table.lines[rows[np.argmax(is_24)]] if is_24.any() else None)
     seconds = _on_the_minute(days * DAY + seconds + DAY * closing, at_end) - days * DAY
@@ -147,6 +146,7 @@ def read_stamps(
         seconds=seconds,
         offsets=offsets[rows],
         periods=periods[rows],
+        is_from_one=is_from_one,
         at_end=at_end,
         dated=dated,
         has_clock=is_numbered or any(clock_texts),
@@ -178,8 +178,9 @@ def _texts(
         years = (
             _each(month_or_number, cells[Kind.YEAR])
             if Kind.YEAR in cells
-            else np.full(count, start and start.year)
+            else np.full(count, start.year if start else NONE)
         )
+        years = np.where(years < 100, years + 2000, years)
         days = map(
             "{}-{}-{}".format,
             years,

@@ -115,6 +115,8 @@ class TimeColumn:
     kind: Kind
     # Writes a cell as ISO text, in a column that holds times as numbers or as ranges.
     decode: Decoder = str
+    # The file gives both ends of each interval, and this is the start, whatever `stamps` says.
+    is_start: bool = False
 
     @property
     def words(self) -> set[str]:
@@ -166,7 +168,10 @@ def find_time_columns(
         """What is named finds its other half, without which a long file would be read from its first day."""
         return [one for one in named if one.kind in kinds] or [one for one in found if one.kind in kinds]
 
-    if (stamps := choices(Kind.STAMP)) and (not named or stamps[0] in named):
+    stamps, pair = choices(Kind.STAMP), [*choices(Kind.DATE)[:1], *choices(Kind.CLOCK, Kind.NUMBER)[:1]]
+    # A time of export or of issue stays the same for many rows.
+    is_issue = len(pair) == 2 and all(finder.repeats([one]) for one in stamps) and not finder.repeats(pair)
+    if stamps and (stamps[0] in named if named else not is_issue):
         return (finder.only(stamps, request),)
     parts = [column for kind in (Kind.YEAR, Kind.MONTH, Kind.DAY) for column in choices(kind)[:1]]
     if (dates := choices(Kind.DATE)) and not any(part in named for part in parts):
@@ -189,6 +194,14 @@ def find_time_columns(
     time = finder.only(times, request, date)
     if not date and time.kind is Kind.NUMBER and finder.largest(time) > 25:
         return ()
+    for part in parts if has_start and not date and not named else ():
+        numbers = list(map(month_or_number, table.sample(part.position)))
+        if part.kind is Kind.YEAR or (
+            numbers[0] not in (0, 1) if part.kind is Kind.DAY else len(set(numbers)) > 1
+        ):
+            raise SeriesError(
+                f"Column {quote(part.name)} is only part of a date. {WRITE_TIMES}", "time_column"
+            )
     if time.kind is Kind.NUMBER and finder.repeats([*date, time]):
         for part in [*choices(Kind.PART), *periods]:
             if part != time and not finder.repeats([*date, time, part]):
@@ -224,8 +237,8 @@ class _Finder:
         self._table, self._marks = table, marks
 
     def all_of(self, positions: list[int]) -> list[TimeColumn]:
-        if not self._table.has_header:  # Then the times are the first columns.
-            return self._in_order([at for index, at in enumerate(positions) if at == index], named=False)
+        if not self._table.has_header:
+            return self._in_order(positions, named=False)
         found = [column for at in positions if (column := self._by_header(at) or self._by_cells(at))]
         if all(column.kind > Kind.DAY for column in found):
             found += [column for at in positions if (column := self._decoded(at, [_from_digits]))]
@@ -263,7 +276,7 @@ class _Finder:
                 or next((column for kind in kinds if (column := self._numbers(at, kind))), None)
                 or self._by_cells(at, is_meant=named or at == 0)
                 or self._decoded(at, [_from_digits])
-                or next(iter(self.numeric_clocks([at] if named or columns else [])), None)
+                or next(iter(self.numeric_clocks([at] if named or self.repeats(columns) else [])), None)
             ):
                 columns.append(column)
         return columns
@@ -281,6 +294,7 @@ class _Finder:
 
     def _numbers(self, at: int, kind: Kind) -> TimeColumn | None:
         _, least, most = _NUMBERS[kind]
+        least *= kind is not Kind.YEAR or not self._table.has_header  # Under its name, 25 is a year too.
         cells = self._cells(at)
         numbers = [number for number in map(month_or_number, cells) if number is not None]
         fits = numbers and 2 * len(numbers) >= len(cells) and least <= min(numbers) and max(numbers) <= most
@@ -301,7 +315,7 @@ class _Finder:
             if column := self._decoded(at, [_from_digits, serial, _from_unix_time]):
                 return column
         if are_ranges(texts) and (kind := self._kind(list(map(start_of_range, texts)))):
-            return self._column(at, kind, start_of_range)
+            return replace(self._column(at, kind, start_of_range), is_start=True)
         return self._column(at, kind) if (kind := self._kind(texts)) else None
 
     def _decoded(self, at: int, decoders: Iterable[Decoder]) -> TimeColumn | None:
@@ -342,7 +356,7 @@ class _Finder:
     def repeats(self, columns: Sequence[TimeColumn]) -> bool:
         """Whether these columns leave many rows at one time."""
         rows = list(zip(*(self._table.sample(column.position) for column in columns), strict=True))
-        return 4 * len(set(rows)) <= 3 * len(rows)
+        return 0 < 4 * len(set(rows)) <= 3 * len(rows)
 
     def only(
         self, columns: list[TimeColumn], request: Request, date: Sequence[TimeColumn] = ()
@@ -354,8 +368,7 @@ class _Finder:
         ]
         ends = [column for column in columns if column.marks_end]
         if len(columns) == 2 and len(starts) == len(ends) == 1:
-            return ends[0] if request.stamps == "end" and columns[0].kind is not Kind.DATE else starts[0]
-        # A time of export or of issue stays the same for many rows.
+            return replace(starts[0], is_start=True)
         best = min(
             columns,
             key=lambda column: (self.repeats([column]), column.marks_end != (request.stamps == "end")),

@@ -15,7 +15,7 @@ from armeo.series.clocks import Integers, both_offsets, show, utc_offset, wall_s
 from armeo.series.intervals import Intervals, find_intervals
 from armeo.series.layouts import how_to_choose
 from armeo.series.request import Horizon, Request, SeriesError, file_zone
-from armeo.series.stamp_text import DAY, HOUR, start_of_range
+from armeo.series.stamp_text import DAY, HOUR
 from armeo.series.stamps import NONE, Stamps, seem_to_be_ends
 from armeo.series.table import Table
 from armeo.series.time_columns import TimeColumn, zone_label
@@ -85,9 +85,7 @@ class Timeline:
         )
         self._stamps, self._zone = self.intervals.stamps, zone
         self._doubt = stamps.doubt
-        if not (
-            request.stamps or self._doubt or stamps.periods.any() or columns[-1].decode is start_of_range
-        ):
+        if not (request.stamps or self._doubt or stamps.periods.any() or columns[-1].is_start):
             self._doubt = self._runs_to_midnight()
 
     def _runs_to_midnight(self) -> SeriesError | None:
@@ -99,7 +97,7 @@ class Timeline:
             for at in begins[[0, -1]].clip(0).tolist()
         ]
         spans = [(self._stamps.wall.min(), self._stamps.wall.max()), local]
-        if not 60 < length <= HOUR or any(first % DAY == 0 for first, _ in spans):
+        if not 60 < length <= 4 * HOUR or any(first % DAY == 0 for first, _ in spans):
             return None
         for first, last in spans:
             if (first % DAY, last % DAY) in ((length, 0), (length - 60, DAY - 60)):
@@ -246,7 +244,7 @@ class Timeline:
             if self._is_at_change(begin, forward=True):
                 cause = f"The clocks of {self._zone} skip an hour here, but the file has readings for it."
                 fix = self._fixed_clock_advice(begin)
-                fix = f"{fix} If it is in local time, remove those rows." if fix else "Remove those rows."
+                fix = f"If it is in local time, remove those rows. {fix}" if fix else "Remove those rows."
                 return SeriesError(f"{cause} {fix}", "timezone", line)
             if fix := self.zone_advice(begin):
                 return SeriesError(f"{cause} {fix} Otherwise remove one row.", "timezone", other)
@@ -267,9 +265,9 @@ class Timeline:
             or not (stamps.dated and is_night and int(text[5:7]) in (3, 4, 9, 10, 11))
         ):
             return ""
-        example = self._label and zone_named(self._label)
-        zone = f"`timezone: {example}`" if example else "`timezone` to the file's zone, such as Europe/Berlin"
-        return f"If the clocks changed that night, set {zone} under `time`."
+        if named := self._label and zone_named(self._label):
+            return f"If the clocks changed that night, set `timezone: {named}` under `time`."
+        return "If the clocks changed that night, set the plant's `timezone`, such as Europe/Berlin."
 
     def _fixed_clock_advice(self, instant: int) -> str:
         is_local = self.intervals.is_local or (self._stamps.offsets != NONE).any()

@@ -91,6 +91,8 @@ def test_a_long_day_in_the_wrong_zone_is_refused(save):
         ("date,time", "{0:%F},{4:.6f}"),
         ("date,time,half", "{0:%F,%I:%M,%p}"),
         ("date,Zeitscheibe Nr", "{0:%F},{3}"),
+        ("yr,mo,dy,hr,min", "{0:%y,%m,%d,%H,%M}"),
+        ("published,date,slot", "2024-02-12 13:00,{0:%F},Slot {3}"),
         ("date,hour,k", "{0:%F},{1},Q{2}"),
         (None, "{0:%Y,%m,%d},{3}"),
         (None, "{0:%Y,%m,%d,%H,%M}"),
@@ -116,7 +118,7 @@ def test_hour_and_interval_through_a_repeated_hour(save):
     assert read(file, 100, "2024-11-03", 0.25, CHICAGO) == list(range(100))
 
 
-@pytest.mark.parametrize("filler", ["", "-", "N/A", "0", "0.00"])
+@pytest.mark.parametrize("filler", ["", "-", "N/A", "0", "0.00", "-9999"])
 @pytest.mark.parametrize(("first", "real", "stamps"), [(0, 0, "start"), (1, 0, "end"), (1, 1, "end")])
 def test_placeholders_for_the_skipped_hour(save, filler, first, real, stamps):
     # With end stamps, the last interval before the change is at 02:00 or at 03:00.
@@ -318,3 +320,22 @@ def test_parquet_needs_no_zone_database_of_the_system(tmp_path):
     hidden = {"PYTHONTZPATH": "", "TZDIR": str(tmp_path), "PYTHONPATH": ":".join(sys.path)}
 
     assert subprocess.check_output([sys.executable, "-c", code], env=hidden, text=True).strip() == "24.0"
+
+
+@pytest.mark.parametrize(("header", "cells"), [("year,doy", "2024,12"), ("day", "12")])
+def test_part_of_a_date_is_not_passed_over(save, header, cells):
+    file = save(counting([f"{cells},{hour}:00" for hour in range(24)], f"{header},time,load"))
+
+    assert "only part of a date" in refusal(file, 24, "2024-01-13")
+
+
+def test_times_that_cannot_be_read_are_not_offered_as_areas(save):
+    file = save(counting([f"2024-01-13,{hour} o'clock" for hour in range(24)], "date,time,load"))
+
+    assert "If these are times" in refusal(file, 24, "2024-01-13")
+
+
+def test_a_short_day_by_the_clock_that_is_not_over(save):
+    file = save(counting([f"{SPRING},{hour}" for hour in [1, 2, *upto(12, 4)]], "date,Hour Ending,load"))
+
+    assert read(file, 11, SPRING, zone=BERLIN) == list(range(11))
