@@ -1,0 +1,118 @@
+"""A backtest's directory, and the journal of finished days from which a killed one resumes."""
+
+from __future__ import annotations
+
+import io
+import json
+import shutil
+from collections.abc import Iterable, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from armeo.core.errors import InputError, Problem
+from armeo.core.files import check_writable, explaining_failure, write_atomic, write_directory
+from armeo.core.text import quote_all
+
+Record = dict[str, dict[str, list[Any]]]
+"""One day's part of each table, by column, without the date."""
+
+_TEXT, _NUMBER = pa.string(), pa.float64()
+_COLUMNS = {
+    "days": {
+        "method": _TEXT,
+        **dict.fromkeys(["reliability", "margin", "cost", "shed", "surplus", "plan_bound"], _NUMBER),
+        **dict.fromkeys(["kept", "inside"], pa.bool_()),
+        **dict.fromkeys(["budget", "seconds"], _NUMBER),
+        "unscored": _TEXT,
+    },
+    "operation": {
+        "step": pa.int64(),
+        **dict.fromkeys(["layout", "kind", "name", "carrier", "quantity"], _TEXT),
+        "value": _NUMBER,
+    },
+    "forecasts": {
+        "series": _TEXT,
+        "step": pa.int64(),
+        **dict.fromkeys(["forecast", "low", "high", "actual"], _NUMBER),
+    },
+}
+_ABOUT = "backtest.json"
+_OURS = {_ABOUT, ".snakemake_timestamp", *(f"{name}.parquet" for name in _COLUMNS)}
+
+
+def as_table(name: str, day: date, record: Record) -> pa.Table:
+    """Columns that the record lacks are null."""
+    given = record.get(name, {})
+    rows = max(map(len, given.values()), default=0)
+    columns = {
+        key: pa.array(given.get(key, [None] * rows), kind, from_pandas=True)
+        for key, kind in _COLUMNS[name].items()
+    }
+    return pa.table({"date": pa.array([day] * rows, pa.date32()), **columns})
+
+
+def days_frame(tables: Iterable[pa.Table]) -> pd.DataFrame:
+    return pa.concat_tables(tables).to_pandas(types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
+
+
+class Journal:
+    """A hidden folder beside `out`, with a file a day. `key` stands for all that the figures depend on."""
+
+    def __init__(self, out: Path, key: str) -> None:
+        _check_destination(out)
+        target = out.resolve()
+        self.out, self.key = out, key
+        self.folder = target.with_name(f".{target.name[:100]}.journal")
+
+    def read(self, day: date) -> Record | None:
+        try:
+            return json.loads(self._path(day).read_bytes())
+        except (OSError, ValueError):
+            return None
+
+    def write(self, day: date, record: Record) -> None:
+        write_atomic(self._path(day), json.dumps(record))
+
+    def publish(self, dates: Sequence[date], days: pd.DataFrame, about: dict[str, Any]) -> None:
+        """Write the directory. The long tables pass through memory a day at a time."""
+        buffers = {name: io.BytesIO() for name in ("operation", "forecasts")}
+        writers = {
+            name: pq.ParquetWriter(buffer, as_table(name, dates[0], {}).schema, compression="zstd")
+            for name, buffer in buffers.items()
+        }
+        for day in dates:
+            with explaining_failure(self.out):
+                record = json.loads(self._path(day).read_bytes())
+            for name, writer in writers.items():
+                writer.write_table(as_table(name, day, record))
+        for writer in writers.values():
+            writer.close()
+        files: dict[str, bytes | str] = {f"{name}.parquet": data.getvalue() for name, data in buffers.items()}
+        files |= {"days.parquet": days.to_parquet(index=False), _ABOUT: json.dumps(about, indent=2) + "\n"}
+        _check_destination(self.out)
+        write_directory(self.out, files)
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _path(self, day: date) -> Path:
+        return self.folder / f"{self.key}_{day}.json"
+
+
+def _check_destination(out: Path) -> None:
+    fault = None
+    with explaining_failure(out):
+        if out.exists() and not out.is_dir():
+            fault = "This is a file, and a backtest is a directory."
+        elif out.resolve() == Path.cwd():
+            fault = "This is the working directory, which a backtest would replace."
+        elif out.exists():
+            ours = _OURS if (out / _ABOUT).exists() else {".snakemake_timestamp"}
+            if foreign := [entry.name for entry in out.iterdir() if entry.name not in ours or entry.is_dir()]:
+                fault = f"It holds {quote_all(sorted(foreign))}, which no ARMEO backtest wrote."
+    if fault:
+        raise InputError(out, [Problem("", f"{fault} Nothing was changed. Choose a new or empty directory.")])
+    check_writable(out)

@@ -1,0 +1,108 @@
+"""The errors of a plant's earlier forecasts, replayed on the day to plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from armeo.core.errors import InputError, Problem
+from armeo.core.text import printable, quote_all
+from armeo.engine.lp.sparse import Floats, Mask
+from armeo.history.meter import History
+from armeo.model.uncertainty import Days
+from armeo.plant.data import Plant
+
+_STALE_HOURS = 24
+_SPARE_DAYS = 14  # looked at too, to make up for faulty days
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Days have a row for each of the plant's series. One with no history stays at its forecast."""
+
+    sized: Mask
+    """The series that have a history, as a column."""
+    down: Floats
+    up: Floats
+    replays: Floats
+    dates: list[date]
+    """Of the replays, latest first."""
+    left_out: list[date]
+    warnings: list[str]
+
+
+def histories_of(plant: Plant) -> dict[str, History]:
+    return plant.source.histories if plant.source else {}
+
+
+def start_of(plant: Plant) -> datetime:
+    assert plant.time.start is not None  # a forecast needs it
+    return datetime.fromisoformat(plant.time.start)
+
+
+def actual_day(plant: Plant, days: Days) -> Floats:
+    """What happened, with NaN where a reading is missing or faulty."""
+    histories, steps = histories_of(plant), plant.time.steps
+    rows = [
+        histories[series.name].actual(start_of(plant), steps) if series.name in histories else forecast
+        for series, forecast in zip(days.series, days.forecast, strict=True)
+    ]
+    return np.reshape(rows, days.forecast.shape)
+
+
+def gather(plant: Plant, days: Days, wanted: int, needed: int, purpose: str) -> Evidence:
+    """The latest `wanted` days on which every series' error is known. Refuses fewer than `needed`."""
+    if not (histories := histories_of(plant)):
+        fix = "Add `forecast: history` to a series that names a file of readings, such as a load."
+        raise InputError(printable(plant.name), [Problem("", f"{purpose} needs past forecast errors. {fix}")])
+    start = start_of(plant)
+    span = wanted + _SPARE_DAYS + int((plant.time.notice_hours + plant.time.steps * plant.time.step_hours) / 24)
+    widths, replays = np.zeros((2, *days.forecast.shape)), np.tile(days.forecast, (span, 1, 1))
+    faulty: dict[str, list[int]] = {}
+    warnings = []
+    for row, series in enumerate(days.series):
+        if series.name in histories:
+            outlook = histories[series.name].outlook(start, plant.time.steps, span)
+            widths[:, row] = outlook.widths
+            replays[:, row] += outlook.replays - outlook.forecast
+            faulty[series.name] = outlook.faulty
+            if outlook.silent_hours > _STALE_HOURS:
+                warnings.append(_stale(series.name, outlook.silent_hours))
+
+    def dated(rows: list[int]) -> list[date]:
+        return [start.date() - timedelta(days=row + 1) for row in sorted(rows)]
+
+    usable = np.flatnonzero(np.isfinite(replays).all(axis=(1, 2)) & np.isfinite(widths).all())[:wanted].tolist()
+    oldest = usable[-1] if len(usable) == wanted else span
+    left_out = {name: dated([row for row in rows if row < oldest]) for name, rows in faulty.items()}
+    gaps = [_left_out(name, dates) for name, dates in left_out.items() if dates]
+    if len(usable) < needed:
+        cause = (
+            f"Too little history: {purpose} needs the forecast errors of {needed} of the {span} days before "
+            f"{start:%Y-%m-%d}, and there are {len(usable)}. Add {needed - len(usable)} or more days of readings, "
+            "or ask for less."
+        )
+        raise InputError(printable(plant.name), [Problem("", " ".join([cause, *gaps]))])
+    return Evidence(
+        sized=np.array([[series.name in histories] for series in days.series]),
+        down=widths[0],
+        up=widths[1],
+        replays=days.possible(replays[usable]),
+        dates=dated(usable),
+        left_out=sorted({day for dates in left_out.values() for day in dates}),
+        warnings=warnings + gaps,
+    )
+
+
+def _left_out(name: str, dates: list[date]) -> str:
+    return f"{printable(name)} has a gap or a dead meter on {quote_all(sorted(dates))}: left out of the history."
+
+
+def _stale(name: str, hours: float) -> str:
+    silence = "has no good readings" if np.isinf(hours) else f"has no good readings in the {hours:.0f} hours"
+    return (
+        f"{printable(name)} {silence} before the plan is made, so its forecast may miss by more than earlier "
+        "ones did. Add the latest readings."
+    )
