@@ -15,7 +15,7 @@ from armeo.engine.methods.certified import solve_certified
 from armeo.engine.methods.deterministic import solve_certain
 from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.paper import solve_paper
-from armeo.engine.methods.plan import solve_plan
+from armeo.engine.methods.plan import bound_given, solve_plan
 from armeo.engine.problem.outcome import Iteration, NoFeasibleDecision, Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compile import compile_plant
@@ -27,14 +27,22 @@ from armeo.plant.data import Plant
 from armeo.plant.warnings import plant_warnings
 from armeo.result.assemble import assemble_result, iteration_row
 from armeo.result.data import Result
+from armeo.result.stored_run import StoredRun
 
 
 def solve_plant(
-    plant: Plant, settings: Settings, progress: Progress | None = None, deadline: float = math.inf
+    plant: Plant,
+    settings: Settings,
+    progress: Progress | None = None,
+    deadline: float = math.inf,
+    given: StoredRun | None = None,
 ) -> Result:
-    """`deadline`, in seconds, stops the search as a time limit does, but never asks for more work."""
+    """`deadline`, in seconds, stops the search as a time limit does, but never asks for more work.
+
+    A `given` commitment and plan are kept, and only bounded.
+    """
     clock = Clock(min(deadline, settings.time_limit or math.inf))
-    compiled = compile_plant(plant, settings.deviation)
+    compiled = given.compiled if given else compile_plant(plant, settings.deviation)
     refuse_oversize(compiled)
     problem, tolerance = compiled.with_budget(settings.budget), Tolerance(settings.gap, compiled.zero_cost)
     iterations: list[Iteration] = []
@@ -47,9 +55,11 @@ def solve_plant(
 
     try:
         with clock.catching_interrupts():
-            outcome = with_fallback(
-                problem, _run_method(problem, settings, tolerance, clock, report, must_serve)
-            )
+            if given:
+                outcome = bound_given(problem, given.decision, given.plan, tolerance, clock, report)
+            else:
+                outcome = _run_method(problem, settings, tolerance, clock, report, must_serve)
+            outcome = with_fallback(problem, outcome)
             if best := outcome.best:
                 # A MILP stopped at its gap may have paid for a start-up that its commitment does not make.
                 best.decision = compiled.first_stage(compiled.decisions(best.decision))

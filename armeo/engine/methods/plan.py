@@ -35,6 +35,24 @@ def solve_plan(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, rep
     return Run(problem, tolerance, clock).through(STAGES, report, Status.CONVERGED)
 
 
+def bound_given(
+    problem: TwoStageProblem,
+    decision: Floats,
+    plan: Plan | None,
+    tolerance: Tolerance,
+    clock: Clock,
+    report: Report,
+) -> Outcome:
+    """For a decision that was chosen elsewhere: its worst scenario, and how much better any could do."""
+
+    def examine(run: Run) -> Progress:
+        run.bracket.candidate(decision).adopt(plan)
+        yield "plan", run.examine(decision, prove=plan is None).worst
+
+    stages = Stage(examine), Stage(_bound_from_below)
+    return Run(problem, tolerance, clock).through(stages, report, Status.CONVERGED)
+
+
 def plan_alone(
     problem: TwoStageProblem,
     tolerance: Tolerance,

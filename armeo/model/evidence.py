@@ -15,6 +15,8 @@ from armeo.model.uncertainty import Days
 from armeo.plant.data import Plant
 
 _STALE_HOURS = 24
+_HALF_LIFE_DAYS = 30
+_OTHER_KIND = 0.3
 _SPARE_DAYS = 14  # looked at too, to make up for faulty days
 
 
@@ -29,8 +31,17 @@ class Evidence:
     replays: Floats
     dates: list[date]
     """Of the replays, latest first."""
+    weights: Floats
+    """Of the replays in a mean: recent days of the same kind count most."""
     left_out: list[date]
     warnings: list[str]
+
+    def ranges(self, days: Days, scale: float) -> Days:
+        """With `scale` typical errors each way. A series with no history keeps its own range."""
+        down = np.minimum(scale * self.down, np.where(days.is_power, days.forecast, np.inf))
+        return days.with_widths(
+            np.where(self.sized, down, days.down), np.where(self.sized, scale * self.up, days.up)
+        )
 
 
 def histories_of(plant: Plant) -> dict[str, History]:
@@ -58,7 +69,9 @@ def gather(plant: Plant, days: Days, wanted: int, needed: int, purpose: str) -> 
         fix = "Add `forecast: history` to a series that names a file of readings, such as a load."
         raise InputError(printable(plant.name), [Problem("", f"{purpose} needs past forecast errors. {fix}")])
     start = start_of(plant)
-    span = wanted + _SPARE_DAYS + int((plant.time.notice_hours + plant.time.steps * plant.time.step_hours) / 24)
+    span = (
+        wanted + _SPARE_DAYS + int((plant.time.notice_hours + plant.time.steps * plant.time.step_hours) / 24)
+    )
     widths, replays = np.zeros((2, *days.forecast.shape)), np.tile(days.forecast, (span, 1, 1))
     faulty: dict[str, list[int]] = {}
     warnings = []
@@ -74,30 +87,37 @@ def gather(plant: Plant, days: Days, wanted: int, needed: int, purpose: str) -> 
     def dated(rows: list[int]) -> list[date]:
         return [start.date() - timedelta(days=row + 1) for row in sorted(rows)]
 
-    usable = np.flatnonzero(np.isfinite(replays).all(axis=(1, 2)) & np.isfinite(widths).all())[:wanted].tolist()
+    usable = np.flatnonzero(np.isfinite(replays).all(axis=(1, 2)) & np.isfinite(widths).all())[
+        :wanted
+    ].tolist()
     oldest = usable[-1] if len(usable) == wanted else span
     left_out = {name: dated([row for row in rows if row < oldest]) for name, rows in faulty.items()}
     gaps = [_left_out(name, dates) for name, dates in left_out.items() if dates]
     if len(usable) < needed:
         cause = (
             f"Too little history: {purpose} needs the forecast errors of {needed} of the {span} days before "
-            f"{start:%Y-%m-%d}, and there are {len(usable)}. Add {needed - len(usable)} or more days of readings, "
-            "or ask for less."
+            f"{start:%Y-%m-%d}, and there are {len(usable)}. Add {needed - len(usable)} or more days "
+            "of readings, or ask for less."
         )
         raise InputError(printable(plant.name), [Problem("", " ".join([cause, *gaps]))])
+    same_kind = np.array([(day.weekday() >= 5) == (start.weekday() >= 5) for day in dated(usable)])
+    weights = 0.5 ** (np.array(usable) / _HALF_LIFE_DAYS) * np.where(same_kind, 1.0, _OTHER_KIND)
     return Evidence(
         sized=np.array([[series.name in histories] for series in days.series]),
         down=widths[0],
         up=widths[1],
         replays=days.possible(replays[usable]),
         dates=dated(usable),
+        weights=weights / weights.sum(),
         left_out=sorted({day for dates in left_out.values() for day in dates}),
         warnings=warnings + gaps,
     )
 
 
 def _left_out(name: str, dates: list[date]) -> str:
-    return f"{printable(name)} has a gap or a dead meter on {quote_all(sorted(dates))}: left out of the history."
+    return (
+        f"{printable(name)} has a gap or a dead meter on {quote_all(sorted(dates))}: left out of the history."
+    )
 
 
 def _stale(name: str, hours: float) -> str:
