@@ -28,7 +28,7 @@ def least_inputs(unit: Converter) -> list[float]:
     matrix = np.hstack([targets, -np.eye(rows, rows - 1)])
     costs = np.append(inputs, np.zeros(rows - 1))
     tried = islice(combinations(range(len(costs)), rows), max(1, _MOST_ENTRIES // rows**2))
-    bases = np.fromiter(tried, np.dtype((int, rows)))
+    bases = np.array(list(tried), dtype=np.int64)
     squares = matrix[:, bases].transpose(1, 0, 2)
     regular = np.abs(np.linalg.det(squares)) > _ROUNDING
     inverses, basic_costs = np.linalg.inv(squares[regular]), costs[bases[regular]]
