@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from datetime import UTC, datetime, tzinfo
 
 import numpy as np
@@ -9,10 +10,27 @@ import pandas as pd
 
 from armeo.plant import spec
 from armeo.plant.days import clock_start, zone_of
+from armeo.series.request import SeriesError
+from armeo.series.window import step_seconds
+
+_HOUR, _DAY = 3600, 86400
+
+
+def exact_hours(time: spec.Time) -> float:
+    """Five minutes can only be typed roughly, and over a history the difference adds up."""
+    return step_seconds(time.step_hours) / _HOUR
+
+
+def reading_hours(time: spec.Time) -> float:
+    """A length that divides both the step and the hour, so that its grid survives a change of the clocks."""
+    if _DAY % (step := step_seconds(time.step_hours)):
+        message = "A forecast compares whole days, so time.step_hours must divide 24. Use such a step."
+        raise SeriesError(message, "forecast")
+    return math.gcd(step, _HOUR) / _HOUR
 
 
 def on_plant_clock(readings: pd.Series, series: spec.FileSeries, time: spec.Time) -> pd.Series:
-    """`readings` are stamped in UTC. With its own `start`, each of its days stands for a plant's day."""
+    """`readings` are in UTC, `reading_hours` apart. A series' own `start` shifts its days."""
     zone = zone_of(time) or series.timezone
     plant_start = clock_start(time)
     if series.start and plant_start and len(readings):
@@ -27,7 +45,15 @@ def on_plant_clock(readings: pd.Series, series: spec.FileSeries, time: spec.Time
         day = (plant_days.searchsorted(stamps, side="right") - 1).clip(0)
         wanted = own_days[day] + (stamps - plant_days[day])
         readings = readings.reindex(wanted, method="nearest", tolerance=step / 2).set_axis(stamps)
-    return readings.tz_convert(zone)
+    readings = readings.tz_convert(zone)
+    parts = round(exact_hours(time) / reading_hours(time))
+    if parts == 1 or plant_start is None:
+        return readings
+    # A step that a change of the clocks cuts or stretches is a gap.
+    places = (readings.tz_localize(None).index - plant_start) // pd.Timedelta(hours=exact_hours(time))
+    steps = readings.groupby(places)
+    means = steps.mean().where((steps.count() == parts) & (steps.size() == parts))
+    return means.set_axis(pd.DatetimeIndex(readings.index.to_series().groupby(places).min()))
 
 
 def _starts(start: datetime, days: pd.TimedeltaIndex, zone: tzinfo | None) -> pd.DatetimeIndex:

@@ -190,6 +190,7 @@ class Resolver:
         if path in self._histories or name is None or self._time.start is None:
             return self._histories.get(path)
         from armeo.history.meter import History
+        from armeo.plant.forecasts import exact_hours
 
         readings, own = self._whole(path, table, table, kind, findings), None
         if isinstance(forecasts := table.forecast, spec.FileSeries):
@@ -201,17 +202,18 @@ class Resolver:
             return None
         time = self._time
         self._histories[path] = History(
-            readings, time.step_hours, time.notice_hours, own, name.partition(":")[0]
+            readings, exact_hours(time), time.notice_hours, own, name.partition(":")[0]
         )
         return self._histories[path]
 
     def _whole(
         self, path: KeyPath, table: spec.FileSeries, anchor: spec.FileSeries, kind: Kind, findings: Findings
     ) -> pd.Series | None:
-        from armeo.plant.forecasts import on_plant_clock
+        from armeo.plant.forecasts import on_plant_clock, reading_hours
 
         try:
-            readings = self._reader.history(replace(self._requests[path], start=anchor.start))
+            horizon = replace(_horizon(self._time), step_hours=reading_hours(self._time))
+            readings = self._reader.history(replace(self._requests[path], start=anchor.start), horizon)
         except SeriesError as error:
             _report(error, path, table, findings)
             return None

@@ -130,6 +130,17 @@ def test_a_forecast_of_identical_days_is_that_day(zone):
     assert load_of(moved) == pytest.approx([2 * hour for hour in (AUTUMN if zone else HOURS)], abs=1e-6)
 
 
+@pytest.mark.parametrize(("steps", "step_hours"), [(288, 0.0833), (16, 1.5), (12, 2), (1, 24)])
+def test_a_forecast_keeps_to_the_clock_at_any_step(steps, step_hours):
+    readings = pd.Series(YEAR.hour + 1, YEAR)[:"2025-04-10"]
+    time = BERLIN | {"steps": steps, "step_hours": step_hours}
+
+    moved = PlantSource(plant({"file": readings, "forecast": "history"}, time)).on("2025-04-08")
+
+    minutes = np.repeat(np.arange(1, 25), 60)
+    assert load_of(moved) == pytest.approx(minutes.reshape(steps, -1).mean(axis=1))
+
+
 def test_no_reading_after_the_moment_of_planning_matters(tmp_path):
     readings = pd.Series(np.random.default_rng(0).uniform(5, 9, len(YEAR)), YEAR, name="heat")
     readings = readings["2025-02-20":"2025-03-15"].round(2)
@@ -165,6 +176,7 @@ def test_own_forecasts_lose_their_bias_and_lie_on_their_readings_days(start):
     [
         ({"forecast": "history"}, {"start": "2025-01-03 00:00"}, "Too little history"),
         ({"forecast": "history"}, {"start": None}, "made for a date"),
+        ({"forecast": "history"}, {"step_hours": 5}, "must divide 24"),
         ({"forecast": "yesterday"}, {}, "Write history"),
         ({"forecast": {"file": "lost.csv", "column": "a"}}, {}, "load.forecast.file"),
         ({"forecast": {"file": pd.Series(1, YEAR[:48])}}, {}, "no value for 2025-03-11 00:00"),
