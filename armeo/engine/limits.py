@@ -37,6 +37,8 @@ class WorkLimits:
     plan_milp_nodes: int = 200
     plan_proofs: int = 4
     plan_rounds: int = 6  # of branch and cut over both the decision and the switches
+    react_rounds: int = 20  # of new corners, for one step
+    react_nodes: int = 8
     affine_rounds: int = 30
     affine_work: int = 8000  # for one step's branching. A box with n moves takes about n² of it
 

@@ -45,6 +45,7 @@ class Stock:
     level: Label
     balance: Label
     kept: float
+    initial: float
 
 
 class Builder:
@@ -133,7 +134,7 @@ class Builder:
         self.constrain(
             f"{symbol}_balance", lambda t: (0, level[t] - kept * before[t] - inflow[t], 0), hint=hint
         )
-        self.stocks.append(Stock(label(symbol), label(f"{symbol}_balance"), kept))
+        self.stocks.append(Stock(label(symbol), label(f"{symbol}_balance"), kept, initial))
         return level
 
     def either(self, one: str, least: float, other: str, other_least: float) -> None:

@@ -119,9 +119,9 @@ class CompiledPlant:
     def first_stage(self, decisions: Values) -> Floats:
         return self.settled(*self.write(decisions))[0]
 
-    def settled(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    def settled(self, x: Floats, y: Floats, clip: bool = True) -> tuple[Floats, Floats]:
         """Without the solver's noise, and without slack that costs nothing or that a plan only reserved."""
-        y = np.clip(y, self.every_day.second.lower, self.every_day.second.upper)
+        y = np.clip(y, *self.every_day.second.bounds) if clip else np.maximum(y, 0.0)
         values = self.read(x, np.where(np.abs(y) < 1e-9, 0.0, y))
         for settlement in self.declared.settlements:
             settlement(values)

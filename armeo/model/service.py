@@ -10,13 +10,12 @@ import numpy as np
 from armeo.core.errors import InfeasibleError, Problem
 from armeo.core.text import printable, steps_in_words
 from armeo.engine.lp.clock import Clock
-from armeo.engine.lp.sparse import Floats, Sparse
+from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.plan import plan_alone
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.follower import Follower
 from armeo.engine.policy.separation import Pricer
-from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compiled import CompiledPlant
 
 _NOISE = 1e-6
@@ -46,21 +45,11 @@ def explain_unserved(
     return InfeasibleError("\n".join(lines))
 
 
-def _costing_only(problem: TwoStageProblem, cost: Floats) -> TwoStageProblem:
-    first = replace(problem.first, cost=np.zeros(len(problem.first)))
-    return replace(
-        problem,
-        first=first,
-        second=replace(problem.second, cost=cost),
-        prices=Sparse.of(problem.prices.shape),
-    )
-
-
 def _least_shed(compiled: CompiledPlant, budget: float) -> Floats | None:
     """The y, at each step's hardest corner, of the plan that sheds least."""
     columns = compiled.every_day.second
     cost = np.isin(np.arange(len(columns)), compiled.forbidden).astype(float)
-    problem = _costing_only(replace(compiled.with_budget(budget), second=columns), cost)
+    problem = replace(compiled.with_budget(budget), second=columns).costing_only(cost)
     if (found := plan_alone(problem, Tolerance(0.05, _NOISE))) is None:
         return None
     pricer = Pricer(stepwise := separate_steps(problem), Clock())
@@ -76,7 +65,7 @@ def _largest_served(compiled: CompiledPlant, budget: float, deviation: float) ->
 
     def is_served(share: float) -> bool:
         narrower = replace(compiled, days=days.with_widths(share * days.down, share * days.up))
-        return plan_alone(_costing_only(narrower.with_budget(budget), free), Tolerance(1.0, 1.0)) is not None
+        return plan_alone(narrower.with_budget(budget).costing_only(free), Tolerance(1.0, 1.0)) is not None
 
     if not is_served(0.0):
         return "Even the forecast cannot be served. Add capacity, or remove must_serve."

@@ -87,7 +87,7 @@ class StoredRun:
         )
         for forbidden in self._forbidden(day, whole_day=False):
             if (y := self._follower.follow(compiled.days.offsets(day), spent, forbidden)) is not None:
-                return compiled.settled(self.decision, y)[1]
+                return compiled.settled(self.decision, compiled.every_day.with_levels(y))[1]
         return None
 
     def planned_day(self) -> Schedule | None:

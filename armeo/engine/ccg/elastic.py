@@ -14,21 +14,26 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
 
 
-def violation_problem(problem: TwoStageProblem, rows: Indices, weights: Floats) -> TwoStageProblem:
-    """The same problem, in which the only cost is the weighted violation of the given rows."""
+def with_slack(problem: TwoStageProblem, rows: Indices, weights: Floats) -> TwoStageProblem:
+    """The given rows may be broken, at these costs. y gains what is added to each, then what is taken."""
     width, count, y = len(problem.second), 2 * len(rows), problem.rows.y
     slack = width + np.arange(count).reshape(2, -1)
     matrix = Sparse.of(
         (y.shape[0], width + count), (y.row, y.column, y.value), (rows, slack, [[1.0], [-1.0]])
     )
     slacks = Columns(np.tile(weights, 2), np.zeros(count), np.full(count, np.inf))
+    prices = replace(problem.prices, shape=(problem.prices.shape[0], width + count))
     return replace(
         problem,
-        first=replace(problem.first, cost=np.zeros(len(problem.first))),
-        second=replace(problem.second, cost=np.zeros(width)).followed_by(slacks),
+        second=problem.second.followed_by(slacks),
         rows=replace(problem.rows, y=matrix),
-        prices=Sparse.of((problem.prices.shape[0], width + count)),
+        prices=prices,
     )
+
+
+def violation_problem(problem: TwoStageProblem, rows: Indices, weights: Floats) -> TwoStageProblem:
+    """The same problem, in which the only cost is the weighted violation of the given rows."""
+    return with_slack(problem.costing_only(np.zeros(len(problem.second))), rows, weights)
 
 
 def least_violations(

@@ -24,13 +24,17 @@ class SwitchedColumns:
 
     def __init__(self, program: Program, switches: Switches, free: Bounds) -> None:
         """The switches' columns are the program's, and `free` holds their bounds."""
-        self.program, self.columns, self.free = program, switches.column, free
+        self.program, self.switches, self.columns, self.free = program, switches, switches.column, free
         self.least, self.rival, self.larger = switches.least, switches.rival, switches.larger
 
     @classmethod
     def of(cls, program: Program, problem: TwoStageProblem, y: Indices, bounds: Bounds | None = None) -> Self:
         (lower, upper), switches = bounds or problem.second.bounds, problem.switches
         return cls(program, switches.within(y), (lower[switches.column], upper[switches.column]))
+
+    def followed_by(self, switches: Switches, free: Bounds) -> Self:
+        bounds = np.append(self.free[0], free[0]), np.append(self.free[1], free[1])
+        return type(self)(self.program, self.switches.followed_by(switches), bounds)
 
     def conflicts(self, values: Floats) -> Mask:
         flow = values[self.columns]

@@ -113,6 +113,10 @@ class Program:
         """Add `count` rows from (row among the new ones, column, coefficient) triples."""
         return self.add_rows(Sparse.of((count, self.column_count), *entries), lower, upper)
 
+    def equate(self, these: Indices, those: Indices) -> None:
+        row = np.arange(len(these))
+        self.constrain(len(row), 0.0, 0.0, (row, these, 1.0), (row, those, -1.0))
+
     def set_integer(self, columns: Indices) -> None:
         if len(columns):
             kinds, self.has_integers = np.ones(len(columns), np.uint8), True

@@ -17,15 +17,23 @@ from armeo.engine.problem.two_stage import Columns, Switches, TwoStageProblem
 class Follower:
     """All steps are one LP, in which no row joins two of them."""
 
-    def __init__(self, original: TwoStageProblem, decision: Floats, planned: Floats) -> None:
+    def __init__(
+        self, original: TwoStageProblem, decision: Floats, planned: Floats, only_step: int | None = None
+    ) -> None:
         """`planned` is a y of the problem with allowances."""
         self.original, problem = original, Allowances(original).problem
         assert problem.timeline is not None
         timeline, second, count = problem.timeline, problem.second, len(problem.uncertainty)
         fixed, width = timeline.planned, count + timeline.steps
         rows = problem.rows[problem.rows.y.where(~fixed[problem.rows.y.column]).row_counts() > 0]
-        # Each step's spending joins the scenario.
         step = rows.y.where(~fixed[rows.y.column]).span(timeline.step_of_y)[0]
+        if only_step is not None:
+            rows, step, fixed = (
+                rows[step == only_step],
+                step[step == only_step],
+                fixed | (timeline.step_of_y != only_step),
+            )
+        # Each step's spending joins the scenario.
         is_price = np.isin(rows.y.column, timeline.per_spending)
         y, z, widening = rows.y.where(~is_price), rows.z, rows.y.where(is_price)
         spending = widening.row, count + step[widening.row], widening.value * planned[widening.column]
@@ -42,8 +50,11 @@ class Follower:
         self.recourse = Recourse(problem, decision)
 
     def follow(self, scenario: Floats, spent: Floats, forbidden: Indices) -> Floats | None:
-        """The original y, or None, given what each step spends. The `forbidden` columns are 0."""
+        """The original y but for its levels, or None, given what each step spends.
+
+        The `forbidden` columns are 0.
+        """
         self.recourse.forbid(forbidden)
         if self.recourse.relaxed(np.append(scenario, spent)) == math.inf:
             return None
-        return self.original.with_levels(self.recourse.program.values()[: len(self.original.second)])
+        return self.recourse.program.values()[: len(self.original.second)]

@@ -21,7 +21,7 @@ _LEAST_SLACK = 1e-6
 
 class Pricer:
     def __init__(self, stepwise: Stepwise, clock: Clock, few_corners: int = WORK.few_corners) -> None:
-        self.stepwise, problem = stepwise, stepwise.problem
+        self.stepwise, self.clock, problem = stepwise, clock, stepwise.problem
         self.box = Box(problem.uncertainty.lower, problem.uncertainty.upper)
         self.elements = [np.flatnonzero(stepwise.step_of_z == t) for t in range(stepwise.steps)]
         self.steps: list[Step] = []

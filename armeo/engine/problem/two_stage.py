@@ -8,7 +8,6 @@ G is `prices`. An element of z moves either costs (a row of G) or constraints (a
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -191,16 +190,22 @@ class TwoStageProblem:
     def second_cost(self, scenario: Floats) -> Floats:
         return self.second.cost + self.prices.T @ scenario
 
+    def costing_only(self, cost: Floats) -> TwoStageProblem:
+        """With these costs of y, and no others."""
+        first, second = replace(self.first, cost=np.zeros(len(self.first))), replace(self.second, cost=cost)
+        return replace(self, first=first, second=second, prices=Sparse.of(self.prices.shape))
+
     def forbidding(self, columns: Indices) -> TwoStageProblem:
         return replace(self, second=self.second.held_at_zero(columns))
 
-    def with_levels(self, y: Floats) -> Floats:
-        """y with each stock's levels as they follow from the other columns."""
+    def with_levels(self, y: Floats, first_step: int = 0) -> Floats:
+        """y with each stock's levels, from `first_step` on, as they follow from the other columns."""
         y = y.copy()
         for stock in self.timeline.stocks if self.timeline else ():
-            y[stock.level] = 0.0
-            gains = (self.rows.lower - self.rows.y @ y)[stock.rows].tolist()
-            y[stock.level] = list(itertools.accumulate(gains, lambda level, gain: stock.kept * level + gain))  # noqa: B023
+            y[stock.level[first_step:]], levels = 0.0, [0.0]
+            for gain in (self.rows.lower - self.rows.y @ y)[stock.rows[first_step:]].tolist():
+                levels.append(stock.kept * levels[-1] + gain)
+            y[stock.level[first_step:]] = levels[1:]
         return y
 
     def second_under(self, pattern: Mask) -> Columns:

@@ -1,0 +1,1 @@
+"""Run a day step by step, from its readings so far."""

@@ -1,0 +1,137 @@
+"""Operate step by step: look ahead from each reading, and keep the promise while it can be kept."""
+
+from __future__ import annotations
+
+import math
+
+_CLOSE = Tolerance(1e-3, 1e-6)
+_WINDOW = 2  # steps whose switches the lookahead obeys
+
+
+@dataclass(frozen=True)
+class Promise:
+    """No scenario of `problem` passes the plan's bound by over `noise`, or uses a `forbidden` column."""
+
+    problem: TwoStageProblem
+    plan: Plan
+    forbidden: Indices
+    noise: float
+
+
+class Reaction:
+    """One horizon's operation. `problem` has a scenario for every day that may come, inside the set or not."""
+
+    def __init__(
+        self,
+        problem: TwoStageProblem,
+        decision: Floats,
+        weights: tuple[float, ...],
+        leeway: Leeway,
+        promise: Promise | None,
+    ) -> None:
+        self.weights, self.leeway, self.all_elastic = weights, leeway, False
+        self.problem, self.decision, self.promise = problem, decision, promise
+        self.tail: Tail | None = None
+        if promise:
+            self.pricer = Pricer(separate_steps(promise.problem), Clock())
+            self.planned = self.pricer.stepwise.allowances.planned(promise.plan)
+            """The last tail that was proven, to fall back on."""
+        self._build()
+
+    def _build(self) -> None:
+        if self.promise:
+            stepwise = self.pricer.stepwise
+            corner = self.pricer.search(stepwise.decision(self.decision, self.promise.plan), self.pricer.box)[
+                1
+            ]
+            self.tail = Tail(self.pricer, self.decision, corner)
+        else:
+            self.tail = None
+        self.program = self.tail.program if self.tail else Program()
+        self.ahead = Lookahead(
+            self.program, self.problem, self.decision, self.weights, self.leeway, self.all_elastic
+        )
+
+    def give_up(self, problem: TwoStageProblem, decision: Floats) -> None:
+        """Go on with no promise, and with these limits."""
+        self.problem, self.decision, self.promise = problem, decision, None
+        self._build()
+
+    def keep_promise(self, now: Present, spent: Floats, budget_left: float) -> Floats | None:
+        """A y whose present step leaves the promise proven, or None. `spent` is each step's, prices aside."""
+        assert self.promise and self.tail and self.problem.timeline
+        steps, cost = self.problem.timeline.step_of_y, self.problem.second_cost(now.outlooks[0])
+        paid = self.problem.first.cost @ self.decision + (cost * (steps < now.step)) @ now.past
+        self.ahead.move_to(now, self.promise.forbidden, may_give=False)
+        self.tail.move_to(
+            now.step,
+            self.ahead.y,
+            cost * (steps == now.step),
+            budget_left,
+            self.promise.plan.bound - float(paid),
+        )
+        found = self._with_proven_tail(now.step, self.planned)
+        if len(self.tail.switches) and (found.values is None or self._is_held_back(found)):
+            found = min(found, self._with_proven_tail(now.step, None), key=lambda each: each.value)
+        if found.values is not None:
+            self.planned = self.tail.stepwise.planned(found.values[self.tail.plan.first])
+            return found.values[self.ahead.y]
+        if now.corrections.any():
+            return None
+        forbidden = self.promise.forbidden[steps[self.promise.forbidden] == now.step]
+        y = Follower(self.problem, self.decision, self.planned, now.step).follow(
+            now.outlooks[0], spent, forbidden
+        )
+        return (
+            None
+            if y is None
+            else self.problem.with_levels(np.where(steps == now.step, y, now.past), now.step)
+        )
+
+    def _is_held_back(self, found: Solution) -> bool:
+        """Whether the tail's fixed switches cost the lookahead much."""
+        assert self.tail
+        self.program.set_bounds(self.tail.switches.column, *self.tail.switch_bounds(None))
+        return not _CLOSE.closed(self.program.solve(), found.bound)
+
+    def _with_proven_tail(self, t: int, planned: Floats | None) -> Solution:
+        """With the tail's switches as in `planned`, or chosen anew."""
+        assert self.promise and self.tail
+        tail, bounds = self.tail, self.tail.switch_bounds(planned)
+        self.program.set_bounds(tail.switches.column, *bounds)
+        switched = self._switches_within(t, _WINDOW)
+        if planned is None:
+            later = tail.step_of_switch > t
+            switched = switched.followed_by(tail.switches[later], (bounds[0][later], bounds[1][later]))
+        for _ in range(WORK.react_rounds):
+            found = self._obey(switched)
+            if found.values is None or (holds := tail.holds(found.values, self.promise.noise)) is False:
+                break
+            if holds:
+                return found
+        return Solution(math.inf)
+
+    def do_best(self, now: Present) -> Floats | None:
+        """With no promise: a y for the present step, or None if it has no dispatch."""
+        self.ahead.move_to(now, np.zeros(0, int), may_give=True)
+        for window in (_WINDOW, 1):
+            if (values := self._obey(self._switches_within(now.step, window)).values) is not None:
+                return values[self.ahead.y]
+        if self.all_elastic:
+            return None
+        self.all_elastic = True
+        self._build()
+        return self.do_best(now)
+
+    def _switches_within(self, t: int, window: int) -> SwitchedColumns:
+        switches, (lower, upper) = self.problem.switches, self.ahead.bounds
+        step = self.ahead.step_of_y[switches.column]
+        near = switches[(step >= t) & (step < t + window)]
+        return SwitchedColumns(
+            self.program, near.within(self.ahead.y), (lower[near.column], upper[near.column])
+        )
+
+    def _obey(self, switched: SwitchedColumns) -> Solution:
+        if (relaxed := self.program.solve()) == math.inf:
+            return Solution(relaxed)
+        return switched.search(_CLOSE.slack(relaxed), WORK.react_nodes)

@@ -1,0 +1,104 @@
+"""Keep a plan's bound while its steps are chosen anew (docs/proofs.md, theorem 3).
+
+A step may do whatever leaves a *tail*: a plan for the later steps, on the budget that is left, whose
+proven bound and the cost so far stay within the promise.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from armeo.engine.ccg.modes import Bounds
+from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.separation import Pricer
+
+
+class Tail:
+    """A plan's program, whose columns up to the present step are tied to a dispatch."""
+
+    def __init__(self, pricer: Pricer, decision: Floats, corner: Floats) -> None:
+        """It has no objective of its own. `corner` holds a first one for each step."""
+        self.pricer, self.stepwise, self.allowances = pricer, pricer.stepwise, pricer.stepwise.allowances
+        self.plan = PlanProgram(pricer, decision, pricer.clock)
+        self.program = self.plan.program
+        self.plan.add_corner(corner, np.ones(self.stepwise.steps, bool))
+        self.program.set_costs(np.append(self.plan.first, self.plan.theta), 0.0)
+        timeline, place = self.allowances.problem.timeline, self.stepwise.place_of_planned
+        assert timeline is not None
+        self.step_of_first = np.full(len(self.plan.first), -1)
+        self.step_of_first[place[place >= 0]] = timeline.step_of_y[place >= 0]
+        first_rows = self.stepwise.problem.first_rows.x
+        self.step_of_first_row = first_rows.span(self.step_of_first)[1]
+        self.reserves = first_rows.where(self.stepwise.per_spending[first_rows.column])
+        self.spendable = self.allowances.spendable()
+        self.switches = self.allowances.problem.switches.within(self.plan.planned)
+        self.step_of_switch = timeline.step_of_y[self.allowances.problem.switches.column]
+        self.tied, self.promise_row = 0, np.zeros(0, int)
+
+    def move_to(self, t: int, y: Indices, step_cost: Floats, budget_left: float, cost_left: float) -> None:
+        """`y` holds the dispatch, whose step t costs `step_cost`·y. That and the tail may cost `cost_left`."""
+        program, plan, allowances = self.program, self.plan, self.allowances
+        steps = allowances.step_of_y[: len(y)]
+        is_tied = allowances.ranged & (steps >= self.tied) & (steps <= t)
+        is_tied[allowances.switched] = (
+            np.isin(allowances.switched, allowances.banded) & is_tied[allowances.switched]
+        )
+        columns = np.flatnonzero(is_tied)
+        banded = np.intersect1d(columns, allowances.banded)
+        program.equate(
+            plan.planned[np.append(allowances.least[columns], allowances.most[banded])],
+            y[np.append(columns, banded)],
+        )
+        gone = [rows[(step >= self.tied) & (step <= t)] for rows, step in plan.copied_rows]
+        program.release(
+            np.concatenate([np.flatnonzero(self.step_of_first_row <= t), *gone, self.promise_row])
+        )
+        self.step, self.tied, self.step_cost, self.cost_left, self.y = t, t + 1, step_cost, cost_left, y
+
+        # Each row of a reserve reads  range's end − path ± B × ν = 0,  in the order of its side, stock and step.
+        spendable, shape = allowances.spendable(budget_left, t + 1), (2, -1, len(self.spendable))
+        changed = spendable != self.spendable
+        if len(self.reserves.row):
+            rows, prices = (
+                part.reshape(shape)[:, :, changed] for part in (self.reserves.row, self.reserves.column)
+            )
+            program.set_coefficients(
+                rows, plan.first[prices], np.array([1, -1])[:, None, None] * spendable[changed]
+            )
+        self.spendable = spendable
+
+        self.first_cost = self.stepwise.problem.first.cost * (self.step_of_first > t)
+        self.first_cost[-1] = budget_left
+        is_later = np.arange(len(plan.theta)) > t
+        terms = (0, plan.first, self.first_cost), (0, plan.theta[is_later], 1.0), (0, y, step_cost)
+        self.promise_row = program.constrain(1, -np.inf, cost_left, *terms)
+
+    def switch_bounds(self, planned: Floats | None) -> Bounds:
+        """The later steps' switches as in `planned`, or free. Those of the present are the dispatch's own."""
+        problem = self.allowances.problem
+        free = problem.second[problem.switches.column]
+        held = (
+            free
+            if planned is None
+            else problem.second_under(problem.switches.pattern(planned))[problem.switches.column]
+        )
+        is_later = self.step_of_switch > self.step
+        return np.where(is_later, held.lower, free.lower), np.where(is_later, held.upper, free.upper)
+
+    def holds(self, values: Floats, noise: float) -> bool | None:
+        """Whether the solution's tail is proven to keep the promise. None if it met new corners instead."""
+        decision, plan, t = values[self.plan.first], self.plan, self.step
+        room = self.cost_left + noise - float(self.step_cost @ values[self.y] + self.first_cost @ decision)
+        worst, corner = self.pricer.search(decision, plan.box, t + 1)
+        if worst.sum() <= room and not self.pricer.exhaustive:
+            bounds, worst, corner = self.pricer.prove(decision, plan.box, room, t + 1)
+        else:
+            bounds = worst
+        if bounds.sum() <= room:
+            return True
+        is_later = np.arange(len(worst)) > t
+        excess = np.where(is_later, worst - values[plan.theta], -math.inf)
+        return None if plan.add_corner(corner, excess > noise / (10 * len(worst))) else False
