@@ -50,7 +50,8 @@ def on_plant_clock(readings: pd.Series, series: spec.FileSeries, time: spec.Time
     if parts == 1 or plant_start is None:
         return readings
     # A step that a change of the clocks cuts or stretches is a gap.
-    places = (readings.tz_localize(None).index - plant_start) // pd.Timedelta(hours=exact_hours(time))
+    clock = pd.DatetimeIndex(readings.index).tz_localize(None)
+    places = (clock - plant_start) // pd.Timedelta(hours=exact_hours(time))
     steps = readings.groupby(places)
     means = steps.mean().where((steps.count() == parts) & (steps.size() == parts))
     return means.set_axis(pd.DatetimeIndex(readings.index.to_series().groupby(places).min()))
