@@ -99,8 +99,10 @@ class Sheet:
         return page.figure
 
     def _frame(self, rows: list[_DrawnRow]) -> _Frame:
-        label = MARGIN + max(len(row.label.splitlines()) for row in rows) * _LINE
-        left = label + max(row.tick_width for row in rows) + 0.1
+        widest_tick = max((row.tick_width for row in rows if row.label), default=0.0)
+        labelled = max(len(row.label.splitlines()) for row in rows) * _LINE + widest_tick
+        left = MARGIN + max(labelled, *(row.tick_width for row in rows)) + 0.1
+        label = left - widest_tick - 0.1
         if self.legend == "above":
             return _Frame(label, left, WIDTH - _RIGHT)
         widest = max(_side_legend(row.row).width for row in rows)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import groupby
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,8 @@ from armeo.report.clock import period
 from armeo.result.data import Result
 from armeo.result.tables import series_of_table
 
-_COLUMNS_A_PAGE = 44
-_LONGEST_WORD = 16
+_LETTERS_A_PAGE = 220  # across an A4 sheet, at 5 points
+_LONGEST_WORD = 12
 _ROUNDING = 1e-6
 _HEADINGS = {"flow": "Buy", "nomination": "Nominated", "input": "Load", "supply": "Use", "sale": "Sell"}
 _MEANINGS = {
@@ -30,8 +30,18 @@ _MEANINGS = {
     "Charge": "A charge below 0 is a discharge. Level is at the step's end.",
     "Reserve": "Reserve is energy held back for errors in the forecast.",
     "Room": "Room is space kept free for such errors.",
+    "Skipped": "Skipped is energy that a flexible load does not take.",
+    "Shortfall": "Shortfall is how far a storage ends below its final level.",
     "Peak": "Peak is the highest purchase that the promise pays a demand charge for.",
 }
+
+
+class Header(NamedTuple):
+    """A name over `span` columns. It stands upright if it is wider than they are."""
+
+    text: str
+    span: int = 1
+    upright: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,12 @@ class Column:
     values: Any
     unit: str = ""
     decimals: int = 0
+
+    @cached_property
+    def letters(self) -> int:
+        """Its width, with a margin."""
+        words = [word[:_LONGEST_WORD] for word in f"{self.heading} {self.unit}".split()]
+        return 1 + max(map(len, [*words, *map(self.text, range(len(self.values)))]))
 
     def text(self, row: int) -> str:
         value = self.values[row]
@@ -65,38 +81,24 @@ class ControlPlan:
     @property
     def pages(self) -> list[list[Column]]:
         """The columns side by side, or in equal parts where they would be too small to read."""
-        size = (
-            math.ceil(len(self.columns) / math.ceil(len(self.columns) / _COLUMNS_A_PAGE))
-            if self.columns
-            else 1
-        )
+        parts = math.ceil(sum(column.letters for column in self.columns) / _LETTERS_A_PAGE)
+        size = math.ceil(len(self.columns) / parts) if parts else 1
         return [self.columns[first : first + size] for first in range(0, len(self.columns) or 1, size)]
 
 
-def header_rows(columns: Sequence[Column]) -> list[list[tuple[str, int]]]:
-    """The layouts, then the devices, each with the number of columns that it spans."""
-    return [
-        [(key[-1], len(list(same))) for key, same in groupby(columns, place)]
-        for place in (lambda c: (c.layout,), lambda c: (c.layout, c.kind, c.name))
-    ]
+def stretch(columns: Sequence[Column]) -> float:
+    """How much wider than they need the columns are, where they are too few to fill a page."""
+    return max(1.0, _LETTERS_A_PAGE / 1.7 / max(sum(column.letters for column in columns), 40))
 
 
-def letters(columns: Sequence[Column], breaks: str) -> list[int]:
-    """How wide each column must be, if names break at these characters, and anywhere when they are long."""
-
-    def longest(text: str) -> int:
-        return min(max(map(len, re.split(f"[{breaks}]", text))), _LONGEST_WORD)
-
-    names = [math.ceil(longest(name) / span) for name, span in header_rows(columns)[1] for _ in range(span)]
-    return [
-        max(
-            name,
-            longest(column.heading),
-            longest(column.unit),
-            *map(len, map(column.text, range(len(column.values)))),
-        )
-        for name, column in zip(names, columns, strict=True)
-    ]
+def header_rows(columns: Sequence[Column]) -> list[list[Header]]:
+    """The layouts, then the devices."""
+    rows: list[list[Header]] = [[], []]
+    for row, place in zip(rows, (attrgetter("layout"), attrgetter("layout", "kind", "name")), strict=True):
+        for key, same in groupby(columns, place):
+            text, widths = key if isinstance(key, str) else key[-1], [column.letters for column in same]
+            row.append(Header(text, len(widths), upright=1.1 * len(text) > stretch(columns) * sum(widths)))
+    return rows
 
 
 def control_plan(result: Result) -> ControlPlan:
@@ -132,7 +134,10 @@ def _columns(result: Result) -> Iterator[Column]:
             yield column(_HEADINGS[quantity], values, power)
         match quantity:
             case "input" if allowed:
-                yield from (column("Min", allowed.least, power), column("Max", allowed.most, power))
+                ends = result.plant.layouts[layout].converters[name].input_range
+                limits = np.outer(ends, states.get((layout, name), 1.0))
+                yield column("Min", np.clip(allowed.least, *limits), power)
+                yield column("Max", np.clip(allowed.most, *limits), power)
             case "peak" if allowed:
                 yield column("Peak", np.full(len(values), allowed.most[-1]), power)
             case "level":
@@ -144,6 +149,8 @@ def _columns(result: Result) -> Iterator[Column]:
                     yield column("Room", allowed.reserve_above, energy)
             case "intake":
                 yield column(f"Take {carrier}", values, power)
+            case "skipped" | "shortfall" if values.max() > _ROUNDING:
+                yield column(quantity.capitalize(), values, energy)
             case "shed" if values.max() > _ROUNDING * beside["load"].max():
                 yield column("Shed", values, power)
 

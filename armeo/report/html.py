@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from armeo.figures import wording
-from armeo.report.control_room import header_rows, letters
+from armeo.report.control_room import header_rows
 
 
 def render(template: str, **facts: Any) -> str:
@@ -15,5 +15,5 @@ def render(template: str, **facts: Any) -> str:
     templates = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    templates.globals.update(wording=wording, share=wording.share, header_rows=header_rows, letters=letters)
+    templates.globals.update(wording=wording, share=wording.share, header_rows=header_rows)
     return templates.get_template(template).render(facts)

@@ -26,7 +26,9 @@ def proven(result: Result, money: Money) -> str:
     within = "its range" if has_own_ranges(result) else f"{wording.percent(result.deviation)} of its forecast"
     condition = f"every load, price and source stays within {within}"
     if result.budget < values:
-        condition += f", and their errors add up to at most {wording.number(result.budget, 4)} times that"
+        condition += (
+            f", and the errors, as shares of those limits, add up to at most {wording.number(result.budget)}"
+        )
     outputs = [port for layout in result.plant.layouts.values() for port in layout.outputs.values()]
     served = ", and sheds no load that must be served" * any(port.must_serve for port in outputs)
     return f"Proven: if {condition}, {cost}, penalties for shed load included{served}."

@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
 
 from armeo.core.text import printable
-from armeo.report.control_room import ControlPlan, header_rows, letters
+from armeo.report.control_room import ControlPlan, Header, header_rows, stretch
 
 _MOST_ROWS_A_PAGE = 32
 _LINE_HEIGHT = 15  # points
@@ -25,10 +25,11 @@ def as_workbook(plan: ControlPlan) -> bytes:
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title = "Plan"
+    wider = stretch(plan.columns)
     widths: list[float] = [
         6,
         max(map(len, plan.times)) + 2,
-        *(width + 2.5 for width in letters(plan.columns, " ")),
+        *(wider * column.letters + 1 for column in plan.columns),
     ]
     for index, width in enumerate(widths, start=1):
         sheet.column_dimensions[get_column_letter(index)].width = width
@@ -72,16 +73,21 @@ def as_workbook(plan: ControlPlan) -> bytes:
 
 def _write_table(sheet: Any, top: int, plan: ControlPlan, widths: list[float]) -> None:
     centred = Alignment(horizontal="center", vertical="center", wrap_text=True)
+    turned = Alignment(horizontal="center", text_rotation=90, wrap_text=True)
     look = {"alignment": centred, "border": Border(_RULE, _RULE, _RULE, _RULE)}
-    headings = [("\n".join(filter(None, [column.heading, column.unit])), 1) for column in plan.columns]
-    for row, cells in enumerate([*header_rows(plan.columns), headings], start=top):
-        place, lines = 1, 1
-        for text, span in [*([("Step", 1), ("Time", 1)] if cells is headings else [("", 2)]), *cells]:
-            _put(sheet, row, place, text, span, **look, **_HEADER)
+    headings = [Header(f"{column.heading}\n{column.unit}".strip()) for column in plan.columns]
+    rows = [
+        *([Header("", 2), *row] for row in header_rows(plan.columns)),
+        [Header("Step"), Header("Time"), *headings],
+    ]
+    for row, cells in enumerate(rows, start=top):
+        place, lines = 1, 1.0
+        for text, span, upright in cells:
+            _put(sheet, row, place, text, span, **look | _HEADER | ({"alignment": turned} if upright else {}))
             room = sum(widths[place - 1 : place - 1 + span])
-            lines = max(lines, sum(math.ceil(1.2 * len(line) / room) for line in text.split("\n")))
-            place += span
-        sheet.row_dimensions[row].height = min(lines, 6) * _LINE_HEIGHT
+            wrapped = sum(math.ceil(1.1 * len(line) / room) for line in text.split("\n"))
+            place, lines = place + span, max(lines, 0.5 * len(text) if upright else wrapped)
+        sheet.row_dimensions[row].height = min(lines, 10) * _LINE_HEIGHT
     for step, time in enumerate(plan.times):
         row = top + 3 + step
         sheet.row_dimensions[row].height = 1.3 * _LINE_HEIGHT

@@ -57,6 +57,17 @@ def test_it_holds_reserves_nominations_batches_and_flexible_loads(export):
     assert statistical == "Statistical: 9 of 10."
 
 
+def test_a_ramped_units_band_lies_within_its_own_limits(export):
+    mapping = plants.works()
+    mapping["layouts"]["site"]["converters"]["boiler"]["ramp"] = {"start": 4.5}
+    table = pd.read_csv(export(plants.solved(mapping, budget=1, deviation=0.5), "csv"))
+
+    # It is off, then starts: at its minimum of 1 or more, and the worst day needs all that the ramp allows.
+    assert table["site / boiler: State"].tolist() == ["off", "on"]
+    assert table["site / boiler: Min (kW)"][1] >= 1
+    assert table["site / boiler: Max (kW)"].tolist() == approx([0, 4.5])
+
+
 def test_the_workbook_holds_numbers_and_prints_on_one_page(works, export):
     sheet = openpyxl.load_workbook(export(works, "xlsx")).active
     rows = list(sheet.values)
