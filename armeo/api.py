@@ -26,6 +26,8 @@ def solve(
     *,
     date: datetime.date | str | None = None,
     set: Mapping[str, Any] | None = None,
+    margin: float | str = 0,
+    commitment: Result | Path | str | None = None,
     gap: float | str = DEFAULT_GAP,
     time_limit: float | None = None,
     out: Path | str | None = None,
@@ -37,8 +39,12 @@ def solve(
     The search ends at `gap`. If that stays open it ends after a fixed amount of work or, with a
     `time_limit` in seconds, when that runs out. `progress` is called with each line of the log.
     `date` moves the plant to that day, and `set` changes its keys by their dotted paths.
+    A rival method picks the commitment its own way, `deterministic` with loads raised and sources lowered
+    by `margin`. That one, or a stored `commitment`, gets its worst day and upper bounds.
     """
-    settings = check_settings(budget, deviation, method, gap, time_limit)
+    settings = check_settings(
+        budget, deviation, method, gap, time_limit, margin, has_commitment=commitment is not None
+    )
     plant = plant_for(plant, date, set)
 
     from armeo.result.solving import solve_plant
@@ -46,7 +52,7 @@ def solve(
 
     if out is not None:
         check_destination(Path(out))
-    result = solve_plant(plant, settings, progress)
+    result = solve_plant(plant, settings, progress, commitment=commitment)
     if out is not None:
         result.save(out)
     return result

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import armeo
 from armeo.commands import add_plant_arguments, tell
-from armeo.core.options import DEFAULT_GAP
+from armeo.core.options import DEFAULT_GAP, METHODS
 from armeo.core.text import printable
 
 if TYPE_CHECKING:
@@ -19,15 +19,25 @@ _ADVICE = {
     "stalled": "The bounds hold, but the gap stayed open. Give --time-limit to search for longer.",
     "time_limit": "The time limit ended the search. What is shown was proven before it.",
     "interrupted": "The search was interrupted. What is shown was proven before that.",
-    "converged": "The paper's search is local, so a worse day may exist. Use --method certified for a proof.",
 }
+_ADVICE_OF_METHOD = {
+    "paper": "The paper's search is local, so a worse day may exist. Use --method certified for a proof.",
+    "plan": "This commitment was chosen for its plan. Use --method certified to close the gap.",
+}
+_ADVICE_OF_RIVALS = (
+    "Another commitment may have a cheaper worst day. The certified method finds the cheapest."
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_plant_arguments(parser)
     parser.add_argument("--budget", default=0, help="how many values may be at their limit at once (0)")
     parser.add_argument("--deviation", default=0, help=f"how far each value may move: {_FRACTION} (0)")
-    parser.add_argument("--method", default="certified", help="certified (the default) or paper")
+    parser.add_argument("--method", default="certified", help=f"one of {', '.join(METHODS)} (certified)")
+    parser.add_argument(
+        "--margin", default=0, help=f"deterministic raises loads and lowers sources by this: {_FRACTION} (0)"
+    )
+    parser.add_argument("--commitment", metavar="DIR", help="bound the commitment there, and pick no other")
     parser.add_argument(
         "--gap", default=DEFAULT_GAP, help=f"stop when the bounds are this close: {_FRACTION} (0.1%%)"
     )
@@ -49,6 +59,8 @@ def run(given: Namespace) -> None:
         given.method,
         date=given.date,
         set=parse_overrides(given.set),
+        margin=given.margin,
+        commitment=given.commitment,
         gap=given.gap,
         time_limit=given.time_limit,
         out=given.out,
@@ -91,5 +103,7 @@ def _print_answer(result: Result) -> None:
                 f"{converter} in {layout}: {f'on in {steps_in_words(on, most=len(on))}' if on else 'off'}"
             )
         )
-    if advice := _ADVICE.get(result.status):
+    if result.status == "converged":
+        print(_ADVICE_OF_METHOD.get(result.method, _ADVICE_OF_RIVALS))
+    elif advice := _ADVICE.get(result.status):
         print(advice)

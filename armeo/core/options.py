@@ -12,7 +12,8 @@ from armeo.core.errors import InputError, Problem
 from armeo.core.limits import MAX_SAMPLES
 from armeo.core.text import quote
 
-METHODS = ("certified", "paper", "plan")
+METHODS = ("certified", "paper", "plan", "deterministic", "stochastic", "by_layout")
+GIVEN = "given"  # the method of a result whose commitment was the user's own
 DEFAULT_GAP = 0.001
 DEFAULT_SAMPLES = 500
 
@@ -28,6 +29,7 @@ class Settings:
     method: str = "certified"
     gap: float = DEFAULT_GAP
     time_limit: float | None = None
+    margin: float = 0.0
 
 
 def parse_fraction(text: str | float) -> float:
@@ -89,6 +91,7 @@ CHECKS: dict[str, Check] = {
     "method": choice(*METHODS),
     "gap": fraction(lambda n: 0 <= n < 1, "from 0 to under 100%, such as 0.1%"),
     "time_limit": optional(number(lambda n: n > 0, "Use seconds, above 0.")),
+    "margin": fraction(lambda n: 0 <= n <= 5, "from 0 to 500%. Ten per cent is 0.1 or 10%"),
     "samples": whole(1, MAX_SAMPLES),
     "seed": whole(0, 2**64 - 1),
 }
@@ -109,10 +112,22 @@ def check_options(checks: dict[str, Check] = CHECKS, /, **given: Any) -> dict[st
     return options
 
 
-def check_settings(*in_order: Any, **by_name: Any) -> Settings:
+def check_settings(*in_order: Any, has_commitment: bool = False, **by_name: Any) -> Settings:
     """Takes what Settings takes."""
     given = Settings(*in_order, **by_name)
-    return Settings(**check_options(**{field.name: getattr(given, field.name) for field in fields(given)}))
+    checks = CHECKS | {"method": _method_of_a_commitment} if has_commitment else CHECKS
+    options = {field.name: getattr(given, field.name) for field in fields(given)}
+    settings = Settings(**check_options(checks, **options))
+    if settings.margin and settings.method != "deterministic":
+        fix = "Leave it out, or use that method."
+        raise InputError("options", [Problem("margin", f"Only the deterministic method has one. {fix}")])
+    return settings
+
+
+def _method_of_a_commitment(value: Any) -> str:
+    if value not in (Settings.method, GIVEN):
+        raise refusal(value, "A given commitment needs no method to pick it. Leave one of the two out.")
+    return GIVEN
 
 
 def check_sampling(samples: Any, seed: Any) -> tuple[int, int]:

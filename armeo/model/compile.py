@@ -85,6 +85,7 @@ class _Compiler:
             self.columns,
             self.unit[:y_end],
             row_labels,
+            [label for label, first in zip(labels, is_first, strict=True) if first],
             costs,
             self.built,
             self._linear,

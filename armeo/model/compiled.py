@@ -56,6 +56,7 @@ class CompiledPlant:
     """Places in x followed by y."""
     unit: Floats
     row_labels: list[tuple[Label, int]]
+    first_row_labels: list[tuple[Label, int]]
     cost_terms: CostTerms
     declared: Builder
     linear: Callable[[Iterable[tuple[Label, Any]]], tuple[Sparse, Floats]]

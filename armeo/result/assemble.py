@@ -99,6 +99,7 @@ def assemble_result(
         ],
         "gap_tolerance": settings.gap,
         "time_limit": settings.time_limit,
+        "margin": settings.margin,
         "plant_digest": text_digest(plant_to_yaml(plant)),
         "versions": _versions(),
     }

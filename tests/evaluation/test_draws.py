@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from armeo.analysis.evaluate.draws import DRAWS, draw_scenarios
+from armeo.model.draws import DRAWS, draw_scenarios
 from armeo.model.uncertainty import Days
 from tests.cases import site
 

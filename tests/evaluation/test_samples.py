@@ -10,11 +10,11 @@ import pytest
 
 import armeo
 from armeo.analysis.evaluate.costing import DayCoster, sampled_days
-from armeo.analysis.evaluate.draws import DRAWS
 from armeo.analysis.evaluate.run import cost_samples, evaluate_directory, sample_days
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.tolerance import Tolerance
+from armeo.model.draws import DRAWS
 from armeo.result.stored_run import StoredRun
 from tests.cases import MIXED_SITE, SUNLIT_TANK, saved, site, site_mapping, solved, worked
 from tests.oracle.dispatch import Dispatch

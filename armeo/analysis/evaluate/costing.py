@@ -9,10 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from armeo.analysis.evaluate.draws import draw_scenarios
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
+from armeo.model.draws import draw_scenarios
 from armeo.result.stored_run import StoredRun
 
 SAMPLE_GAP = 5e-4

@@ -13,12 +13,12 @@ import pandas as pd
 
 from armeo.analysis.evaluate.cache import Cache
 from armeo.analysis.evaluate.costing import DayCoster, Figures, sampled_days
-from armeo.analysis.evaluate.draws import DRAWS
 from armeo.core.errors import ArmeoError
 from armeo.core.files import check_writable, write_atomic
 from armeo.core.options import Progress, Settings
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.outcome import Plan
+from armeo.model.draws import DRAWS
 from armeo.result.data import Result, load_result
 from armeo.result.solving import solve_plant
 from armeo.result.storage import parquet_bytes

@@ -22,7 +22,7 @@ from armeo.engine.problem.outcome import Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 
-def _exact_work_can_pay(run: Run) -> bool:
+def exact_work_can_pay(run: Run) -> bool:
     is_small = (~run.problem.is_price).sum() <= WORK.few_elements
     return is_small or run.effort > 4 or run.bracket.upper == math.inf
 
@@ -36,15 +36,15 @@ FIRST_ROUND = (
     Stage(choose_by_plan_exactly, when=lambda run: run.bracket.needs_plan and run.bracket.upper == math.inf),
     # What a new scenario could add may have seemed small only beside a poor upper bound.
     Stage(generate_scenarios, when=extend_master),
-    Stage(generate_with_switches, when=_exact_work_can_pay),
-    Stage(bound_best, when=lambda run: run.bracket.needs_plan and _exact_work_can_pay(run)),
+    Stage(generate_with_switches, when=exact_work_can_pay),
+    Stage(bound_best, when=lambda run: run.bracket.needs_plan and exact_work_can_pay(run)),
     Stage(partition_set, when=lambda run: run.pricer.exhaustive),
 )
 FURTHER_ROUND = (
     Stage(generate_scenarios),
     Stage(choose_by_plan),
-    Stage(generate_with_switches, when=_exact_work_can_pay),
-    Stage(bound_best, when=lambda run: run.bracket.needs_plan and _exact_work_can_pay(run)),
+    Stage(generate_with_switches, when=exact_work_can_pay),
+    Stage(bound_best, when=lambda run: run.bracket.needs_plan and exact_work_can_pay(run)),
     Stage(partition_set),
 )
 
