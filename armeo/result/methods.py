@@ -15,11 +15,12 @@ from armeo.engine.methods.certified import solve_certified
 from armeo.engine.methods.deterministic import solve_certain
 from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.paper import solve_paper
-from armeo.engine.methods.plan import solve_plan
+from armeo.engine.methods.plan import bound_given, solve_plan
 from armeo.engine.problem.outcome import Iteration, Outcome, Status
 from armeo.model.service import explain_unserved
 from armeo.result.rivals import RIVALS
 from armeo.result.rivals.bounding import answer_with
+from armeo.result.stored_run import StoredRun
 from armeo.result.task import Task
 
 
@@ -39,12 +40,14 @@ def _descent(task: Task) -> Outcome:
 
 
 def _search(method: Callable[[Task], Outcome], task: Task, needs_plan: bool = True) -> Answer:
-    """A search among all commitments. With `needs_plan`, a `must_serve` load with no plan is an error."""
+    if task.problem.uncertainty.is_point:
+        return _finish(solve_certain(task.problem, task.tolerance, task.clock, task.report), task, needs_plan)
+    return _finish(method(task), task, needs_plan)
+
+
+def _finish(outcome: Outcome, task: Task, needs_plan: bool = True) -> Answer:
+    """With `needs_plan`, a `must_serve` load with no plan is an error."""
     compiled, problem = task.compiled, task.problem
-    if problem.uncertainty.is_point:
-        outcome = solve_certain(problem, task.tolerance, task.clock, task.report)
-    else:
-        outcome = method(task)
     outcome = with_fallback(problem, outcome)
     best = outcome.best
     assert best is not None
@@ -75,9 +78,15 @@ def _as_the_paper_reports(task: Task) -> Answer:
     return replace(answer, status=status, upper=math.inf, plan=None)
 
 
+def keep(run: StoredRun, task: Task) -> Answer:
+    """For a commitment and a plan that were chosen together, on the very set that they are to cover."""
+    outcome = bound_given(task.problem, run.decision, run.plan, task.tolerance, task.clock, task.report)
+    return _finish(outcome, task)
+
+
 def _given(task: Task) -> Floats:
-    assert task.given is not None
-    return task.given
+    assert task.commitment is not None
+    return task.commitment
 
 
 METHODS: dict[str, Callable[[Task], Answer]] = {

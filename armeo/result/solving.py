@@ -19,8 +19,9 @@ from armeo.plant.data import Plant
 from armeo.plant.warnings import plant_warnings
 from armeo.result.assemble import assemble_result, iteration_row
 from armeo.result.data import Result
-from armeo.result.methods import METHODS
+from armeo.result.methods import METHODS, keep
 from armeo.result.rivals.given import read_given
+from armeo.result.stored_run import StoredRun
 from armeo.result.task import Task
 
 
@@ -29,11 +30,16 @@ def solve_plant(
     settings: Settings,
     progress: Progress | None = None,
     deadline: float = math.inf,
+    given: StoredRun | None = None,
     commitment: Result | Path | str | None = None,
 ) -> Result:
-    """`deadline`, in seconds, stops the search as a time limit does, but never asks for more work."""
+    """`deadline`, in seconds, stops the search as a time limit does, but never asks for more work.
+
+    A `given` commitment and its plan are both kept, under the method's name. A user's `commitment` is checked
+    against the plant, and gets a new plan.
+    """
     clock = Clock(min(deadline, settings.time_limit or math.inf))
-    compiled = compile_plant(plant, settings.deviation)
+    compiled = given.compiled if given else compile_plant(plant, settings.deviation)
     refuse_oversize(compiled)
     iterations: list[Iteration] = []
 
@@ -42,11 +48,11 @@ def solve_plant(
         if progress:
             _log(compiled, iterations, progress)
 
-    given = None if commitment is None else read_given(compiled, commitment)
-    task = Task(compiled, settings, clock, report, given, plant_warnings(plant, settings.deviation))
+    own = None if commitment is None else read_given(compiled, commitment)
+    task = Task(compiled, settings, clock, report, own, plant_warnings(plant, settings.deviation))
     try:
         with clock.catching_interrupts():
-            answer = METHODS[settings.method](task)
+            answer = keep(given, task) if given else METHODS[settings.method](task)
     except NoFeasibleDecision as error:
         set_size = settings.budget, settings.deviation
         unserved = task.must_serve and explain_unserved(compiled, *set_size, foresight_serves=False)

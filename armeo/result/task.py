@@ -20,8 +20,8 @@ class Task:
     settings: Settings
     clock: Clock
     report: Report = lambda iteration: None
-    given: Floats | None = None
-    """The user's own commitment."""
+    commitment: Floats | None = None
+    """The user's own."""
     warnings: list[str] = field(default_factory=list)
 
     @cached_property

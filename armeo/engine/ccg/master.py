@@ -20,9 +20,9 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 class Master:
     """Solutions hold the values of x alone. Switches are relaxed until `solve_milp` is told otherwise."""
 
-    def __init__(self, problem: TwoStageProblem, clock: Clock, weight: float | None = None) -> None:
-        """With a `weight` for each scenario, it minimises their sum in place of the worst."""
-        self.problem, self.clock, self.weight = problem, clock, weight
+    def __init__(self, problem: TwoStageProblem, clock: Clock, weights: Floats | None = None) -> None:
+        """With `weights`, one for each scenario to come, it minimises their sum in place of the worst."""
+        self.problem, self.clock, self.weights = problem, clock, weights
         self.single = SingleColumnRows(problem.rows)
         self.core = problem.rows[~self.single.chosen]
         self.rates = np.full((2, problem.integer.sum()), np.nan)
@@ -33,26 +33,27 @@ class Master:
     def _empty(self) -> Program:
         program = Program(self.clock)
         self.x = add_first_stage(program, self.problem)
-        self.worst = program.add_columns([float(self.weight is None)], -np.inf, np.inf)
+        self.worst = program.add_columns([float(self.weights is None)], -np.inf, np.inf)
         return program
 
-    def _add_copy(self, program: Program, scenario: Floats) -> Indices:
-        cost = self.problem.second_cost(scenario)
-        y = program.add_columns(
-            (self.weight or 0.0) * cost, *self.single.bounds(self.problem.second, scenario)
+    def _add_copy(self, program: Program, scenario: Floats, number: int) -> Indices:
+        cost, weight = (
+            self.problem.second_cost(scenario),
+            0.0 if self.weights is None else self.weights[number],
         )
+        y = program.add_columns(weight * cost, *self.single.bounds(self.problem.second, scenario))
         add_mapped_rows(program, self.core, self.x, y, self.core.z @ scenario)
-        if self.weight is None:
+        if self.weights is None:
             program.constrain(1, 0.0, np.inf, (0, self.worst, 1.0), (0, y, -cost))
         return y
 
     def add(self, scenario: Floats) -> bool:
         """False if the scenario is there already."""
-        if self.weight is None and any(
+        if self.weights is None and any(
             np.allclose(scenario, known, rtol=0, atol=1e-9) for known in self.scenarios
         ):
             return False
-        self._add_copy(self.program, scenario)
+        self._add_copy(self.program, scenario, len(self.scenarios))
         self.scenarios.append(scenario)
         self.cuts.append(self.program.row_count - 1)
         return True
@@ -92,7 +93,7 @@ class Master:
         program.set_integer(self.x[integer])
         columns, values = [self.x[integer]], [np.zeros(0) if start is None else start[integer]]
         for number, scenario in enumerate(self.scenarios):
-            y = self._add_copy(program, scenario)
+            y = self._add_copy(program, scenario, number)
             if recourses is not None:
                 switched = SwitchedColumns.of(program, self.problem, y)
                 binaries = switched.add_binaries()

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from armeo.engine.ccg.master import Master
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.limits import WORK
@@ -14,10 +16,15 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 
 
 def best_on_average(
-    problem: TwoStageProblem, scenarios: Sequence[Floats], tolerance: Tolerance, clock: Clock | None = None
+    problem: TwoStageProblem,
+    scenarios: Sequence[Floats],
+    tolerance: Tolerance,
+    clock: Clock | None = None,
+    weights: Floats | None = None,
 ) -> Floats | None:
     """None if no decision has a recourse in all of them."""
-    master, half = Master(problem, clock or Clock(), weight=1 / len(scenarios)), tolerance.share(0.5)
+    weights = np.full(len(scenarios), 1 / len(scenarios)) if weights is None else weights / weights.sum()
+    master, half = Master(problem, clock or Clock(), weights), tolerance.share(0.5)
     for scenario in scenarios:
         master.add(scenario)
     goal = half if len(problem.switches) else tolerance
@@ -28,6 +35,6 @@ def best_on_average(
         return found.values
     recourse = Recourse(problem, found.values, master.clock)
     days = [recourse.solve(scenario, half) for scenario in scenarios]
-    if tolerance.closed(found.bound, sum(day.value for day in days) / len(days)):
+    if tolerance.closed(found.bound, float(weights @ [day.value for day in days])):
         return found.values
     return master.solve_milp(tolerance, found.values, [day.values for day in days], WORK.master_nodes).values

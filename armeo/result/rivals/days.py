@@ -18,9 +18,11 @@ from armeo.engine.problem.outcome import NoFeasibleDecision
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compiled import CompiledPlant
 from armeo.model.draws import draw_scenarios
+from armeo.model.evidence import gather, histories_of
 from armeo.result.task import Task
 
 SCENARIOS = 20
+_FEWEST_PAST_DAYS = 3
 _SEED = 2**64  # above any that `evaluate` takes, so that its days are out of sample
 _ANY_DISPATCH = Tolerance(1.0, 1.0)
 
@@ -32,18 +34,23 @@ def pick_deterministic(task: Task) -> Floats:
 
 
 def pick_stochastic(task: Task) -> Floats:
-    days, time = task.compiled.days, task.compiled.plant.time
-    draws = itertools.islice(draw_scenarios(days, "correlated", 0, time.step_hours, _SEED), SCENARIOS)
-    sample = np.array([days.values(z) for z in draws])
-    return _best_within_reach(task, list(sample[:1] if (sample == sample[0]).all() else sample))
+    """A series with a history misses as it did on recent days, and any other as in the correlated draws."""
+    days, plant, weights = task.compiled.days, task.compiled.plant, None
+    draws = draw_scenarios(days, "correlated", 0, plant.time.step_hours, _SEED)
+    sample = np.array([days.values(z) for z in itertools.islice(draws, SCENARIOS)])
+    if histories_of(plant):
+        past = gather(plant, days, SCENARIOS, _FEWEST_PAST_DAYS, "the stochastic method")
+        sample, weights = np.where(past.sized, past.replays, sample[: len(past.replays)]), past.weights
+        task.warnings.extend(past.warnings)
+    return _best_within_reach(task, list(sample[:1] if (sample == sample[0]).all() else sample), weights)
 
 
-def _best_within_reach(task: Task, days: list[Floats]) -> Floats:
+def _best_within_reach(task: Task, days: list[Floats], weights: Floats | None = None) -> Floats:
     """Days that no commitment can run, or only one that cannot run the forecast, are drawn nearer to it."""
     compiled, forecast = task.compiled, task.compiled.days.forecast
     for share in (1.0, 0.5, 0.25, 0.0):
         nearer = [forecast + share * (day - forecast) for day in days] if share else [forecast]
-        decision = best_for_days(compiled, nearer, task.tolerance, task.clock)
+        decision = best_for_days(compiled, nearer, task.tolerance, task.clock, weights)
         if decision is not None and runs_the_forecast(compiled, decision):
             if share < 1:
                 task.warnings.append(
@@ -55,7 +62,11 @@ def _best_within_reach(task: Task, days: list[Floats]) -> Floats:
 
 
 def best_for_days(
-    compiled: CompiledPlant, days: list[Floats], tolerance: Tolerance, clock: Clock | None = None
+    compiled: CompiledPlant,
+    days: list[Floats],
+    tolerance: Tolerance,
+    clock: Clock | None = None,
+    weights: Floats | None = None,
 ) -> Floats | None:
     """The least mean cost. A `must_serve` load is shed only if no commitment serves it on all the days."""
     scenarios, clock = [compiled.days.offsets(day) for day in days], clock or Clock()
@@ -64,7 +75,7 @@ def best_for_days(
         if len(days) == 1:
             decision = best_for_scenario(problem, scenarios[0], tolerance, clock)
         else:
-            decision = best_on_average(problem, scenarios, tolerance, clock)
+            decision = best_on_average(problem, scenarios, tolerance, clock, weights)
         if decision is not None:
             return decision
         clock.check()
