@@ -8,23 +8,21 @@ import os
 import sys
 import traceback
 from contextlib import redirect_stderr, redirect_stdout, suppress
-from typing import Any
 
 from armeo.core.digests import fingerprint
 from armeo.core.errors import ArmeoError
 from armeo.core.files import write_atomic
 from armeo.study import jobs
 from armeo.study.disk import cannot_write, disk_fault, locked
-from armeo.study.grid import Run
-from armeo.study.study import Study
+from armeo.study.grid import Point
+from armeo.study.study import POINTS, Study
 
 _KILLED = "The job was killed, as happens for want of memory or time."
 
 
-def run_job(study: Study, rule: str, **arguments: Any) -> int:
+def run_job(study: Study, rule: str, point: Point | None = None, **options: float) -> int:
     """Keeps the job's log and, for the end of the sweep, any cause of failure. Returns the exit status."""
-    run = arguments.get("run")
-    log, failure = study.log(rule, run), study.failure(rule, run)
+    log, failure = study.log(rule, point), study.failure(rule, point)
 
     def record(message: str, status: int) -> int:
         write_atomic(failure, json.dumps({"error": message, "exit_status": status}))
@@ -40,7 +38,7 @@ def run_job(study: Study, rule: str, **arguments: Any) -> int:
             redirect_stderr(file),
         ):
             try:
-                getattr(jobs, rule)(study, **arguments)
+                getattr(jobs, rule)(study, *([point] if point else []), **options)
             except Exception as error:
                 if disk_fault(error):
                     raise
@@ -49,8 +47,7 @@ def run_job(study: Study, rule: str, **arguments: Any) -> int:
                     return record(str(error), error.exit_status)
                 traceback.print_exc()
                 return record(f"{type(error).__name__}: {error}", 1)
-        if rule in study.settings:
-            write_atomic(study.mark(rule, run), fingerprint(study.settings[rule]))
+        write_atomic(study.mark(rule, point), fingerprint(study.settings(rule, point)))
         status = 0
     except KeyboardInterrupt:
         status = 130
@@ -68,6 +65,9 @@ def run_job(study: Study, rule: str, **arguments: Any) -> int:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, argument_default=argparse.SUPPRESS)
     parser.add_argument("rule")
-    parser.add_argument("--run", type=Run.named)
+    parser.add_argument("--run", help="the name of the rule's point")
     parser.add_argument("--minutes", type=float)
-    sys.exit(run_job(Study.from_json(os.environ["ARMEO_STUDY"]), **vars(parser.parse_args())))
+    given = vars(parser.parse_args())
+    if "run" in given:
+        given["point"] = POINTS[given["rule"]].named(given.pop("run"))
+    sys.exit(run_job(Study.from_json(os.environ["ARMEO_STUDY"]), **given))

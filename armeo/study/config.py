@@ -1,21 +1,35 @@
-"""The keys of config/config.yaml, checked."""
+"""The keys of config/config.yaml, checked, and the points that they ask for."""
 
 from __future__ import annotations
 
-import re
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from functools import cached_property
 from itertools import pairwise, product
-from pathlib import Path
 from typing import Any
 
+from armeo.analysis.backtest.blocks import months
 from armeo.core.errors import InputError, Problem
 from armeo.core.limits import MAX_GRID_POINTS
-from armeo.core.options import CHECKS, DEFAULT_GAP, DEFAULT_SAMPLES, Check, check_options, refusal
-from armeo.core.text import closest, printable
-from armeo.study.grid import Run
+from armeo.core.options import (
+    CHECKS,
+    DEFAULT_GAP,
+    DEFAULT_SAMPLES,
+    METHODS,
+    choice,
+    fraction,
+    optional,
+    refusal,
+    whole,
+)
+from armeo.study import checks
+from armeo.study.checks import listed, section
+from armeo.study.grid import ROBUST, Block, Run, Value, variant_name
 
 _LONGEST_TIME_LIMIT = 30 * 24 * 3600
+_MOST_VARIANTS = 500  # each is resolved whenever a sweep starts
 
 
 @dataclass(frozen=True)
@@ -25,30 +39,78 @@ class Highlight:
 
 
 @dataclass(frozen=True)
+class Backtest:
+    start: str
+    days: int
+    methods: tuple[str, ...] = ("deterministic", "perfect", "plan", "stochastic")
+    reliabilities: tuple[float, ...] = (0.9, 0.98)
+    margins: tuple[float, ...] = (0.0, 0.1, 0.2, 0.4, 0.8)
+
+    def levels(self, method: str) -> tuple[float, ...]:
+        """Savings are counted from the deterministic plan with no margin, so that is always among them."""
+        if method == "deterministic":
+            return tuple(sorted({0.0, *self.margins}))
+        return self.reliabilities if method in ROBUST else (0.0,)
+
+
+@dataclass(frozen=True)
 class StudyConfig:
     plant: str
     budgets: tuple[float, ...] = tuple(24.0 * step for step in range(9))
     deviations: tuple[float, ...] = (0.05, 0.1, 0.15, 0.2)
     methods: tuple[str, ...] = ("certified", "paper")
+    compare: tuple[str, ...] = ()
+    vary: dict[str, tuple[Value, ...]] = field(default_factory=dict)
     samples: int = DEFAULT_SAMPLES
     seed: int = 0
     highlight: Highlight = Highlight()
     gap: float = DEFAULT_GAP
     time_limit: float | None = None
+    backtest: Backtest | None = None
     results: str = "results"
 
-    @property
+    def as_written(self) -> dict[str, Any]:
+        keys = asdict(self)
+        if self.backtest:
+            keys["backtest"]["from"] = keys["backtest"].pop("start")
+        return keys
+
+    @cached_property
+    def variants(self) -> dict[str, dict[str, Value]]:
+        """Each mix of the varied keys' values, by name. The first is the highlighted one."""
+        mixes = (dict(zip(self.vary, values, strict=True)) for values in product(*self.vary.values()))
+        return {variant_name(mix): mix for mix in mixes}
+
+    @cached_property
+    def grid(self) -> list[Run]:
+        points = product(
+            self.variants, sorted(self.methods, key=METHODS.index), self.deviations, self.budgets
+        )
+        return [Run(method, deviation, budget, variant) for variant, method, deviation, budget in points]
+
+    @cached_property
+    def compared(self) -> list[Run]:
+        """Every method at the highlighted point."""
+        point = self.runs_nearest_highlight[0]
+        return [point._replace(method=method) for method in METHODS if method in self.methods + self.compare]
+
+    @cached_property
     def runs(self) -> list[Run]:
-        return [Run(*point) for point in product(self.methods, self.deviations, self.budgets)]
+        return list(dict.fromkeys(self.grid + self.compared))
 
     @property
+    def audited(self) -> list[Run]:
+        return [run for run in self.grid if run.method == "paper"]
+
+    @cached_property
     def runs_nearest_highlight(self) -> list[Run]:
         """Certified runs first. Of two equally near, the more robust one."""
-        wanted = self.highlight
+        wanted, first = self.highlight, next(iter(self.variants))
         return sorted(
-            self.runs,
+            self.grid,
             key=lambda run: (
-                run.method,
+                METHODS.index(run.method),
+                run.variant != first,
                 round(abs(run.deviation - wanted.deviation), 12),
                 -run.deviation,
                 abs(run.budget - wanted.budget),
@@ -56,35 +118,29 @@ class StudyConfig:
             ),
         )
 
-
-def _listed(check: Check) -> Check:
-    """A repeated value is one grid point, and the order in which values are listed changes nothing."""
-
-    def check_all(value: Any) -> tuple:
-        if not (items := _items(value)):
-            raise ValueError("The list is empty. Give at least one value.")
-        return tuple(sorted(set(map(check, items))))
-
-    return check_all
-
-
-def _items(value: Any) -> list:
-    if isinstance(value, str):  # as in --config budgets=0,24
-        return [item.strip() for item in value.split(",")]
-    return list(value) if isinstance(value, list | tuple) else [value]
+    @cached_property
+    def blocks(self) -> list[Block]:
+        if not (backtest := self.backtest):
+            return []
+        return [
+            Block(method, level, first.isoformat(), days)
+            for method in backtest.methods
+            for level in backtest.levels(method)
+            for first, days in months(date.fromisoformat(backtest.start), backtest.days)
+        ]
 
 
 def _deviation(value: Any) -> float:
     """A whole sweep at 500 % is a slip for 5 %."""
-    if (fraction := CHECKS["deviation"](value)) > 1:
-        raise refusal(value, f"A sweep goes up to 100%. For {fraction:g} %, write {fraction:g}%.")
-    return fraction
+    if (share := CHECKS["deviation"](value)) > 1:
+        raise refusal(value, f"A sweep goes up to 100%. For {share:g} %, write {share:g}%.")
+    return share
 
 
 def _deviations(value: Any) -> tuple:
-    if ("0", "1") in pairwise(map(str, _items(value))):
+    if ("0", "1") in pairwise(map(str, checks.items(value))):
         raise ValueError("0,1 may be 0.1, or 0 and 1. Write 0.1, or else 100% for the 1.")
-    return _listed(_deviation)(value)
+    return listed(_deviation)(value)
 
 
 def _time_limit(value: Any) -> float | None:
@@ -93,52 +149,33 @@ def _time_limit(value: Any) -> float | None:
     return seconds
 
 
-def _path(value: Any) -> str:
-    if not isinstance(value, str | int | float | Path) or value == "" or "\0" in str(value):
-        raise ValueError("This is not a path. Give one, relative to the folder that the sweep runs in.")
-    return str(value)
-
-
-def _results(value: Any) -> str:
-    if pattern := re.search(r"[{}\n]|<[a-z][a-z0-9_]*>", _path(value)):
-        raise ValueError(f"Snakemake reads {pattern[0]!r} in a path as a pattern. Choose another name.")
-    return _path(value)
-
-
-def _section(make: Any, checks: dict[str, Check], required: tuple[str, ...] = ()) -> Check:
-    def check_all(value: Any) -> Any:
-        if not isinstance(value, Mapping):
-            raise ValueError(f"This must be a mapping, with the keys {', '.join(checks)}.")
-        problems = [Problem(key, "This key is missing. Add it.") for key in required if key not in value]
-        for key in value:
-            if key not in checks:
-                close = closest(str(key), checks)
-                fix = f"Did you mean {close}?" if close else f"The keys are {', '.join(checks)}."
-                problems.append(Problem(printable(str(key)), f"Unknown key. {fix}"))
-        try:
-            options = check_options(checks, **{key: value[key] for key in checks if key in value})
-        except InputError as error:
-            problems += error.problems
-        if problems:
-            raise InputError("config", problems)
-        return make(**options)
-
-    return check_all
-
-
-_check_config = _section(
+_check_backtest = section(
+    lambda **keys: Backtest(keys.pop("from"), **keys),
+    {
+        "from": checks.day,
+        "days": whole(1, 3660),
+        "methods": listed(choice(*ROBUST, "deterministic", "stochastic", "perfect")),
+        "reliabilities": listed(fraction(lambda n: 0 < n < 1, "above 0 and under 100%, such as 95%")),
+        "margins": listed(fraction(lambda n: 0 <= n <= 5, "from 0 to 500%"), may_be_empty=True),
+    },
+    required=("from", "days"),
+)
+_check_config = section(
     StudyConfig,
     {
-        "plant": _path,
-        "budgets": _listed(CHECKS["budget"]),
+        "plant": checks.path,
+        "budgets": listed(CHECKS["budget"]),
         "deviations": _deviations,
-        "methods": _listed(CHECKS["method"]),
+        "methods": listed(CHECKS["method"]),
+        "compare": listed(CHECKS["method"], may_be_empty=True),
+        "vary": checks.varied,
         "samples": CHECKS["samples"],
         "seed": CHECKS["seed"],
-        "highlight": _section(Highlight, {"budget": CHECKS["budget"], "deviation": _deviation}),
+        "highlight": section(Highlight, {"budget": CHECKS["budget"], "deviation": _deviation}),
         "gap": CHECKS["gap"],
         "time_limit": _time_limit,
-        "results": _results,
+        "backtest": optional(_check_backtest),
+        "results": checks.results_path,
     },
     required=("plant",),
 )
@@ -150,7 +187,13 @@ def parse_config(settings: Mapping[str, Any], source: str = "config") -> StudyCo
         config = _check_config(settings)
     except InputError as error:
         raise InputError(source, error.problems) from None
-    if (points := len(config.budgets) * len(config.deviations)) > MAX_GRID_POINTS:
-        message = f"{points:,} grid points are above the limit of {MAX_GRID_POINTS:,}. List fewer."
-        raise InputError(source, [Problem("budgets, deviations", message)])
+    variants = math.prod(map(len, config.vary.values()))
+    points = variants * len(config.budgets) * len(config.deviations)
+    for keys, count, what, limit in [
+        ("vary", variants, "mixes of values", _MOST_VARIANTS),
+        ("budgets, deviations" + ", vary" * bool(config.vary), points, "grid points", MAX_GRID_POINTS),
+    ]:
+        if count > limit:
+            message = f"{count:,} {what} are above the limit of {limit:,}. List fewer."
+            raise InputError(source, [Problem(keys, message)])
     return config

@@ -40,7 +40,7 @@ def check_config_file(path: Path) -> None:
     if not isinstance(tree, dict):
         findings.stop((), "The file holds no keys. Write `key: value` lines, such as `plant: plant.yaml`.")
     for key, value in _bare_values(tree, ()):
-        if fault := _misreading(key[0], value):
+        if fault := _misreading(key, value):
             findings.add(key, f"{quote(value)} {fault}")
     findings.raise_if_any()
 
@@ -56,13 +56,19 @@ def _bare_values(tree: Any, path: KeyPath) -> Iterator[tuple[KeyPath, str]]:
             yield from _bare_values(item, path)
 
 
-def _misreading(key: str | int, text: str) -> str | None:
+def _misreading(path: KeyPath, text: str) -> str | None:
+    key = path[0]
     kind = yaml.resolver.Resolver().resolve(yaml.ScalarNode, text, (True, False)).rpartition(":")[2]
     is_number = kind in ("int", "float")
     if key in ("plant", "results"):
         stays_text = kind in ("str", "null") or re.fullmatch(r"[1-9]\d*", text)
         return None if stays_text else "would not be read as text. Put it in quotes."
-    if kind == "timestamp" or (is_number and ":" in text):
+    if kind == "timestamp" and (key == "vary" or path == ("backtest", "from")):
+        try:
+            yaml.safe_load(text)
+        except ValueError:
+            return "is no date of the calendar. Write the year, the month and the day, as in 2018-03-12."
+    elif kind == "timestamp" or (is_number and ":" in text):
         return "is a date or a time. Write a plain number; time_limit is in seconds."
     if kind == "int" and re.fullmatch(r"0+[1-9]\d+", text):
         return "would be read as an octal number. Remove the leading zero."

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from armeo.core.digests import fingerprint
 from armeo.core.errors import ArmeoError
+from armeo.core.files import write_atomic
 from armeo.study.study import RUN_FOLDER, Study
 
 EARLIER_RUNS = "earlier_runs"
@@ -69,7 +70,7 @@ def locked(path: Path, *, shared: bool = False, wait: bool = False) -> Iterator[
 
 def remove_drafts(results: Path) -> None:
     """Clear away what armeo.core.files was writing when a job was killed. No job may be running."""
-    folders = [results / name for name in ("runs", "figures", ".work")]
+    folders = [results / name for name in ("runs", "figures", "backtest", ".work")]
     for path in [*results.glob(".*"), *(path for folder in folders for path in folder.rglob(".*"))]:
         if not (draft := re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.(part|old)", path.name)):
             continue
@@ -84,14 +85,20 @@ def remove_drafts(results: Path) -> None:
 
 def move_earlier_runs(study: Study) -> int:
     """Move the runs of any other plant out of runs/, over any that were moved before. Returns how many."""
-    moved = 0
-    for plant in list(study.results.glob(re.sub(r"{\w+}", "*", RUN_FOLDER) + "/plant.yaml")):
-        if fingerprint(plant.read_text("utf-8", errors="replace")) != study.plant:
-            place = study.results / EARLIER_RUNS / plant.parent.relative_to(study.results / "runs")
-            try:
-                shutil.rmtree(place, ignore_errors=True)
-                os.renames(plant.parent, place)
-            except OSError as error:
-                raise cannot_write(plant.parent.parent, error) from error
-            moved += 1
+    runs, record, moved = study.results / "runs", study.work / "plant", 0
+    # A variant that the config no longer lists is of the plant as the last sweep read it.
+    is_unchanged = record.exists() and record.read_text() == study.plants[""]
+    pattern = re.sub(r"{\w+}", "*", RUN_FOLDER) + "/plant.yaml"
+    for plant in [*runs.glob(pattern), *runs.glob(f"*/{pattern}")]:
+        folder = plant.parent.relative_to(runs)
+        wanted = study.plants.get("".join(folder.parts[:-3]))
+        if fingerprint(plant.read_text("utf-8", errors="replace")) == wanted or (is_unchanged and not wanted):
+            continue
+        try:
+            shutil.rmtree(study.results / EARLIER_RUNS / folder, ignore_errors=True)
+            os.renames(runs / folder, study.results / EARLIER_RUNS / folder)
+        except OSError as error:
+            raise cannot_write(runs, error) from error
+        moved += 1
+    write_atomic(record, study.plants[""])
     return moved

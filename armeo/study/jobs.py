@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import math
 import platform
-from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from armeo.core.digests import file_digest, fingerprint
 from armeo.core.errors import ArmeoError
@@ -14,21 +14,23 @@ from armeo.core.files import write_atomic
 from armeo.core.options import Settings
 from armeo.core.version import __version__
 from armeo.study.cluster import solver_deadline
-from armeo.study.grid import Run
-from armeo.study.study import RUN_RULES, SUMMARY_RULES, Study
+from armeo.study.grid import ROBUST, Block, PlantCopy, Point, Run, Value
+from armeo.study.study import Study
 
 MANIFEST_FORMAT = 1
+_CHANGED = "The plant or its data changed while the sweep ran. Run the same command again."
 _LIBRARIES = ("highspy", "matplotlib", "numpy", "pandas", "pyarrow", "pyomo", "scipy", "seaborn", "snakemake")
 
 
-def resolve_plant(study: Study) -> None:
-    from armeo.plant.load import load_plant
+def resolve_plant(study: Study, copy: PlantCopy) -> None:
+    from armeo.plant.load import plant_for
     from armeo.plant.stored import plant_to_yaml
 
-    text = plant_to_yaml(load_plant(study.config.plant))
-    if fingerprint(text) != study.plant:
-        raise ArmeoError("The plant or its data changed as the sweep began. Run the same command again.")
-    write_atomic(study.resolved_plant, text)
+    values = next(mix for name, mix in study.config.variants.items() if study.plants[name] == copy.name)
+    text = plant_to_yaml(plant_for(study.config.plant, overrides=values))
+    if fingerprint(text) != copy.name:
+        raise ArmeoError(_CHANGED)
+    write_atomic(study.outputs("resolve_plant", copy)[0], text)
 
 
 def solve(study: Study, run: Run, minutes: float = math.inf) -> None:
@@ -43,7 +45,7 @@ def solve(study: Study, run: Run, minutes: float = math.inf) -> None:
             path.unlink(missing_ok=True)
     check_destination(directory)
     settings = Settings(run.budget, run.deviation, run.method, study.config.gap, study.config.time_limit)
-    result = solve_plant(load_plant(study.resolved_plant), settings, print, solver_deadline(minutes))
+    result = solve_plant(load_plant(study.resolved_plant(run)), settings, print, solver_deadline(minutes))
     if result.status == "interrupted":
         raise KeyboardInterrupt  # an unfinished run must not pass for a finished job
     result.save(directory)
@@ -68,57 +70,95 @@ def tables(study: Study) -> None:
     from armeo.plant.load import load_plant
     from armeo.study.tables.files import write_tables
 
-    directories = {run: study.folder(run) if study.succeeded(run) else None for run in study.config.runs}
+    config = study.config
+    directories = {run: study.folder(run) if study.succeeded(run) else None for run in config.runs}
     found_costs = {
         run: json.loads(study.outputs("audit", run)[0].read_bytes()) if study.is_done("audit", run) else None
-        for run in study.runs_of("audit")
+        for run in config.audited
     }
-    write_tables(load_plant(study.resolved_plant), directories, found_costs, study.results)
+    plant = load_plant(study.resolved_plant(study.highlight))
+    write_tables(plant, config, directories, found_costs, study.results)
 
 
 def run_figures(study: Study) -> None:
     from armeo.figures.render import draw_run_figures
 
-    draw_run_figures(_shown(study), study.results / "figures")
+    draw_run_figures(_shown(study)[0], study.results / "figures")
 
 
 def study_figures(study: Study) -> None:
     from armeo.figures.render import draw_study_figures
 
-    draw_study_figures(study.results, _shown(study), study.results / "figures")
+    folder, variant = _shown(study)
+    draw_study_figures(study.results, folder, study.results / "figures", variant)
 
 
 def report(study: Study) -> None:
     from armeo.report.page import write_report
 
-    write_report(study.results, _shown(study), study.outputs("report")[0])
+    folder, variant = _shown(study)
+    write_report(study.results, folder, study.outputs("report")[0], variant)
 
 
-def _shown(study: Study) -> Path:
-    """The highlighted run or, if that failed, the nearest that did not."""
-    return study.folder(next(filter(study.succeeded, study.config.runs_nearest_highlight)))
+def _shown(study: Study) -> tuple[Path, dict[str, Value]]:
+    """The highlighted run or, if that failed, the nearest that did not: its folder and its varied keys."""
+    from armeo.study.tables.frames import cells_of
+
+    run = next(filter(study.succeeded, study.config.runs_nearest_highlight))
+    return study.folder(run), cells_of(study.config.variants)[run.variant]
+
+
+def backtest_block(study: Study, block: Block) -> None:
+    from armeo.api import backtest
+
+    setting: dict[str, Any] = {"reliability" if block.method in ROBUST else "margin": block.level}
+    setting |= {"gap": study.config.gap, "progress": print}
+    days = backtest(study.config.plant, block.start, block.days, block.method, **setting)
+    if any(file_digest(Path(path)) != digest for path, digest in study.inputs.items()):
+        raise ArmeoError(_CHANGED)
+    write_atomic(study.outputs("backtest_block", block)[0], days.to_parquet(index=False))
+
+
+def backtest(study: Study) -> None:
+    from armeo.plant.load import load_plant
+    from armeo.report.backtest import write_backtest_report
+    from armeo.study.tables.files import write_backtest_tables
+
+    plant, folder = load_plant(study.config.plant), study.results / "backtest"
+    blocks = [study.outputs("backtest_block", block)[0] for block in study.config.blocks]
+    write_backtest_tables(plant, blocks, folder)
+    write_backtest_report(folder, plant)
 
 
 def manifest(study: Study) -> None:
     """What a referee needs to repeat a sweep, and to see that its files are the ones it wrote."""
     from importlib import metadata
 
-    finished = [job for job in study.jobs(*RUN_RULES, *SUMMARY_RULES) if study.is_done(*job)]
-    outputs = sorted(path for job in finished for path in study.outputs(*job) if job[0] != "audit")
+    finished = [job for job in study.jobs(*study.rules) if study.is_done(*job)]
+    outputs = sorted(
+        path for job in finished for path in study.outputs(*job) if study.work not in path.parents
+    )
     record = {
         "format": MANIFEST_FORMAT,
-        "config": asdict(study.config),
+        "config": study.config.as_written(),
         "seed": study.config.seed,
         "versions": {"armeo": __version__, "python": platform.python_version()}
         | {name: metadata.version(name) for name in _LIBRARIES},
         "platform": f"{platform.system()} {platform.machine()}",
         "code": study.code,
         "inputs": study.inputs,
-        "outputs": {path.relative_to(study.results).as_posix(): file_digest(path) for path in outputs},
+        "outputs": {
+            path.relative_to(study.results).as_posix(): file_digest(path) for path in sorted(outputs)
+        },
         "failures": [
-            {"job": rule, **(run._asdict() if run else {}), "error": failure["error"]}
-            for rule, run, failure in study.failures()
+            {"job": rule, **_keys_of(study, point), "error": failure["error"]}
+            for rule, point, failure in study.failures()
             if rule != "manifest"
         ],
     }
     write_atomic(study.outputs("manifest")[0], json.dumps(record, indent=2) + "\n")
+
+
+def _keys_of(study: Study, point: Point | None) -> dict[str, Any]:
+    keys = point._asdict() if point else {}
+    return study.config.variants.get(keys.pop("variant", None), {}) | keys

@@ -14,9 +14,9 @@ from typing import Any
 from armeo import commands, figures, report
 from armeo import study as sweeps
 from armeo.core.digests import PACKAGE, code_digest, file_digest, fingerprint
-from armeo.core.errors import ArmeoError
+from armeo.core.errors import ArmeoError, InputError, Problem
 from armeo.core.money import gap_text
-from armeo.plant.load import data_files, load_plant
+from armeo.plant.source import PlantSource
 from armeo.plant.stored import plant_to_yaml
 from armeo.plant.warnings import plant_warnings
 from armeo.study import tables
@@ -94,17 +94,27 @@ def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path], 
 
 
 def _bind(config: StudyConfig) -> Study:
-    plant = load_plant(config.plant)
-    for warning in plant_warnings(plant, max(config.deviations)):
+    """Every variant is read now, so that a wrong path or value stops the sweep before any job."""
+    source = PlantSource(config.plant)
+    sources = {"": source} | {name: source.changed(mix) for name, mix in config.variants.items() if mix}
+    plants, warnings = {}, []
+    for name, variant in sources.items():
+        plants[name] = fingerprint(plant_to_yaml(plant := variant.on()))
+        warnings += plant_warnings(plant, max(config.deviations)) if name in config.variants else []
+    for warning in dict.fromkeys(warnings):
         _say(f"Warning: {warning}")
-    inputs = {str(path): file_digest(path) for path in [Path(config.plant), *data_files(config.plant)]}
+    if config.backtest and not source.histories:
+        cause = "No series of the plant has a forecast key, so there are no readings to replay."
+        raise InputError(config.plant, [Problem("backtest", f"{cause} Add forecast: history to its loads.")])
+    files = [Path(config.plant), *(path for variant in sources.values() for path in variant.files)]
+    inputs = {str(path): file_digest(path) for path in dict.fromkeys(files)}
     code = {
         "solver": code_digest(without=[commands, sweeps, figures, report]),
         "tables": code_digest(tables),
         "figures": code_digest(figures),
         "report": code_digest(report),
     }
-    return Study(config, fingerprint(plant_to_yaml(plant)), inputs, code)
+    return Study(config, plants, inputs, code)
 
 
 @_plain_errors()
@@ -141,8 +151,9 @@ def _wait_for_jobs(study: Study) -> None:
 def end(study: Study) -> None:
     shutil.rmtree(study.scratch, ignore_errors=True)
     _list("stopped before closing the gap", list(_open_gaps(study)))
-    if study.is_done("report"):
-        _say(f"Open {study.outputs('report')[0]} to read the results.")
+    for rule in ("report", "backtest"):
+        if rule in study.rules and study.is_done(rule):
+            _say(f"Open {study.outputs(rule)[0]} to read the results.")
 
 
 @_plain_errors()
@@ -150,7 +161,7 @@ def end_after_errors(study: Study) -> None:
     """Snakemake skips all that follows a failed run. Gather the others, so that the tables show which."""
     with suppress(OSError):
         _wait_for_jobs(study)
-    failed = {(rule, run) for rule, run, _ in study.failures() if run}
+    failed = {(rule, run) for rule, run, _ in study.failures() if rule in RUN_RULES}
     left = [job for job in study.jobs(*RUN_RULES) if not study.is_done(*job)]
     # Not so if the sweep was stopped, or the disk is at fault: then the earlier tables stay.
     if failed and all(job in failed or ("solve", job[1]) in failed for job in left):
@@ -166,7 +177,7 @@ def end_after_errors(study: Study) -> None:
 
 def _gather(study: Study) -> None:
     """These results are incomplete, so they stay marked as done only until the manifest has listed them."""
-    rules = SUMMARY_RULES if any(map(study.succeeded, study.config.runs)) else ("tables", "manifest")
+    rules = SUMMARY_RULES if any(map(study.succeeded, study.config.grid)) else ("tables", "manifest")
     with ExitStack() as marks:
         for rule in rules:
             if rule == "run_figures" and study.is_done(rule) and study.succeeded(study.highlight):

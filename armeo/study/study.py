@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,57 +11,77 @@ from typing import Any
 
 from armeo.core.digests import fingerprint
 from armeo.study.config import StudyConfig, parse_config
-from armeo.study.grid import Run
+from armeo.study.grid import Block, PlantCopy, Point, Run
 
 RUN_RULES = ("solve", "evaluate", "audit")
 SUMMARY_RULES = ("tables", "run_figures", "study_figures", "report", "manifest")
-RUN_FOLDER = "runs/{method}/deviation_{deviation}/budget_{budget}"
-RUN_NAME = "{method}_{deviation}_{budget}"
+# The rules with a job for each point of some kind. Every other has one job.
+POINTS: dict[str, type[Point]] = {
+    "resolve_plant": PlantCopy,
+    **dict.fromkeys(RUN_RULES, Run),
+    "backtest_block": Block,
+}
+RUN_FOLDER = "{method}/deviation_{deviation}/budget_{budget}"
 
 
 @dataclass(frozen=True)
 class Study:
-    """Without a run, the paths of a run's rule are patterns with Snakemake's wildcards."""
+    """Where a rule's point is left out, its paths are patterns with Snakemake's wildcards."""
 
     config: StudyConfig
-    plant: str  # the digest of the resolved plant
-    inputs: dict[str, str]  # of each file that it was read from
+    plants: dict[str, str]  # the digest of each variant's resolved plant. "" is the plant as written
+    inputs: dict[str, str]  # of each file that they were read from
     code: dict[str, str]
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
+        return json.dumps(asdict(self) | {"config": self.config.as_written()})
 
     @classmethod
     def from_json(cls, text: str) -> Study:
         fields = json.loads(text)
         return cls(**fields | {"config": parse_config(fields["config"])})
 
-    @cached_property
-    def settings(self) -> dict[str, dict[str, Any]]:
-        """Each rule's `params`. They leave out what it does not use, so a new grid point reruns no other."""
+    def settings(self, rule: str, point: Point | None = None) -> dict[str, Any]:
+        """A job's `params`. They leave out what it does not use, so a new grid point reruns no other."""
         config, code = self.config, self.code
-        solve = {"plant": self.plant, "solver": code["solver"], "gap": config.gap, "limit": config.time_limit}
-        evaluate = solve | {"samples": config.samples, "seed": config.seed}
-        tables = evaluate | {"grid": fingerprint(config.runs), "tables": code["tables"]}
-        run_figures = evaluate | {"highlight": self.highlight.name, "figures": code["figures"]}
-        report = tables | run_figures | {"report": code["report"]}
+        solver = {"solver": code["solver"], "gap": config.gap}
+        if isinstance(point, Run):
+            sampling = {"samples": config.samples, "seed": config.seed} if rule == "evaluate" else {}
+            return solver | {"plant": self.plants[point.variant], "time_limit": config.time_limit} | sampling
+        if isinstance(point, Block):
+            return solver | {"inputs": fingerprint(list(self.inputs.values()))}
+        if rule in ("resolve_plant", "manifest"):
+            return {} if point else {"study": fingerprint(self.to_json())}
+        read: Sequence[Point] = config.blocks if rule == "backtest" else config.runs
+        read = [self.highlight] if rule == "run_figures" else read
+        uses = {"tables": ["tables"], "run_figures": ["figures"], "study_figures": ["tables", "figures"]}
         return {
-            "solve": solve,
-            "evaluate": evaluate,
-            "audit": solve,
-            "tables": tables,
-            "run_figures": run_figures,
-            "study_figures": tables | run_figures,
-            "report": report,
-            "manifest": {"study": fingerprint(self.to_json())},
+            "points": fingerprint([(point, self.settings("evaluate", point)) for point in read]),
+            "shown": (self.highlight.name, config.methods) if rule in SUMMARY_RULES else None,
+            **{part: code[part] for part in uses.get(rule, ["tables", "figures", "report"])},
         }
 
     @cached_property
     def highlight(self) -> Run:
         return self.config.runs_nearest_highlight[0]
 
-    def runs_of(self, rule: str) -> list[Run]:
-        return [run for run in self.config.runs if rule != "audit" or run.method == "paper"]
+    def points(self, rule: str) -> Sequence[Point | None]:
+        if rule in RUN_RULES:
+            return self.config.audited if rule == "audit" else self.config.runs
+        return self.config.blocks if rule == "backtest_block" else [None]
+
+    def jobs(self, *rules: str) -> list[tuple[str, Point | None]]:
+        return [(rule, point) for rule in rules for point in self.points(rule)]
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        return (*RUN_RULES, *SUMMARY_RULES, *(("backtest_block", "backtest") if self.config.backtest else ()))
+
+    def pattern(self, rule: str) -> str:
+        """The name of the rule's point."""
+        if rule not in RUN_RULES:
+            return "{name}"
+        return "{method}_{deviation}_{budget}" + ("@{variant}" if self.config.vary else "")
 
     @property
     def results(self) -> Path:
@@ -76,66 +97,69 @@ class Study:
         """Emptied whenever a sweep starts or ends."""
         return self.work / "scratch"
 
-    @property
-    def resolved_plant(self) -> Path:
-        """The one copy of the plant that every run reads, whatever is edited while the sweep goes on."""
-        return self.work / "plants" / f"{self.plant}.yaml"
+    def resolved_plant(self, run: Run) -> Path:
+        """The one copy of the plant that the run reads, whatever is edited while the sweep goes on."""
+        return self.outputs("resolve_plant", PlantCopy(self.plants[run.variant]))[0]
 
     def folder(self, run: Run | None = None) -> Path:
-        return self.results / (RUN_FOLDER.format(**run.wildcards) if run else RUN_FOLDER)
+        pattern = f"{{variant}}/{RUN_FOLDER}" if self.config.vary else RUN_FOLDER
+        return self.results / "runs" / (pattern.format(**run.wildcards) if run else pattern)
 
-    def log(self, rule: str, run: Run | None = None) -> Path:
-        return self.results / "logs" / f"{_job(rule, run)}.log"
+    def job_name(self, rule: str, point: Point | None = None) -> str:
+        return f"{rule}/{point.name if point else self.pattern(rule)}" if rule in POINTS else rule
 
-    def mark(self, rule: str, run: Run | None = None) -> Path:
+    def log(self, rule: str, point: Point | None = None) -> Path:
+        return self.results / "logs" / f"{self.job_name(rule, point)}.log"
+
+    def mark(self, rule: str, point: Point | None = None) -> Path:
         """The output that a job writes last. It holds the digest of the job's settings."""
-        return self.work / "done" / _job(rule, run)
+        return self.work / "done" / self.job_name(rule, point)
 
-    def is_done(self, rule: str, run: Run | None = None) -> bool:
+    def outputs(self, rule: str, point: Point | None = None) -> list[Path]:
+        from armeo.figures.catalog import BACKTEST_FILES, RUN_FILES, STUDY_FILES
+        from armeo.study.tables import BACKTEST_TABLE_FILES, TABLE_FILES
+
+        if rule in ("solve", "evaluate"):
+            from armeo.result.tables import COLUMNS
+
+            tables = [f"{name}.parquet" for name in COLUMNS if ("samples" in name) == (rule == "evaluate")]
+            names = ["summary.json", "plant.yaml", *tables] if rule == "solve" else tables
+            return [self.folder(point if isinstance(point, Run) else None) / name for name in names]
+        if rule in POINTS:
+            kind = {"resolve_plant": "yaml", "audit": "json", "backtest_block": "parquet"}[rule]
+            return [self.work / f"{self.job_name(rule, point)}.{kind}"]
+        folder, files = {
+            "tables": ("", TABLE_FILES),
+            "run_figures": ("figures", RUN_FILES),
+            "study_figures": ("figures", STUDY_FILES),
+            "report": ("", ("report.html",)),
+            "manifest": ("", ("manifest.json",)),
+            "backtest": (
+                "backtest",
+                ("report.html", *BACKTEST_TABLE_FILES, *(f"figures/{name}" for name in BACKTEST_FILES)),
+            ),
+        }[rule]
+        return [self.results / folder / name for name in files]
+
+    def is_done(self, rule: str, point: Point | None = None) -> bool:
         """Whether the job's results are all there, of the present settings, and as it left them."""
-        mark = self.mark(rule, run)
+        mark = self.mark(rule, point)
         try:
-            written = max(path.stat().st_mtime_ns for path in self.outputs(rule, run))
-            return written <= mark.stat().st_mtime_ns and mark.read_text() == fingerprint(self.settings[rule])
+            written = max(path.stat().st_mtime_ns for path in self.outputs(rule, point))
+            is_current = mark.read_text() == fingerprint(self.settings(rule, point))
+            return is_current and written <= mark.stat().st_mtime_ns
         except (OSError, ValueError):
             return False
-
-    def failure(self, rule: str, run: Run | None = None) -> Path:
-        return self.scratch / "failures" / _job(rule, run)
-
-    def outputs(self, rule: str, run: Run | None = None) -> list[Path]:
-        from armeo.figures.catalog import RUN_FILES, STUDY_FILES
-        from armeo.result.tables import COLUMNS
-        from armeo.study.tables import TABLE_FILES
-
-        samples = ["samples.parquet", "deterministic_samples.parquet"]
-        solved = [name for table in COLUMNS if (name := f"{table}.parquet") not in samples]
-        folder, names = {
-            "solve": (self.folder(run), ["summary.json", "plant.yaml", *solved]),
-            "evaluate": (self.folder(run), samples),
-            "audit": (self.work, [f"{_job(rule, run)}.json"]),
-            "tables": (self.results, TABLE_FILES),
-            "run_figures": (self.results / "figures", RUN_FILES),
-            "study_figures": (self.results / "figures", STUDY_FILES),
-            "report": (self.results, ["report.html"]),
-            "manifest": (self.results, ["manifest.json"]),
-        }[rule]
-        return [folder / name for name in names]
-
-    def jobs(self, *rules: str) -> list[tuple[str, Run | None]]:
-        return [
-            (rule, run) for rule in rules for run in (self.runs_of(rule) if rule in RUN_RULES else [None])
-        ]
 
     def succeeded(self, run: Run) -> bool:
         """A run whose evaluation fails has failed: a sample may have disproved its bound."""
         return self.is_done("solve", run) and self.is_done("evaluate", run)
 
-    def failures(self) -> list[tuple[str, Run | None, dict[str, Any]]]:
+    def failure(self, rule: str, point: Point | None = None) -> Path:
+        return self.scratch / "failures" / self.job_name(rule, point)
+
+    def failures(self) -> list[tuple[str, Point | None, dict[str, Any]]]:
         """The jobs of this sweep that started and failed, each with its `error` and `exit_status`."""
-        paths = {job: self.failure(*job) for job in self.jobs(*RUN_RULES, *SUMMARY_RULES)}
+        copies = [("resolve_plant", PlantCopy(digest)) for digest in dict.fromkeys(self.plants.values())]
+        paths = {job: self.failure(*job) for job in [*copies, *self.jobs(*self.rules)]}
         return [(*job, json.loads(path.read_bytes())) for job, path in paths.items() if path.exists()]
-
-
-def _job(rule: str, run: Run | None) -> str:
-    return f"{rule}/{run.name if run else RUN_NAME}" if rule in RUN_RULES else rule

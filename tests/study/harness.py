@@ -43,6 +43,7 @@ CONFIG = {
     "highlight": {"budget": 1, "deviation": 0.25},
 }
 TABLES = ("cost_table", "feasibility", "audit")
+PRICE = "layouts.site.inputs.gas.price"
 
 
 def optimum(budget, load=4):

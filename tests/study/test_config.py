@@ -9,6 +9,8 @@ from armeo.study.config_file import check_config_file
 from armeo.study.grid import Run, number_text, percent_text
 from tests.study.harness import ROOT
 
+WEEK = {"from": "2018-03-29", "days": 7}
+
 
 def config(**settings):
     return parse_config({"plant": "plant.yaml"} | settings)
@@ -60,6 +62,14 @@ def test_the_highlight_is_the_nearest_certified_run(wanted, shown):
         ({"samples": limits.MAX_SAMPLES + 1}, "samples", f"{limits.MAX_SAMPLES:,}"),
         ({"budgets": list(range(limits.MAX_GRID_POINTS))}, "budgets, deviations", "above the limit"),
         ({"time_limit": 0}, "time_limit", "above 0"),
+        ({"vary": ["co2_price"]}, "vary", "mapping of dotted paths"),
+        ({"vary": {"co2_price": []}}, "vary.co2_price", "empty"),
+        ({"vary": {"co2_price": [[1, 2]]}}, "vary.co2_price", "Use a number"),
+        ({"vary": {key: list(range(100)) for key in "abcde"}}, "vary", "above the limit"),
+        ({"backtest": {"days": 7}}, "backtest.from", "missing"),
+        ({"backtest": {"from": "12.3.2018", "days": 7}}, "backtest.from", "Use a date"),
+        ({"backtest": WEEK | {"reliabilities": [95]}}, "backtest.reliabilities", "such as 95%"),
+        ({"backtest": WEEK | {"methods": ["paper"]}}, "backtest.methods", "or perfect"),
         ({"plant": None}, "plant", "not a path"),
         ({"results": "out/{run}"}, "results", "as a pattern"),
     ],
@@ -135,6 +145,7 @@ def test_text_that_a_clusters_shell_would_act_on_is_refused():
         ("samples: 1.000", "ambiguous"),
         ("time_limit: 1:30", "in seconds"),
         ("seed: 2025-13-45", "plain number"),
+        ("backtest: {from: 2018-02-30}", "no date of the calendar"),
         ("results: on", "in quotes"),
         ("results: 1.10", "in quotes"),
         ("seed:\xa01\ngap: 0", "no-break space"),

@@ -5,29 +5,61 @@ import shlex
 import shutil
 
 import pytest
+import yaml
 
-from tests.study.harness import ROOT
+from tests.study.harness import PLANT_FILE, ROOT
 
 pytestmark = pytest.mark.skipif(
     "ARMEO_TEST_SLURM" not in os.environ or not shutil.which("sbatch"),
     reason="submits real jobs: it needs sbatch, and ARMEO_TEST_SLURM to be set (see docs/cluster.md)",
 )
+OPTIONS = ["--profile", str(ROOT / "profiles/slurm"), *shlex.split(os.environ.get("ARMEO_TEST_SLURM", ""))]
 
 
 def test_a_cluster_gives_the_tables_of_a_local_run_even_when_a_job_is_killed_once(new_study, finished):
-    options = ["--profile", str(ROOT / "profiles/slurm"), *shlex.split(os.environ["ARMEO_TEST_SLURM"])]
-
-    refused = new_study.sweep(*options)
+    refused = new_study.sweep(*OPTIONS)
     assert (refused.returncode, "a shell would act" in refused.stdout) == (2, True), refused.stdout
     new_study.results_name = "my results"
     new_study.configure()
 
     # A first attempt has 30 minutes and a second 60, so only the first meets this fault.
     first_attempt = r"solve --run=paper_0.25_1 .* --minutes=30 "
-    done = new_study.complete(*options, faults={first_attempt: "die"}, cores=8)
+    done = new_study.complete(*OPTIONS, faults={first_attempt: "die"}, cores=8)
 
     assert new_study.tables() == finished.tables()
     assert "Trying to restart" in done.stdout
     assert "mem_mb=4000" in done.stdout
     # Four solves and the retry; six checks, by fours; and the five summary jobs as one.
     assert done.stdout.count("has been submitted with SLURM jobid") == 5 + 2 + 1
+
+
+def test_a_third_battery_size_solves_only_its_own_points(new_study):
+    battery = {
+        "carrier": "power",
+        "energy": {"max": 1, "initial": 0},
+        "charge": {"max": 9},
+        "discharge": {"max": 9},
+    }
+    site = {
+        "inputs": {"power": {"price": [1, 3], "co2": 1, "uncertainty": 0}},
+        "storages": {"battery": battery | {"port": "output"}},
+        "converters": {"line": {"input": "power", "outputs": {"power": 1}, "max": 20}},
+        "outputs": {"power": {"load": [0, 4], "shed_cost": 1000}},
+    }
+    plant = {"format": 1, "time": {"steps": 2}, "layouts": {"site": site}}
+    (new_study.path / PLANT_FILE).write_text(yaml.safe_dump(plant))
+    new_study.results_name, size = "results", "layouts.site.storages.battery.energy.max"
+
+    def sweep(sizes):
+        new_study.configure(budgets=[1], methods=["certified"], vary={size: sizes, "co2_price": [0, 10]})
+        new_study.complete("tables", *OPTIONS, cores=8)
+        return new_study.written("*.parquet")
+
+    before, after = sweep([1, 2]), sweep([1, 2, 3])
+
+    assert before.items() <= after.items()
+    costs = new_study.table("cost_table")
+    assert len(costs) == 6
+    # The worst day takes 5 in the dear hour. The battery moves its size of that to the cheap one.
+    expected = costs[size] * 1 + (5 - costs[size]) * 3 + 5 * costs["co2_price"]
+    assert costs["cost"].tolist() == pytest.approx(expected.tolist())

@@ -13,8 +13,10 @@ from armeo.study.grid import Run
 from armeo.study.tables.frames import audit_table, cost_table
 from armeo.study.tables.markup import latex_text, markdown_text, to_latex, to_markdown
 from armeo.study.tables.statistics import share_interval, summarise
-from armeo.study.tables.wording import audit_text, cost_tables, wide_costs
+from armeo.study.tables.wording import Subject, audit_tables, cost_tables, wide_costs
 from tests.study.harness import PLANT_NAME
+
+ABOUT = Subject("Plant", "EUR")
 
 
 def days(costs):
@@ -88,7 +90,7 @@ def directories(tmp_path):
 
 
 def test_table_one_shows_brackets_missed_gaps_and_failures(directories):
-    certified, paper = cost_tables(cost_table(directories), "Plant", "EUR")
+    certified, paper = cost_tables(cost_table(directories), ABOUT)
 
     assert certified.header == ["Ψ", "10 %", "20 %"]
     assert certified.rows == [
@@ -109,7 +111,7 @@ def test_the_audit_shows_how_far_a_claim_falls_short(directories):
     audit = audit_table(directories, {Run("paper", 0.1, 6.0): 1200, Run("paper", 0.2, 6.0): math.inf})
 
     assert audit["understated"].tolist() == pytest.approx([0.1, 1])
-    assert [row[2:] for row in audit_text(audit, "Plant", "EUR").rows] == [
+    assert [row[2:] for row in audit_tables(audit, ABOUT)[0].rows] == [
         [["1,080.00"], ["1,200.00"], ["10.00 %"], ["[1,089.00, 1,200.00]", "(time limit)"]],
         [["1,150.00"], ["∞"], ["100.00 %"], ["failed"]],
     ]
@@ -120,7 +122,7 @@ def test_the_audit_is_empty_without_the_papers_method(directories):
 
     assert audit.empty
     assert audit["found"].dtype == float
-    assert "Nothing was audited" in to_markdown(audit_text(audit, "Plant", "EUR"))
+    assert "Nothing was audited" in to_markdown(audit_tables(audit, ABOUT)[0])
 
 
 @pytest.mark.parametrize(
@@ -147,7 +149,7 @@ def test_a_name_stays_text():
     not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs LaTeX and poppler"
 )
 def test_latex_compiles_and_prints_the_name_as_typed(directories, tmp_path):
-    tables = "".join(map(to_latex, cost_tables(cost_table(directories), PLANT_NAME + " #1 a--b", "€")))
+    tables = to_latex(30 * cost_tables(cost_table(directories), Subject(PLANT_NAME + " #1 a--b", "€")))
     source = rf"\documentclass{{article}}\begin{{document}}{tables}\end{{document}}"
     (tmp_path / "paper.tex").write_text(source, encoding="utf-8")
 

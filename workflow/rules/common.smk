@@ -1,16 +1,17 @@
 import os
+import re
 
 from armeo.core.options import METHODS
 from armeo.study import lifecycle
 from armeo.study.cluster import wall_minutes
-from armeo.study.grid import NUMBER, Run
-from armeo.study.study import RUN_NAME, RUN_RULES, SUMMARY_RULES
+from armeo.study.grid import NUMBER
+from armeo.study.study import POINTS, RUN_RULES
 
 STUDY = lifecycle.open_study(config, workflow.configfiles, workflow.is_main_process)
 os.environ.update(lifecycle.job_environment(STUDY))
 
 JOB = '"$ARMEO_PYTHON" -m armeo.study {params.job}'
-RUN_JOB = f"{JOB} --run={RUN_NAME.replace('{', '{wildcards.')}"
+POINT_JOB = f"{JOB} --run={{params.point}}"
 # Only a cluster enforces a job's run time, and its nodes read this file for themselves.
 WALL_TIME = "" if workflow.is_main_process else " --minutes={resources.runtime}"
 ENVIRONMENT = "../../environment.yml"
@@ -20,6 +21,8 @@ wildcard_constraints:
     method="|".join(METHODS),
     deviation=NUMBER,
     budget=NUMBER,
+    variant="|".join(map(re.escape, STUDY.config.variants)),
+    name="[^/]+",
 
 
 def outputs(rule, reported=(), category=None):
@@ -31,12 +34,24 @@ def outputs(rule, reported=(), category=None):
     return [*files, STUDY.mark(rule)]
 
 
-def files_of(rule, run=None):
-    return [*STUDY.outputs(rule, run), STUDY.mark(rule, run)]
+def files_of(rule, point=None):
+    return [*STUDY.outputs(rule, point), STUDY.mark(rule, point)]
 
 
 def made_by(*rules):
     return [path for job in STUDY.jobs(*rules) for path in files_of(*job)]
+
+
+def point_of(rule, wildcards):
+    return POINTS[rule].named(STUDY.pattern(rule).format(**wildcards)) if rule in POINTS else None
+
+
+def settings(rule):
+    return lambda wildcards: STUDY.settings(rule, point_of(rule, wildcards))
+
+
+def plant_of(wildcards):
+    return STUDY.resolved_plant(point_of("solve", wildcards))
 
 
 def unless_done(rule):
@@ -47,8 +62,7 @@ def unless_done(rule):
     """
 
     def now(wildcards):
-        run = Run.named(RUN_NAME.format(**wildcards)) if rule in RUN_RULES else None
-        return ancient(lifecycle.NOW) if STUDY.is_done(rule, run) else lifecycle.NOW
+        return ancient(lifecycle.NOW) if STUDY.is_done(rule, point_of(rule, wildcards)) else lifecycle.NOW
 
     return now
 

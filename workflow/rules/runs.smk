@@ -3,7 +3,7 @@
 
 rule resolve_plant:
     output:
-        STUDY.resolved_plant,
+        files_of("resolve_plant"),
     log:
         STUDY.log("resolve_plant"),
     localrule: True
@@ -11,13 +11,16 @@ rule resolve_plant:
         ENVIRONMENT
     params:
         job="resolve_plant",
+        point="{name}",
+    message:
+        "resolve the plant"
     shell:
-        JOB
+        POINT_JOB
 
 
 rule solve:
     input:
-        STUDY.resolved_plant,
+        plant_of,
         unless_done("solve"),
     output:
         outputs("solve"),
@@ -31,11 +34,12 @@ rule solve:
         runtime=growing(wall_minutes(STUDY.config.time_limit)),
     params:
         job="solve",
-        settings=STUDY.settings["solve"],
+        point=STUDY.pattern("solve"),
+        settings=settings("solve"),
     message:
-        "solve {wildcards}"
+        "solve {params.point}"
     shell:
-        RUN_JOB + WALL_TIME
+        POINT_JOB + WALL_TIME
 
 
 rule evaluate:
@@ -56,11 +60,12 @@ rule evaluate:
         runtime=growing(15 + STUDY.config.samples // 100),
     params:
         job="evaluate",
-        settings=STUDY.settings["evaluate"],
+        point=STUDY.pattern("evaluate"),
+        settings=settings("evaluate"),
     message:
-        "{params.job} {wildcards}"
+        "{params.job} {params.point}"
     shell:
-        RUN_JOB
+        POINT_JOB
 
 
 use rule evaluate as audit with:
@@ -77,7 +82,8 @@ use rule evaluate as audit with:
         runtime=growing(15),
     params:
         job="audit",
-        settings=STUDY.settings["audit"],
+        point=STUDY.pattern("audit"),
+        settings=settings("audit"),
 
 
 # This lets a run be asked for by its folder. As an output, the folder could not hold those of two rules.

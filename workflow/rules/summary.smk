@@ -1,7 +1,7 @@
 rule tables:
     input:
         made_by(*RUN_RULES),
-        STUDY.resolved_plant,
+        STUDY.resolved_plant(STUDY.highlight),
         unless_done("tables"),
     output:
         outputs("tables", reported=[".csv", ".tex"], category="Tables"),
@@ -16,7 +16,7 @@ rule tables:
         runtime=growing(10),
     params:
         job="tables",
-        settings=STUDY.settings["tables"],
+        settings=settings("tables"),
     message:
         "{params.job}"
     shell:
@@ -35,7 +35,7 @@ use rule tables as run_figures with:
     priority: 100
     params:
         job="run_figures",
-        settings=STUDY.settings["run_figures"],
+        settings=settings("run_figures"),
 
 
 use rule tables as study_figures with:
@@ -48,7 +48,7 @@ use rule tables as study_figures with:
         STUDY.log("study_figures"),
     params:
         job="study_figures",
-        settings=STUDY.settings["study_figures"],
+        settings=settings("study_figures"),
 
 
 use rule tables as report with:
@@ -61,12 +61,12 @@ use rule tables as report with:
         STUDY.log("report"),
     params:
         job="report",
-        settings=STUDY.settings["report"],
+        settings=settings("report"),
 
 
 use rule tables as manifest with:
     input:
-        made_by("report"),
+        made_by("report", *(["backtest"] if STUDY.config.backtest else [])),
         unless_done("manifest"),
     output:
         outputs("manifest"),
@@ -74,4 +74,4 @@ use rule tables as manifest with:
         STUDY.log("manifest"),
     params:
         job="manifest",
-        settings=STUDY.settings["manifest"],
+        settings=settings("manifest"),

@@ -1,6 +1,7 @@
 """The tables of a sweep."""
 
-TABLE_FILES = (
-    *(f"{name}.{kind}" for name in ("cost_table", "audit") for kind in ("parquet", "csv", "md", "tex")),
-    *(f"feasibility.{kind}" for kind in ("parquet", "csv")),
+_FORMATS = ("parquet", "csv", "md", "tex")
+TABLE_FILES = tuple(
+    f"{name}.{kind}" for name in ("cost_table", "feasibility", "audit", "methods") for kind in _FORMATS
 )
+BACKTEST_TABLE_FILES = ("days.parquet", *(f"summary.{kind}" for kind in _FORMATS))

@@ -5,30 +5,59 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
+import pandas as pd
+
+from armeo.analysis.backtest.summary import summarise
 from armeo.core.files import write_atomic
+from armeo.core.text import csv_safe
 from armeo.plant.data import Plant
+from armeo.study.config import StudyConfig
 from armeo.study.grid import Run
-from armeo.study.tables.frames import Directories, audit_table, cost_table, feasibility_table
-from armeo.study.tables.markup import to_latex, to_markdown
-from armeo.study.tables.wording import audit_text, cost_tables, wide_costs
+from armeo.study.tables import frames, wording
+from armeo.study.tables.markup import TextTable, to_latex, to_markdown
 
 
 def write_tables(
-    plant: Plant, directories: Directories, found_costs: Mapping[Run, float | None], out: Path
+    plant: Plant,
+    config: StudyConfig,
+    directories: frames.Directories,
+    found_costs: Mapping[Run, float | None],
+    out: Path,
 ) -> None:
-    costs, audit = cost_table(directories), audit_table(directories, found_costs)
-    feasibility = feasibility_table(directories)
-    # The CSV files hold none of the user's text, so a spreadsheet finds no formula in them.
-    for name, tidy, for_spreadsheets in [
-        ("cost_table", costs, wide_costs(costs)),
-        ("feasibility", feasibility, feasibility),
-        ("audit", audit, audit),
-    ]:
-        write_atomic(out / f"{name}.parquet", tidy.to_parquet(index=False))
-        write_atomic(out / f"{name}.csv", for_spreadsheets.to_csv(index=False, lineterminator="\n"))
-    for name, tables in [
-        ("cost_table", cost_tables(costs, plant.name, plant.units.currency)),
-        ("audit", [audit_text(audit, plant.name, plant.units.currency)]),
-    ]:
-        for suffix, typeset in [("md", to_markdown), ("tex", to_latex)]:
-            write_atomic(out / f"{name}.{suffix}", "\n".join(map(typeset, tables)))
+    grid = {run: directories[run] for run in config.grid}
+    tables = {
+        "cost_table": (frames.cost_table(grid), wording.cost_tables),
+        "feasibility": (frames.feasibility_table(grid), wording.feasibility_tables),
+        "audit": (frames.audit_table(grid, found_costs), wording.audit_tables),
+        "methods": (
+            frames.methods_table({run: directories[run] for run in config.compared}),
+            wording.methods_tables,
+        ),
+    }
+    for name, (table, word) in tables.items():
+        texts = []
+        for variant in table["variant"].unique().tolist() or [""]:
+            values = [f"{key} = {value}" for key, value in config.variants.get(variant, {}).items()]
+            about = wording.Subject(", ".join([plant.name, *values]), plant.units.currency, variant)
+            texts += word(table[table["variant"] == variant], about)
+        sheet = wording.wide_costs(table) if name == "cost_table" else table
+        tidy, sheet = (frames.with_varied_keys(frame, config.variants) for frame in (table, sheet))
+        _write(out, name, tidy, sheet, texts)
+
+
+def write_backtest_tables(plant: Plant, blocks: list[Path], out: Path) -> None:
+    days = pd.concat(map(pd.read_parquet, blocks), ignore_index=True)
+    summary = summarise(days)
+    write_atomic(out / "days.parquet", days.to_parquet(index=False))
+    texts = wording.backtest_tables(summary, wording.Subject(plant.name, plant.units.currency))
+    _write(out, "summary", summary, summary, texts)
+
+
+def _write(out: Path, name: str, tidy: pd.DataFrame, sheet: pd.DataFrame, texts: list[TextTable]) -> None:
+    write_atomic(out / f"{name}.parquet", tidy.to_parquet(index=False))
+    words = {
+        column: sheet[column].map(csv_safe, na_action="ignore") for column in sheet.select_dtypes("string")
+    }
+    write_atomic(out / f"{name}.csv", sheet.assign(**words).to_csv(index=False, lineterminator="\n"))
+    write_atomic(out / f"{name}.md", "\n".join(map(to_markdown, texts)))
+    write_atomic(out / f"{name}.tex", to_latex(texts))

@@ -1,4 +1,4 @@
-"""Gather the runs into three tidy tables. A failed run keeps its rows, with null figures."""
+"""Gather the runs into tidy tables. A failed run keeps its rows, with null figures."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from armeo.study.grid import Run
+from armeo.study.grid import Run, Value
 from armeo.study.tables.statistics import STATISTICS, summarise
 
 FAILED = "failed"
 
-_RUN = ["method", "budget", "deviation"]
+_RUN = ["variant", "method", "budget", "deviation"]
 _COST = ["cost", "lower_bound", "upper_bound", "gap", "status", "seconds", "plan_bound"]
-_TEXT = {"method", "status", "certified_status", "draws", "recourse"}
+_TEXT = {"variant", "method", "status", "certified_status", "draws", "recourse"}
 _DRAWS = ("box", "budget", "correlated")
 
 # Each run's result directory, or None where the run failed.
@@ -76,6 +76,27 @@ def _unsampled(run: Run) -> Iterator[dict]:
             yield {"draws": draws, "recourse": recourse, "samples": 0}
 
 
+def methods_table(directories: Directories) -> pd.DataFrame:
+    """Each method at one point, on the same days of correlated errors.
+
+    They react through the day if all can. The paper's method has no plan, so it always has foresight.
+    """
+    samples = {run: _days_by_kind(path / "samples.parquet") for run, path in directories.items() if path}
+    can_react = {run: ("correlated", "react") in kinds for run, kinds in samples.items()}
+    all_react = all(can for run, can in can_react.items() if run.method != "paper")
+    rows = []
+    for run, directory in directories.items():
+        row = _summary(directory) | run._asdict() | {"samples": 0}
+        if directory:
+            recourse = "react" if all_react and can_react[run] else "foresight"
+            days = samples[run]["correlated", recourse]
+            sheds = (days["shed"] > 0) | (days["cost"] == math.inf)
+            row |= summarise(days) | {"recourse": recourse, "samples": len(days), "shed_days": sheds.mean()}
+        rows.append(row)
+    sampled = ["recourse", "samples", "mean_cost", "mean_cost_low", "mean_cost_high", "shed_days"]
+    return _frame(rows, [*_RUN, *_COST, *sampled])
+
+
 def audit_table(directories: Directories, found_costs: Mapping[Run, float | None]) -> pd.DataFrame:
     """One row for each run of the paper's method. `found_costs` is None where its audit failed."""
     rows = []
@@ -84,6 +105,7 @@ def audit_table(directories: Directories, found_costs: Mapping[Run, float | None
         twin = run._replace(method="certified")
         certified = _summary(directories[twin]) if twin in directories else {}
         row = {
+            "variant": run.variant,
             "budget": run.budget,
             "deviation": run.deviation,
             "claimed": paper.get("cost"),
@@ -100,7 +122,7 @@ def audit_table(directories: Directories, found_costs: Mapping[Run, float | None
             }
         rows.append(row)
     figures = ["claimed", "found", "lower_bound", "upper_bound", "understated"]
-    return _frame(rows, ["budget", "deviation", *figures, "status", "certified_status"])
+    return _frame(rows, ["variant", "budget", "deviation", *figures, "status", "certified_status"])
 
 
 def _understated(claimed: float, found: float) -> float:
@@ -110,3 +132,22 @@ def _understated(claimed: float, found: float) -> float:
     if math.isinf(found):
         return 1.0
     return (found - claimed) / abs(found) if found else math.copysign(math.inf, -claimed)
+
+
+def cells_of(variants: Mapping[str, Mapping[str, Value]]) -> dict[str, dict[str, Value]]:
+    """Each variant's values as the tables hold them. A column has one type: text, where the values differ."""
+    kinds: dict[str, set[type]] = {}
+    for mix in variants.values():
+        for key, value in mix.items():
+            kinds.setdefault(key, set()).add(float if type(value) is int else type(value))
+    kind = {key: next(iter(found)) if len(found) == 1 else str for key, found in kinds.items()}
+    return {name: {key: kind[key](value) for key, value in mix.items()} for name, mix in variants.items()}
+
+
+def with_varied_keys(table: pd.DataFrame, variants: Mapping[str, Mapping[str, Value]]) -> pd.DataFrame:
+    """The table with a column for each varied key, in place of the variant's name."""
+    keys = pd.DataFrame(list(cells_of(variants).values()), index=list(variants))
+    keys = keys.astype({key: "string" for key in keys if pd.api.types.is_string_dtype(keys[key])})
+    return pd.concat(
+        [keys.loc[table["variant"]].reset_index(drop=True), table.drop(columns="variant")], axis="columns"
+    )

@@ -21,12 +21,16 @@ _LATEX = {
     "]": "{]}",
     "−": "$-$",
     "∞": r"$\infty$",
+    "≤": r"$\leq$",
     "Ψ": r"$\Psi$",
 }
+_LINES_A_PAGE = 48
+_WAITING_FLOATS = 16  # LaTeX stops with an error at 53
 
 
 @dataclass(frozen=True)
 class TextTable:
+    label: str  # for \ref
     title: str
     note: str
     header: list[str]
@@ -64,19 +68,31 @@ def _latex_cell(cell: Cell) -> str:
     return r"\begin{tabular}[t]{@{}r@{}}" + r"\\".join(lines) + r"\end{tabular}"
 
 
-def to_latex(table: TextTable) -> str:
-    """A float for \\input that needs no package."""
+def to_latex(tables: list[TextTable]) -> str:
+    """Floats for \\input that need no package. A table that is too long for a page goes on in another."""
+    floats = []
+    for table in tables:
+        count = _LINES_A_PAGE // max((len(cell) for row in table.rows for cell in row), default=1)
+        for first in range(0, len(table.rows) or 1, count):
+            caption = f"{table.title}, continued." if first else f"{table.title}. {table.note}"
+            label = "" if first else rf"\label{{tab:{table.label.replace('_', '-')}}}"
+            floats.append(_latex_float(caption, label, table.header, table.rows[first : first + count]))
+    pages = ("\n".join(floats[at : at + _WAITING_FLOATS]) for at in range(0, len(floats), _WAITING_FLOATS))
+    return "\\clearpage\n".join(pages)
+
+
+def _latex_float(caption: str, label: str, header: list[str], rows: list[list[Cell]]) -> str:
     return "\n".join(
         [
             r"\begin{table}",
             r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-            rf"\caption{{{latex_text(table.title)}. {latex_text(table.note)}}}",
+            rf"\caption{{{latex_text(caption)}}}{label}",
             r"\medskip",
-            rf"\begin{{tabular}}{{{'r' * len(table.header)}}}",
+            rf"\begin{{tabular}}{{{'r' * len(header)}}}",
             r"\hline",
-            " & ".join(map(latex_text, table.header)) + r" \\",
+            " & ".join(map(latex_text, header)) + r" \\",
             r"\hline",
-            *(" & ".join(map(_latex_cell, row)) + r" \\" for row in table.rows),
+            *(" & ".join(map(_latex_cell, row)) + r" \\" for row in rows),
             r"\hline",
             r"\end{tabular}",
             r"\end{table}",

@@ -1,9 +1,10 @@
-"""The cost table and the audit as people read them: Ψ down, brackets shown, no shortfall left unsaid."""
+"""The tables as people read them: Ψ down, brackets shown, no shortfall left unsaid."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,10 +17,39 @@ _NOTES = {
     "certified": "Each bracket is proven to hold the robust optimum, and is rounded outwards.",
     "paper": "The search is local, so a dearer day may lie in the set: these costs are not upper bounds.",
 }
+_BASELINE_NOTE = "Each bound is proven for this method's commitment, and is rounded outwards."
 _AUDIT_NOTE = (
     "Claimed is the worst cost that the paper's method reports. Found is what its commitment costs on the "
     "dearest day in the set that a stronger search finds. The bracket is proven to hold the robust optimum."
 )
+_METHODS_NOTE = (
+    "The upper bound is proven for every day of the set, with foresight, and the plan's bound without it. "
+    "The mean, with its 95 % interval, and the share of days that shed are over random days with correlated "
+    "errors, under the recourse named. They are estimates."
+)
+
+
+class Subject(NamedTuple):
+    """What a table is about. `variant` keeps the labels of a sweep's tables apart."""
+
+    name: str
+    currency: str
+    variant: str = ""
+
+    def table(self, label: str, title: str, note: str, header: list[str], rows: list) -> TextTable:
+        label = f"{label}-{self.variant}" if self.variant else label
+        return TextTable(label, f"{self.name}: {title} ({self.currency})", note, header, rows)
+
+
+def _share(share: float, decimals: int = 1) -> str:
+    if math.isnan(share):
+        return "none"
+    return f"{round(100 * share, decimals) + 0.0:.{decimals}f} %".replace("-", "−")
+
+
+def _estimate(row: Any, name: str, write: Callable[[float], str]) -> Cell:
+    value, low, high = (getattr(row, name + end) for end in ("", "_low", "_high"))
+    return [write(value), *([f"({write(low)} to {write(high)})"] if low < high else [])]
 
 
 def _shortfall(status: str, gap: float = math.nan) -> Cell:
@@ -32,33 +62,106 @@ def _shortfall(status: str, gap: float = math.nan) -> Cell:
 def _cost_cell(run: Any, money: Money) -> Cell:
     if run.status == FAILED:
         return [FAILED]
-    bracket = [money.bracket(run.lower_bound, run.upper_bound)] if run.method == "certified" else []
-    return [money(run.cost), *bracket, *_shortfall(run.status, run.gap)]
+    if run.method == "paper":
+        bounds = []
+    elif run.method == "certified" or not math.isnan(run.lower_bound):
+        bounds = [money.bracket(run.lower_bound, run.upper_bound)]
+    else:
+        bounds = ["(no bound)" if math.isnan(run.upper_bound) else f"≤ {money.at_most(run.upper_bound)}"]
+    return [money(run.cost), *bounds, *_shortfall(run.status, run.gap)]
 
 
-def cost_tables(costs: pd.DataFrame, plant_name: str, currency: str) -> list[TextTable]:
-    """The paper's Table I, once for each method."""
+def _grid(runs: pd.DataFrame, cell: Callable[[Any], Cell]) -> tuple[list[str], list[list[Cell]]]:
+    """The header and rows of the paper's Table I: the budget down, and the deviation across."""
+    cells = {(run.budget, run.deviation): cell(run) for run in runs.itertuples()}
+    budgets, deviations = (sorted(set(runs[axis].tolist())) for axis in ("budget", "deviation"))
+    return ["Ψ", *(f"{percent_text(deviation)} %" for deviation in deviations)], [
+        [[number_text(budget)], *(cells.get((budget, deviation), ["none"]) for deviation in deviations)]
+        for budget in budgets
+    ]
+
+
+def cost_tables(costs: pd.DataFrame, about: Subject) -> list[TextTable]:
     money = Money(costs["cost"])
-    tables = []
-    for method, runs in costs.sort_values("deviation").groupby("method"):
-        rows = [
-            [
-                [number_text(float(row["budget"].iloc[0]))],
-                *(_cost_cell(run, money) for run in row.itertuples()),
-            ]
-            for _, row in runs.groupby("budget")
+    return [
+        about.table(
+            f"cost-{method}",
+            f"cost of the worst day found by the {method} method",
+            f"The budget Ψ runs down and the deviation across. {_NOTES.get(str(method), _BASELINE_NOTE)}",
+            *_grid(runs, lambda run: _cost_cell(run, money)),
+        )
+        for method, runs in costs.groupby("method", sort=False)
+    ]
+
+
+def feasibility_tables(feasibility: pd.DataFrame, about: Subject) -> list[TextTable]:
+    money = Money(feasibility["mean_cost"])
+
+    def cell(run: Any) -> Cell:
+        if run.status == FAILED:
+            return [FAILED]
+        beside = f"({money(run.deterministic_mean_cost)}; {_share(run.deterministic_infeasible_share)})"
+        return [f"{money(run.mean_cost)}; {_share(run.infeasible_share)}", beside]
+
+    kinds: Any = feasibility.groupby(["method", "draws", "recourse"], sort=False)
+    return [
+        about.table(
+            f"feasibility-{method}-{draws}-{recourse}",
+            f"the {method} method on {runs['samples'].max():,} {draws} draws, with {recourse} recourse",
+            "The budget Ψ runs down and the deviation across. Each cell has the mean cost and the share of "
+            "infeasible days, then those of the deterministic commitment on the same days.",
+            *_grid(runs, cell),
+        )
+        for (method, draws, recourse), runs in kinds
+    ]
+
+
+def methods_tables(methods: pd.DataFrame, about: Subject) -> list[TextTable]:
+    money, point = Money(methods["cost"]), methods.iloc[0]
+
+    def cells(run: Any) -> list[Cell]:
+        if run.status == FAILED:
+            return [[FAILED]] * 6
+        return [
+            [money(run.cost), *_shortfall(run.status)],
+            [money.at_most(run.upper_bound)],
+            [money.at_most(run.plan_bound)],
+            _estimate(run, "mean_cost", money),
+            [_share(run.shed_days), f"({run.recourse}, {run.samples:,} days)"],
+            [f"{run.seconds:,.1f}"],
         ]
-        header = ["Ψ", *(f"{percent_text(deviation)} %" for deviation in runs["deviation"].unique().tolist())]
-        title = f"{plant_name}: cost of the worst day found ({currency}), {method} method"
-        note = f"The budget Ψ runs down and the deviation across. {_NOTES[str(method)]}"
-        tables.append(TextTable(title, note, header, rows))
-    return tables
+
+    title = f"Ψ = {number_text(float(point.budget))} and {percent_text(float(point.deviation))} %"
+    header = ["Method", "Worst found", "Upper bound", "Plan's bound", "Mean", "Days that shed", "Time (s)"]
+    rows = [[[str(run.method)], *cells(run)] for run in methods.itertuples()]
+    return [about.table("methods", f"each method at {title}", _METHODS_NOTE, header, rows)]
+
+
+def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
+    money = Money(summary["mean_cost"])
+    settings: Any = summary.itertuples()
+    rows = [
+        [
+            [row.setting, *["(recommended)"] * row.recommended],
+            [money(row.mean_cost)],
+            _estimate(row, "saving", money),
+            [_share(row.shed_days)],
+            _estimate(row, "kept", _share),
+        ]
+        for row in settings
+    ]
+    note = (
+        f"Means over the {summary['days'].max():,} days that every setting scored. The saving is over the "
+        "deterministic plan with no margin. Intervals are at 95 %, and allow for the days' correlation."
+    )
+    header = ["Setting", "Mean cost", "Saving", "Days that shed", "Promise kept"]
+    return [about.table("backtest", "a day of each setting in the backtest", note, header, rows)]
 
 
 def wide_costs(costs: pd.DataFrame) -> pd.DataFrame:
     """Table I for a spreadsheet: each number in a cell of its own, and no timings."""
     figures = ["cost", "lower_bound", "upper_bound", "status"]
-    indexed = costs.set_index(["method", "budget"])
+    indexed = costs.set_index(["variant", "method", "budget"])
     blocks = [
         indexed.loc[indexed["deviation"] == deviation, figures].add_suffix(f" at {percent_text(deviation)}%")
         for deviation in sorted(set(costs["deviation"].tolist()))
@@ -76,16 +179,14 @@ def _audit_row(point: Any, money: Money) -> list[Cell]:
     if point.status == FAILED:
         figures = [[FAILED if math.isnan(point.claimed) else money(point.claimed)], [FAILED], [FAILED]]
     else:
-        understated = f"{round(100 * point.understated, 2) + 0.0:.2f} %".replace("-", "−")
+        understated = _share(point.understated, 2)
         figures = [[money(point.claimed), *_shortfall(point.status)], [money(point.found)], [understated]]
     return [[f"{percent_text(point.deviation)} %"], [number_text(point.budget)], *figures, bracket]
 
 
-def audit_text(audit: pd.DataFrame, plant_name: str, currency: str) -> TextTable:
+def audit_tables(audit: pd.DataFrame, about: Subject) -> list[TextTable]:
     money = Money(audit["claimed"])
-    return TextTable(
-        f"{plant_name}: audit of the paper's method ({currency})",
-        _AUDIT_NOTE if len(audit) else "Nothing was audited: add paper to the config's methods.",
-        ["Deviation", "Ψ", "Claimed", "Found", "Understated by", "Certified bracket"],
-        [_audit_row(point, money) for point in audit.itertuples()],
-    )
+    note = _AUDIT_NOTE if len(audit) else "Nothing was audited: add paper to the config's methods."
+    header = ["Deviation", "Ψ", "Claimed", "Found", "Understated by", "Certified bracket"]
+    rows = [_audit_row(point, money) for point in audit.itertuples()]
+    return [about.table("audit", "audit of the paper's method", note, header, rows)]

@@ -1,0 +1,34 @@
+rule backtest_block:
+    input:
+        unless_done("backtest_block"),
+    output:
+        files_of("backtest_block"),
+    log:
+        STUDY.log("backtest_block"),
+    priority: 40
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(120),
+    params:
+        job="backtest_block",
+        point="{name}",
+        settings=settings("backtest_block"),
+    message:
+        "backtest {params.point}"
+    shell:
+        POINT_JOB
+
+
+use rule tables as backtest with:
+    input:
+        made_by("backtest_block"),
+        unless_done("backtest"),
+    output:
+        outputs("backtest", reported=[".csv", ".tex", ".png", ".html"], category="The backtest"),
+    log:
+        STUDY.log("backtest"),
+    params:
+        job="backtest",
+        settings=settings("backtest"),
