@@ -34,15 +34,10 @@ def test_a_cluster_gives_the_tables_of_a_local_run_even_when_a_job_is_killed_onc
 
 
 def test_a_third_battery_size_solves_only_its_own_points(new_study):
-    battery = {
-        "carrier": "power",
-        "energy": {"max": 1, "initial": 0},
-        "charge": {"max": 9},
-        "discharge": {"max": 9},
-    }
+    battery = {"energy": {"max": 1, "initial": 0}, "charge": {"max": 9}, "discharge": {"max": 9}}
     site = {
         "inputs": {"power": {"price": [1, 3], "co2": 1, "uncertainty": 0}},
-        "storages": {"battery": battery | {"port": "output"}},
+        "storages": {"battery": battery | {"carrier": "power"}},
         "converters": {"line": {"input": "power", "outputs": {"power": 1}, "max": 20}},
         "outputs": {"power": {"load": [0, 4], "shed_cost": 1000}},
     }

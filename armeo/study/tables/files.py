@@ -55,9 +55,7 @@ def write_backtest_tables(plant: Plant, blocks: list[Path], out: Path) -> None:
 
 def _write(out: Path, name: str, tidy: pd.DataFrame, sheet: pd.DataFrame, texts: list[TextTable]) -> None:
     write_atomic(out / f"{name}.parquet", tidy.to_parquet(index=False))
-    words = {
-        column: sheet[column].map(csv_safe, na_action="ignore") for column in sheet.select_dtypes("string")
-    }
-    write_atomic(out / f"{name}.csv", sheet.assign(**words).to_csv(index=False, lineterminator="\n"))
+    sheet = sheet.apply(lambda cells: cells.map(csv_safe, "ignore") if cells.dtype == "string" else cells)
+    write_atomic(out / f"{name}.csv", sheet.to_csv(index=False, lineterminator="\n"))
     write_atomic(out / f"{name}.md", "\n".join(map(to_markdown, texts)))
     write_atomic(out / f"{name}.tex", to_latex(texts))
