@@ -3,6 +3,23 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from armeo.engine.ccg.modes import SwitchedColumns
+from armeo.engine.limits import WORK
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.highs import Program, Solution
+from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.policy.decompose import separate_steps
+from armeo.engine.policy.follower import Follower
+from armeo.engine.policy.lookahead import Leeway, Lookahead, Present
+from armeo.engine.policy.promise import Tail
+from armeo.engine.policy.separation import Pricer
+from armeo.engine.problem.outcome import Plan
+from armeo.engine.problem.two_stage import TwoStageProblem
 
 _CLOSE = Tolerance(1e-3, 1e-6)
 _WINDOW = 2  # steps whose switches the lookahead obeys
@@ -19,7 +36,7 @@ class Promise:
 
 
 class Reaction:
-    """One horizon's operation. `problem` has a scenario for every day that may come, inside the set or not."""
+    """One horizon's operation. `problem` has a scenario for every day, inside the set or not."""
 
     def __init__(
         self,

@@ -39,7 +39,7 @@ class Tail:
         self.tied, self.promise_row = 0, np.zeros(0, int)
 
     def move_to(self, t: int, y: Indices, step_cost: Floats, budget_left: float, cost_left: float) -> None:
-        """`y` holds the dispatch, whose step t costs `step_cost`·y. That and the tail may cost `cost_left`."""
+        """Step t of the dispatch `y` costs `step_cost`·y. That and the tail may cost `cost_left`."""
         program, plan, allowances = self.program, self.plan, self.allowances
         steps = allowances.step_of_y[: len(y)]
         is_tied = allowances.ranged & (steps >= self.tied) & (steps <= t)
@@ -58,7 +58,7 @@ class Tail:
         )
         self.step, self.tied, self.step_cost, self.cost_left, self.y = t, t + 1, step_cost, cost_left, y
 
-        # Each row of a reserve reads  range's end − path ± B × ν = 0,  in the order of its side, stock and step.
+        # A reserve's row reads  range's end − path ± B × ν = 0.  They come by side, stock and step.
         spendable, shape = allowances.spendable(budget_left, t + 1), (2, -1, len(self.spendable))
         changed = spendable != self.spendable
         if len(self.reserves.row):
