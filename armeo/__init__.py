@@ -12,7 +12,7 @@ from armeo.core.errors import ArmeoError, InfeasibleError, InputError
 from armeo.core.version import __version__
 
 if TYPE_CHECKING:
-    from armeo.api import evaluate, solve
+    from armeo.api import backtest, evaluate, solve
     from armeo.plant.load import load_plant
     from armeo.result.data import load_result
 
@@ -21,6 +21,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "__version__",
+    "backtest",
     "evaluate",
     "load_plant",
     "load_result",
@@ -28,7 +29,13 @@ __all__ = [
 ]
 
 # Imported on first use, so that a command pays only for the libraries that it needs.
-_HOMES = {"evaluate": "api", "solve": "api", "load_plant": "plant.load", "load_result": "result.data"}
+_HOMES = {
+    "backtest": "api",
+    "evaluate": "api",
+    "solve": "api",
+    "load_plant": "plant.load",
+    "load_result": "result.data",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,9 +7,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from armeo.core.options import DEFAULT_GAP, DEFAULT_SAMPLES, Progress, check_sampling, check_settings
+from armeo.core.options import (
+    BACKTEST_METHODS,
+    DEFAULT_GAP,
+    DEFAULT_SAMPLES,
+    Progress,
+    check_options,
+    check_sampling,
+    check_settings,
+)
 from armeo.plant.data import Plant
-from armeo.plant.load import plant_for
+from armeo.plant.load import plant_for, source_of
 from armeo.plant.source import PlantLike
 
 if TYPE_CHECKING:
@@ -22,10 +30,11 @@ def solve(
     plant: Plant | PlantLike,
     budget: float = 0,
     deviation: float | str = 0,
-    method: str = "certified",
+    method: str | None = None,
     *,
     date: datetime.date | str | None = None,
     set: Mapping[str, Any] | None = None,
+    reliability: float | str | None = None,
     margin: float | str = 0,
     commitment: Result | Path | str | None = None,
     gap: float | str = DEFAULT_GAP,
@@ -39,23 +48,58 @@ def solve(
     The search ends at `gap`. If that stays open it ends after a fixed amount of work or, with a
     `time_limit` in seconds, when that runs out. `progress` is called with each line of the log.
     `date` moves the plant to that day, and `set` changes its keys by their dotted paths.
+    A `reliability` sizes the ranges and the budget from history. It makes plan the default method.
     A rival method picks the commitment its own way, `deterministic` with loads raised and sources lowered
     by `margin`. That one, or a stored `commitment`, gets its worst day and upper bounds.
     """
     settings = check_settings(
-        budget, deviation, method, gap, time_limit, margin, has_commitment=commitment is not None
+        budget, deviation, method, gap, time_limit, margin, reliability, has_commitment=commitment is not None
     )
     plant = plant_for(plant, date, set)
 
+    from armeo.analysis.reliability.solving import solve_reliably
     from armeo.result.solving import solve_plant
     from armeo.result.storage import check_destination
 
     if out is not None:
         check_destination(Path(out))
-    result = solve_plant(plant, settings, progress, commitment=commitment)
+    solver = solve_reliably if settings.reliability else solve_plant
+    result = solver(plant, settings, progress, commitment=commitment)
     if out is not None:
         result.save(out)
     return result
+
+
+def backtest(
+    plant: Plant | PlantLike,
+    start: datetime.date | str,
+    days: int,
+    method: str | None = None,
+    *,
+    reliability: float | str | None = None,
+    margin: float | str = 0,
+    budget: float = 0,
+    deviation: float | str = 0,
+    set: Mapping[str, Any] | None = None,
+    gap: float | str = DEFAULT_GAP,
+    time_limit: float | None = None,
+    out: Path | str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Plan each day from the readings before it, operate it on its own, and return a row for each.
+
+    The options are those of `solve`, and the method may be `perfect`. With `out`, all tables are written
+    there, and a run that was killed resumes. `progress` is called with a line for each day.
+    """
+    settings = check_settings(
+        budget, deviation, method, gap, time_limit, margin, reliability, methods=BACKTEST_METHODS
+    )
+    days, source = check_options(days=days)["days"], source_of(plant, set)
+    first = source.read_date(start)
+
+    from armeo.analysis.backtest.run import run_backtest
+
+    return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)
 
 
 def evaluate(

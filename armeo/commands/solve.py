@@ -31,13 +31,25 @@ _ADVICE_OF_RIVALS = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_plant_arguments(parser)
+    add_settings(parser, METHODS)
+    parser.add_argument("--commitment", metavar="DIR", help="bound the commitment there, and pick no other")
+    parser.add_argument("--out", required=True, metavar="DIR", help="where to write the result")
+
+
+def add_settings(parser: ArgumentParser, methods: tuple[str, ...]) -> None:
+    parser.add_argument(
+        "--reliability",
+        metavar="R",
+        help="size the set from history, to keep the plan bound on this share of days",
+    )
     parser.add_argument("--budget", default=0, help="how many values may be at their limit at once (0)")
     parser.add_argument("--deviation", default=0, help=f"how far each value may move: {_FRACTION} (0)")
-    parser.add_argument("--method", default="certified", help=f"one of {', '.join(METHODS)} (certified)")
+    parser.add_argument(
+        "--method", help=f"one of {', '.join(methods)} (certified, or plan with --reliability)"
+    )
     parser.add_argument(
         "--margin", default=0, help=f"deterministic raises loads and lowers sources by this: {_FRACTION} (0)"
     )
-    parser.add_argument("--commitment", metavar="DIR", help="bound the commitment there, and pick no other")
     parser.add_argument(
         "--gap", default=DEFAULT_GAP, help=f"stop when the bounds are this close: {_FRACTION} (0.1%%)"
     )
@@ -46,7 +58,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="S",
         help="work on an open gap for this many seconds (default: a fixed amount of work)",
     )
-    parser.add_argument("--out", required=True, metavar="DIR", help="where to write the result")
 
 
 def run(given: Namespace) -> None:
@@ -59,6 +70,7 @@ def run(given: Namespace) -> None:
         given.method,
         date=given.date,
         set=parse_overrides(given.set),
+        reliability=given.reliability,
         margin=given.margin,
         commitment=given.commitment,
         gap=given.gap,
@@ -103,7 +115,12 @@ def _print_answer(result: Result) -> None:
                 f"{converter} in {layout}: {f'on in {steps_in_words(on, most=len(on))}' if on else 'off'}"
             )
         )
-    if result.status == "converged":
+    if sizing := result.summary.get("sizing"):
+        print(f"set: {sizing['scale']:.3g} typical errors each way, and a budget of {result.budget:g}")
+        print(sizing["statement"])
+    if result.status == "converged" and sizing and result.method == "plan":
+        print("This commitment was chosen for its cost with those errors, not for its worst day alone.")
+    elif result.status == "converged":
         print(_ADVICE_OF_METHOD.get(result.method, _ADVICE_OF_RIVALS))
     elif advice := _ADVICE.get(result.status):
         print(advice)

@@ -13,6 +13,7 @@ from armeo.core.limits import MAX_SAMPLES
 from armeo.core.text import quote
 
 METHODS = ("certified", "paper", "plan", "deterministic", "stochastic", "by_layout")
+BACKTEST_METHODS = ("plan", "certified", "deterministic", "stochastic", "perfect")
 GIVEN = "given"  # the method of a result whose commitment was the user's own
 DEFAULT_GAP = 0.001
 DEFAULT_SAMPLES = 500
@@ -30,6 +31,7 @@ class Settings:
     gap: float = DEFAULT_GAP
     time_limit: float | None = None
     margin: float = 0.0
+    reliability: float | None = None
 
 
 def parse_fraction(text: str | float) -> float:
@@ -92,6 +94,8 @@ CHECKS: dict[str, Check] = {
     "gap": fraction(lambda n: 0 <= n < 1, "from 0 to under 100%, such as 0.1%"),
     "time_limit": optional(number(lambda n: n > 0, "Use seconds, above 0.")),
     "margin": fraction(lambda n: 0 <= n <= 5, "from 0 to 500%. Ten per cent is 0.1 or 10%"),
+    "reliability": optional(fraction(lambda n: 0.5 <= n <= 0.995, "from 50% to 99.5%, such as 95%")),
+    "days": whole(1, 36_600),
     "samples": whole(1, MAX_SAMPLES),
     "seed": whole(0, 2**64 - 1),
 }
@@ -112,12 +116,27 @@ def check_options(checks: dict[str, Check] = CHECKS, /, **given: Any) -> dict[st
     return options
 
 
-def check_settings(*in_order: Any, has_commitment: bool = False, **by_name: Any) -> Settings:
-    """Takes what Settings takes."""
+def check_settings(
+    *in_order: Any, has_commitment: bool = False, methods: tuple[str, ...] = METHODS, **by_name: Any
+) -> Settings:
+    """Takes what Settings takes. A method of None is the default one."""
     given = Settings(*in_order, **by_name)
-    checks = CHECKS | {"method": _method_of_a_commitment} if has_commitment else CHECKS
+    checks = CHECKS | {"method": _method_of_a_commitment if has_commitment else choice(*methods)}
     options = {field.name: getattr(given, field.name) for field in fields(given)}
+    if given.method is None:
+        options["method"] = Settings.method if has_commitment or given.reliability is None else "plan"
     settings = Settings(**check_options(checks, **options))
+    if settings.reliability and settings.budget:
+        raise InputError(
+            "options", [Problem("budget", "A reliability sets the budget. Give only one of them.")]
+        )
+    # In a backtest only the robust methods make a promise.
+    promising = ("plan", "certified") if "perfect" in methods else {*METHODS, GIVEN} - {"paper"}
+    if settings.reliability and settings.method not in promising:
+        fix = "Leave it out, or use the method plan."
+        raise InputError(
+            "options", [Problem("reliability", f"{settings.method} makes no promise here. {fix}")]
+        )
     if settings.margin and settings.method != "deterministic":
         fix = "Leave it out, or use that method."
         raise InputError("options", [Problem("margin", f"Only the deterministic method has one. {fix}")])

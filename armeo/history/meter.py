@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
@@ -58,6 +59,12 @@ class History:
         cached = lru_cache(_CACHED_DAYS)
         self._seen, self._terms = cached(self._count_seen), cached(self._find_terms)
         self._forecast, self._widths = cached(self._find_forecast), cached(self._find_widths)
+
+    @property
+    def digest(self) -> str:
+        digest = hashlib.sha256(self._readings.values.tobytes())
+        digest.update(self._own.values.tobytes() if self._own else b"")
+        return digest.hexdigest()
 
     def forecast(self, start: datetime, steps: int) -> Floats:
         """Raises SeriesError if there is too little to go on."""

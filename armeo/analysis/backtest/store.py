@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import json
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from armeo.core.digests import fingerprint
 from armeo.core.errors import InputError, Problem
 from armeo.core.files import check_writable, explaining_failure, write_atomic, write_directory
 from armeo.core.text import quote_all
+from armeo.plant.data import Plant
 
 Record = dict[str, dict[str, list[Any]]]
 """One day's part of each table, by column, without the date."""
@@ -61,33 +63,36 @@ def days_frame(tables: Iterable[pa.Table]) -> pd.DataFrame:
 
 
 class Journal:
-    """A hidden folder beside `out`, with a file a day. `key` stands for all that the figures depend on."""
+    """A hidden folder beside `out`, with a file a day. `key` stands for the code, options and readings."""
 
     def __init__(self, out: Path, key: str) -> None:
         _check_destination(out)
         target = out.resolve()
         self.out, self.key = out, key
+        self.paths: dict[date, Path] = {}
         self.folder = target.with_name(f".{target.name[:100]}.journal")
 
-    def read(self, day: date) -> Record | None:
+    def read(self, day: date, plant: Plant) -> Record:
+        """Empty unless this very plant's day has been scored before."""
+        self.paths[day] = self.folder / f"{day}_{fingerprint(self.key, repr(plant))}.json"
         try:
-            return json.loads(self._path(day).read_bytes())
+            return json.loads(self.paths[day].read_bytes())
         except (OSError, ValueError):
-            return None
+            return {}
 
     def write(self, day: date, record: Record) -> None:
-        write_atomic(self._path(day), json.dumps(record))
+        write_atomic(self.paths[day], json.dumps(record))
 
-    def publish(self, dates: Sequence[date], days: pd.DataFrame, about: dict[str, Any]) -> None:
+    def publish(self, days: pd.DataFrame, about: dict[str, Any]) -> None:
         """Write the directory. The long tables pass through memory a day at a time."""
         buffers = {name: io.BytesIO() for name in ("operation", "forecasts")}
         writers = {
-            name: pq.ParquetWriter(buffer, as_table(name, dates[0], {}).schema, compression="zstd")
+            name: pq.ParquetWriter(buffer, as_table(name, date.min, {}).schema, compression="zstd")
             for name, buffer in buffers.items()
         }
-        for day in dates:
+        for day, path in self.paths.items():
             with explaining_failure(self.out):
-                record = json.loads(self._path(day).read_bytes())
+                record = json.loads(path.read_bytes())
             for name, writer in writers.items():
                 writer.write_table(as_table(name, day, record))
         for writer in writers.values():
@@ -97,9 +102,6 @@ class Journal:
         _check_destination(self.out)
         write_directory(self.out, files)
         shutil.rmtree(self.folder, ignore_errors=True)
-
-    def _path(self, day: date) -> Path:
-        return self.folder / f"{self.key}_{day}.json"
 
 
 def _check_destination(out: Path) -> None:

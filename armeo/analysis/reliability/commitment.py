@@ -1,0 +1,76 @@
+"""Choose a commitment by what it would have cost with the errors of earlier days."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.average import best_on_average
+from armeo.model.compiled import CompiledPlant
+from armeo.model.evidence import Evidence
+from armeo.model.uncertainty import Days
+
+_SCALES = (0.0, 1.25, 2.0, 3.0, 4.5)
+"""The ranges against which a commitment is tried, in typical errors."""
+_CAUTION = 0.15
+"""What a unit off the promise is worth, against a unit off the mean cost."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A commitment, the scale of the ranges that it was made for, and its cost on each replay."""
+
+    decision: Floats
+    scale: float
+    costs: Floats
+
+    def promise(self, reliability: float) -> float:
+        """The conformal quantile: a day that is like the replays costs no more with that probability."""
+        return float(np.sort(self.costs)[math.ceil(round(reliability * (len(self.costs) + 1), 9)) - 1])
+
+
+def days_needed(reliability: float) -> int:
+    """With fewer, even the dearest day is no conformal quantile."""
+    return math.ceil(round(reliability / (1 - reliability), 6))
+
+
+def replay(compiled: CompiledPlant, evidence: Evidence, decision: Floats, scale: float) -> Trial:
+    recourse = Recourse(compiled.every_day, decision)
+    return Trial(
+        decision, scale, np.array([recourse.relaxed(compiled.days.offsets(day)) for day in evidence.replays])
+    )
+
+
+def trials(
+    compiled: CompiledPlant, evidence: Evidence, reliability: float, tolerance: Tolerance
+) -> list[Trial]:
+    """The commitments that are best for the hardest days of narrow to wide ranges, most promising first."""
+    problem, found = compiled.every_day.forbidding(compiled.forbidden), dict[bytes, Trial]()
+    for scale in _SCALES:
+        hardest = [compiled.days.offsets(day) for day in _hardest_days(evidence.ranges(compiled.days, scale))]
+        if (decision := best_on_average(problem, hardest, tolerance)) is None:
+            break
+        decision = compiled.first_stage(compiled.decisions(decision))
+        if (key := decision.round(9).tobytes()) not in found:
+            found[key] = replay(compiled, evidence, decision, scale)
+
+    def merit(trial: Trial) -> tuple[int, float]:
+        feasible = np.isfinite(trial.costs)
+        mean = np.where(feasible, trial.costs, 0.0) @ evidence.weights
+        return int((~feasible).sum()), mean + _CAUTION * trial.promise(reliability)
+
+    return sorted(found.values(), key=merit)
+
+
+def _hardest_days(days: Days) -> list[Floats]:
+    """High loads with weak sources and, if a low load can do harm, low loads with strong sources."""
+    is_load, is_source = (days.each([s.kind == kind for s in days.series]) > 0 for kind in ("load", "source"))
+    short = np.select([is_load, is_source], [days.high, days.low], days.forecast)
+    spare = np.select([is_load, is_source], [days.low, days.high], days.forecast)
+    may_spill = (is_load & (days.each([s.fall_harms for s in days.series]) > 0) & (spare < short)).any()
+    return [short, spare] if may_spill else [short]

@@ -1,0 +1,54 @@
+"""Plan and operate past days from what was known then, and score them."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+import armeo
+from armeo.commands import add_plant_arguments, tell
+from armeo.commands.solve import add_settings
+from armeo.core.errors import InputError, Problem
+from armeo.core.options import BACKTEST_METHODS
+from armeo.core.text import printable, quote_all
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_plant_arguments(parser, dated=False)
+    parser.add_argument("--from", dest="start", required=True, metavar="DAY", help="the first day")
+    parser.add_argument("--days", required=True, metavar="N", help="how many days")
+    add_settings(parser, BACKTEST_METHODS)
+    parser.add_argument("--out", required=True, metavar="DIR", help="where to write it; a rerun resumes")
+
+
+def run(given: Namespace) -> None:
+    from armeo.plant.overrides import parse_overrides
+
+    names = "reliability", "margin", "budget", "deviation", "gap", "time_limit", "out"
+    options = {name: getattr(given, name) for name in names} | {"set": parse_overrides(given.set)}
+    days = armeo.backtest(given.path, given.start, given.days, given.method, **options, progress=tell)
+    if days["unscored"].notna().all():
+        cause = f"No day could be scored. On the first, {days['date'][0]}: {days['unscored'][0]}"
+        raise InputError(printable(given.path), [Problem("", cause)])
+    _print_summary(days)
+    print(f"wrote {printable(given.out)}")
+
+
+def _print_summary(days: pd.DataFrame) -> None:
+    from armeo.analysis.backtest.summary import summarise
+    from armeo.core.money import Money
+
+    row, scored = summarise(days).iloc[0], days.dropna(subset="cost")
+    money = Money(scored["cost"].tolist())
+    print(f"{row['setting']}: {row['days']} of {len(days)} days scored")
+    if row["unscored"]:
+        print(f"not scored    {quote_all(days['date'][days['cost'].isna()])} (days.parquet says why)")
+    print(f"mean cost     {money(row['mean_cost'])} a day")
+    print(f"shed          {scored['shed'].sum():,.4g} in all, on {(scored['shed'] > 0).sum()} days")
+    if promised := scored["kept"].count():
+        interval = f"95% interval {row['kept_low']:.0%} to {row['kept_high']:.0%}"
+        print(f"mean promise  {money(scored['plan_bound'].mean())} a day")
+        print(f"promise kept  on {scored['kept'].sum()} of {promised} days: {row['kept']:.0%} ({interval})")
