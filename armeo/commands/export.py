@@ -1,4 +1,4 @@
-"""Write a result's plan for the control room, on one page."""
+"""Write a result's plan for the control room, or the MILP behind its lower bound."""
 
 from __future__ import annotations
 
@@ -18,19 +18,29 @@ def add_arguments(parser: ArgumentParser) -> None:
         required=True,
         type=Path,
         metavar="FILE",
-        help="a workbook (.xlsx), a table (.csv) or a page to print (.html)",
+        help="the plan as a workbook (.xlsx), a table (.csv) or a page to print (.html), or the MILP (.mps)",
     )
 
 
 def run(given: Namespace) -> None:
+    write_atomic(given.to, _master(given) if given.to.suffix.lower() == ".mps" else _plan(given))
+    print(f"wrote {printable(str(given.to))}")
+
+
+def _master(given: Namespace) -> str:
+    from armeo.result.master import master_as_mps
+
+    return master_as_mps(armeo.load_result(given.path))
+
+
+def _plan(given: Namespace) -> bytes | str:
     from armeo.report.control_room import control_plan
     from armeo.report.export import WRITERS
 
     write = WRITERS.get(given.to.suffix.lower())
     if write is None:
-        fix = f"End its name with one of {', '.join(WRITERS)}."
+        fix = f"End its name with one of {', '.join(WRITERS)}, .mps."
         raise InputError(
             "options", [Problem("to", f"{quote(given.to.name)} is not a known kind of file. {fix}")]
         )
-    write_atomic(given.to, write(control_plan(armeo.load_result(given.path))))
-    print(f"wrote {printable(str(given.to))}")
+    return write(control_plan(armeo.load_result(given.path)))

@@ -23,6 +23,7 @@ from armeo.result.data import Result
 from armeo.result.schedule import Schedule
 from armeo.result.storage import text_digest
 from armeo.result.stored_run import StoredRun
+from armeo.result.support import support_table
 from armeo.result.tables import day_table, table_of_rows, table_of_series
 
 _CLAIMS = (
@@ -99,6 +100,7 @@ def assemble_result(
         ],
         "gap_tolerance": settings.gap,
         "time_limit": settings.time_limit,
+        "scenarios": len(answer.support.scenarios) if answer.support else 0,
         "margin": settings.margin,
         "plant_digest": text_digest(plant_to_yaml(plant)),
         "versions": _versions(),
@@ -108,6 +110,7 @@ def assemble_result(
         plant,
         summary,
         **StoredRun(compiled, settings.budget, x, answer.plan).tables(),
+        scenarios=support_table(compiled, answer.support),
         worst_case=day_table(compiled.days, worst_day),
         schedule=table_of_series("schedule", steps, ((day, *line) for day in lines for line in lines[day])),
         coupling=table_of_series(

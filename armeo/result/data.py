@@ -29,6 +29,7 @@ class Result:
     iterations: pd.DataFrame = field(repr=False)
     decisions: pd.DataFrame = field(repr=False)
     allowances: pd.DataFrame = field(repr=False)
+    scenarios: pd.DataFrame = field(repr=False)
     samples: pd.DataFrame | None = field(default=None, repr=False)
     deterministic_samples: pd.DataFrame | None = field(default=None, repr=False)
 

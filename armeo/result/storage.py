@@ -28,7 +28,7 @@ from armeo.result.tables import COLUMNS, SOLVE_AGAIN, table_of_rows
 
 TABLES = tuple(COLUMNS)
 _OPTIONAL = ("samples", "deterministic_samples")
-_SINCE_THE_FIRST_RELEASE = ("decisions", "allowances")
+_SINCE_THE_FIRST_RELEASE = ("decisions", "allowances", "scenarios")
 _OURS = {"summary.json", "plant.yaml", ".snakemake_timestamp", *(f"{name}.parquet" for name in TABLES)}
 _NUMBERS = ("budget", "deviation", "cost", "forecast_cost", "gap_tolerance", "seconds")
 _NUMBERS_OR_NULL = ("lower_bound", "upper_bound", "plan_bound", "gap", "budget_price")

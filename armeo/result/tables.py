@@ -36,6 +36,7 @@ COLUMNS = {
         "layout kind name quantity",
         **dict.fromkeys(["least", "most", "reserve_below", "reserve_above"], "float64"),
     ),
+    "scenarios": {"scenario": "int64", **_per_step("prices kind layout carrier", value="float64")},
     "iterations": {
         **{"iteration": "int64", "stage": "str"},
         **dict.fromkeys(["lower_bound", "upper_bound", "worst_cost", "gap", "seconds"], "float64"),
@@ -68,7 +69,7 @@ def series_of_table(table: pd.DataFrame, column: str) -> dict[Any, Floats]:
     return {key: group[column].to_numpy(float) for key, group in groups}
 
 
-def check_fit(name: str, table: pd.DataFrame, keys: Iterable[tuple[str, ...]], steps: int) -> None:
+def check_fit(name: str, table: pd.DataFrame, keys: Iterable[tuple[Any, ...]], steps: int) -> None:
     """Refuse a table that does not hold finite values, once, for each of the plant's `keys` and steps."""
     place = list(table.columns).index("step") + 1
     found = Counter(table.iloc[:, :place].itertuples(index=False, name=None))
@@ -89,3 +90,14 @@ def day_of_table(days: Days, table: pd.DataFrame, column: str = "value") -> Floa
     check_fit("worst_case", table, keys, days.forecast.shape[1])
     values = series_of_table(table, column)
     return np.array([values[key] for key in keys]).reshape(days.forecast.shape)
+
+
+def days_of_table(name: str, days: Days, table: pd.DataFrame) -> list[Floats]:
+    """Of a table whose columns are a day's number from 1, kind, layout, carrier, step and value."""
+    keys, numbers = (
+        [(s.kind, s.layout, s.carrier) for s in days.series],
+        range(1, table.iloc[:, 0].nunique() + 1),
+    )
+    check_fit(name, table, [(number, *key) for number in numbers for key in keys], days.forecast.shape[1])
+    values = series_of_table(table, "value")
+    return [np.array([values[number, *key] for key in keys]) for number in numbers]

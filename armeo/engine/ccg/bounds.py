@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from armeo.engine.ccg.master import Master
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision
+from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision, Support
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 
@@ -18,6 +21,7 @@ class Bracket:
         self.scenarios: list[Floats] = []
         """All that any master has been given."""
         self.lower = -math.inf
+        self.support: Support | None = None
 
     @property
     def best(self) -> Candidate | None:
@@ -65,10 +69,17 @@ class Bracket:
         """A lower bound this high closes the gap."""
         return self.upper - 0.999 * self.tolerance.slack(self.upper) if self.upper < math.inf else math.inf
 
-    def raise_lower(self, master: Solution) -> None:
-        if master.bound == math.inf:
+    def raise_lower(self, found: Solution, master: Master) -> None:
+        """`master` is of the problem itself, or of the one that is hedged against its prices."""
+        if found.bound == math.inf:
             raise NoFeasibleDecision(self.scenarios)
-        self.lower = max(self.lower, master.bound)
+        if found.bound <= self.lower:
+            return
+        scenarios, is_hedged = np.array(master.scenarios), master.problem is not self.problem
+        if is_hedged:
+            lifted, scenarios = scenarios, np.zeros((len(scenarios), len(self.problem.uncertainty)))
+            scenarios[:, ~self.problem.is_price] = lifted[:, :-1]
+        self.lower, self.support = found.bound, Support(list(scenarios), is_hedged)
 
     def candidate(self, decision: Floats) -> Candidate:
         return self.candidates.setdefault(decision.round(9).tobytes(), Candidate(decision))

@@ -18,6 +18,7 @@ from armeo.engine.problem.outcome import (
     Plan,
     Report,
     Status,
+    Support,
 )
 from armeo.engine.problem.two_stage import TwoStageProblem
 
@@ -67,4 +68,5 @@ def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, 
         clock.check()
     except Stopped:
         status = Status.stopped_by(clock)
-    return Outcome(Status.OPTIMAL if best and tolerance.closed(lower, best.upper) else status, best, lower)
+    status = Status.OPTIMAL if best and tolerance.closed(lower, best.upper) else status
+    return Outcome(status, best, lower, Support([forecast]))

@@ -27,7 +27,7 @@ def generate_with_switches(run: Run) -> Progress:
                 return
             start, unknown = run.latest.decision if run.latest else None, [None] * len(master.scenarios)
             found = master.solve_milp(run.fine, start, unknown, node_limit=WORK.exact_nodes * run.effort)
-            bracket.raise_lower(found)
+            bracket.raise_lower(found, master)
             yield "modes", math.nan
             assert found.values is not None
             candidate = run.latest = run.examine(found.values)

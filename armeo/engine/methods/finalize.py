@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 from armeo.engine.ccg.master import Master
@@ -10,7 +11,7 @@ from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Solution, SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision, Outcome, Plan, Status
+from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision, Outcome, Plan, Status, Support
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 DAY_GAP = 2.5e-4
@@ -29,6 +30,7 @@ class Answer:
     recourse: Floats
     forecast_cost: float
     forecast_recourse: Floats
+    support: Support | None
 
 
 def with_fallback(problem: TwoStageProblem, outcome: Outcome) -> Outcome:
@@ -45,7 +47,9 @@ def with_fallback(problem: TwoStageProblem, outcome: Outcome) -> Outcome:
         found = master.solve_milp(loose, None, [None], node_limit=0)
     if found.values is None:
         raise NoFeasibleDecision(master.scenarios)
-    return Outcome(outcome.status, Candidate(found.values), max(outcome.lower, found.bound))
+    if found.bound > outcome.lower:
+        outcome = replace(outcome, lower=found.bound, support=Support(master.scenarios))
+    return replace(outcome, best=Candidate(found.values))
 
 
 def settle(problem: TwoStageProblem, outcome: Outcome, tolerance: Tolerance) -> Answer | None:
@@ -90,4 +94,5 @@ def settle(problem: TwoStageProblem, outcome: Outcome, tolerance: Tolerance) -> 
         worst.values,
         usual.value,
         usual.values,
+        outcome.support if lower > -math.inf else None,
     )

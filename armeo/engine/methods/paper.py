@@ -11,7 +11,15 @@ from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.problem.outcome import Candidate, Iteration, NoFeasibleDecision, Outcome, Report, Status
+from armeo.engine.problem.outcome import (
+    Candidate,
+    Iteration,
+    NoFeasibleDecision,
+    Outcome,
+    Report,
+    Status,
+    Support,
+)
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.engine.subproblem.bcd import descend
 
@@ -28,9 +36,9 @@ def solve_paper(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, re
             best.meet(cost, scenario)
             report(Iteration("descent", lower, math.inf, best.worst, clock.elapsed))
             if cost <= value + tolerance.slack(value) or not master.add(scenario):
-                return Outcome(Status.CONVERGED, best, lower)
+                return Outcome(Status.CONVERGED, best, lower, Support(master.scenarios))
     except Stopped:
-        return Outcome(Status.stopped_by(clock), best, lower)
+        return Outcome(Status.stopped_by(clock), best, lower, Support(master.scenarios))
 
 
 def _solve_master(

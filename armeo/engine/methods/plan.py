@@ -24,7 +24,7 @@ def _bound_from_below(run: Run) -> Progress:
     run.add_scenario(run.master, best.scenarios[-1] if best else run.problem.uncertainty.forecast)
     nodes = 0 if run.is_large else WORK.few_nodes
     start = best.decision if best else None
-    run.bracket.raise_lower(run.master.search(run.fine, nodes, start, run.bracket.enough_lower))
+    run.bracket.raise_lower(run.master.search(run.fine, nodes, start, run.bracket.enough_lower), run.master)
     yield "master", math.nan
 
 

@@ -28,7 +28,7 @@ def relax_first_stage(run: Run) -> Progress:
                 break
         if not run.add_scenario(trial, scenario):
             break
-        bracket.raise_lower(found := trial.solve_relaxed())
+        bracket.raise_lower(found := trial.solve_relaxed(), trial)
         decision, binding = found.values, trial.binding()
     for lifted in binding:
         run.master.add(lifted)
@@ -42,7 +42,7 @@ def generate_scenarios(run: Run) -> Progress:
         goal, start = _master_goal(run, run.fine), bracket.promising_decision
         if run.tree_suffices:
             found = run.master.search(goal, 0 if run.is_large else run.nodes, start, bracket.enough_lower)
-            bracket.raise_lower(found)
+            bracket.raise_lower(found, run.master)
             start = start if found.values is None else found.values
             run.tree_suffices = bracket.closed or _master_goal(run, finest).closed(found.bound, found.value)
         if not run.tree_suffices:
@@ -54,7 +54,7 @@ def generate_scenarios(run: Run) -> Progress:
             goal, columns = _master_goal(run, finest), columns + run.master.program.column_count
             nodes = WORK.master_nodes * run.effort
             found = run.master.solve_milp(goal, start, node_limit=nodes, enough_bound=bracket.enough_lower)
-            bracket.raise_lower(found)
+            bracket.raise_lower(found, run.master)
         yield "master", math.nan
         if found.values is None:
             return

@@ -74,7 +74,8 @@ class Run:
                 self.examine(best.decision, prove=best.plan is None)
         except Stopped:
             otherwise = Status.stopped_by(self.clock)
-        return Outcome(Status.OPTIMAL if bracket.closed else otherwise, bracket.best, bracket.lower)
+        status = Status.OPTIMAL if bracket.closed else otherwise
+        return Outcome(status, bracket.best, bracket.lower, bracket.support)
 
     def examine(self, decision: Floats, prove: bool | None = None) -> Candidate:
         """Search for the decision's worst scenario from the corners that bind, and prove a plan for it.

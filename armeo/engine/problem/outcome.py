@@ -78,11 +78,21 @@ class Candidate:
 
 
 @dataclass(frozen=True)
+class Support:
+    """The scenarios of the master that proved a lower bound. Its optimum is at least that bound."""
+
+    scenarios: list[Floats]
+    at_worst_prices: bool = False
+    """Switches are then relaxed, and each scenario's own prices are ignored. Otherwise they are binary."""
+
+
+@dataclass(frozen=True)
 class Outcome:
     status: Status
     best: Candidate | None
     """None only if the clock ran out before any decision was found."""
     lower: float
+    support: Support | None = None
 
 
 class NoFeasibleDecision(Exception):
