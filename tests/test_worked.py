@@ -1,11 +1,13 @@
-"""The plants of data/worked.yaml, whose optima are worked out by hand."""
+"""The plants of data/worked.yaml and worked_keys.yaml, whose optima are worked out by hand."""
 
 import pytest
+import yaml
 
 import armeo
 from armeo.analysis.audit import audit_cost
-from tests.cases import WORKED, assert_verifies, saved, site, solved, worked
+from tests.cases import DATA, WORKED, assert_verifies, saved, site, solved, worked
 
+WORKED_KEYS = yaml.safe_load((DATA / "worked_keys.yaml").read_text("utf-8"))
 CERTAIN = [name for name, case in WORKED.items() if "budget" not in case]
 
 
@@ -19,6 +21,20 @@ def test_the_bounds_close_around_the_optimum(name, tmp_path):
     assert result.upper_bound - result.lower_bound <= 1e-3 * abs(result.upper_bound) + noise
     assert result.cost == pytest.approx(optimum, rel=1e-3, abs=noise)
     assert result.cost <= result.upper_bound <= result.plan_bound
+    assert_verifies(saved(result, tmp_path))
+
+
+@pytest.mark.parametrize("name", WORKED_KEYS)
+def test_each_key_closes_around_its_optimum_and_the_plan_reaches_its_bound(name, tmp_path):
+    case = WORKED_KEYS[name]
+    optimum, plan_bound = case["optimum"], case.get("plan_bound", case["optimum"])
+
+    result = armeo.solve(armeo.load_plant(case["plant"]), case.get("budget", 0), case.get("deviation", 0))
+
+    assert result.status == "optimal"
+    assert 0.999 * optimum <= result.lower_bound <= optimum + 1e-6
+    assert optimum - 1e-6 <= result.upper_bound <= 1.001 * optimum
+    assert plan_bound - 1e-6 <= result.plan_bound <= 1.001 * plan_bound
     assert_verifies(saved(result, tmp_path))
 
 

@@ -20,7 +20,7 @@ from benchmarks.records import Record, Row, Target
 from benchmarks.threads import use_one_thread
 from benchmarks.tolerances import DETERMINISTIC_GAP
 
-EXAMPLE = ROOT / "examples" / "dairy.yaml"
+EXAMPLE = ROOT / "examples" / "paper_mill.yaml"
 POINT, GAP = (24, 0.1), 0.005
 
 

@@ -17,6 +17,7 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.model.draws import DRAWS
 from armeo.result.stored_run import StoredRun
 from tests.cases import MIXED_SITE, SUNLIT_TANK, saved, site, site_mapping, solved, worked
+from tests.oracle.commitments import Commitment
 from tests.oracle.dispatch import Dispatch
 
 
@@ -104,7 +105,7 @@ def test_foresight_is_within_its_tolerance_of_the_best_of_all_mode_patterns(draw
     result = solved("mixed", 2.5, 0.2)
     keys = [(row.kind, row.layout, row.carrier, row.step - 1) for row in result.worst_case.itertuples()]
     oracle = Dispatch(site_mapping(MIXED_SITE, steps=3, step_hours=0.5), keys)
-    commitment = [(("site", "engine"), list(result.commitment["on"]))]
+    commitment = Commitment(on=[(("site", "engine"), tuple(result.commitment["on"]))])
     days = [day["value"] for day in sample_days(result, draws, 20, 0)]
     unit_costs, flows = oracle.solve(commitment, oracle.mode_patterns(), days)
     exact = result.summary["commitment_cost"] + np.nanmin((flows * unit_costs[:, None]).sum(axis=2), axis=1)

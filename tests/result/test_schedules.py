@@ -1,11 +1,9 @@
-"""What is written obeys the plant, by a check that shares no model code with ARMEO."""
+"""What is written obeys the plant, by the equations of `verify`, which share no code with the model."""
 
-import pandas as pd
 import pytest
 
 import armeo
-from tests.cases import WORKED, assert_verifies, saved, site, solved
-from tests.result.written import Written
+from tests.cases import assert_verifies, saved, site, solved
 
 SMALL = ["hubs_in_series", "storage_at_both_ports", "two_voltage_chps", "two_voltage_loads"]
 RUNS = [
@@ -19,16 +17,6 @@ RUNS = [
 ]
 
 
-def check_written(result, parent):
-    directory = saved(result, parent)
-    for day in ("forecast", "worst"):
-        written = Written(directory, result.plant, day)
-        written.check()
-        written.check_membership()
-    written.check_plan()
-    return directory
-
-
 def line(result, quantity):
     return result.schedule.query("day == 'worst' and quantity == @quantity")["value"].tolist()
 
@@ -36,23 +24,7 @@ def line(result, quantity):
 @pytest.mark.parametrize("method", ["certified", "paper"])
 @pytest.mark.parametrize(("name", "budget", "deviation"), RUNS)
 def test_an_examples_schedules_keep_every_equation(name, budget, deviation, method, tmp_path):
-    assert_verifies(check_written(solved(name, budget, deviation, method), tmp_path))
-
-
-@pytest.mark.parametrize("name", WORKED)
-def test_a_worked_cases_schedules_keep_every_equation(name, tmp_path):
-    check_written(solved(name), tmp_path)
-
-
-def test_the_check_notices_a_wrong_flow(tmp_path):
-    result = solved("mixed", 2.5, 0.2)
-    file = saved(result, tmp_path) / "schedule.parquet"
-    table = pd.read_parquet(file)
-    table.loc[table["quantity"] == "supply", "value"] *= 0.999
-    table.to_parquet(file)
-
-    with pytest.raises(AssertionError):
-        Written(file.parent, result.plant, "worst").check()
+    assert_verifies(saved(solved(name, budget, deviation, method), tmp_path))
 
 
 def test_factors_coupling_and_co2_by_hand():
@@ -90,7 +62,7 @@ def test_a_storage_with_no_binary_modes_never_runs_both_ways(efficiency, vent, b
         steps=3,
     )
 
-    assert_verifies(check_written(armeo.solve(plant, budget, 0.2), tmp_path))
+    assert_verifies(saved(armeo.solve(plant, budget, 0.2), tmp_path))
 
 
 def test_shed_and_surplus_are_reported_with_where_and_when():

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import armeo
-from armeo.analysis.verify.equations import Day
+from armeo.analysis.verify.equations import Commitment, Day
 from armeo.analysis.verify.membership import ranges
 from armeo.cli import main
 from armeo.engine.lp.clock import Clock
@@ -251,7 +251,7 @@ def test_a_huge_source_does_not_hide_a_broken_balance():
     }
     schedule = {("site", *key, q): np.array([v], float) for key in rows for q, v in rows[key].items()}
 
-    day = Day(plant, {}, values, schedule)
+    day = Day(plant, Commitment({}, {}, {}), values, schedule)
 
     assert day.faults == ["the balance of output heat in site is broken in step 1"]
     assert day.cost == 9

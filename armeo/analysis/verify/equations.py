@@ -6,76 +6,52 @@ Nothing here comes from the model that was solved, so a fault in that model show
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
+from armeo.analysis.verify import devices
 from armeo.analysis.verify.membership import Values
-from armeo.analysis.verify.rules import Faults, Rules, follows, where
+from armeo.analysis.verify.rules import Faults, Rules, Term, follows
 from armeo.engine.lp.sparse import Floats
-from armeo.plant.data import Converter, Input, Output, Plant, Source, Storage
+from armeo.plant.data import Batch, Converter, FlexibleLoad, Input, Output, Plant, Source, Storage
 
-_FLOWS = ("load", "input", "charge", "discharge", "supply", "sale")
-
-
-def check_minimum_times(plant: Plant, on: Values) -> Faults:
-    """Each unbroken run lasts its minimum, but for the last, which the horizon cuts off."""
-    for (layout, name), states in on.items():
-        unit = plant.layouts[layout].converters[name]
-        spells = [(unit.initially_on, unit.initial_hours), *((s > 0, plant.time.step_hours) for s in states)]
-        runs = [(state, sum(hours for _, hours in run)) for state, run in groupby(spells, lambda s: s[0])]
-        for state, hours in runs[:-1]:
-            if hours < (unit.min_up_hours if state else unit.min_down_hours) - 1e-9:
-                yield f"{name} in {layout} stays {'on' if state else 'off'} for only {hours:g} h"
+_FLOWS = ("load", "input", "charge", "discharge", "supply", "sale", "intake")
 
 
-def commitment_cost(plant: Plant, on: Values) -> float:
-    cost = 0.0
-    for (layout, name), states in on.items():
-        unit = plant.layouts[layout].converters[name]
-        change = np.diff(states, prepend=float(unit.initially_on))
-        cost += unit.startup_cost * (change > 0).sum()
-        cost += unit.running_cost * plant.time.step_hours * states.sum()
-    return float(cost)
+class Commitment(NamedTuple):
+    """What is fixed a day ahead, each by layout and name."""
 
+    on: Values
+    starts: Values
+    nominations: Values
 
-def check_storage(
-    rules: Rules, what: str, store: Storage, hours: float, charge: Floats, discharge: Floats
-) -> Faults:
-    """Its rates and modes, and the levels that these flows lead to."""
-    for mode, flow, rate in (("charge", charge, store.charge), ("discharge", discharge, store.discharge)):
-        yield from rules.within(f"{mode} of {what}", flow, rate.min * (flow > rules.trickle), rate.max)
-    yield from where(f"charge of {what} meets a discharge", np.minimum(charge, discharge) > rules.trickle)
-    # Measured from the initial level, so that a huge storage hides nothing.
-    energy = store.energy
-    gained = levels(store, hours, charge, discharge) - energy.initial
-    drift = Rules(rules.flow * max(1.0, hours * len(charge)))
-    yield from drift.within(
-        f"level of {what}", gained, energy.min - energy.initial, energy.max - energy.initial
-    )
-    yield from drift.within(f"the last level of {what}", gained[-1], 0.0, 0.0)
+    def faults(self, plant: Plant) -> Faults:
+        for (layout, name), on in self.on.items():
+            unit = plant.layouts[layout].converters[name]
+            yield from devices.check_minimum_times(f"{name} in {layout}", unit, plant.time.step_hours, on)
+        for (layout, name), start in self.starts.items():
+            yield from devices.check_start(f"{name} in {layout}", plant.layouts[layout].batches[name], start)
 
-
-def levels(store: Storage, hours: float, charge: Floats, discharge: Floats) -> Floats:
-    net = hours * (store.charge.efficiency * charge - discharge / store.discharge.efficiency - store.loss)
-    level, found = store.energy.initial, []
-    for gain in net:
-        level = (1 - store.loss_rate) ** hours * level + gain
-        found.append(level)
-    return np.array(found)
+    def cost(self, plant: Plant) -> float:
+        units = [(plant.layouts[layout].converters[name], on) for (layout, name), on in self.on.items()]
+        costs = [devices.switching_costs(unit, plant.time.step_hours, on) for unit, on in units]
+        return float(sum(term.sum() for terms in costs for term in terms.values()))
 
 
 class Day:
-    """One day's schedule, held against the plant, the commitment `on` and that day's `values`.
+    """One day's schedule, held against the plant, the commitment and that day's `values`.
 
-    It has its `faults`, its `costs` term by term, its `totals` and its `coupling` matrices.
+    It has its `faults`, its `costs` by kind, its `totals` and its `coupling` matrices.
     """
 
-    def __init__(self, plant: Plant, on: Values, values: Values, schedule: Values) -> None:
-        self.plant, self.on, self.values, self.schedule = plant, on, values, schedule
+    def __init__(self, plant: Plant, commitment: Commitment, values: Values, schedule: Values) -> None:
+        self.plant, self.commitment, self.values, self.schedule = plant, commitment, values, schedule
         self.hours, self.zero = plant.time.step_hours, np.zeros(plant.time.steps)
         self.rules = Rules.beside(row for key, row in schedule.items() if key[-1] in _FLOWS)
-        self.costs = [np.array([commitment_cost(plant, on)])]
+        self.costs: dict[str, float] = defaultdict(float)
+        self.turnover = 0.0
+        """The money that changes hands, either way."""
         self.totals = {"co2": 0.0, "shed": 0.0, "surplus": 0.0}
         self.coupling: Values = {}
         self._ports: dict[tuple[str, str, str], list[Floats]] = defaultdict(list)
@@ -84,12 +60,11 @@ class Day:
 
     @property
     def cost(self) -> float:
-        return float(sum(term.sum() for term in self.costs))
+        return sum(self.costs.values())
 
-    @property
-    def turnover(self) -> float:
-        """The money that changes hands, either way."""
-        return float(sum(np.abs(term).sum() for term in self.costs))
+    def _pay(self, kind: str, amounts: Term) -> None:
+        self.costs[kind] += float(np.sum(amounts))
+        self.turnover += float(np.abs(amounts).sum())
 
     def _row(self, *key: str) -> Floats:
         self._unread.discard(key)
@@ -106,6 +81,10 @@ class Day:
                 yield from self._storage(name, key, store)
             for key, source in layout.sources.items():
                 yield from self._source(name, key, source)
+            for key, load in layout.flexible_loads.items():
+                yield from self._flexible_load(name, key, load)
+            for key, batch in layout.batches.items():
+                yield from self._batch(name, key, batch)
             for carrier in layout.output_carriers:
                 yield from self._output(name, carrier, layout.outputs.get(carrier, Output()))
         for (side, name, carrier), terms in self._ports.items():
@@ -125,29 +104,59 @@ class Day:
         yield from self.rules.within(what, flow, inlet.min, inlet.max)
         if inlet.price is not None:
             yield from self._given(place, "price", "price")
-            self.costs.append(self.hours * self.values["price", layout, carrier] * flow)
+            self._pay("purchase", self.hours * self.values["price", layout, carrier] * flow)
+        if inlet.fee is not None:
+            yield from follows(f"fee of {what}", self._row(*place, "fee"), np.array(inlet.fee))
+            self._pay("fee", self.hours * flow * inlet.fee)
         if inlet.co2:
             co2 = inlet.co2 * self.hours * flow
             yield from follows(f"co2 of {what}", self._row(*place, "co2"), co2)
             self.totals["co2"] += co2.sum()
+            self._pay("co2", self.plant.co2_price * co2)
+        if charge := inlet.demand_charge:
+            peak = np.maximum.accumulate(np.maximum(flow, charge.peak_so_far))
+            yield from self.rules.sum_is_zero(f"peak of {what}", self._row(*place, "peak"), -peak)
+            self._pay("demand_charge", charge.price * (peak[-1] - charge.peak_so_far))
+        if fees := inlet.nomination:
+            announced = self.commitment.nominations[layout, carrier]
+            short, long = np.maximum(flow - announced, 0), np.maximum(announced - flow, 0)
+            yield from self.rules.within(f"nomination of {what}", announced)
+            for quantity, power in (("nomination", announced), ("short", short), ("long", long)):
+                yield from self.rules.sum_is_zero(
+                    f"{quantity} of {what}", self._row(*place, quantity), -power
+                )
+            self._pay("nomination", self.hours * (short * fees.short_fee + long * fees.long_fee))
 
     def _converter(self, layout: str, name: str, unit: Converter) -> Faults:
         place, what = (layout, "converter", name), f"{name} in {layout}"
-        intake, on = self._row(*place, unit.input, "input"), self.on[layout, name] if unit.committed else 1.0
+        on = self.commitment.on[layout, name] if unit.committed else self.zero + 1
+        intake, (least, most) = self._row(*place, unit.input, "input"), unit.input_range
+        outputs = {carrier: self._row(*place, carrier, "output") for carrier in unit.carriers}
         self._ports["input", layout, unit.input].append(-intake)
-        self.costs.append(self.hours * unit.variable_cost * intake)
-        most = unit.max * np.array(unit.available or 1.0)
-        yield from self.rules.within(f"input of {what}", intake, unit.min * on, most * on)
+        self._pay("variable", self.hours * unit.variable_cost * intake)
+        for kind, amounts in devices.switching_costs(unit, self.hours, on).items():
+            self._pay(kind, amounts)
+        yield from self.rules.within(
+            f"input of {what}", intake, least * on, most * on * (unit.available or 1.0)
+        )
+        yield from devices.check_ramps(self.rules, what, unit, self.hours, on, intake, intake)
+        if unit.points:
+            yield from devices.check_points(self.rules, what, unit, on, [intake, *outputs.values()])
 
         rivals = [key for key, u in self.plant.layouts[layout].converters.items() if u.input == unit.input]
         total = sum((self._row(layout, "converter", key, unit.input, "input") for key in rivals), self.zero)
         share = np.divide(intake, total, out=self.zero + 1 / len(rivals), where=total > 0)
         stated = self._row(*place, unit.input, "dispatch_factor")
         yield from follows(f"dispatch_factor of {what}", stated, share, 1e-9)
-        for carrier, efficiency in unit.outputs.items():
-            output = self._row(*place, carrier, "output")
+        for carrier, output in outputs.items():
             self._ports["output", layout, carrier].append(output)
-            yield from self.rules.sum_is_zero(f"the {carrier} output of {what}", output, -efficiency * intake)
+            efficiency = np.array([unit.efficiency(carrier, step) for step in range(len(on))])
+            if unit.points:
+                np.divide(output, intake, out=efficiency, where=intake > 0)
+            else:
+                yield from self.rules.sum_is_zero(
+                    f"the {carrier} output of {what}", output, -efficiency * intake
+                )
             cell = layout, carrier, unit.input
             self.coupling[cell] = self.coupling[cell] + efficiency * share
 
@@ -158,9 +167,37 @@ class Day:
             for quantity in ("charge", "discharge", "level")
         )
         self._ports[store.port, layout, store.carrier] += [discharge, -charge]
-        yield from check_storage(self.rules, what, store, self.hours, charge, discharge)
-        drift = Rules(self.rules.flow * max(1.0, self.hours * len(level)))
-        yield from drift.sum_is_zero(f"level of {what}", level - levels(store, self.hours, charge, discharge))
+        reached, energies = (
+            devices.levels(store, self.hours, charge, discharge),
+            self.rules.over(self.plant.time),
+        )
+        yield from devices.check_modes(self.rules, what, store, charge, discharge)
+        yield from devices.check_levels(self.rules, what, store, self.plant.time, reached)
+        yield from energies.sum_is_zero(f"level of {what}", level - reached)
+        if store.energy.shortfall_cost is not None:
+            short = self._row(layout, "storage", name, store.carrier, "shortfall")
+            missing = np.append(self.zero[1:], max(store.energy.final_level.min - reached[-1], 0))
+            yield from energies.sum_is_zero(f"shortfall of {what}", short, -missing)
+            self._pay("shortfall", store.energy.shortfall_cost * short)
+
+    def _flexible_load(self, layout: str, name: str, load: FlexibleLoad) -> Faults:
+        intake, skipped = (
+            self._row(layout, "flexible_load", name, load.carrier, q) for q in ("intake", "skipped")
+        )
+        self._ports["output", layout, load.carrier].append(-intake)
+        self._pay("skipped", (load.skip_cost or 0.0) * skipped)
+        return devices.check_flexible(
+            self.rules, f"{name} in {layout}", load, self.plant.time, intake, skipped
+        )
+
+    def _batch(self, layout: str, name: str, batch: Batch) -> Faults:
+        what, start = f"{name} in {layout}", self.commitment.starts[layout, name]
+        yield from follows(f"start of {what}", self._row(layout, "batch", name, "", "start"), start)
+        for carrier, powers in batch.loads.items():
+            intake = self._row(layout, "batch", name, carrier, "intake")
+            self._ports["output", layout, carrier].append(-intake)
+            taken = np.convolve(start, powers)[: len(start)]
+            yield from self.rules.sum_is_zero(f"the {carrier} intake of {what}", intake, -taken)
 
     def _source(self, layout: str, name: str, source: Source) -> Faults:
         place = layout, "source", name, source.carrier
@@ -184,15 +221,16 @@ class Day:
             terms.append(-sale)
             yield from self._given(place, "sale_price", "sell")
             yield from self.rules.within(f"sale of {what}", sale, most=port.sell.max)
-            self.costs.append(-self.hours * self.values["sell", layout, carrier] * sale)
+            self._pay("sale", -self.hours * self.values["sell", layout, carrier] * sale)
         if port.shed_cost is not None:
             load = self.values["load", layout, carrier]
             shed, surplus = self._row(*place, "shed"), self._row(*place, "surplus")
             terms += [shed, -surplus, -load]
             yield from self._given(place, "load", "load")
-            yield from self.rules.within(f"shed of {what}", shed, most=load)
+            yield from self.rules.within(f"shed of {what}", shed, most=0.0 if port.must_serve else load)
             yield from self.rules.within(f"surplus of {what}", surplus)
             surplus_cost = port.shed_cost if port.vent_cost is None else port.vent_cost
-            self.costs += [self.hours * port.shed_cost * shed, self.hours * surplus_cost * surplus]
+            self._pay("shed", self.hours * port.shed_cost * shed)
+            self._pay("surplus", self.hours * surplus_cost * surplus)
             self.totals["shed"] += self.hours * shed.sum()
             self.totals["surplus"] += self.hours * surplus.sum() * (port.vent_cost is None)

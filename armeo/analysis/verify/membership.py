@@ -9,7 +9,7 @@ import numpy as np
 
 from armeo.analysis.verify.rules import Faults, where
 from armeo.engine.lp.sparse import Floats
-from armeo.plant.data import Plant, Series
+from armeo.plant.data import Input, Output, Plant, Sale, Series, Source
 
 Values = dict[tuple[str, ...], Floats]
 """A series for each set of labels. A day's labels are kind, layout and name."""
@@ -24,23 +24,25 @@ class Range(NamedTuple):
 
 def ranges(plant: Plant, deviation: float) -> dict[tuple[str, ...], Range]:
     found = {}
-    for key, series, uncertainty in _series(plant):
+    for key, series, part in _series(plant):
         if series is not None:
-            width = deviation * uncertainty * np.abs(series)
-            found[key] = Range(np.array(series), width, width)
+            forecast = np.array(series)
+            width = deviation * part.uncertainty * np.abs(forecast)
+            below = width if part.low is None else forecast - part.low
+            found[key] = Range(forecast, below, width if part.high is None else part.high - forecast)
     return found
 
 
-def _series(plant: Plant) -> Iterator[tuple[tuple[str, ...], Series | None, float]]:
+def _series(plant: Plant) -> Iterator[tuple[tuple[str, ...], Series | None, Input | Source | Output | Sale]]:
     for name, layout in plant.layouts.items():
         for carrier, inlet in layout.inputs.items():
-            yield ("price", name, carrier), inlet.price, inlet.uncertainty
+            yield ("price", name, carrier), inlet.price, inlet
         for key, source in layout.sources.items():
-            yield ("source", name, key), source.available, source.uncertainty
+            yield ("source", name, key), source.available, source
         for carrier, port in layout.outputs.items():
-            yield ("load", name, carrier), port.load, port.uncertainty
+            yield ("load", name, carrier), port.load, port
             if port.sell:
-                yield ("sell", name, carrier), port.sell.price, port.sell.uncertainty
+                yield ("sell", name, carrier), port.sell.price, port.sell
 
 
 def check_membership(limits: dict[tuple[str, ...], Range], budget: float, day: Values) -> Faults:
@@ -54,3 +56,15 @@ def check_membership(limits: dict[tuple[str, ...], Range], budget: float, day: V
         spent += (move[width > 0] / width[width > 0]).sum()
     if spent > budget + 1e-6:
         yield f"it spends a budget of {spent:g}"
+
+
+def spendable(plant: Plant, limits: dict[tuple[str, ...], Range], budget: float) -> Floats:
+    """The most that harmful moves of loads and sources can have spent by the end of each step."""
+    reach = np.zeros(plant.time.steps)
+    for (kind, layout, name), (forecast, below, above) in limits.items():
+        fall = np.divide(np.minimum(below, forecast), below, out=0 * below, where=below > 0)
+        if kind == "source":
+            reach += fall
+        elif kind == "load":
+            reach += np.maximum(above > 0, fall * (plant.layouts[layout].outputs[name].vent_cost != 0))
+    return np.minimum(np.cumsum(reach), budget)

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from statistics import median_low
 
 import numpy as np
+from numpy.typing import NDArray
 
 from armeo.core.text import steps_in_words
 from armeo.engine.lp.sparse import Floats, Mask
+from armeo.plant.data import Time
 
 Faults = Iterator[str]
-Term = Floats | float
+Term = NDArray[np.floating] | float
 
 _SHARE_OF_TERMS = 1e-7
 _SHARE_OF_FLOW = 2e-6
@@ -32,6 +34,10 @@ class Rules:
     @property
     def trickle(self) -> float:
         return _SHARE_OF_FLOW * self.flow
+
+    def over(self, time: Time) -> Rules:
+        """For energies, in which a trickle adds up."""
+        return Rules(self.flow * max(1.0, time.steps * time.step_hours))
 
     def passes(self, value: Term, limit: Term) -> Mask:
         return ~np.less_equal(value, limit + self.trickle + _SHARE_OF_TERMS * np.abs(value))

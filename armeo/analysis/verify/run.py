@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from armeo.analysis.verify.equations import Day, check_minimum_times, check_storage, commitment_cost
-from armeo.analysis.verify.membership import Values, check_membership, ranges
+from armeo.analysis.verify.allowances import Allowance, PlanCheck
+from armeo.analysis.verify.equations import Commitment, Day
+from armeo.analysis.verify.membership import Values, check_membership, ranges, spendable
 from armeo.analysis.verify.rules import Faults, follows
 from armeo.core.errors import ArmeoError
 from armeo.core.text import printable
@@ -22,6 +23,7 @@ from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.separation import Pricer
 from armeo.result.assemble import claims_digest
 from armeo.result.data import Result, load_result
+from armeo.result.schedule import Schedule
 from armeo.result.stored_run import StoredRun
 from armeo.result.tables import check_fit, day_of_table, series_of_table
 
@@ -57,44 +59,53 @@ def verify_directory(directory: Path) -> Iterator[str]:
     )
 
 
+def commitment_of(result: Result) -> Commitment:
+    on, others = _read(result, "commitment", "on"), _read(result, "decisions", "value")
+    starts, nominations = (
+        {key[:3:2]: row for key, row in others.items() if key[3] == quantity}
+        for quantity in ("start", "nomination")
+    )
+    return Commitment(on, starts, nominations)
+
+
+def _read(result: Result, name: str, column: str, keys: Iterable[tuple[str, ...]] | None = None) -> Values:
+    table = getattr(result, name)
+    series = series_of_table(table, column)
+    check_fit(name, table, series if keys is None else keys, result.plant.time.steps)
+    return series
+
+
 class _Verifier:
     def __init__(self, directory: Path) -> None:
         self.result = result = load_result(directory)
         self.summary, self.plant = result.summary, result.plant
         self.ranges = ranges(self.plant, result.deviation)
-        units = [
-            (name, key)
-            for name, layout in self.plant.layouts.items()
-            for key, unit in layout.converters.items()
-            if unit.committed
-        ]
-        self.on = self.read("commitment", "on", units)
-        schedule, self.days = self.read("schedule", "value"), {}
+        self.fixed = commitment_of(result)
+        schedule, self.days = _read(self.result, "schedule", "value"), {}
         if {key[0] for key in schedule} != set(_DAYS):
             raise KeyError("day")
         for name, (column, _) in _DAYS.items():
             rows = {key[1:]: row for key, row in schedule.items() if key[0] == name}
-            self.days[name] = Day(self.plant, self.on, self.read("worst_case", column, self.ranges), rows)
-        self.coupling = self.read(
-            "coupling", "value", [(name, *cell) for name, day in self.days.items() for cell in day.coupling]
+            self.days[name] = Day(
+                self.plant, self.fixed, _read(self.result, "worst_case", column, self.ranges), rows
+            )
+        self.coupling = _read(
+            self.result,
+            "coupling",
+            "value",
+            [(name, *cell) for name, day in self.days.items() for cell in day.coupling],
         )
         self.noise = _COST_NOISE * max(_cheap_day(day) + day.turnover for day in self.days.values())
-
-    def read(self, name: str, column: str, keys: Iterable[tuple[str, ...]] | None = None) -> Values:
-        table = getattr(self.result, name)
-        series = series_of_table(table, column)
-        check_fit(name, table, series if keys is None else keys, self.plant.time.steps)
-        return series
 
     def checks(self) -> Iterator[tuple[str, Callable[[], Faults]]]:
         yield "the plant and the summary are as they were written", self.digests
         yield "the bounds are in order, and give the gap and the status", self.bounds
-        yield "the commitment keeps its minimum times, and costs what it says", self.commitment
+        yield "the commitment keeps its minimum times and windows, and costs what it says", self.commitment
         yield "the worst day lies in the set", self.membership
         for name in _DAYS:
             yield f"the {name} day's balances, limits, levels and cost", partial(self.day, name)
         if self.result.plan_bound is not None:
-            yield "the storage plan is feasible, and its bound holds at every corner", self.plan
+            yield "the plan is feasible on the whole set, and its bound holds at every corner", self.plan
 
     def digests(self) -> Faults:
         # Loading the result has checked the plant's.
@@ -127,8 +138,8 @@ class _Verifier:
                 yield "samples.parquet holds a day of the set that passes its bound"
 
     def commitment(self) -> Faults:
-        yield from check_minimum_times(self.plant, self.on)
-        cost = commitment_cost(self.plant, self.on)
+        yield from self.fixed.faults(self.plant)
+        cost = self.fixed.cost(self.plant)
         if not abs(cost - self.summary["commitment_cost"]) <= self.noise:
             yield f"commitment_cost comes to {cost:,.4f}"
 
@@ -147,39 +158,46 @@ class _Verifier:
         for key, total in day.totals.items():
             if not math.isclose(total, self.summary[key][name], rel_tol=1e-6, abs_tol=energy_noise):
                 yield f"its {key} comes to {total:,.4f}"
+        # Earlier releases did not break the cost down.
+        by_kind = self.summary["costs"][name] if "costs" in self.summary else day.costs
+        for kind in sorted({*by_kind, *day.costs}):
+            if not abs(day.costs.get(kind, 0.0) - by_kind.get(kind, 0.0)) <= self.noise:
+                yield f"its cost of {kind} comes to {day.costs.get(kind, 0.0):,.4f}"
         stated = self.summary[cost_key]
         if not abs(day.cost - stated) <= self.noise:
             yield f"its schedule costs {day.cost:,.4f}, not {stated:,.4f}"
-        if self.result.status in ("optimal", "converged", "stalled"):
+        if not day.faults and self.result.status in ("optimal", "converged", "stalled"):
             best, gap = _solve_day_again(self.result, column)
             if stated > best + 2 * (gap * abs(best) + self.noise):
                 yield f"the day can be run for {best:,.4f}, less than {stated:,.4f}"
 
     def plan(self) -> Faults:
-        stores = {
-            (name, key): store
-            for name, layout in self.plant.layouts.items()
-            for key, store in layout.storages.items()
-        }
-        charge, discharge = (self.read("storage_plan", column, stores) for column in ("charge", "discharge"))
-        rules, hours, stated = (
-            self.days["worst"].rules,
-            self.plant.time.step_hours,
-            self.summary["plan_bound"],
+        result, stated, worst = self.result, self.summary["plan_bound"], self.days["worst"]
+        ends = [_read(result, "allowances", column) for column in Allowance._fields]
+        charge, discharge = (_read(result, "storage_plan", column) for column in ("charge", "discharge"))
+        check = PlanCheck(
+            self.plant,
+            self.fixed,
+            {key: Allowance(*(column[key] for column in ends)) for key in ends[0]},
+            {key: (charge[key], discharge[key]) for key in charge},
+            spendable(self.plant, self.ranges, result.budget),
+            worst.rules,
         )
-        faults = [
-            fault
-            for key, store in stores.items()
-            for fault in check_storage(
-                rules, f"{key[1]} in {key[0]}", store, hours, charge[key], discharge[key]
-            )
-        ]
-        if faults:
+        if faults := [*check.faults(), *["budget_price is negative"] * (self.summary["budget_price"] < 0)]:
             yield from faults
-        elif self.summary["budget_price"] < 0:
-            yield "budget_price is negative"
-        elif not (bound := _price_plan_again(self.result)) <= stated + self.noise + _COST_NOISE * abs(stated):
+            return
+        most = stated + self.noise + _COST_NOISE * abs(stated)
+        if not (bound := _price_plan_again(result)) <= most:
             yield f"the plan's bound comes to {bound:,.4f}, above {stated:,.4f}"
+        # The pricing shares the solver's model, so one day under the plan goes through these equations too.
+        if (schedule := _follow_plan(result)) is None:
+            yield "the plan has no dispatch on the worst day"
+            return
+        followed = Day(self.plant, self.fixed, worst.values, schedule)
+        faults = [*followed.faults, *check.strays(schedule)]
+        if followed.cost > most:
+            faults.append(f"it costs {followed.cost:,.4f}, above {stated:,.4f}")
+        yield from (f"on the worst day under the plan, {fault}" for fault in faults)
 
 
 def _cheap_day(day: Day) -> float:
@@ -197,6 +215,14 @@ def _solve_day_again(result: Result, column: str) -> tuple[float, float]:
     tolerance = Tolerance(gap, run.compiled.zero_cost)
     best = run.foresee(day, tolerance).value
     return best * run.compiled.scales.cost, gap
+
+
+def _follow_plan(result: Result) -> Values | None:
+    run = StoredRun.of(result)
+    day = day_of_table(run.compiled.days, result.worst_case)
+    if (y := run.follow(day)) is None:
+        return None
+    return {line[:-1]: line.values for line in Schedule(run.compiled, run.decision, y, day).lines}
 
 
 def _price_plan_again(result: Result) -> float:
