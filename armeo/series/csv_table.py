@@ -120,7 +120,7 @@ def _rank(guess: HeaderGuess, delimiter: str) -> tuple[int, ...]:
     return (
         0,
         splits * guess.rows_of_equal_width,
-        splits and delimiter != ",",
+        splits and delimiter in ";\t",
         guess.rows_with_numbers,
         guess.width,
     )

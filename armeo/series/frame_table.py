@@ -8,6 +8,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from armeo.series.header import SAMPLE_ROWS
@@ -42,7 +43,24 @@ def cells_of(column: pd.Series) -> list[Cell]:
         column = column.dt.start_time
     if str(column.dtype).lower() == "float32":
         column = column.astype("float32").astype(str).astype(float)  # By way of its text, 0.1 stays 0.1.
+    if column.dtype.kind == "M":
+        return _stamps(column)
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu":
+        return [number if number == number else "" for number in column.astype(float).tolist()]
     return list(map(_cell, column.tolist()))
+
+
+def _stamps(times: pd.Series) -> list[Cell]:
+    """As ISO text, many times quicker than one by one."""
+    wall = times.dt.tz_localize(None).dt.round("s").to_numpy("datetime64[s]")
+    texts = np.datetime_as_string(wall).tolist()
+    if times.dt.tz is None:
+        return texts
+    minutes = (
+        (wall - times.dt.tz_convert(None).dt.round("s").to_numpy("datetime64[s]")).astype(np.int64) // 60
+    ).tolist()
+    offsets = {at: f"{'+-'[at < 0]}{abs(at) // 60:02}:{abs(at) % 60:02}" for at in set(minutes)}
+    return [text + offsets[at] for text, at in zip(texts, minutes, strict=True)]
 
 
 def _cell(value: Any) -> Cell:

@@ -61,6 +61,8 @@ def is_zero(cell: Cell) -> bool:
 def whole_number(cell: Cell) -> int | None:
     if not isinstance(cell, str):
         return int(cell) if cell.is_integer() else None
+    if re.fullmatch(r"\d(?:\.\d{1,18})?[eE]\+?0?\d", cell, re.ASCII):  # As NumPy saves it.
+        return whole_number(float(cell))
     whole = re.fullmatch(r"\s*(\d{1,15})(?:[.,]0{1,2})?\s*", cell, re.ASCII)
     return int(whole[1]) if whole else None
 

@@ -23,7 +23,7 @@ from armeo.series.numbers import evident_mark, is_number, may_be_thousands, read
 from armeo.series.request import Horizon, Request, SeriesError, file_zone
 from armeo.series.stamp_text import HOUR
 from armeo.series.table import Table
-from armeo.series.time_columns import Kind, TimeColumn, find_time_columns
+from armeo.series.time_columns import Finder, Kind, TimeColumn, find_time_columns
 from armeo.series.untimed import hours_are_steps, rows_in_order
 from armeo.series.zones import marks_in
 
@@ -155,7 +155,8 @@ class SeriesReader:
             if where := request.where:
                 table = self._once((sheet, where), lambda: select(sheet, where))
             table, position = one_row_a_time(table, request)
-            return table, position, find_time_columns(table, request, position, marks_in(zone), has_start)
+            finder = self._once((table, zone, Finder), lambda: Finder(table, marks_in(zone)))
+            return table, position, find_time_columns(finder, request, position, has_start)
 
         return self._once((replace(request, start=None), zone, has_start), find)
 

@@ -28,35 +28,11 @@ from armeo.series.zones import MARKS, words_of, zone_named
 
 _DATE_WORDS = re.compile(r"date|datum|stamp|fecha", re.IGNORECASE)
 _TIME_WORDS = re.compile(r"time|date|zeit|datum|stamp|epoch|unix|^(?:day|tag|ts)$", re.IGNORECASE)
-HOUR_WORDS = {
-    "time",
-    "hour",
-    "hours",
-    "hr",
-    "h",
-    "he",
-    "stunde",
-    "heure",
-    "hora",
-    "ora",
-    "uur",
-    "godzina",
-    "hodina",
-}
-PERIOD_WORDS = {
-    "period",
-    "periode",
-    "periodo",
-    "período",
-    "interval",
-    "intervall",
-    "sp",
-    "hh",
-    "half",
-    "halfhour",
-}
-PERIOD_WORDS |= {"quarter", "qh", "viertelstunde", "slot", "isp", "ptu", "tp", "block", "時刻コード"}
-PERIOD_WORDS |= {"settlementperiod", "periodid", "tradingperiod"}
+HOUR_WORDS = {"time", "hour", "hr", "h", "he", "stunde", "heure", "hora", "ora", "uur", "godzina", "hodina"}
+# These may head other things too, so they count only where a date has many rows.
+PERIOD_WORDS = {"period", "periode", "periodo", "período", "interval", "intervall", "slot", "block", "hours"}
+PERIOD_WORDS |= {"half", "halfhour", "hh", "quarter", "qh", "viertelstunde", "sp", "isp", "ptu", "tp"}
+PERIOD_WORDS |= {"settlementperiod", "periodid", "tradingperiod", "時刻コード"}
 MINUTE_WORDS = {"minute", "minutes", "min", "mn", "mi", "minuto"}
 _FILLER_WORDS = {"of", "the", "day", "ending", "beginning", "no", "number", "delivery", "local", "utc"}
 _FILLER_WORDS |= {"end", "settlement", "trading", "opr", "operating", "id"}
@@ -141,7 +117,7 @@ def month_or_number(cell: Cell) -> int | None:
 
 
 def has_dates(table: Table, positions: Iterable[int]) -> bool:
-    return any(column.kind <= Kind.DAY for column in _Finder(table, MARKS).all_of(list(positions)))
+    return any(column.kind <= Kind.DAY for column in Finder(table, MARKS).all_of(list(positions)))
 
 
 def zone_label(table: Table, columns: Sequence[TimeColumn]) -> str | None:
@@ -154,13 +130,12 @@ def zone_label(table: Table, columns: Sequence[TimeColumn]) -> str | None:
 
 
 def find_time_columns(
-    table: Table, request: Request, values_at: int, marks: Mapping[str, int], has_start: bool
+    finder: Finder, request: Request, values_at: int, has_start: bool
 ) -> tuple[TimeColumn, ...]:
     """From the date down to the minute. There are none if the rows are just counted, or in order."""
-    names = request.time_column or ()
+    table, names = finder.table, request.time_column or ()
     if [name.lower() for name in names] == ["none"] and not table.matches("none"):
         return ()
-    finder = _Finder(table, marks)
     named = finder.named(names)
     found = finder.all_of([at for at in range(len(table.names)) if at != values_at])
 
@@ -192,8 +167,8 @@ def find_time_columns(
     if not (times := clocks or hours or (periods[:1] if date and finder.repeats(date) else [])):
         return tuple(date)
     time = finder.only(times, request, date)
-    if not date and time.kind is Kind.NUMBER and finder.largest(time) > 25:
-        return ()
+    if time.kind is Kind.NUMBER and finder.largest(time) > 25 and not finder.repeats(date):
+        return tuple(date)
     for part in parts if has_start and not date and not named else ():
         numbers = list(map(month_or_number, table.sample(part.position)))
         if part.kind is Kind.YEAR or (
@@ -230,26 +205,28 @@ def _refuse_unread_times(table: Table, known: set[int], has_start: bool) -> None
             )
 
 
-class _Finder:
+class Finder:
     """Tells what a column holds, by its header and its first rows."""
 
     def __init__(self, table: Table, marks: Mapping[str, int]) -> None:
-        self._table, self._marks = table, marks
+        self.table, self._marks = table, marks
+        self._found: dict[int, tuple[TimeColumn | None, TimeColumn | None]] = {}
 
     def all_of(self, positions: list[int]) -> list[TimeColumn]:
-        if not self._table.has_header:
+        if not self.table.has_header:
             return self._in_order(positions, named=False)
-        found = [column for at in positions if (column := self._by_header(at) or self._by_cells(at))]
-        if all(column.kind > Kind.DAY for column in found):
-            found += [column for at in positions if (column := self._decoded(at, [_from_digits]))]
-        return found
+        for at in set(positions) - self._found.keys():
+            self._found[at] = self._by_header(at) or self._by_cells(at), self._decoded(at, [_from_digits])
+        found, digits = ([column for at in positions if (column := self._found[at][way])] for way in (0, 1))
+        # Under any header, 20250131 is a date if there is no other.
+        return found + digits if all(column.kind > Kind.DAY for column in found) else found
 
     def named(self, names: Sequence[str]) -> list[TimeColumn]:
-        positions = [self._table.position(name, "time_column") for name in names]
+        positions = [self.table.position(name, "time_column") for name in names]
         columns = self._in_order(positions, named=True)
         for at in set(positions) - {column.position for column in columns}:
             raise SeriesError(
-                f"Column {quote(self._table.names[at])} holds no times: it starts with "
+                f"Column {quote(self.table.names[at])} holds no times: it starts with "
                 f"{quote(header_text([*self._cells(at), ''][0]))}. Write times like 2025-01-31 00:00.",
                 "time_column",
             )
@@ -282,22 +259,23 @@ class _Finder:
         return columns
 
     def _cells(self, position: int) -> list[Cell]:
-        return [cell for cell in self._table.sample(position) if not is_blank(cell)]
+        return [cell for cell in self.table.sample(position) if not is_blank(cell)]
 
     def _column(self, position: int, kind: Kind, decode: Decoder = str) -> TimeColumn:
-        return TimeColumn(position, self._table.names[position], kind, decode)
+        return TimeColumn(position, self.table.names[position], kind, decode)
 
     def _by_header(self, at: int) -> TimeColumn | None:
-        name = re.sub(r"(?i)(?<=day)[ _]?of[ _]?month", "", self._table.names[at])
+        name = re.sub(r"(?i)(?<=day)[ _]?of[ _]?month", "", self.table.names[at])
         kinds = (kind for kind, (words, _, _) in _NUMBERS.items() if is_headed(name, words))
         return next((column for kind in kinds if (column := self._numbers(at, kind))), None)
 
     def _numbers(self, at: int, kind: Kind) -> TimeColumn | None:
         _, least, most = _NUMBERS[kind]
-        least *= kind is not Kind.YEAR or not self._table.has_header  # Under its name, 25 is a year too.
+        least *= kind is not Kind.YEAR or not self.table.has_header  # Under its name, 25 is a year too.
         cells = self._cells(at)
         numbers = [number for number in map(month_or_number, cells) if number is not None]
-        fits = numbers and 2 * len(numbers) >= len(cells) and least <= min(numbers) and max(numbers) <= most
+        inside = sum(least <= number <= most for number in numbers)  # One row may be a total.
+        fits = inside and 2 * inside >= len(cells) and inside >= len(numbers) - (len(numbers) > 10)
         return self._column(at, kind) if fits else None
 
     def _by_cells(self, at: int, is_meant: bool = False) -> TimeColumn | None:
@@ -310,8 +288,8 @@ class _Finder:
             return self._column(at, Kind.HALF)
         if minutes := {parts[3] for text in texts if (parts := _PVGIS.fullmatch(text.strip()))}:
             return self._column(at, Kind.STAMP, _FROM_PVGIS[len(minutes) > 1])
-        if is_meant or _TIME_WORDS.search(self._table.names[at]):
-            serial = _from_serial_1904 if self._table.day_zero.year == 1904 else _from_serial
+        if is_meant or _TIME_WORDS.search(self.table.names[at]):
+            serial = _from_serial_1904 if self.table.day_zero.year == 1904 else _from_serial
             if column := self._decoded(at, [_from_digits, serial, _from_unix_time]):
                 return column
         if are_ranges(texts) and (kind := self._kind(list(map(start_of_range, texts)))):
@@ -329,15 +307,15 @@ class _Finder:
         """Times of day written as 1315, or as a share of the day. Only a date beside them tells."""
         columns = []
         for at in positions:
-            name, numbers = self._table.names[at], set(map(_plain_number, self._cells(at)))
+            name, numbers = self.table.names[at], set(map(_plain_number, self._cells(at)))
             is_meant = (
                 values_at is None or _TIME_WORDS.search(name) or is_headed(name, _NUMBERS[Kind.NUMBER][0])
             )
-            is_counted = all(number.is_integer() for number in numbers) and any(
-                number % 5 for number in numbers
-            )
+            is_counted = any(number > 1 and number % 5 for number in numbers)
             if at != values_at and is_meant and len(numbers) > 2 and not is_counted:
-                columns.append(self._decoded(at, [_from_hhmm if max(numbers) > 1 else _from_share]))
+                columns.append(
+                    self._decoded(at, [_from_hhmm if any(number > 1 for number in numbers) else _from_share])
+                )
         return [column for column in columns if column]
 
     def _kind(self, texts: list[str]) -> Kind | None:
@@ -345,17 +323,22 @@ class _Finder:
             return None
         parts = [(day, text, parse_clock(text, self._marks)) for day, text in map(split_stamp, texts)]
         if _mostly([parse_day(day) is not None and (not text or bool(clock)) for day, text, clock in parts]):
-            return Kind.STAMP if any(clock and clock.seconds for _, _, clock in parts) else Kind.DATE
+            return (
+                Kind.STAMP
+                if any(clock and clock.seconds and parse_day(day) for day, _, clock in parts)
+                else Kind.DATE
+            )
         return (
             Kind.CLOCK if _mostly([bool(clock) and not day.strip(" '") for day, _, clock in parts]) else None
         )
 
     def largest(self, column: TimeColumn) -> int:
-        return max(period_number(cell) or 0 for cell in self._cells(column.position))
+        numbers = sorted(period_number(cell) or 0 for cell in self._cells(column.position))
+        return numbers[-1 - (len(numbers) > 10)]
 
     def repeats(self, columns: Sequence[TimeColumn]) -> bool:
         """Whether these columns leave many rows at one time."""
-        rows = list(zip(*(self._table.sample(column.position) for column in columns), strict=True))
+        rows = list(zip(*(self.table.sample(column.position) for column in columns), strict=True))
         return 0 < 4 * len(set(rows)) <= 3 * len(rows)
 
     def only(

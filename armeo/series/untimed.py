@@ -34,6 +34,8 @@ def hours_are_steps(
     hours = [hour for hour in map(period_number, cells) if hour is not None]
     if sum(a > b for a, b in pairwise(hours)) > sum(a < b for a, b in pairwise(hours)):
         hours.reverse()
+    if len(set(hours)) < 2 or 4 * sum(a > b for a, b in pairwise(hours)) > len(hours):
+        return True  # These are no hours of a day, or are out of order, which the count reports.
     shifts = (0,) if 0 in hours else (1,) if 24 in hours else (0, 1)
     is_spaced = horizon.step_hours == 1 or any(b - a != 1 for a, b in pairwise(hours))
     is_own_clock = request.start or request.timezone

@@ -192,6 +192,11 @@ class Timeline:
             raise SeriesError(self.intervals.faults[row], "timezone", self._table.lines[row])
         if len(twice := np.flatnonzero(np.diff(begins) == 0)):
             raise self._repeated(window, twice)
+        every = self.intervals
+        if not self._stamps.has_clock and 2 * len(twice := np.flatnonzero(np.diff(every.begins) == 0)) > len(
+            every.rows
+        ):
+            raise self._repeated(Window(every.rows, every.begins, every.ends, edges), twice)
         if not len(rows) or begins[0] > edges[0]:
             raise self._missing(edges[0], is_one_late=bool(len(rows)) and 2 * begins[0] - ends[0] == edges[0])
         for at in np.flatnonzero(begins[1:] != ends[:-1]):

@@ -339,3 +339,16 @@ def test_a_short_day_by_the_clock_that_is_not_over(save):
     file = save(counting([f"{SPRING},{hour}" for hour in [1, 2, *upto(12, 4)]], "date,Hour Ending,load"))
 
     assert read(file, 11, SPRING, zone=BERLIN) == list(range(11))
+
+
+def test_a_total_below_numbered_hours(save):
+    text = counting([f"2024,2,13,{hour}" for hour in upto(24)], "year,month,day,hour,load")
+
+    assert read(save(f"{text}48576,48,312,300,276\n"), 2, "2024-02-13 06:00") == [6, 7]
+
+
+def test_other_numbers_under_a_header_of_time_are_not_times(save):
+    daily = save("date,hours,period,load\n2024-02-13,24,1,5\n2024-02-14,24,2,6\n")
+    plain = save("load,h\n5,1\n6,1\n", "plain.csv")
+
+    assert read(daily, 2, "2024-02-13", 24) == read(plain, 2, "2024-02-13 06:00") == [5, 6]

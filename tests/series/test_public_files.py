@@ -1,11 +1,15 @@
 """Each figure is one that the notes beside the public files give as checked."""
 
+from datetime import datetime
 from statistics import mean
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from armeo.plant.load import load_plant
 from armeo.plant.warnings import plant_warnings
+from armeo.series.read import SeriesReader
+from armeo.series.request import Horizon, Request
 from tests.series.reading import read, refusal
 
 STEEL = {"column": "Usage_kWh", "stamps": "end", "values": "energy"}
@@ -107,3 +111,25 @@ def test_the_cases_load_without_warnings(shared, case, caplog):
 
     assert plant_warnings(plant, 0.2) == []
     assert caplog.text == ""
+
+
+@pytest.mark.parametrize(
+    ("file", "zone", "keys", "total"),
+    [
+        ("steel_2018", "UTC", STEEL, 959_636.7),
+        ("illinois_steam_2017_2018", "America/Chicago", {"column": "kw"}, 527.27e6),
+        (
+            "energinet_dk2_2017_2018",
+            "CET",
+            {"column": "SpotPriceEUR", "time_column": ("HourDK",)},
+            46.20 * 8760,
+        ),
+    ],
+)
+def test_a_whole_year(shared, file, zone, keys, total):
+    request = Request(shared / "data/history" / f"{file}.csv", **keys)
+    reader = SeriesReader(Horizon(24, 1, datetime(2018, 3, 12), ZoneInfo(zone)), [request])
+
+    year = reader.history(request).tz_convert(zone)["2018"]
+
+    assert (year.count(), year.sum()) == (8760, pytest.approx(total, rel=1e-4))
