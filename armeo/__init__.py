@@ -12,7 +12,7 @@ from armeo.core.errors import ArmeoError, InfeasibleError, InputError
 from armeo.core.version import __version__
 
 if TYPE_CHECKING:
-    from armeo.api import backtest, evaluate, solve
+    from armeo.api import backtest, evaluate, operate, solve
     from armeo.plant.load import load_plant
     from armeo.result.data import load_result
 
@@ -25,6 +25,7 @@ __all__ = [
     "evaluate",
     "load_plant",
     "load_result",
+    "operate",
     "solve",
 ]
 
@@ -32,6 +33,7 @@ __all__ = [
 _HOMES = {
     "backtest": "api",
     "evaluate": "api",
+    "operate": "api",
     "solve": "api",
     "load_plant": "plant.load",
     "load_result": "result.data",

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from armeo.core.options import (
     BACKTEST_METHODS,
     DEFAULT_GAP,
+    DEFAULT_RECOURSES,
     DEFAULT_SAMPLES,
     Progress,
     check_options,
+    check_recourses,
     check_sampling,
     check_settings,
 )
@@ -35,6 +37,7 @@ def solve(
     date: datetime.date | str | None = None,
     set: Mapping[str, Any] | None = None,
     reliability: float | str | None = None,
+    after: Result | Path | str | None = None,
     margin: float | str = 0,
     commitment: Result | Path | str | None = None,
     gap: float | str = DEFAULT_GAP,
@@ -49,6 +52,7 @@ def solve(
     `time_limit` in seconds, when that runs out. `progress` is called with each line of the log.
     `date` moves the plant to that day, and `set` changes its keys by their dotted paths.
     A `reliability` sizes the ranges and the budget from history. It makes plan the default method.
+    With `after`, it starts from where that result's day ended.
     A rival method picks the commitment its own way, `deterministic` with loads raised and sources lowered
     by `margin`. That one, or a stored `commitment`, gets its worst day and upper bounds.
     """
@@ -56,6 +60,10 @@ def solve(
         budget, deviation, method, gap, time_limit, margin, reliability, has_commitment=commitment is not None
     )
     plant = plant_for(plant, date, set)
+    if after is not None:
+        from armeo.result.after import plant_after
+
+        plant = plant_after(plant, _opened(after))
 
     from armeo.analysis.reliability.solving import solve_reliably
     from armeo.result.solving import solve_plant
@@ -102,21 +110,44 @@ def backtest(
     return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)
 
 
+def _opened(result: Result | Path | str) -> Result:
+    from armeo.result.data import Result, load_result
+
+    return result if isinstance(result, Result) else load_result(result)
+
+
+def operate(
+    result: Result | Path | str,
+    readings: pd.DataFrame | Path | str,
+    recourse: str = "react",
+    *,
+    out: Path | str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """The set-points and the cost of each step that has a reading. `out` keeps the day, for `after`."""
+    recourse = check_options(recourse=recourse)["recourse"]
+
+    from armeo.analysis.operate.run import operate_result
+
+    return operate_result(_opened(result), readings, recourse, None if out is None else Path(out), progress)
+
+
 def evaluate(
     result: Result | Path | str,
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
     *,
+    recourse: str | Sequence[str] = DEFAULT_RECOURSES,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Cost a result's commitment on `samples` seeded days of each kind, and return a row for each.
 
     Given a directory, this also writes the rows there, and the deterministic commitment's beside them.
     """
-    samples, seed = check_sampling(samples, seed)
+    (samples, seed), recourses = check_sampling(samples, seed), check_recourses(recourse)
 
     from armeo.analysis.evaluate.run import evaluate_directory, evaluate_result
 
     if isinstance(result, Path | str):
-        return evaluate_directory(Path(result), samples, seed, progress=progress)
-    return evaluate_result(result, samples, seed, progress=progress)
+        return evaluate_directory(Path(result), samples, seed, progress=progress, recourses=recourses)
+    return evaluate_result(result, samples, seed, progress=progress, recourses=recourses)

@@ -13,7 +13,7 @@ from armeo.commands import tell
 from armeo.core.errors import ArmeoError
 from armeo.core.version import __version__
 
-_COMMANDS = ("init", "check", "solve", "dispatch", "evaluate", "backtest", "verify", "export")
+_COMMANDS = ("init", "check", "solve", "operate", "dispatch", "evaluate", "backtest", "verify", "export")
 
 
 def build_parser() -> argparse.ArgumentParser:

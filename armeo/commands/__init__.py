@@ -3,8 +3,15 @@
 Each imports the solver only inside `run`, so that errors come quickly.
 """
 
+import csv
 import sys
 from argparse import ArgumentParser
+from typing import TYPE_CHECKING
+
+from armeo.core.text import csv_safe
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def tell(line: str) -> None:
@@ -21,4 +28,14 @@ def add_plant_arguments(parser: ArgumentParser, dated: bool = True) -> None:
         default=[],
         metavar="KEY=VALUE",
         help="change a key of the plant, such as layouts.site.storages.tank.energy.max=8; may be repeated",
+    )
+
+
+def print_rows(table: "pd.DataFrame") -> None:
+    """As CSV. The last column is a number, and text stays text in a spreadsheet."""
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(table.columns)
+    writer.writerows(
+        [*(csv_safe(str(cell)) for cell in row[:-1]), f"{row[-1]:.10g}"]
+        for row in table.itertuples(index=False)
     )

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import csv
-import sys
 from argparse import ArgumentParser, Namespace
 
 import armeo
+from armeo.commands import print_rows
 from armeo.core.errors import InputError, Problem
-from armeo.core.text import csv_safe, quote
+from armeo.core.text import quote
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,7 +30,4 @@ def run(given: Namespace) -> None:
             fix = "Give each series once, as SERIES=VALUE, such as load:L1:heat=2.4."
             raise InputError("options", [Problem("actual", f"{quote(entry)} is not allowed. {fix}")])
         actual[name] = value
-    table = armeo.load_result(given.path).set_points(given.step, actual)
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(table.columns)
-    writer.writerows([*map(csv_safe, row[:-1]), f"{row[-1]:.10g}"] for row in table.itertuples(index=False))
+    print_rows(armeo.load_result(given.path).set_points(given.step, actual))

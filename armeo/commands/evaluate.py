@@ -16,11 +16,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--samples", default=DEFAULT_SAMPLES, metavar="N", help="days of each kind (%(default)s)"
     )
+    parser.add_argument(
+        "--recourse", default="foresight,plan", help="any of foresight, plan and react (%(default)s)"
+    )
     parser.add_argument("--seed", default=0, metavar="S", help="of the random days (0)")
 
 
 def run(given: Namespace) -> None:
-    samples = armeo.evaluate(given.path, given.samples, given.seed, progress=tell)
+    samples = armeo.evaluate(given.path, given.samples, given.seed, recourse=given.recourse, progress=tell)
     print(f"{'draws':<12}{'recourse':<11}{'days':>9}{'infeasible':>12}{'mean cost':>16}{'dearest':>16}")
     for (draws, recourse), days in samples.groupby(["draws", "recourse"], sort=False):
         share, cost = 1 - days["feasible"].mean(), days["cost"]

@@ -31,6 +31,7 @@ _ADVICE_OF_RIVALS = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_plant_arguments(parser)
+    parser.add_argument("--after", metavar="DIR", help="start from where that result's day ended")
     add_settings(parser, METHODS)
     parser.add_argument("--commitment", metavar="DIR", help="bound the commitment there, and pick no other")
     parser.add_argument("--out", required=True, metavar="DIR", help="where to write the result")
@@ -73,6 +74,7 @@ def run(given: Namespace) -> None:
         reliability=given.reliability,
         margin=given.margin,
         commitment=given.commitment,
+        after=given.after,
         gap=given.gap,
         time_limit=given.time_limit,
         out=given.out,
@@ -124,3 +126,32 @@ def _print_answer(result: Result) -> None:
         print(_ADVICE_OF_METHOD.get(result.method, _ADVICE_OF_RIVALS))
     elif advice := _ADVICE.get(result.status):
         print(advice)
+    hint = _keys_that_would_help(result)
+    if hint:
+        print(printable(hint))
+
+
+def _keys_that_would_help(result: Result) -> str | None:
+    """Where the plan costs well above what foresight does, or might, the storages that it had to freeze."""
+    foresight = result.upper_bound if result.status == "optimal" else result.cost
+    if (
+        result.plan_bound is None
+        or foresight is None
+        or result.plan_bound - foresight <= 0.02 * abs(foresight)
+    ):
+        return None
+    stores = [
+        (name, *item) for name, layout in result.plant.layouts.items() for item in layout.storages.items()
+    ]
+    keys = []
+    for name, key, store in stores:
+        final, path = store.energy.final_level, f"layouts.{name}.storages.{key}.energy"
+        if store.energy.shortfall_cost is None:
+            keys.append(
+                f"{path}.final: {{min: {final.min:g}}}"
+                if final.min == final.max
+                else f"{path}.shortfall_cost"
+            )
+    if not keys:
+        return None
+    return "The plan bound is well above what foresight costs. For a reserve, set " + " or ".join(keys)

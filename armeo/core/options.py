@@ -15,6 +15,8 @@ from armeo.core.text import quote
 METHODS = ("certified", "paper", "plan", "deterministic", "stochastic", "by_layout")
 BACKTEST_METHODS = ("plan", "certified", "deterministic", "stochastic", "perfect")
 GIVEN = "given"  # the method of a result whose commitment was the user's own
+RECOURSES = ("foresight", "plan", "react")
+DEFAULT_RECOURSES = ("foresight", "plan")
 DEFAULT_GAP = 0.001
 DEFAULT_SAMPLES = 500
 
@@ -96,6 +98,7 @@ CHECKS: dict[str, Check] = {
     "margin": fraction(lambda n: 0 <= n <= 5, "from 0 to 500%. Ten per cent is 0.1 or 10%"),
     "reliability": optional(fraction(lambda n: 0.5 <= n <= 0.995, "from 50% to 99.5%, such as 95%")),
     "days": whole(1, 36_600),
+    "recourse": choice(*RECOURSES),
     "samples": whole(1, MAX_SAMPLES),
     "seed": whole(0, 2**64 - 1),
 }
@@ -147,6 +150,12 @@ def _method_of_a_commitment(value: Any) -> str:
     if value not in (Settings.method, GIVEN):
         raise refusal(value, "A given commitment needs no method to pick it. Leave one of the two out.")
     return GIVEN
+
+
+def check_recourses(given: Any) -> list[str]:
+    """A list of them, or one text with commas."""
+    words = given if isinstance(given, list | tuple) and given else str(given).split(",")
+    return list(dict.fromkeys(check_options(recourse=word)["recourse"] for word in words))
 
 
 def check_sampling(samples: Any, seed: Any) -> tuple[int, int]:

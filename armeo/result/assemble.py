@@ -96,7 +96,7 @@ def assemble_result(
         },
         "warnings": [
             *warnings,
-            *(_warning(compiled, day, line) for day in lines for line in _violations(compiled, lines[day])),
+            *(text for day in lines for text in violation_warnings(compiled, f"The {day} day", lines[day])),
         ],
         "gap_tolerance": settings.gap,
         "time_limit": settings.time_limit,
@@ -145,11 +145,12 @@ def _violations(compiled: CompiledPlant, lines: list[Line]) -> Iterator[Line]:
             yield line
 
 
-def _warning(compiled: CompiledPlant, day: str, line: Line) -> str:
-    energy = f"{line.values.sum() * compiled.plant.time.step_hours:.4g} {compiled.plant.units.power}·h"
-    what = f"sheds {energy} of" if line.quantity == "shed" else f"has nowhere to send {energy} of"
-    when = steps_in_words(np.flatnonzero(line.values > compiled.zero_power).tolist())
-    return printable(f"The {day} day {what} {line.carrier} at {line.layout}, in {when}.")
+def violation_warnings(compiled: CompiledPlant, day: str, lines: list[Line]) -> Iterator[str]:
+    for line in _violations(compiled, lines):
+        energy = f"{line.values.sum() * compiled.plant.time.step_hours:.4g} {compiled.plant.units.power}·h"
+        what = f"sheds {energy} of" if line.quantity == "shed" else f"has nowhere to send {energy} of"
+        when = steps_in_words(np.flatnonzero(line.values > compiled.zero_power).tolist())
+        yield printable(f"{day} {what} {line.carrier} at {line.layout}, in {when}.")
 
 
 def _versions() -> dict[str, str]:

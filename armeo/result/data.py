@@ -32,6 +32,7 @@ class Result:
     scenarios: pd.DataFrame = field(repr=False)
     samples: pd.DataFrame | None = field(default=None, repr=False)
     deterministic_samples: pd.DataFrame | None = field(default=None, repr=False)
+    operation: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def status(self) -> Status:

@@ -24,10 +24,9 @@ from armeo.engine.problem.outcome import Status
 from armeo.plant.data import Plant
 from armeo.plant.load import load_plant
 from armeo.plant.stored import plant_to_yaml
-from armeo.result.tables import COLUMNS, SOLVE_AGAIN, table_of_rows
+from armeo.result.tables import COLUMNS, OPTIONAL, SOLVE_AGAIN, table_of_rows
 
 TABLES = tuple(COLUMNS)
-_OPTIONAL = ("samples", "deterministic_samples")
 _SINCE_THE_FIRST_RELEASE = ("decisions", "allowances", "scenarios")
 _OURS = {"summary.json", "plant.yaml", ".snakemake_timestamp", *(f"{name}.parquet" for name in TABLES)}
 _NUMBERS = ("budget", "deviation", "cost", "forecast_cost", "gap_tolerance", "seconds")
@@ -101,7 +100,7 @@ def read_result(directory: Path) -> tuple[Plant, dict[str, Any], dict[str, Any]]
     paths = {name: directory / f"{name}.parquet" for name in TABLES}
     tables = {name: table_of_rows(name, []) for name in _SINCE_THE_FIRST_RELEASE}
     for name, path in paths.items():
-        if path.exists() or name not in (*_OPTIONAL, *tables):
+        if path.exists() or name not in (*OPTIONAL, *tables):
             tables[name] = read_table(name, path)
     return _read_plant(directory / "plant.yaml", summary), summary, tables
 

@@ -41,9 +41,12 @@ COLUMNS = {
         **{"iteration": "int64", "stage": "str"},
         **dict.fromkeys(["lower_bound", "upper_bound", "worst_cost", "gap", "seconds"], "float64"),
     },
+    "operation": _per_step("layout kind name carrier quantity", value="float64", expected="bool"),
     "samples": _SAMPLES,
     "deterministic_samples": _SAMPLES,
 }
+OPTIONAL = ("operation", "samples", "deterministic_samples")
+"""The tables that a solve does not write."""
 
 
 def table_of_rows(name: str, rows: Iterable[Sequence[Any]]) -> pd.DataFrame:

@@ -120,9 +120,12 @@ class Study:
         from armeo.study.tables import BACKTEST_TABLE_FILES, TABLE_FILES
 
         if rule in ("solve", "evaluate"):
-            from armeo.result.tables import COLUMNS
+            from armeo.result.tables import COLUMNS, OPTIONAL
 
-            tables = [f"{name}.parquet" for name in COLUMNS if ("samples" in name) == (rule == "evaluate")]
+            wanted = [
+                name for name in COLUMNS if (name not in OPTIONAL if rule == "solve" else "samples" in name)
+            ]
+            tables = [f"{name}.parquet" for name in wanted]
             names = ["summary.json", "plant.yaml", *tables] if rule == "solve" else tables
             return [self.folder(point if isinstance(point, Run) else None) / name for name in names]
         if rule in POINTS:

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from armeo.engine.lp.highs import Solution
+from armeo.analysis.operate.operator import operate_day
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.model.draws import draw_scenarios
@@ -24,11 +24,11 @@ Figures = tuple[float, float, float]
 
 
 class DayCoster:
-    """`foresight` chooses the storage knowing the whole day. `plan` follows the storage plan."""
+    """`foresight` knows the whole day, `plan` follows the plan, and `react` operates step by step."""
 
     def __init__(self, run: StoredRun, recourse: str) -> None:
         self.run, self.compiled, self.violations = run, run.compiled, run.compiled.violations
-        self._cost = {"foresight": self._foresee, "plan": self._follow}[recourse]
+        self._cost = {"foresight": self._foresee, "plan": self._follow, "react": self._react}[recourse]
         self._remembering = lru_cache(_REMEMBERED)(self._solve)
 
     def figures(self, day: Floats, gap: float = SAMPLE_GAP) -> Figures:
@@ -36,32 +36,43 @@ class DayCoster:
         return self._remembering((day + 0.0).tobytes(), gap)
 
     def _solve(self, day: bytes, gap: float) -> Figures:
-        found = self._cost(np.frombuffer(day).reshape(self.compiled.days.forecast.shape), gap)
-        return found.value * self.compiled.scales.cost, *self._violations(found)
+        return self._cost(np.frombuffer(day).reshape(self.compiled.days.forecast.shape), gap)
 
-    def _foresee(self, day: Floats, gap: float) -> Solution:
+    def _foresee(self, day: Floats, gap: float) -> Figures:
         tolerance = Tolerance(gap, self.compiled.zero_cost / 10)
         found = self.run.foresee(day, tolerance)
-        if not found.within(tolerance.absolute) and any(self._violations(found)):
+        if not found.within(tolerance.absolute) and any(self._violations(found.values)):
             # Rounding the modes can shed a sliver that the optimum serves. It costs little, but would count.
             columns, limit = np.flatnonzero(self.violations.any(axis=0)), tolerance.highest_upper(found.bound)
-            return self.run.recourse.without(columns, max(found.value, limit)) or found
-        return found
+            found = self.run.recourse.without(columns, max(found.value, limit)) or found
+        return self._figures(day, found.values)
 
-    def _follow(self, day: Floats, _gap: float) -> Solution:
-        if (y := self.run.follow(day)) is None:
-            return Solution(math.inf)
+    def _follow(self, day: Floats, _gap: float) -> Figures:
+        return self._figures(day, self.run.follow(day))
+
+    def _react(self, day: Floats, _gap: float) -> Figures:
+        """Energy by which a final level is missed counts as shed or as surplus, though it costs nothing."""
+        has_promise = self.run.plan is not None and self.run.plan.bound < math.inf
+        if (operator := operate_day(self.run, day, has_promise)) is None:
+            return self._figures(day, None)
+        (cost, shed, surplus), missed = (
+            self._figures(day, operator.y),
+            np.array([*operator.missed().values()]),
+        )
+        return cost, shed + missed[missed > 0].sum(), surplus - missed[missed < 0].sum()
+
+    def _figures(self, day: Floats, y: Floats | None) -> Figures:
+        if y is None:
+            return math.inf, math.nan, math.nan
         problem = self.compiled.every_day
         cost = (
             problem.first.cost @ self.run.decision + problem.second_cost(self.compiled.days.offsets(day)) @ y
         )
-        return Solution(float(cost), float(cost), y)
+        return float(cost) * self.compiled.scales.cost, *self._violations(y)
 
-    def _violations(self, day: Solution) -> tuple[float, float]:
-        if day.values is None:
-            return math.nan, math.nan
+    def _violations(self, y: Floats | None) -> tuple[float, float]:
         noise = self.compiled.zero_power / self.compiled.scales.power
-        shed, surplus = self.violations @ np.where(day.values > noise, day.values, 0.0)
+        shed, surplus = (math.nan, math.nan) if y is None else self.violations @ np.where(y > noise, y, 0.0)
         return shed, surplus
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,11 +15,12 @@ from armeo.analysis.evaluate.cache import Cache
 from armeo.analysis.evaluate.costing import DayCoster, Figures, sampled_days
 from armeo.core.errors import ArmeoError
 from armeo.core.files import check_writable, write_atomic
-from armeo.core.options import Progress, Settings
+from armeo.core.options import DEFAULT_RECOURSES, Progress, Settings
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.outcome import Plan
 from armeo.model.draws import DRAWS
 from armeo.result.data import Result, load_result
+from armeo.result.set_points import NO_PLAN
 from armeo.result.solving import solve_plant
 from armeo.result.storage import parquet_bytes
 from armeo.result.stored_run import StoredRun
@@ -34,12 +35,13 @@ def evaluate_directory(
     seed: int,
     cache: Path | None = None,
     progress: Progress | None = None,
+    recourses: Sequence[str] = DEFAULT_RECOURSES,
 ) -> pd.DataFrame:
     """Write the samples of a stored result. Jobs that share `cache` cost equal commitments once."""
     directory = Path(directory)
     result = load_result(directory)
     check_writable(directory / "samples.parquet")
-    evaluation = _Evaluation(result, samples, seed, cache, progress)
+    evaluation = _Evaluation(result, samples, seed, cache, progress, recourses)
     own, deterministic = evaluation.own(), evaluation.deterministic()
     write_atomic(directory / "deterministic_samples.parquet", parquet_bytes(deterministic))
     write_atomic(directory / "samples.parquet", parquet_bytes(own))
@@ -47,9 +49,13 @@ def evaluate_directory(
 
 
 def evaluate_result(
-    result: Result, samples: int, seed: int, progress: Progress | None = None
+    result: Result,
+    samples: int,
+    seed: int,
+    progress: Progress | None = None,
+    recourses: Sequence[str] = DEFAULT_RECOURSES,
 ) -> pd.DataFrame:
-    return _Evaluation(result, samples, seed, None, progress).own()
+    return _Evaluation(result, samples, seed, None, progress, recourses).own()
 
 
 def cost_samples(result: Result, draws: str, recourse: str, samples: int, seed: int) -> pd.DataFrame:
@@ -67,12 +73,24 @@ def sample_days(result: Result, draws: str, samples: int, seed: int) -> list[pd.
 
 class _Evaluation:
     def __init__(
-        self, result: Result, samples: int, seed: int, cache: Path | None, progress: Progress | None
+        self,
+        result: Result,
+        samples: int,
+        seed: int,
+        cache: Path | None,
+        progress: Progress | None,
+        recourses: Sequence[str] = (),
     ) -> None:
         self.result, self.run, self.samples, self.seed = result, StoredRun.of(result), samples, seed
         self.cache, self.progress = Cache(cache, repr(result.plant)), progress or (lambda _: None)
-        recourses = ("foresight",) if result.plan_bound is None else ("foresight", "plan")
+        if list(recourses) == ["plan"] and result.plan_bound is None:
+            raise ArmeoError(NO_PLAN)
+        recourses = [each for each in recourses if each != "plan" or result.plan_bound is not None]
         self.cases = [(draws, recourse) for draws in DRAWS for recourse in recourses]
+
+    def days_for(self, recourse: str) -> int:
+        """An operated day takes a hundred times as long as another, so `react` meets only the first few."""
+        return min(self.samples, max(20, self.samples // 20)) if recourse == "react" else self.samples
 
     def own(self) -> pd.DataFrame:
         tables = []
@@ -98,22 +116,27 @@ class _Evaluation:
 
     def figures(self, run: StoredRun, draws: str, recourse: str, label: str = "") -> Floats:
         """A row a day: cost, shed and surplus."""
+        samples = self.days_for(recourse)
 
         def rows() -> Iterator[Figures]:
             coster, reported = DayCoster(run, recourse), time.monotonic()
-            for done, day in enumerate(sampled_days(run, draws, self.samples, self.seed), 1):
+            for done, day in enumerate(sampled_days(run, draws, samples, self.seed), 1):
                 row = coster.figures(day)
-                if done == self.samples or time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-                    self.progress(f"{label}{draws} draws, {recourse}: {done:,} of {self.samples:,} days")
+                if done == samples or time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+                    self.progress(f"{label}{draws} draws, {recourse}: {done:,} of {samples:,} days")
                     reported = time.monotonic()
                 yield row
 
         plan = run.plan if recourse != "foresight" else None
-        ranges = plan and np.concatenate([[plan.least, plan.most], plan.reserves]).tobytes()
-        heeds_budget = draws == "budget" or len(run.compiled.forbidden) or (plan and plan.reserves.any())
-        days = draws, self.result.deviation, run.budget if heeds_budget else None, self.samples, self.seed
+        ranges = plan and (np.concatenate([[plan.least, plan.most], plan.reserves]).tobytes(), plan.bound)
+        heeds_budget = (
+            draws == "budget"
+            or len(run.compiled.forbidden)
+            or (plan and plan.bound < math.inf and (recourse == "react" or plan.reserves.any()))
+        )
+        days = draws, self.result.deviation, run.budget if heeds_budget else None, samples, self.seed
         key = run.decision.tobytes(), recourse, ranges, days
-        return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), self.samples))
+        return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), samples))
 
     def _check_bound(self, draws: str, recourse: str, figures: Floats) -> None:
         """Dispatch again each day of the set that seems to pass its bound. One that really does is a bug."""
@@ -125,14 +148,16 @@ class _Evaluation:
         if figures[:, 0].max() <= limit:
             return
         coster, by_plan = DayCoster(self.run, recourse), DayCoster(self.run, "plan")
-        for number, day in enumerate(sampled_days(self.run, draws, self.samples, self.seed)):
+        for number, day in enumerate(sampled_days(self.run, draws, len(figures), self.seed)):
             if (
                 figures[number, 0] > limit
                 and compiled.moves.steps_inside(day, self.run.budget) == day.shape[1]
             ):
                 # The plan's dispatch is a real one too, and takes an LP where the optimum takes a long MILP.
                 planned = by_plan.figures(day) if self.run.plan else (math.inf,)
-                figures[number] = planned if planned[0] <= limit else coster.figures(day, gap=0.0)
+                figures[number] = (
+                    planned if planned[0] <= limit and recourse != "react" else coster.figures(day, gap=0.0)
+                )
                 if figures[number, 0] > limit:
                     raise ArmeoError(
                         f"Day {number + 1} of the {draws} draws lies inside the set, yet with {recourse} "

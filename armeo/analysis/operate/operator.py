@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
+from armeo.analysis.operate.readings import Reading
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.methods.react import Promise, Reaction
 from armeo.engine.policy.lookahead import Leeway, Present
@@ -19,15 +20,6 @@ PERSISTENCE = 0.8
 """The share of a forecast's error that is expected to last an hour."""
 
 _PRUDENCE = 0.1  # the weight of a day at the harmful end of every range, beside the ordinary one
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One step's values, by series. Levels are those at its start, and shares those of each unit's max."""
-
-    values: Floats
-    levels: dict[Label, float] = field(default_factory=dict)
-    shares: dict[Label, float] = field(default_factory=dict)
 
 
 class Operator:
@@ -79,6 +71,18 @@ class Operator:
         """The next step's reading, if errors fade as they usually do."""
         return Reading(self._outlooks(self.steps_done - 1)[0][:, self.steps_done])
 
+    def missed(self) -> dict[Label, float]:
+        """At the day's end: the energy that a final level or a flexible load lacks. Too much is negative."""
+        soft = self.reaction.leeway.soft
+        rows = self.problem.rows[soft]
+        off = np.clip(activity := rows.y @ self.y, rows.lower, rows.upper) - activity
+        labels, power = self.compiled.row_labels, self.compiled.scales.power
+        return {
+            labels[row][0]: energy * power
+            for row, energy in zip(soft, off, strict=True)
+            if abs(energy) > 1e-5
+        }
+
     def schedule(self) -> Schedule:
         return Schedule(self.compiled, self.x, self.y, self.day)
 
@@ -89,7 +93,7 @@ class Operator:
             self.reaction.give_up(self.problem, self.x)
 
     def _outlooks(self, t: int) -> list[Floats]:
-        """The forecast corrected by step t's error, and that day with every load high and every source low."""
+        """The forecast corrected by step t's error, and that day with loads high and sources low."""
         days, ahead = self.compiled.days, np.arange(self.day.shape[1]) - t
         error = (self.day - days.forecast)[:, max(t, 0), None] * (t >= 0)
         is_source, is_load = (
