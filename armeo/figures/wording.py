@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from armeo.core.money import gap_text
-from armeo.plant.data import Units
-from armeo.result.data import Result
+
+if TYPE_CHECKING:
+    from armeo.plant.data import Units
+    from armeo.result.data import Result
 
 _METHODS = {"paper": "Paper's method", "by_layout": "Layout by layout"}
 DRAWS = {"budget": "Inside the set", "box": "Uniform in the box", "correlated": "Correlated errors"}

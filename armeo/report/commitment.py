@@ -8,31 +8,31 @@ from armeo.figures.plan import spells_of
 from armeo.figures.wording import number
 from armeo.plant.data import Time
 from armeo.report.clock import period
-from armeo.report.table import Cell, Table
+from armeo.report.tables import Cell, TextTable
 from armeo.result.data import Result
 
 
-def commitment_table(result: Result) -> Table | None:
+def commitment_table(result: Result) -> TextTable | None:
     time = result.plant.time
     rows = [
         [
-            Cell(unit.layout),
-            Cell(unit.name, "" if unit.window is None else "batch"),
+            [unit.layout],
+            [unit.name] if unit.window is None else [unit.name, "batch"],
             _running(unit.on, time),
-            Cell(number(unit.on.sum() * time.step_hours)),
-            Cell(str(unit.starts.sum())),
+            [number(unit.on.sum() * time.step_hours)],
+            [str(unit.starts.sum())],
         ]
         for unit in spells_of(result)
     ]
     return (
-        Table("When each unit runs", ["Layout", "Unit", "On", "Hours", "Starts"], rows, 3) if rows else None
+        TextTable("When each unit runs", ["Layout", "Unit", "On", "Hours", "Starts"], rows) if rows else None
     )
 
 
 def _running(on: np.ndarray, time: Time) -> Cell:
     if on.all() or not on.any():
-        return Cell("throughout" if on.all() else "never")
+        return ["throughout" if on.all() else "never"]
     spells = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2).tolist()
     steps = ", ".join(str(end) if end == begin + 1 else f"{begin + 1}–{end}" for begin, end in spells)
     noun = "step" if steps.isdigit() else "steps"
-    return Cell("\n".join(period(begin, end, time) for begin, end in spells), f"{noun} {steps}")
+    return ["\n".join(period(begin, end, time) for begin, end in spells), f"{noun} {steps}"]

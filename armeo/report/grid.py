@@ -1,18 +1,15 @@
-"""The tables over the grid: costs, the price of robustness, the audit, and the runs that went wrong."""
+"""What the grid says as a whole: the runs that went wrong, and the price of robustness."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any
-
-import pandas as pd
 
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import Study
-from armeo.report.answer import premium
-from armeo.report.table import Cell, Table
+from armeo.model.uncertainty import Days
+from armeo.report.tables import Cell, TextTable, budget_grid
 
 
 def failures(study: Study) -> list[str]:
@@ -33,85 +30,23 @@ def loose_runs(study: Study) -> list[str]:
     ]
 
 
-def cost_tables(study: Study, money: Money) -> dict[str, Table]:
-    def cell(run: Any) -> tuple[str, str]:
-        bracket = money.bracket(run.lower_bound, run.upper_bound) if run.method != "paper" else ""
-        if run.status not in wording.FINISHED and not wording.is_loose(run.status, run.gap):
-            bracket += f", gap {wording.gap_percent(run.gap)}"
-        return money(run.cost), bracket
-
-    what = f"cost of the worst day found ({study.highlight.plant.units.currency})"
-    return {
-        method: _grid_table(study, method, f"{wording.method_name(method)}: {what}", cell)
-        for method in sorted(set(study.costs["method"]))
-    }
+def deterministic_cost(study: Study) -> float | None:
+    """The least that a run with no uncertainty pays on the forecast day, if the grid holds such a run."""
+    costs, own_ranges = study.costs, Days(study.highlight.plant, 0).uncertain.any()
+    least = costs["cost"][(costs["budget"] == 0) | ((costs["deviation"] == 0) & ~own_ranges)].min()
+    return float(least) if math.isfinite(least) else None
 
 
-def robustness_table(study: Study, money: Money, deterministic: float) -> Table:
-    def cell(run: Any) -> tuple[str, str]:
-        extra = premium(run.cost, deterministic)
-        return (money(extra.amount), "" if extra.share is None else wording.share(extra.share))
+def robustness_table(study: Study, money: Money, deterministic: float) -> TextTable:
+    def cell(run: Any) -> Cell:
+        if run.status == wording.FAILED:
+            return [wording.FAILED]
+        extra = run.cost - deterministic
+        return [money(extra), wording.share(extra / abs(deterministic)) if deterministic else ""]
 
     method, currency = study.highlight.method, study.highlight.plant.units.currency
-    caption = f"{wording.method_name(method)}: worst day found, less the deterministic cost ({currency})"
-    return _grid_table(study, method, caption, cell)
-
-
-def audit_table(study: Study, money: Money) -> Table | None:
-    if study.audit.empty:
-        return None
-    rows = [
-        _audit_row(point, money) for point in study.audit.sort_values(["deviation", "budget"]).itertuples()
-    ]
-    header = ["Deviation", "Ψ", "Claimed", "Found", "Understated by", "Certified bracket"]
-    caption = f"The paper's method at each grid point ({study.highlight.plant.units.currency})"
-    return Table(caption, header, rows, text_columns=2)
-
-
-def _grid_table(study: Study, method: str, caption: str, figures: Callable[[Any], tuple[str, str]]) -> Table:
-    """Ψ down and deviation across, as in the paper's Table I."""
-    chosen = (study.highlight.method, study.highlight.budget, study.highlight.deviation)
-    cells = {}
-    run: Any
-    for run in study.costs[study.costs["method"] == method].itertuples():
-        text, detail = ("", "") if run.status == wording.FAILED else figures(run)
-        highlighted = (method, run.budget, run.deviation) == chosen
-        cells[run.budget, run.deviation] = Cell(text, detail, _alarm(run.status, run.gap), highlighted)
-    budgets, deviations = (sorted(set(axis)) for axis in zip(*cells, strict=True))
-    rows = [
-        [
-            Cell(wording.number(budget)),
-            *(cells.get((budget, deviation), Cell("")) for deviation in deviations),
-        ]
-        for budget in budgets
-    ]
-    return Table(caption, ["Ψ", *(f"± {wording.percent(deviation)}" for deviation in deviations)], rows)
-
-
-def _audit_row(point: Any, money: Money) -> list[Cell]:
-    failed = Cell("", alarm=wording.FAILED)
-    audited = not math.isnan(point.found)
-    claimed = Cell(money(point.claimed), alarm=_alarm(point.status) if audited else "")
-    if pd.isna(point.certified_status):
-        bracket = Cell("not run")
-    elif point.certified_status == wording.FAILED:
-        bracket = failed
-    else:
-        bracket = Cell(money.bracket(point.lower_bound, point.upper_bound))
-    return [
-        Cell(wording.percent(point.deviation)),
-        Cell(wording.number(point.budget)),
-        failed if math.isnan(point.claimed) else claimed,
-        Cell(money(point.found)) if audited else failed,
-        Cell(wording.share(point.understated, 2)) if audited else failed,
-        bracket,
-    ]
-
-
-def _alarm(status: str, gap: float = math.nan) -> str:
-    if status != wording.FAILED and not wording.is_loose(status, gap):
-        return ""
-    return status.replace("_", " ") + ("" if math.isnan(gap) else f", gap {wording.gap_percent(gap)}")
+    title = f"{wording.method_name(method)}: worst day found, less the deterministic cost ({currency})"
+    return TextTable(title, *budget_grid(study.costs[study.costs["method"] == method], cell))
 
 
 def _name(method: str, run: Any) -> str:

@@ -8,9 +8,10 @@ from typing import Any
 
 from armeo.core.files import write_atomic
 from armeo.core.money import Money
+from armeo.figures import wording
 from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
 from armeo.figures.study import Study, read_study
-from armeo.report import answer, grid, promise, sampled
+from armeo.report import day_costs, grid, promise, sampled, tables
 from armeo.report.commitment import commitment_table
 from armeo.report.control_room import control_plan
 from armeo.report.html import render
@@ -31,12 +32,12 @@ def write_report(
 
 def _facts(study: Study) -> dict[str, Any]:
     run = study.highlight
-    money = Money(study.costs["cost"])
-    deterministic = answer.deterministic_cost(study)
+    money, about = Money(study.costs["cost"]), tables.Subject(run.plant.name, run.plant.units.currency)
+    deterministic = grid.deterministic_cost(study)
     audited = study.audit.dropna(subset="understated").sort_values("understated", kind="stable")
     return {
         "money": money,
-        "premium": answer.premium,
+        "point": (wording.number(run.budget, 12), tables.percent_label(run.deviation)),
         "run": run,
         "plant": run.plant,
         "variant": study.variant,
@@ -47,15 +48,15 @@ def _facts(study: Study) -> dict[str, Any]:
         "own_ranges": promise.has_own_ranges(run),
         "proven": promise.proven(run, money),
         "statistical": promise.statistical(run),
-        "days": answer.days_table(run, money),
+        "days": day_costs.days_table(run, money),
         "commitment": commitment_table(run),
         "plan": control_plan(run),
         "deterministic": deterministic,
         "robustness": None if deterministic is None else grid.robustness_table(study, money, deterministic),
-        "costs": grid.cost_tables(study, money),
-        "methods": sampled.methods_table(study, money),
+        "costs": tables.cost_tables(study.costs, about),
+        "methods": tables.methods_tables(study.methods, about)[0] if len(study.methods) > 1 else None,
         "realistic": sampled.headline(study),
         "sampled": sampled.highlight_tables(study, money),
-        "audit": grid.audit_table(study, money),
+        "audit": tables.audit_tables(study.audit, about)[0] if len(study.audit) else None,
         "audited": audited.to_dict("records"),
     }

@@ -58,7 +58,7 @@ def methods():
         ("deterministic", "optimal", 1390.0, 1400.0, nan, "foresight", 610.0, 580.0, 640.0, 0.4, 0.5),
         ("by_layout", "failed", nan, nan, nan, None, *[nan] * 5),
     ]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=columns).assign(budget=1.0, deviation=0.5, gap=0.0, samples=10)
 
 
 def write_varied_tables(directory):

@@ -95,10 +95,10 @@ def test_the_cost_table_has_brackets_and_hides_no_run(works, report_of):
     costs = report_of(works)["costs"]
 
     assert (
-        "1 1,015.00 [1,014.99, 1,015.01] 2 failed 3 1,100.00 [1,000.00, 1,250.00] time limit, gap 20 %"
+        "1 1,015.00 [1,014.99, 1,015.01] 2 failed 3 1,100.00 [1,000.00, 1,250.00] (time limit, gap 20 %)"
         in costs
     )
-    assert "4 1,200.00 [1,050.00, none] interrupted" in costs
+    assert "4 1,200.00 [1,050.00, none] (interrupted)" in costs
     assert "0 485.00 1 900.00 2 950.00" in costs
 
 
@@ -158,15 +158,15 @@ def test_a_small_open_gap_is_a_plain_figure(works, report_of):
 
     assert report.parts[:2] == ["header", "answer"]
     assert "the gap is 0.15 %" in report["answer"]
-    assert "1,015.01], gap 0.15 %" in report["costs"]
+    assert "1,015.01] (gap 0.15 %)" in report["costs"]
     assert "stalled" not in report.html
 
 
 def test_the_methods_stand_side_by_side(works, report_of):
     methods = report_of(works)["methods"]
 
-    assert "Deterministic 1,390.00 1,400.00 none 610.00 580.00 to 640.00 40.0 % foresight" in methods
-    assert "Layout by layout failed" in methods
+    assert "deterministic 1,390.00 1,400.00 none 610.00 (580.00 to 640.00) 40.0 % (foresight" in methods
+    assert "by_layout failed" in methods
 
 
 def test_the_audit_names_the_largest_shortfall(works, report_of):

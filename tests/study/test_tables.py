@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 from armeo.core.money import Money, gap_text
+from armeo.report.tables import Subject, audit_tables, cost_tables
 from armeo.study.grid import Run
-from armeo.study.tables.frames import audit_table, cost_table
+from armeo.study.tables.frames import audit_table, cost_table, wide_costs
 from armeo.study.tables.markup import latex_text, markdown_text, to_latex, to_markdown
 from armeo.study.tables.statistics import share_interval, summarise
-from armeo.study.tables.wording import Subject, audit_tables, cost_tables, wide_costs
 from tests.study.harness import PLANT_NAME
 
 ABOUT = Subject("Plant", "EUR")
@@ -112,7 +112,7 @@ def test_the_audit_shows_how_far_a_claim_falls_short(directories):
 
     assert audit["understated"].tolist() == pytest.approx([0.1, 1])
     assert [row[2:] for row in audit_tables(audit, ABOUT)[0].rows] == [
-        [["1,080.00"], ["1,200.00"], ["10.00 %"], ["[1,089.00, 1,200.00]", "(time limit)"]],
+        [["1,080.00"], ["1,200.00"], ["10.00 %"], ["[1,089.00, 1,200.00]", "(time limit, gap 9.25 %)"]],
         [["1,150.00"], ["∞"], ["100.00 %"], ["failed"]],
     ]
 

@@ -11,10 +11,11 @@ from armeo.analysis.backtest.summary import summarise
 from armeo.core.files import write_atomic
 from armeo.core.text import csv_safe
 from armeo.plant.data import Plant
+from armeo.report import tables as wording
 from armeo.study.config import StudyConfig
 from armeo.study.grid import Run
-from armeo.study.tables import frames, wording
-from armeo.study.tables.markup import TextTable, to_latex, to_markdown
+from armeo.study.tables import frames
+from armeo.study.tables.markup import to_latex, to_markdown
 
 
 def write_tables(
@@ -40,7 +41,7 @@ def write_tables(
             values = [f"{key} = {value}" for key, value in config.variants.get(variant, {}).items()]
             about = wording.Subject(", ".join([plant.name, *values]), plant.units.currency, variant)
             texts += word(table[table["variant"] == variant], about)
-        sheet = wording.wide_costs(table) if name == "cost_table" else table
+        sheet = frames.wide_costs(table) if name == "cost_table" else table
         tidy, sheet = (frames.with_varied_keys(frame, config.variants) for frame in (table, sheet))
         _write(out, name, tidy, sheet, texts)
 
@@ -53,7 +54,9 @@ def write_backtest_tables(plant: Plant, blocks: list[Path], out: Path) -> None:
     _write(out, "summary", summary, summary, texts)
 
 
-def _write(out: Path, name: str, tidy: pd.DataFrame, sheet: pd.DataFrame, texts: list[TextTable]) -> None:
+def _write(
+    out: Path, name: str, tidy: pd.DataFrame, sheet: pd.DataFrame, texts: list[wording.TextTable]
+) -> None:
     write_atomic(out / f"{name}.parquet", tidy.to_parquet(index=False))
     sheet = sheet.apply(lambda cells: cells.map(csv_safe, "ignore") if cells.dtype == "string" else cells)
     write_atomic(out / f"{name}.csv", sheet.to_csv(index=False, lineterminator="\n"))

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from armeo.study.grid import Run, Value
+from armeo.study.grid import Run, Value, percent_text
 from armeo.study.tables.statistics import STATISTICS, summarise
 
 FAILED = "failed"
@@ -151,3 +151,14 @@ def with_varied_keys(table: pd.DataFrame, variants: Mapping[str, Mapping[str, Va
     return pd.concat(
         [keys.loc[table["variant"]].reset_index(drop=True), table.drop(columns="variant")], axis="columns"
     )
+
+
+def wide_costs(costs: pd.DataFrame) -> pd.DataFrame:
+    """Table I for a spreadsheet: each number in a cell of its own, and no timings."""
+    figures = ["cost", "lower_bound", "upper_bound", "status"]
+    indexed = costs.set_index(["variant", "method", "budget"])
+    blocks = [
+        indexed.loc[indexed["deviation"] == deviation, figures].add_suffix(f" at {percent_text(deviation)}%")
+        for deviation in sorted(set(costs["deviation"].tolist()))
+    ]
+    return pd.concat(blocks, axis="columns").reset_index()

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 
-Cell = list[str]  # its lines: the first is the figure, the rest are set smaller
+from armeo.report.tables import Cell, TextTable
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "#$%&_{}"},
@@ -26,15 +25,6 @@ _LATEX = {
 }
 _LINES_A_PAGE = 48
 _WAITING_FLOATS = 16  # LaTeX stops with an error at 53
-
-
-@dataclass(frozen=True)
-class TextTable:
-    label: str  # for \ref
-    title: str
-    note: str
-    header: list[str]
-    rows: list[list[Cell]]
 
 
 def _one_line(text: str) -> str:

@@ -1,4 +1,4 @@
-"""The tables as people read them: Ψ down, brackets shown, no shortfall left unsaid."""
+"""A study's tables as people read them, whether in the report, in Markdown or in LaTeX."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from armeo.core.money import Money, gap_text
-from armeo.study.grid import FINISHED, number_text, percent_text
-from armeo.study.tables.frames import FAILED
-from armeo.study.tables.markup import Cell, TextTable
+from armeo.figures.wording import FAILED, FINISHED, is_loose, number, share
+
+Cell = list[str]  # its lines: the first is the figure, the rest are set smaller
 
 _NOTES = {
     "certified": "Each bracket is proven to hold the robust optimum, and is rounded outwards.",
@@ -29,6 +29,14 @@ _METHODS_NOTE = (
 )
 
 
+class TextTable(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+    note: str = ""
+    label: str = ""  # for \ref
+
+
 class Subject(NamedTuple):
     """What a table is about. `variant` keeps the labels of a sweep's tables apart."""
 
@@ -38,16 +46,18 @@ class Subject(NamedTuple):
 
     def table(self, label: str, title: str, note: str, header: list[str], rows: list) -> TextTable:
         label = f"{label}-{self.variant}" if self.variant else label
-        return TextTable(label, f"{self.name}: {title} ({self.currency})", note, header, rows)
+        return TextTable(f"{self.name}: {title} ({self.currency})", header, rows, note, label)
 
 
-def _share(share: float, decimals: int = 1) -> str:
-    if math.isnan(share):
-        return "none"
-    return f"{round(100 * share, decimals) + 0.0:.{decimals}f} %".replace("-", "−")
+def _share(fraction: float, decimals: int = 1) -> str:
+    return share(fraction, decimals).replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _estimate(row: Any, name: str, write: Callable[[float], str]) -> Cell:
+def percent_label(fraction: float) -> str:
+    return f"{number(100 * fraction, 12)} %"
+
+
+def estimate(row: Any, name: str, write: Callable[[float], str]) -> Cell:
     value, low, high = (getattr(row, name + end) for end in ("", "_low", "_high"))
     return [write(value), *([f"({write(low)} to {write(high)})"] if low < high else [])]
 
@@ -55,6 +65,8 @@ def _estimate(row: Any, name: str, write: Callable[[float], str]) -> Cell:
 def _shortfall(status: str, gap: float = math.nan) -> Cell:
     if status in FINISHED:
         return []
+    if not is_loose(status, gap):
+        return [f"(gap {gap_text(gap)})"]
     reason = status.replace("_", " ")
     return [f"({reason})" if math.isnan(gap) else f"({reason}, gap {gap_text(gap)})"]
 
@@ -71,12 +83,12 @@ def _cost_cell(run: Any, money: Money) -> Cell:
     return [money(run.cost), *bounds, *_shortfall(run.status, run.gap)]
 
 
-def _grid(runs: pd.DataFrame, cell: Callable[[Any], Cell]) -> tuple[list[str], list[list[Cell]]]:
+def budget_grid(runs: pd.DataFrame, cell: Callable[[Any], Cell]) -> tuple[list[str], list[list[Cell]]]:
     """The header and rows of the paper's Table I: the budget down, and the deviation across."""
     cells = {(run.budget, run.deviation): cell(run) for run in runs.itertuples()}
     budgets, deviations = (sorted(set(runs[axis].tolist())) for axis in ("budget", "deviation"))
-    return ["Ψ", *(f"{percent_text(deviation)} %" for deviation in deviations)], [
-        [[number_text(budget)], *(cells.get((budget, deviation), ["none"]) for deviation in deviations)]
+    return ["Ψ", *(percent_label(deviation) for deviation in deviations)], [
+        [[number(budget, 12)], *(cells.get((budget, deviation), ["none"]) for deviation in deviations)]
         for budget in budgets
     ]
 
@@ -88,7 +100,7 @@ def cost_tables(costs: pd.DataFrame, about: Subject) -> list[TextTable]:
             f"cost-{method}",
             f"cost of the worst day found by the {method} method",
             f"The budget Ψ runs down and the deviation across. {_NOTES.get(str(method), _BASELINE_NOTE)}",
-            *_grid(runs, lambda run: _cost_cell(run, money)),
+            *budget_grid(runs, lambda run: _cost_cell(run, money)),
         )
         for method, runs in costs.groupby("method", sort=False)
     ]
@@ -110,7 +122,7 @@ def feasibility_tables(feasibility: pd.DataFrame, about: Subject) -> list[TextTa
             f"the {method} method on {runs['samples'].max():,} {draws} draws, with {recourse} recourse",
             "The budget Ψ runs down and the deviation across. Each cell has the mean cost and the share of "
             "infeasible days, then those of the deterministic commitment on the same days.",
-            *_grid(runs, cell),
+            *budget_grid(runs, cell),
         )
         for (method, draws, recourse), runs in kinds
     ]
@@ -123,15 +135,15 @@ def methods_tables(methods: pd.DataFrame, about: Subject) -> list[TextTable]:
         if run.status == FAILED:
             return [[FAILED]] * 6
         return [
-            [money(run.cost), *_shortfall(run.status)],
+            [money(run.cost), *_shortfall(run.status, run.gap)],
             [money.at_most(run.upper_bound)],
             [money.at_most(run.plan_bound)],
-            _estimate(run, "mean_cost", money),
+            estimate(run, "mean_cost", money),
             [_share(run.shed_days), f"({run.recourse}, {run.samples:,} days)"],
             [f"{run.seconds:,.1f}"],
         ]
 
-    title = f"Ψ = {number_text(float(point.budget))} and {percent_text(float(point.deviation))} %"
+    title = f"Ψ = {number(point.budget, 12)} and {percent_label(point.deviation)}"
     header = ["Method", "Worst found", "Upper bound", "Plan's bound", "Mean", "Days that shed", "Time (s)"]
     rows = [[[str(run.method)], *cells(run)] for run in methods.itertuples()]
     return [about.table("methods", f"each method at {title}", _METHODS_NOTE, header, rows)]
@@ -144,9 +156,10 @@ def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
         [
             [row.setting, *["(recommended)"] * row.recommended],
             [money(row.mean_cost)],
-            _estimate(row, "saving", money),
+            estimate(row, "saving", money),
+            [_share(row.gap_closed)],
             [_share(row.shed_days)],
-            _estimate(row, "kept", _share),
+            estimate(row, "kept", _share),
         ]
         for row in settings
     ]
@@ -154,19 +167,8 @@ def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
         f"Means over the {summary['days'].max():,} days that every setting scored. The saving is over the "
         "deterministic plan with no margin. Intervals are at 95 %, and allow for the days' correlation."
     )
-    header = ["Setting", "Mean cost", "Saving", "Days that shed", "Promise kept"]
+    header = ["Setting", "Mean cost", "Saving", "Of perfect's saving", "Days that shed", "Promise kept"]
     return [about.table("backtest", "a day of each setting in the backtest", note, header, rows)]
-
-
-def wide_costs(costs: pd.DataFrame) -> pd.DataFrame:
-    """Table I for a spreadsheet: each number in a cell of its own, and no timings."""
-    figures = ["cost", "lower_bound", "upper_bound", "status"]
-    indexed = costs.set_index(["variant", "method", "budget"])
-    blocks = [
-        indexed.loc[indexed["deviation"] == deviation, figures].add_suffix(f" at {percent_text(deviation)}%")
-        for deviation in sorted(set(costs["deviation"].tolist()))
-    ]
-    return pd.concat(blocks, axis="columns").reset_index()
 
 
 def _audit_row(point: Any, money: Money) -> list[Cell]:
@@ -175,13 +177,15 @@ def _audit_row(point: Any, money: Money) -> list[Cell]:
     elif point.certified_status == FAILED:
         bracket = [FAILED]
     else:
-        bracket = [money.bracket(point.lower_bound, point.upper_bound), *_shortfall(point.certified_status)]
+        lower, upper = point.lower_bound, point.upper_bound
+        gap = (upper - lower) / abs(upper) if upper else math.nan
+        bracket = [money.bracket(lower, upper), *_shortfall(point.certified_status, gap)]
     if point.status == FAILED:
         figures = [[FAILED if math.isnan(point.claimed) else money(point.claimed)], [FAILED], [FAILED]]
     else:
         understated = _share(point.understated, 2)
         figures = [[money(point.claimed), *_shortfall(point.status)], [money(point.found)], [understated]]
-    return [[f"{percent_text(point.deviation)} %"], [number_text(point.budget)], *figures, bracket]
+    return [[percent_label(point.deviation)], [number(point.budget, 12)], *figures, bracket]
 
 
 def audit_tables(audit: pd.DataFrame, about: Subject) -> list[TextTable]:

@@ -1,0 +1,45 @@
+"""A run's cost by kind, with what it sheds and emits."""
+
+from __future__ import annotations
+
+from armeo.core.money import Money
+from armeo.figures import wording
+from armeo.report.tables import TextTable
+from armeo.result.data import Result
+
+_DAYS = ("forecast", "worst")
+_KINDS = {
+    "co2": "CO₂",
+    "nomination": "imbalance against nominations",
+    "shed": "shed load",
+    "shortfall": "storages that end short",
+    "sale": "sales",
+    "running": "running costs",
+    "variable": "variable costs",
+    "skipped": "flexible load not taken",
+    "shutdown": "shut-downs",
+    "startup": "start-ups",
+}
+
+
+def days_table(result: Result, money: Money) -> TextTable:
+    summary, units = result.summary, result.plant.units
+    energy = wording.energy_unit(units)
+    # Earlier releases stored only the commitment's part of the cost.
+    costs = summary.get("costs") or {
+        day: {"start-ups and running": summary["commitment_cost"]} for day in _DAYS
+    }
+    rows = [[f"Cost ({units.currency})", money(summary["forecast_cost"]), money(result.cost)]]
+    for kind in costs["forecast"] | costs["worst"]:
+        amounts = [money(costs[day].get(kind, 0.0)) for day in _DAYS]
+        if set(amounts) != {money(0)}:
+            rows.append([f"of which {_KINDS.get(kind, kind.replace('_', ' '))}", *amounts])
+    totals = {"shed": f"Load shed ({energy})", "surplus": f"Surplus that cannot be vented ({energy})"}
+    if (result.schedule["quantity"] == "co2").any():
+        totals["co2"] = "CO₂, in the unit of the plant file's co2 factors"
+    rows += [[name, *(wording.number(summary[key][day], 5) for day in _DAYS)] for key, name in totals.items()]
+    title, header = (
+        "The plan's units on two days, each known in advance",
+        ["", "Forecast day", "Worst day found"],
+    )
+    return TextTable(title, header, [[[text] for text in row] for row in rows])
