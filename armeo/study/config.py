@@ -14,15 +14,14 @@ from armeo.analysis.backtest.blocks import months
 from armeo.core.errors import InputError, Problem
 from armeo.core.limits import MAX_GRID_POINTS
 from armeo.core.options import (
+    BACKTEST_METHODS,
     CHECKS,
     DEFAULT_GAP,
     DEFAULT_SAMPLES,
     METHODS,
     choice,
-    fraction,
     optional,
     refusal,
-    whole,
 )
 from armeo.study import checks
 from armeo.study.checks import listed, section
@@ -143,6 +142,12 @@ def _deviations(value: Any) -> tuple:
     return listed(_deviation)(value)
 
 
+def _reliability(value: Any) -> float:
+    if (share := CHECKS["reliability"](value)) is None:
+        raise refusal(value, "Use a percentage, such as 95%.")
+    return share
+
+
 def _time_limit(value: Any) -> float | None:
     if (seconds := CHECKS["time_limit"](value)) and seconds > _LONGEST_TIME_LIMIT:
         raise refusal(value, "Use seconds, up to 30 days.")
@@ -153,10 +158,10 @@ _check_backtest = section(
     lambda **keys: Backtest(keys.pop("from"), **keys),
     {
         "from": checks.day,
-        "days": whole(1, 3660),
-        "methods": listed(choice(*ROBUST, "deterministic", "stochastic", "perfect")),
-        "reliabilities": listed(fraction(lambda n: 0 < n < 1, "above 0 and under 100%, such as 95%")),
-        "margins": listed(fraction(lambda n: 0 <= n <= 5, "from 0 to 500%"), may_be_empty=True),
+        "days": CHECKS["days"],
+        "methods": listed(choice(*BACKTEST_METHODS)),
+        "reliabilities": listed(_reliability),
+        "margins": listed(CHECKS["margin"], may_be_empty=True),
     },
     required=("from", "days"),
 )

@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from armeo import commands, figures, report
+from armeo import figures, report
 from armeo import study as sweeps
 from armeo.core.digests import PACKAGE, code_digest, file_digest, fingerprint
 from armeo.core.errors import ArmeoError, InputError, Problem
@@ -109,7 +109,7 @@ def _bind(config: StudyConfig) -> Study:
     files = [Path(config.plant), *(path for variant in sources.values() for path in variant.files)]
     inputs = {str(path): file_digest(path) for path in dict.fromkeys(files)}
     code = {
-        "solver": code_digest(without=[commands, sweeps, figures, report]),
+        "solver": code_digest(without=[sweeps, figures, report]),
         "tables": code_digest(tables),
         "figures": code_digest(figures),
         "report": code_digest(report),

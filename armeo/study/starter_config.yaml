@@ -4,6 +4,7 @@ plant: plant.yaml
 budgets: [0, 6, 12, 24, 48, 96]
 deviations: [0.05, 0.1, 0.2]
 methods: [certified, paper]
+compare: [plan, deterministic, stochastic, by_layout]
 samples: 500
 seed: 0
 highlight: {budget: 24, deviation: 0.1}

@@ -23,7 +23,7 @@ def test_a_cluster_gives_the_tables_of_a_local_run_even_when_a_job_is_killed_onc
     new_study.configure()
 
     # A first attempt has 30 minutes and a second 60, so only the first meets this fault.
-    first_attempt = r"solve --run=paper_0.25_1 .* --minutes=30 "
+    first_attempt = r"solve --run=paper_0.25_1 --minutes=30$"
     done = new_study.complete(*OPTIONS, faults={first_attempt: "die"}, cores=8)
 
     assert new_study.tables() == finished.tables()
