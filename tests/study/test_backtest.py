@@ -22,9 +22,10 @@ def test_the_months_of_every_setting_come_together_in_one_table(new_study):
     hours = pd.date_range("2025-01-01", "2025-04-03", freq="12h")
     heat = pd.Series(np.random.default_rng(0).uniform(3, 5, len(hours)).round(2), hours, name="heat")
     heat.to_csv(new_study.path / "heat load.csv", index_label="time")
+    load = {"file": "heat load.csv", "column": "heat", "forecast": "history"}
     site = PLANT["layouts"]["site"] | {
         "converters": {"furnace": {"input": "gas", "outputs": {"heat": 0.8}, "max": 20}},
-        "outputs": {"heat": {"load": {"column": "heat", "forecast": "history"}, "shed_cost": 1000}},
+        "outputs": {"heat": {"load": load, "shed_cost": 1000}},
     }
     time = {"start": "2025-03-30 00:00", "steps": 2, "step_hours": 12}
     (new_study.path / PLANT_FILE).write_text(
