@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -70,4 +71,6 @@ if __name__ == "__main__":
     given = vars(parser.parse_args())
     if "run" in given:
         given["point"] = POINTS[given["rule"]].named(given.pop("run"))
-    sys.exit(run_job(Study.from_json(os.environ["ARMEO_STUDY"]), **given))
+    # Searching the libraries for garbage as they load, and again at exit, is a third of a job's start.
+    gc.set_threshold(200_000)
+    os._exit(run_job(Study.from_json(os.environ["ARMEO_STUDY"]), **given))

@@ -55,7 +55,7 @@ def evaluate(study: Study, run: Run) -> None:
     from armeo.analysis.evaluate.run import evaluate_directory
 
     config, cache = study.config, study.scratch / "evaluations"
-    evaluate_directory(study.folder(run), config.samples, config.seed, cache=cache, progress=print)
+    evaluate_directory(study.folder(run), config.samples, config.seed, cache, print, study.recourses(run))
 
 
 def audit(study: Study, run: Run) -> None:

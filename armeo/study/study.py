@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from armeo.core.digests import fingerprint
+from armeo.core.options import DEFAULT_RECOURSES
 from armeo.study.config import StudyConfig, parse_config
 from armeo.study.grid import Block, PlantCopy, Point, Run
 
@@ -44,10 +45,11 @@ class Study:
     def settings(self, rule: str, point: Point | None = None) -> dict[str, Any]:
         """A job's `params`. They leave out what it does not use, so a new grid point reruns no other."""
         config, code = self.config, self.code
-        solver = {"solver": code["solver"], "gap": config.gap}
+        solver: dict[str, Any] = {"solver": code["solver"], "gap": config.gap}
         if isinstance(point, Run):
-            sampling = {"samples": config.samples, "seed": config.seed} if rule == "evaluate" else {}
-            return solver | {"plant": self.plants[point.variant], "time_limit": config.time_limit} | sampling
+            solver |= {"plant": self.plants[point.variant], "time_limit": config.time_limit}
+            sampling = {"samples": config.samples, "seed": config.seed, "recourses": self.recourses(point)}
+            return solver | sampling if rule == "evaluate" else solver
         if isinstance(point, Block):
             return solver | {"inputs": fingerprint(list(self.inputs.values()))}
         if rule in ("resolve_plant", "manifest"):
@@ -64,6 +66,11 @@ class Study:
     @cached_property
     def highlight(self) -> Run:
         return self.config.runs_nearest_highlight[0]
+
+    def recourses(self, run: Run) -> tuple[str, ...]:
+        """An operated day is slow, so only the highlighted run has them. The paper's method has no plan."""
+        reacts = run == self.highlight and run.method != "paper"
+        return (*DEFAULT_RECOURSES, "react") if reacts else DEFAULT_RECOURSES
 
     def points(self, rule: str) -> Sequence[Point | None]:
         if rule in RUN_RULES:

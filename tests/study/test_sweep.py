@@ -44,7 +44,9 @@ def test_days_inside_the_set_cost_no_more_than_the_optimum(finished):
     checks = finished.table("feasibility")
     inside = checks[checks["draws"] == "budget"]
 
-    assert len(checks) == 2 * 3 * 2 + 2 * 3  # the paper's method has no plan
+    assert len(checks) == 2 * 3 * 2 + 2 * 3 + 3  # the paper's method has no plan, and one run reacts
+    reacting = checks[checks["recourse"] == "react"]
+    assert (set(reacting["method"]), set(reacting["budget"])) == ({"certified"}, {1})
     assert set(checks["samples"]) == {20}
     assert (inside["max_cost"] <= inside["budget"].map(optimum) + 1e-6).all()
     # The furnace is large and always on, as it is in the deterministic commitment.
