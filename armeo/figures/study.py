@@ -51,12 +51,6 @@ def read_study(directory: Path, highlight: Result, variant: Mapping[str, Any] | 
     point = {"method": highlight.method, "budget": highlight.budget, "deviation": highlight.deviation}
     variants = where(costs, point)
     costs, feasibility, audit = (where(table, variant) for table in (costs, feasibility, audit))
-    # A rival that ran at the highlighted point alone belongs to the comparison of methods, not to the grid.
-    points = costs["method"].value_counts()
-    swept = [
-        method for method in points.index if points[method] == points.max() or method == highlight.method
-    ]
-    costs, feasibility = (table[table["method"].isin(swept)] for table in (costs, feasibility))
     return Study(costs, feasibility, audit, methods, variants, variant, highlight)
 
 

@@ -64,7 +64,8 @@ def _statistics(row: dict[Any, Any], prefix: str, money: Money) -> list[Cell]:
     return [
         [
             _COMMITMENTS[prefix],
-            f"{wording.RECOURSES[row['recourse']]}, {wording.count(row['samples'], 'day')}",
+            wording.RECOURSES[row["recourse"]],
+            wording.count(row["samples"], "day"),
         ],
         [infeasible, f"{least} to {most}"],
         ["undefined" if math.isnan(shed) else wording.number(shed, 3)],

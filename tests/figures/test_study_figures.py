@@ -118,15 +118,6 @@ def test_the_methods_are_compared_on_four_scales(study):
     assert seconds.lines[-1].get_xdata() == approx([3, 0.5, nan], nan_ok=True)
 
 
-def test_a_rival_at_the_highlighted_point_alone_stays_out_of_the_grid(works, tmp_path):
-    runs = tables.costs()
-    tables.write_tables(tmp_path, pd.concat([runs, runs.iloc[[1]].assign(method="stochastic")]))
-    (page,) = study_pages(read_study(tmp_path, works), "cost_against_budget")
-
-    assert "Certified" in words(page)
-    assert "Stochastic" not in words(page)
-
-
 def test_each_varied_key_has_a_panel_and_the_grid_shows_the_highlighted_values_alone(works, tmp_path):
     tables.write_varied_tables(tmp_path)
     study = read_study(tmp_path, works, {"co2_price": 50.0, "a.$b$": "yes"})

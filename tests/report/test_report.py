@@ -119,7 +119,7 @@ def test_a_dearer_day_is_a_positive_premium_where_costs_are_negative(works, repo
 def test_random_days_are_set_beside_the_deterministic_plan(works, report_of):
     sampled = report_of(works)["sampled"]
 
-    assert "This plan storage plan, 10 days 10.0 % 5.0 % to 30.0 % 0.25" in sampled
+    assert "This plan storage plan 10 days 10.0 % 5.0 % to 30.0 % 0.25" in sampled
     assert "0.25 501.00 491.00 to 511.00 601.00 701.00 801.00" in sampled
     assert "∞ a day had no dispatch" in report_of(works, budget=3.0)["sampled"]
 
