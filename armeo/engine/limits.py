@@ -8,7 +8,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class WorkLimits:
     # Stages of the certified method. With a time limit, each further round multiplies these by its effort.
-    tree_work: int = 100_000  # nodes of a tree times the recourse's columns
+    tree_work: int = 400_000  # nodes of a tree times the recourse's columns
     master_rounds: int = 12
     master_nodes: int = 100
     master_columns: int = 40_000  # of all the masters that go to branch and cut
@@ -20,7 +20,7 @@ class WorkLimits:
     splits: int = 12
 
     # Sizes at which a method changes its approach.
-    few_nodes: int = 50  # with fewer, a dive does as well as a tree
+    few_nodes: int = 200  # with fewer, a dive does as well as a tree
     few_elements: int = 50  # up to this many that are not prices, the exact stage is default work
     few_vertices: int = 600  # of the whole set
     few_corners: int = 1000  # of one step. More are bounded by affine rules, not listed
@@ -30,7 +30,7 @@ class WorkLimits:
     relaxed_rounds: int = 3
     deterministic_nodes: int = 300
     paper_nodes: int = 150
-    tree_probes: int = 8  # columns whose branches one node may try before it chooses
+    tree_probes: int = 3  # columns whose branches one node may try before it chooses
     mode_probes: int = 30
     recourse_nodes: int = 30
     plan_mode_nodes: int = 10

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from armeo.engine.limits import WORK
-from armeo.engine.lp.highs import Program, Solution
+from armeo.engine.lp.highs import Basis, Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.problem.two_stage import ZERO, Switches, TwoStageProblem
 
@@ -59,9 +59,10 @@ class SwitchedColumns:
         root, values = self.program.objective(), self.program.values()
         if not self.conflicts(values).any():
             return Solution(root, root, values)
+        basis = self.program.basis()
         try:
             best = self._mend(root, root + slack, *self._round(values, self.free))
-            return best if best.within(slack) else self._branch(best, values, slack, node_limit)
+            return best if best.within(slack) else self._branch(best, values, basis, slack, node_limit)
         finally:
             self.program.set_bounds(self.columns, *self.free)
 
@@ -99,43 +100,45 @@ class SwitchedColumns:
                 (value, values, bounds), savings = rounded, None
         return Solution(root, value, values)
 
-    def _branch(self, best: Solution, values: Floats, slack: float, node_limit: int) -> Solution:
+    def _branch(self, best: Solution, values: Floats, basis: Basis, slack: float, node_limit: int) -> Solution:
         """Most conflicts cost nothing to settle, so branch on the one whose cheaper side has cost most."""
         order = itertools.count()
-        nodes = [(best.bound, next(order), self.free, values)]
+        nodes = [(best.bound, next(order), self.free, values, basis)]
         scores = np.full(len(self.columns), np.nan)
         for count in range(1, node_limit + 1):
             if nodes and count % _ROUND_EVERY == 0:
                 # With the conflicts that matter settled, rounding does better than it did at the root.
-                bound, _, bounds, values = nodes[0]
+                bound, _, bounds, values, basis = nodes[0]
+                self.program.start_from(basis)
                 self._solve_within(bounds)
                 rounded = self._mend(best.bound, bound + slack, *self._round(self.program.values(), bounds))
                 best = min(best, rounded, key=lambda found: found.value)
             if not nodes or nodes[0][0] >= best.value - slack:
                 break
-            bound, _, bounds, values = heapq.heappop(nodes)
+            bound, _, bounds, values, basis = heapq.heappop(nodes)
             conflicts, tried = np.flatnonzero(self.conflicts(values)), {}
             for switch in conflicts[np.isnan(scores[conflicts])][: WORK.mode_probes]:
-                tried[switch], scores[switch] = self._sides(bound, bounds, switch)
+                tried[switch], scores[switch] = self._sides(bound, bounds, basis, switch)
             switch = conflicts[np.nanargmax(scores[conflicts])]
             if switch not in tried:
-                tried[switch], scores[switch] = self._sides(bound, bounds, switch)
-            for cost, child, point in tried[switch]:
+                tried[switch], scores[switch] = self._sides(bound, bounds, basis, switch)
+            for cost, child, point, start in tried[switch]:
                 if cost < best.value and self.conflicts(point).any():
-                    heapq.heappush(nodes, (cost, next(order), child, point))
+                    heapq.heappush(nodes, (cost, next(order), child, point, start))
                 elif cost < best.value:
                     best = Solution(best.bound, cost, point)
         return Solution(min(best.value, nodes[0][0]) if nodes else best.value, best.value, best.values)
 
     def _sides(
-        self, bound: float, bounds: Bounds, switch: int
-    ) -> tuple[list[tuple[float, Bounds, Floats]], float]:
+        self, bound: float, bounds: Bounds, basis: Basis, switch: int
+    ) -> tuple[list[tuple[float, Bounds, Floats, Basis]], float]:
         """The LP with a switch on, and off, and a score for how much both raise the bound."""
         chosen, sides = np.arange(len(self.columns)) == switch, []
         for on in (chosen, chosen & False):
             child = self._fixed(bounds, on=on, off=chosen & ~on)
-            sides.append((self._solve_within(child), child, self.program.values()))
-        less, more = sorted(min(cost - bound, 1e3) for cost, _, _ in sides)
+            self.program.start_from(basis)
+            sides.append((self._solve_within(child), child, self.program.values(), self.program.basis()))
+        less, more = sorted(min(cost - bound, 1e3) for cost, *_ in sides)
         return sides, max(less, 1e-6) * max(more, 1e-6)
 
     def _fixed(self, bounds: Bounds, on: Mask, off: Mask) -> Bounds:

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from armeo.engine.limits import WORK
-from armeo.engine.lp.highs import Program, Solution
+from armeo.engine.lp.highs import Basis, Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices
 
 _WHOLE = 1e-7
@@ -28,6 +28,7 @@ class _Node:
     lower: Floats = field(compare=False)
     upper: Floats = field(compare=False)
     values: Floats = field(compare=False)
+    basis: Basis = field(compare=False)
 
 
 class Tree:
@@ -83,20 +84,33 @@ class Tree:
     def _node(self, lower: Floats, upper: Floats) -> tuple[float, _Node | None]:
         """The bound within these limits, and a node unless there is nothing left to search there."""
         self.program.set_bounds(self.columns, lower, upper)
-        while (bound := self.program.solve()) < self._enough:
+        while (bound := self.program.solve(self._enough)) < self._enough:
             values = self.program.values()
             if len(self._fractional(values[self.columns])):
-                return bound, _Node(bound, next(self.order), lower, upper, values[self.columns])
+                lower, upper = self._fixed_by_reduced_costs(bound, lower, upper)
+                return bound, _Node(bound, next(self.order), lower, upper, values[self.columns], self.program.basis())
             if not self.refine():
                 self.value, self.best = bound, values
                 break
         self.pruned = min(self.pruned, bound)
         return bound, None
 
+    def _fixed_by_reduced_costs(self, bound: float, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """A column whose other value would cost too much keeps the one that it has."""
+        if self._enough == math.inf:
+            return lower, upper
+        costs = self.program.duals()[0][self.columns]
+        fixed = (np.abs(costs) >= self._enough - bound) & (np.abs(costs) > _WHOLE) & (lower < upper)
+        self.pruned = min(self.pruned, bound + np.abs(costs[fixed]).min(initial=math.inf))
+        return np.where(fixed & (costs < 0), upper, lower), np.where(fixed & (costs > 0), lower, upper)
+
     def _children(self, node: _Node, column: int) -> list[tuple[float, _Node | None]]:
         down, up = node.upper.copy(), node.lower.copy()
         down[column], up[column] = 0.0, 1.0
-        children = [self._node(node.lower, down), self._node(up, node.upper)]
+        children = []
+        for limits in ((node.lower, down), (up, node.upper)):
+            self.program.start_from(node.basis)
+            children.append(self._node(*limits))
         costs = (
             np.minimum([bound for bound, _ in children], node.bound + 0.01 * abs(node.bound) + 1) - node.bound
         )
@@ -106,16 +120,17 @@ class Tree:
         return children
 
     def _branch(self, node: _Node) -> list[_Node]:
+        if not self.program.fits(node.basis):
+            # Rows have come since, which may have raised its bound.
+            return [again] if (again := self._node(node.lower, node.upper)[1]) else []
         fractional, tried = self._fractional(node.values), {}
-        values, pruned = node.values[fractional], self.pruned
+        values = node.values[fractional]
         unknown = np.isnan(self.rates[0, fractional])
         for column in fractional[unknown][np.argsort(np.abs(values[unknown] - 0.5))][: WORK.tree_probes]:
             tried[column] = self._children(node, column)
-        self.pruned = pruned  # only the chosen pair of branches covers this node
         costs = np.fmax(self.rates[:, fractional] * [values, 1 - values], 1e-6)
         column = fractional[costs.prod(axis=0).argmax()]
         children = tried.get(column) or self._children(node, column)
-        self.pruned = min([self.pruned, *(bound for bound, child in children if not child)])
         return [child for _, child in children if child]
 
     def _dive(self, root: _Node) -> None:

@@ -36,6 +36,8 @@ _OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 
+Basis = tuple[Any, int, int]
+
 
 class SolverError(ArmeoError):
     def __init__(self, what: str) -> None:
@@ -71,6 +73,7 @@ class Program:
         self.column_count = 0
         self.row_count = 0
         self.has_integers = False
+        self.cutoff = math.inf
 
     def set_options(self, **options: Any) -> None:
         for name, value in options.items():
@@ -143,9 +146,25 @@ class Program:
         for row, column, value in np.broadcast(rows, columns, values):
             self._check(self.highs.changeCoeff(row, column, value), "changing a coefficient")
 
-    def solve(self) -> float:
-        """The LP's optimum from the last basis, or +∞ if it is infeasible."""
+    def basis(self) -> Basis:
+        return self.highs.getBasis(), self.column_count, self.row_count
+
+    def fits(self, basis: Basis) -> bool:
+        return basis[1:] == (self.column_count, self.row_count)
+
+    def start_from(self, basis: Basis) -> None:
+        """Unless the program has grown since."""
+        if self.fits(basis):
+            self._check(self.highs.setBasis(basis[0]), "restoring a basis")
+
+    def solve(self, cutoff: float = math.inf) -> float:
+        """The LP's optimum from the last basis, +∞ if it is infeasible, or `cutoff` once it passes that."""
+        if cutoff != self.cutoff:
+            self.set_options(objective_bound=cutoff)
+            self.cutoff = cutoff
         status = self._run_simplex()
+        if status == _Model.kObjectiveBound:
+            return cutoff
         if status != _Model.kOptimal and status not in _NO_SOLUTION:
             # A hot start can end in numerical trouble that a cold one avoids.
             self.highs.clearSolver()

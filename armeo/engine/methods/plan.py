@@ -22,7 +22,7 @@ def _bound_from_below(run: Run) -> Progress:
     """One master over the worst scenario found, to show what foresight could save at most."""
     best = run.bracket.best
     run.add_scenario(run.master, best.scenarios[-1] if best else run.problem.uncertainty.forecast)
-    nodes = 0 if run.is_large else WORK.few_nodes
+    nodes = 0 if run.is_large else WORK.paper_nodes
     start = best.decision if best else None
     run.bracket.raise_lower(run.master.search(run.fine, nodes, start, run.bracket.enough_lower), run.master)
     yield "master", math.nan
