@@ -138,10 +138,12 @@ def evaluate(
     seed: int = 0,
     *,
     recourse: str | Sequence[str] = DEFAULT_RECOURSES,
+    days: pd.DataFrame | Path | str | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Cost a result's commitment on `samples` seeded days of each kind, and return a row for each.
 
+    `days`, a table of readings with a `day` column, takes the place of the seeded ones.
     Given a directory, this also writes the rows there, and the deterministic commitment's beside them.
     """
     (samples, seed), recourses = check_sampling(samples, seed), check_recourses(recourse)
@@ -149,5 +151,7 @@ def evaluate(
     from armeo.analysis.evaluate.run import evaluate_directory, evaluate_result
 
     if isinstance(result, Path | str):
-        return evaluate_directory(Path(result), samples, seed, progress=progress, recourses=recourses)
-    return evaluate_result(result, samples, seed, progress=progress, recourses=recourses)
+        return evaluate_directory(
+            Path(result), samples, seed, progress=progress, recourses=recourses, days=days
+        )
+    return evaluate_result(result, samples, seed, progress=progress, recourses=recourses, days=days)

@@ -4,6 +4,7 @@ import csv
 from functools import cache
 from pathlib import Path
 
+import pytest
 import yaml
 
 import armeo
@@ -37,6 +38,15 @@ sources:
 outputs:
   power: {load: [3, 5, 2], shed_cost: 300, sell: {price: 4, max: 1}}
   heat: {load: [1, 3, 1], shed_cost: 100, vent_cost: 1}
+"""
+
+# Heat costs 10 from either unit. Beyond the boiler's 11.5, it takes the peaker's start or is shed at 110.
+PEAKER = """
+inputs: {gas: {price: 10, uncertainty: 0}}
+converters:
+  boiler: {input: gas, outputs: {heat: 1}, max: 11.5}
+  peaker: {input: gas, outputs: {heat: 1}, max: 5, startup_cost: 30}
+outputs: {heat: {load: 10, shed_cost: 110}}
 """
 
 # It has no dispatch where the sun gives less than the tank loses.
@@ -88,3 +98,19 @@ def assert_verifies(directory):
     except armeo.ArmeoError as error:
         raise AssertionError("\n".join([*lines, str(error)])) from None
     assert sum(line.startswith("ok") for line in lines) >= 6
+
+
+def some_slow(names, quick_every):
+    return [
+        pytest.param(name, marks=pytest.mark.slow if n % quick_every else ()) for n, name in enumerate(names)
+    ]
+
+
+def verdicts(directory):
+    """What `verify --full` says of each check, by its title."""
+    lines = []
+    try:
+        lines.extend(verify_directory(directory, full=True))
+    except armeo.ArmeoError:
+        assert any(line.startswith("FAILED") for line in lines)
+    return {line[8:]: line[:8].strip() for line in lines}

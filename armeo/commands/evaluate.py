@@ -1,4 +1,4 @@
-"""Cost a result on random days, and write DIR/samples.parquet."""
+"""Cost a result on random days or your own, and write DIR/samples.parquet."""
 
 from __future__ import annotations
 
@@ -20,10 +20,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--recourse", default="foresight,plan", help="any of foresight, plan and react (%(default)s)"
     )
     parser.add_argument("--seed", default=0, metavar="S", help="of the random days (0)")
+    parser.add_argument(
+        "--days", metavar="FILE", help="your own days instead: the table of check --series, with a day column"
+    )
 
 
 def run(given: Namespace) -> None:
-    samples = armeo.evaluate(given.path, given.samples, given.seed, recourse=given.recourse, progress=tell)
+    samples = armeo.evaluate(
+        given.path, given.samples, given.seed, recourse=given.recourse, days=given.days, progress=tell
+    )
     print(f"{'draws':<12}{'recourse':<11}{'days':>9}{'infeasible':>12}{'mean cost':>16}{'dearest':>16}")
     for (draws, recourse), days in samples.groupby(["draws", "recourse"], sort=False):
         share, cost = 1 - days["feasible"].mean(), days["cost"]

@@ -5,13 +5,18 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from armeo.commands import tell
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("path", metavar="DIR")
+    parser.add_argument(
+        "--full", action="store_true", help="prove the lower bound and cost the samples again too"
+    )
 
 
 def run(given: Namespace) -> None:
     from armeo.analysis.verify.run import verify_directory
 
-    for line in verify_directory(Path(given.path)):
+    for line in verify_directory(Path(given.path), given.full, tell):
         print(line)

@@ -33,6 +33,7 @@ class Result:
     samples: pd.DataFrame | None = field(default=None, repr=False)
     deterministic_samples: pd.DataFrame | None = field(default=None, repr=False)
     operation: pd.DataFrame | None = field(default=None, repr=False)
+    own_days: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def status(self) -> Status:

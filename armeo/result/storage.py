@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import io
 import json
 import math
 import operator
@@ -38,9 +37,8 @@ def text_digest(text: str) -> str:
 
 
 def parquet_bytes(table: pd.DataFrame) -> bytes:
-    buffer = io.BytesIO()
-    pq.write_table(pa.Table.from_pandas(table, preserve_index=False), buffer)
-    return buffer.getvalue()
+    """With the table's `attrs`."""
+    return table.to_parquet(engine="pyarrow", index=False)
 
 
 def check_destination(directory: Path) -> None:
@@ -115,8 +113,14 @@ def _read_plant(path: Path, summary: Mapping[str, Any]) -> Plant:
 
 def read_table(name: str, path: Path) -> pd.DataFrame:
     try:
-        table = pq.ParquetFile(pa.BufferReader(path.read_bytes())).read(use_threads=False).to_pandas()
-        return table[list(COLUMNS[name])].astype(COLUMNS[name])
+        stored = pq.ParquetFile(pa.BufferReader(path.read_bytes())).read(use_threads=False)
+        given = stored.to_pandas()[list(COLUMNS[name])]
+        table = given.astype(COLUMNS[name])
+        whole = [column for column, kind in COLUMNS[name].items() if kind in ("bool", "int64")]
+        if not (table[whole] == given[whole]).to_numpy(bool).all():
+            raise ValueError("a cast would have changed a value, such as 0.5 to true")
+        table.attrs = dict(json.loads((stored.schema.metadata or {}).get(b"PANDAS_ATTRS", "{}")))
+        return table
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
         cause = "is missing" if isinstance(error, FileNotFoundError) else "is damaged, or lacks a column"
         raise InputError(path, [Problem("", f"The file {cause}. {SOLVE_AGAIN}")]) from error

@@ -44,8 +44,9 @@ COLUMNS = {
     "operation": _per_step("layout kind name carrier quantity", value="float64", expected="bool"),
     "samples": _SAMPLES,
     "deterministic_samples": _SAMPLES,
+    "own_days": {"sample": "int64", **_per_step("day kind layout carrier", value="float64")},
 }
-OPTIONAL = ("operation", "samples", "deterministic_samples")
+OPTIONAL = ("operation", "samples", "deterministic_samples", "own_days")
 """The tables that a solve does not write."""
 
 

@@ -12,18 +12,19 @@ from armeo.cli import main
 from armeo.core.errors import InfeasibleError, InputError
 from armeo.plant.load import plant_from_mapping
 from armeo.result.rivals import RIVALS
-from tests.cases import EXAMPLES, REFERENCE, assert_verifies, saved, site, site_mapping, solved
+from tests.cases import (
+    EXAMPLES,
+    PEAKER,
+    REFERENCE,
+    assert_verifies,
+    saved,
+    site,
+    site_mapping,
+    solved,
+    some_slow,
+)
 from tests.oracle.keys import KEYS
 from tests.oracle.plants import case_names, draw_case
-
-# Heat costs 10 from either unit. Beyond the boiler's 11.5, it takes the peaker's start or is shed at 110.
-PEAKER = """
-inputs: {gas: {price: 10, uncertainty: 0}}
-converters:
-  boiler: {input: gas, outputs: {heat: 1}, max: 11.5}
-  peaker: {input: gas, outputs: {heat: 1}, max: 5, startup_cost: 30}
-outputs: {heat: {load: 10, shed_cost: 110}}
-"""
 
 # The hall's heat costs 10 from the boiler house, after a start of 50, or 12 from its own heater, after 1.
 TWO_LAYOUTS = yaml.safe_load("""
@@ -112,15 +113,13 @@ def test_layouts_that_cannot_run_together_are_mended_and_say_so():
 def test_stochastic_is_dearer_on_the_worst_day_and_cheaper_on_the_mean():
     # At 12, the peaker costs 30 + 120, and doing without it 115 + 0.5 × 110.
     robust, average = (armeo.solve(site(PEAKER), 1, 0.2, method) for method in ("certified", "stochastic"))
-    # A load even on 8 to 12 costs 100 on average. It passes 11.5 by 0.25 on one day in 8, for 100 more each.
-    means = [
-        armeo.evaluate(result, 400).query("draws == 'box' and recourse == 'foresight'")["cost"].mean()
-        for result in (robust, average)
-    ]
+    # Loads of 8 to 12 cost 100 on average. Without the peaker, one of the five sheds 0.5, for 50 more.
+    days = pd.DataFrame({"day": range(5), "step": 1, "load:site:heat": range(8, 13)})
+    means = [armeo.evaluate(result, days=days)["cost"].mean() for result in (robust, average)]
 
     assert figures(robust) == pytest.approx([150] * 3)
     assert figures(average) == pytest.approx([170] * 3)
-    assert means == pytest.approx([100 + 30, 100 + 100 * 0.25 / 8], abs=3)
+    assert means == pytest.approx([100 + 30, 100 + 50 / 5])
 
 
 def test_stochastic_starts_a_peaker_that_pays_on_average():
@@ -132,15 +131,20 @@ def test_stochastic_starts_a_peaker_that_pays_on_average():
 
 
 @pytest.mark.parametrize(("swing", "started"), [(0, set()), (4, {"peaker"})])
-def test_stochastic_takes_past_errors_where_there_is_a_history(swing, started):
+def test_stochastic_takes_past_errors_where_there_is_a_history(swing, started, tmp_path):
     # The load is 10 ± swing, by turns. Every other day would shed up to 2.5 an hour, with no deviation given.
     stamps = pd.date_range("2024-01-01", periods=60 * 24, freq="h")
-    load = pd.Series(10.0 + swing * (-1.0) ** stamps.dayofyear + 0.01 * stamps.hour, stamps)
+    load = pd.Series(10.0 + swing * (-1.0) ** stamps.day_of_year + 0.01 * stamps.hour, stamps)
     plant = site_mapping(PEAKER, steps=24)
     plant["time"]["start"] = "2024-02-28 00:00"
-    plant["layouts"]["site"]["outputs"]["heat"]["load"] = {"column": "heat", "forecast": "history"}
+    plant["layouts"]["site"]["outputs"]["heat"]["load"] = {
+        "file": str(tmp_path / "meter.csv"),
+        "column": "heat",
+        "forecast": "history",
+    }
+    load.rename("heat").rename_axis("time").to_csv(tmp_path / "meter.csv")
 
-    result = armeo.solve(armeo.load_plant(plant, data=load.to_frame("heat")), method="stochastic")
+    result = armeo.solve(plant, method="stochastic")
 
     assert on(result) == started
 
@@ -224,7 +228,7 @@ def test_either_of_two_identical_units_may_be_given(tmp_path):
         ),
         ({"slow": [1, 1, 0, 0]}, "converters.slow\n    commitment.parquet has 4 rows of its `on`"),
         ({"slow": []}, "converters.slow\n    commitment.parquet has 0 rows"),
-        ({"ghost": [1, 1, 1]}, "no converter 'ghost'"),
+        ({"ghost": [1, 1, 1]}, 'no converter "ghost"'),
         ({"first": [1, 0.5, 1]}, "commitment.parquet"),
         ({"first": [1, None, 1]}, "commitment.parquet"),
     ],
@@ -268,7 +272,7 @@ def test_a_rival_that_runs_out_of_time_says_so(method):
     assert any("not that method's" in warning for warning in result.summary["warnings"])
 
 
-@pytest.mark.parametrize("name", case_names(1) + case_names(1, KEYS))
+@pytest.mark.parametrize("name", some_slow(case_names(1) + case_names(1, KEYS), quick_every=3))
 def test_no_rivals_upper_bound_lies_below_the_certified_lower_bound(name):
     case = draw_case(name)
     print(case)

@@ -10,9 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from armeo.core.digests import code_digest
+from armeo.core.digests import code_digest, fingerprint
 from armeo.core.files import write_atomic
 from armeo.engine.lp.sparse import Floats
+
+
+def code_version() -> str:
+    """Equal wherever the same work gives the same figures."""
+    return fingerprint(code_digest(), [metadata.version(name) for name in ("highspy", "numpy")])
 
 
 class Cache:
@@ -20,8 +25,7 @@ class Cache:
 
     def __init__(self, directory: Path | None, subject: str) -> None:
         self.directory = directory
-        versions = [metadata.version(name) for name in ("highspy", "numpy")]
-        self.subject = repr((subject, code_digest(), versions)) if directory else ""
+        self.subject = repr((subject, code_version())) if directory else ""
 
     def get(self, key: tuple[object, ...], work: Callable[[], Floats]) -> Floats:
         if self.directory is None:

@@ -1,4 +1,4 @@
-"""Evaluate a result on every kind of draws, beside the deterministic commitment."""
+"""Evaluate a result on every kind of draws or on the user's own days, beside the deterministic commitment."""
 
 from __future__ import annotations
 
@@ -11,8 +11,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from armeo.analysis.evaluate.cache import Cache
+from armeo.analysis.evaluate.cache import Cache, code_version
 from armeo.analysis.evaluate.costing import DayCoster, Figures, sampled_days
+from armeo.analysis.evaluate.own_days import read_own_days
+from armeo.analysis.operate.readings import ReadingsLike
 from armeo.core.errors import ArmeoError
 from armeo.core.files import check_writable, write_atomic
 from armeo.core.options import DEFAULT_RECOURSES, Progress, Settings
@@ -24,8 +26,9 @@ from armeo.result.set_points import NO_PLAN
 from armeo.result.solving import solve_plant
 from armeo.result.storage import parquet_bytes
 from armeo.result.stored_run import StoredRun
-from armeo.result.tables import COLUMNS, day_table
+from armeo.result.tables import COLUMNS, day_table, days_of_table
 
+OWN = "own"  # the draws that are the user's own days
 _SECONDS_BETWEEN_REPORTS = 5
 
 
@@ -36,15 +39,21 @@ def evaluate_directory(
     cache: Path | None = None,
     progress: Progress | None = None,
     recourses: Sequence[str] = DEFAULT_RECOURSES,
+    days: ReadingsLike | None = None,
 ) -> pd.DataFrame:
     """Write the samples of a stored result. Jobs that share `cache` cost equal commitments once."""
     directory = Path(directory)
     result = load_result(directory)
     check_writable(directory / "samples.parquet")
-    evaluation = _Evaluation(result, samples, seed, cache, progress, recourses)
+    own_days = None if days is None else read_own_days(days, result)
+    evaluation = Evaluation(result, samples, seed, cache, progress, recourses, own_days)
     own, deterministic = evaluation.own(), evaluation.deterministic()
+    if own_days is not None:
+        write_atomic(directory / "own_days.parquet", parquet_bytes(own_days))
     write_atomic(directory / "deterministic_samples.parquet", parquet_bytes(deterministic))
     write_atomic(directory / "samples.parquet", parquet_bytes(own))
+    if own_days is None:
+        (directory / "own_days.parquet").unlink(missing_ok=True)
     return own
 
 
@@ -54,13 +63,15 @@ def evaluate_result(
     seed: int,
     progress: Progress | None = None,
     recourses: Sequence[str] = DEFAULT_RECOURSES,
+    days: ReadingsLike | None = None,
 ) -> pd.DataFrame:
-    return _Evaluation(result, samples, seed, None, progress, recourses).own()
+    own_days = None if days is None else read_own_days(days, result)
+    return Evaluation(result, samples, seed, None, progress, recourses, own_days).own()
 
 
 def cost_samples(result: Result, draws: str, recourse: str, samples: int, seed: int) -> pd.DataFrame:
     """The rows of one kind of draws and one recourse."""
-    evaluation = _Evaluation(result, samples, seed, None, None)
+    evaluation = Evaluation(result, samples, seed)
     return _table(draws, recourse, evaluation.figures(evaluation.run, draws, recourse))
 
 
@@ -71,26 +82,40 @@ def sample_days(result: Result, draws: str, samples: int, seed: int) -> list[pd.
     return [day_table(days, day) for day in sampled_days(run, draws, samples, seed)]
 
 
-class _Evaluation:
+class Evaluation:
     def __init__(
         self,
         result: Result,
         samples: int,
         seed: int,
-        cache: Path | None,
-        progress: Progress | None,
+        cache: Path | None = None,
+        progress: Progress | None = None,
         recourses: Sequence[str] = (),
+        own_days: pd.DataFrame | None = None,
     ) -> None:
+        """`own_days` take the place of the random ones."""
         self.result, self.run, self.samples, self.seed = result, StoredRun.of(result), samples, seed
+        self.own_days: list[Floats] = []
+        if own_days is not None:
+            self.own_days = days_of_table("own_days", self.run.compiled.days, own_days.drop(columns="day"))
+            self.samples, cache = len(self.own_days), None
         self.cache, self.progress = Cache(cache, repr(result.plant)), progress or (lambda _: None)
         if list(recourses) == ["plan"] and result.plan_bound is None:
             raise ArmeoError(NO_PLAN)
-        recourses = [each for each in recourses if each != "plan" or result.plan_bound is not None]
-        self.cases = [(draws, recourse) for draws in DRAWS for recourse in recourses]
+        self.recourses = [each for each in recourses if each != "plan" or result.plan_bound is not None]
+        self.cases = [
+            (draws, each) for draws in ([OWN] if self.own_days else DRAWS) for each in self.recourses
+        ]
+
+    def days(self, draws: str, count: int) -> Iterator[Floats]:
+        return (
+            iter(self.own_days[:count]) if draws == OWN else sampled_days(self.run, draws, count, self.seed)
+        )
 
     def days_for(self, recourse: str) -> int:
         """An operated day takes a hundred times as long as another, so `react` meets only the first few."""
-        return min(self.samples, max(20, self.samples // 20)) if recourse == "react" else self.samples
+        is_slow = recourse == "react" and not self.own_days
+        return min(self.samples, max(20, self.samples // 20)) if is_slow else self.samples
 
     def own(self) -> pd.DataFrame:
         tables = []
@@ -98,7 +123,7 @@ class _Evaluation:
             figures = self.figures(self.run, draws, recourse)
             self._check_bound(draws, recourse, figures)
             tables.append(_table(draws, recourse, figures))
-        return pd.concat(tables, ignore_index=True)
+        return self._joined(tables)
 
     def deterministic(self) -> pd.DataFrame:
         def solve() -> Floats:
@@ -112,7 +137,18 @@ class _Evaluation:
         decision, planned = np.split(vectors, [len(self.run.decision)])
         run = replace(self.run, decision=decision, plan=Plan.exactly(planned, math.inf))
         tables = [_table(*case, self.figures(run, *case, "deterministic, ")) for case in self.cases]
-        return pd.concat(tables, ignore_index=True)
+        return self._joined(tables)
+
+    def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
+        """With all that `verify` needs to make the table again."""
+        table = pd.concat(tables, ignore_index=True)
+        table.attrs = {
+            "seed": self.seed,
+            "samples": self.samples,
+            "recourses": self.recourses,
+            "code": code_version(),
+        }
+        return table
 
     def figures(self, run: StoredRun, draws: str, recourse: str, label: str = "") -> Floats:
         """A row a day: cost, shed and surplus."""
@@ -120,7 +156,7 @@ class _Evaluation:
 
         def rows() -> Iterator[Figures]:
             coster, reported = DayCoster(run, recourse), time.monotonic()
-            for done, day in enumerate(sampled_days(run, draws, samples, self.seed), 1):
+            for done, day in enumerate(self.days(draws, samples), 1):
                 row = coster.figures(day)
                 if done == samples or time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
                     self.progress(f"{label}{draws} draws, {recourse}: {done:,} of {samples:,} days")
@@ -148,7 +184,7 @@ class _Evaluation:
         if figures[:, 0].max() <= limit:
             return
         coster, by_plan = DayCoster(self.run, recourse), DayCoster(self.run, "plan")
-        for number, day in enumerate(sampled_days(self.run, draws, len(figures), self.seed)):
+        for number, day in enumerate(self.days(draws, len(figures))):
             if (
                 figures[number, 0] > limit
                 and compiled.moves.steps_inside(day, self.run.budget) == day.shape[1]

@@ -20,6 +20,10 @@ _SHARE_OF_TERMS = 1e-7
 _SHARE_OF_FLOW = 2e-6
 
 
+class Unchecked(Exception):
+    """A check could neither confirm nor refute its claim. The message says why."""
+
+
 @dataclass(frozen=True)
 class Rules:
     """An equation may miss by a share of its own terms, and by a trickle beside the day's flows."""

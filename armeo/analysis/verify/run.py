@@ -11,9 +11,12 @@ import numpy as np
 
 from armeo.analysis.verify.allowances import Allowance, PlanCheck
 from armeo.analysis.verify.equations import Commitment, Day
+from armeo.analysis.verify.lower_bound import check_lower_bound
 from armeo.analysis.verify.membership import Values, check_membership, ranges, spendable
-from armeo.analysis.verify.rules import Faults, follows
+from armeo.analysis.verify.rules import Faults, Unchecked, follows
+from armeo.analysis.verify.samples import check_samples
 from armeo.core.errors import ArmeoError
+from armeo.core.options import Progress
 from armeo.core.text import printable
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
@@ -34,15 +37,20 @@ _DAYS = {"forecast": ("forecast", "forecast_cost"), "worst": ("value", "cost")}
 """Each day's column in worst_case.parquet, and its cost's key in the summary."""
 
 
-def verify_directory(directory: Path) -> Iterator[str]:
+def verify_directory(directory: Path, full: bool = False, progress: Progress | None = None) -> Iterator[str]:
     """Yield a line for each check, then raise ArmeoError if any failed."""
     failed = 0
     try:
-        for title, check in _Verifier(directory).checks():
-            faults = list(check())
-            failed += bool(faults)
-            yield f"{'FAILED' if faults else 'ok':<8}{title}"
-            yield from (f"          {printable(fault)}" for fault in faults[:_MOST_FAULTS_SHOWN])
+        verifier = _Verifier(directory)
+        for title, check in [*verifier.checks(), *(verifier.long_checks(progress) if full else ())]:
+            try:
+                remarks = list(check())
+                verdict = "FAILED" if remarks else "ok"
+            except Unchecked as reason:
+                verdict, remarks = "unknown", [f"It could not be checked: {reason}."]
+            failed += verdict == "FAILED"
+            yield f"{verdict:<8}{title}"
+            yield from (f"          {printable(remark)}" for remark in remarks[:_MOST_FAULTS_SHOWN])
     except ArmeoError:
         raise
     except (KeyError, ValueError, IndexError, TypeError) as error:
@@ -53,10 +61,9 @@ def verify_directory(directory: Path) -> Iterator[str]:
         raise ArmeoError(
             f"{directory}: {failed} of the checks failed. Do not rely on this result: solve again."
         )
-    yield (
-        "The lower bound, and an upper bound below the plan's, rest on the search: "
-        "only a new solve rechecks them."
-    )
+    if not full:
+        yield "Add --full to recheck the lower bound and the samples too."
+    yield "An upper bound below the plan's rests on the search: only a new solve rechecks it."
 
 
 def commitment_of(result: Result) -> Commitment:
@@ -107,6 +114,18 @@ class _Verifier:
         if self.result.plan_bound is not None:
             yield "the plan is feasible on the whole set, and its bound holds at every corner", self.plan
 
+    def long_checks(self, progress: Progress | None) -> Iterator[tuple[str, Callable[[], Faults]]]:
+        result = self.result
+        if result.lower_bound is not None:
+            yield (
+                "the lower bound is proven again from its days",
+                partial(check_lower_bound, result, self.noise),
+            )
+        for name in ("samples", "deterministic_samples"):
+            if getattr(result, name) is not None:
+                title = f"the days of {name}.parquet cost what it says"
+                yield title, partial(check_samples, result, name, self.noise, progress)
+
     def digests(self) -> Faults:
         # Loading the result has checked the plant's.
         if claims_digest(self.summary) != self.summary["claims_digest"]:
@@ -134,7 +153,9 @@ class _Verifier:
             yield "iterations.parquet holds a tighter bound than the summary"
         if (samples := result.samples) is not None:
             days = samples[samples["draws"] == "budget"]
-            if not (days["cost"] <= np.where(days["recourse"] == "plan", plan, upper) + self.noise).all():
+            if not (
+                days["cost"] <= np.where(days["recourse"] == "foresight", upper, plan) + self.noise
+            ).all():
                 yield "samples.parquet holds a day of the set that passes its bound"
 
     def commitment(self) -> Faults:

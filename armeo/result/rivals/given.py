@@ -17,7 +17,7 @@ from armeo.model.compiled import CompiledPlant
 from armeo.model.declarations import Label
 from armeo.result.data import Result
 from armeo.result.storage import read_table
-from armeo.result.tables import series_of_table, table_of_rows
+from armeo.result.tables import COLUMNS, series_of_table, table_of_rows
 
 _NOISE = 1e-6
 _RULES = {
@@ -46,8 +46,16 @@ def read_given(compiled: CompiledPlant, commitment: Result | Path | str) -> Floa
 
 
 def _tables_in(directory: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
-    on, path = read_table("commitment", directory / "commitment.parquet"), directory / "decisions.parquet"
-    return on, read_table("decisions", path) if path.exists() else table_of_rows("decisions", [])
+    def read(name: str) -> pd.DataFrame:
+        path = directory / f"{name}.parquet"
+        try:
+            return read_table(name, path) if path.exists() else table_of_rows(name, [])
+        except InputError:
+            columns = ", ".join(f"{column} ({kind})" for column, kind in COLUMNS[name].items())
+            fix = f"Write a Parquet file with no blanks, and the columns {columns}."
+            raise InputError(path, [Problem("", f"It cannot be read as a table of {name}. {fix}")]) from None
+
+    return read("commitment"), read("decisions")
 
 
 def _misfits(compiled: CompiledPlant, table: pd.DataFrame) -> Iterator[Problem]:
