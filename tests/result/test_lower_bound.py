@@ -90,7 +90,7 @@ def test_a_run_that_is_stopped_anywhere_stores_the_days_behind_its_bound(
 
 def test_the_command_writes_names_that_any_solver_takes(tmp_path):
     plant = site("""
-    inputs: {gas: {price: 10}}
+    inputs: {gas: {price: 10, uncertainty: 0}}
     converters:
       "Kessel Süd": &unit {input: gas, outputs: {"熱": 1}, max: 3, startup_cost: 1}
       "Kessel/Sud": *unit

@@ -3,6 +3,7 @@
 import copy
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
@@ -130,11 +131,11 @@ def test_stochastic_starts_a_peaker_that_pays_on_average():
     assert on(armeo.solve(plant, 1, 0.2, "deterministic")) == set()
 
 
-@pytest.mark.parametrize(("swing", "started"), [(0, set()), (4, {"peaker"})])
+@pytest.mark.parametrize(("swing", "started"), [(0, set()), (2.4, {"peaker"})])
 def test_stochastic_takes_past_errors_where_there_is_a_history(swing, started, tmp_path):
-    # The load is 10 ± swing, by turns. Every other day would shed up to 2.5 an hour, with no deviation given.
+    # The forecast is near 10, and no deviation is given. With a swing, one hour in five passed 11.5.
     stamps = pd.date_range("2024-01-01", periods=60 * 24, freq="h")
-    load = pd.Series(10.0 + swing * (-1.0) ** stamps.day_of_year + 0.01 * stamps.hour, stamps)
+    load = pd.Series(10 + np.random.default_rng(0).uniform(-1, 1, len(stamps)) * (0.1 + swing), stamps)
     plant = site_mapping(PEAKER, steps=24)
     plant["time"]["start"] = "2024-02-28 00:00"
     plant["layouts"]["site"]["outputs"]["heat"]["load"] = {
@@ -147,6 +148,7 @@ def test_stochastic_takes_past_errors_where_there_is_a_history(swing, started, t
     result = armeo.solve(plant, method="stochastic")
 
     assert on(result) == started
+    assert on(armeo.solve(plant, method="deterministic")) == set()
 
 
 @pytest.mark.parametrize(("margin", "worst"), [(0, 170), ("17%", 170), ("19%", 150)])

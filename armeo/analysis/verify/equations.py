@@ -45,7 +45,11 @@ class Day:
     It has its `faults`, its `costs` by kind, its `totals` and its `coupling` matrices.
     """
 
-    def __init__(self, plant: Plant, commitment: Commitment, values: Values, schedule: Values) -> None:
+    def __init__(
+        self, plant: Plant, commitment: Commitment, values: Values, schedule: Values, may_shed: bool = False
+    ) -> None:
+        """With `may_shed`, the result does not claim to keep `must_serve`."""
+        self.may_shed = may_shed
         self.plant, self.commitment, self.values, self.schedule = plant, commitment, values, schedule
         self.hours, self.zero = plant.time.step_hours, np.zeros(plant.time.steps)
         self.rules = Rules.beside(row for key, row in schedule.items() if key[-1] in _FLOWS)
@@ -227,7 +231,9 @@ class Day:
             shed, surplus = self._row(*place, "shed"), self._row(*place, "surplus")
             terms += [shed, -surplus, -load]
             yield from self._given(place, "load", "load")
-            yield from self.rules.within(f"shed of {what}", shed, most=0.0 if port.must_serve else load)
+            yield from self.rules.within(
+                f"shed of {what}", shed, most=0.0 if port.must_serve and not self.may_shed else load
+            )
             yield from self.rules.within(f"surplus of {what}", surplus)
             surplus_cost = port.shed_cost if port.vent_cost is None else port.vent_cost
             self._pay("shed", self.hours * port.shed_cost * shed)

@@ -1,4 +1,4 @@
-"""Prove a result's lower bound again, from its stored days and by another search than the one that found it."""
+"""Prove a result's lower bound again, from its stored days alone."""
 
 from __future__ import annotations
 

@@ -16,7 +16,7 @@ from armeo.analysis.verify.membership import Values, check_membership, ranges, s
 from armeo.analysis.verify.rules import Faults, Unchecked, follows
 from armeo.analysis.verify.samples import check_samples
 from armeo.core.errors import ArmeoError
-from armeo.core.options import Progress
+from armeo.core.options import GIVEN, Progress
 from armeo.core.text import printable
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
@@ -26,6 +26,7 @@ from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.separation import Pricer
 from armeo.result.assemble import claims_digest
 from armeo.result.data import Result, load_result
+from armeo.result.rivals import RIVALS
 from armeo.result.schedule import Schedule
 from armeo.result.stored_run import StoredRun
 from armeo.result.tables import check_fit, day_of_table, series_of_table
@@ -91,10 +92,11 @@ class _Verifier:
         schedule, self.days = _read(self.result, "schedule", "value"), {}
         if {key[0] for key in schedule} != set(_DAYS):
             raise KeyError("day")
+        may_shed = result.method in (*RIVALS, GIVEN) and result.upper_bound is None
         for name, (column, _) in _DAYS.items():
             rows = {key[1:]: row for key, row in schedule.items() if key[0] == name}
             self.days[name] = Day(
-                self.plant, self.fixed, _read(self.result, "worst_case", column, self.ranges), rows
+                self.plant, self.fixed, _read(self.result, "worst_case", column, self.ranges), rows, may_shed
             )
         self.coupling = _read(
             self.result,
