@@ -9,6 +9,7 @@ import numpy as np
 
 from armeo.analysis.backtest.store import Record
 from armeo.analysis.operate.operator import operate_day
+from armeo.analysis.operate.run import operation_table
 from armeo.analysis.reliability.sizing import evidence_for, plan_reliably
 from armeo.analysis.reliability.solving import solve_reliably
 from armeo.core.errors import InfeasibleError, InputError
@@ -51,17 +52,16 @@ def score_day(plant: Plant, settings: Settings) -> Record:
 
     compiled = run.compiled
     schedule, money = Schedule(compiled, run.decision, y, actual), compiled.scales.cost
-    step_costs = sum(schedule.costs.values(), np.zeros(plant.time.steps))
     energies = compiled.violations @ y
     shed, surplus = np.where(energies > compiled.zero_power * plant.time.steps, energies, 0.0).tolist()
-    row = {"cost": float(step_costs.sum()), "shed": shed, "surplus": surplus}
+    row = {"cost": float(np.sum(list(schedule.costs.values()))), "shed": shed, "surplus": surplus}
     if run.plan:
         row["plan_bound"], row["budget"] = run.plan.bound * money, run.budget
         row["kept"] = bool(row["cost"] <= (run.plan.bound + 10 * compiled.zero_cost) * money)
         row["inside"] = compiled.moves.steps_inside(actual, run.budget) == plant.time.steps
     return {
         "days": {name: [value] for name, value in row.items()},
-        "operation": _operation([*schedule.set_points, Line("", "total", "", "", "cost", step_costs)]),
+        "operation": {name: column.tolist() for name, column in operation_table(schedule).items()},
         "forecasts": _forecasts(compiled.days, actual),
     }
 
@@ -115,15 +115,6 @@ def _faulty_readings(days: Days, actual: Floats) -> str:
         for series, row in zip(days.series, actual, strict=True)
         if (steps := np.flatnonzero(np.isnan(row)).tolist())
     )
-
-
-def _operation(lines: list[Line]) -> dict[str, list]:
-    values = np.array([line.values for line in lines], float).T + 0.0
-    return {
-        "step": np.repeat(np.arange(len(values)) + 1, len(lines)).tolist(),
-        **{key: [getattr(line, key) for line in lines] * len(values) for key in _PLACE},
-        "value": values.ravel().tolist(),
-    }
 
 
 def _forecasts(days: Days, actual: Floats) -> dict[str, list]:

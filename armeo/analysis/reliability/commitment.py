@@ -15,8 +15,8 @@ from armeo.model.compiled import CompiledPlant
 from armeo.model.evidence import Evidence
 from armeo.model.uncertainty import Days
 
-_SCALES = (0.0, 1.25, 2.0, 3.0, 4.5)
-"""The ranges against which a commitment is tried, in typical errors."""
+_NARROWER, _WIDER = (1.5, 0.75, 0.0), (2.5, 3.5, 5.0)
+"""The ranges against which a commitment is made, in typical errors. Each list is followed while it pays."""
 _CAUTION = 0.15
 """What a unit off the promise is worth, against a unit off the mean cost."""
 
@@ -30,7 +30,7 @@ class Trial:
     costs: Floats
 
     def promise(self, reliability: float) -> float:
-        """The conformal quantile: a day that is like the replays costs no more with that probability."""
+        """The conformal quantile: a day like the replays costs no more, with that probability."""
         return float(np.sort(self.costs)[math.ceil(round(reliability * (len(self.costs) + 1), 9)) - 1])
 
 
@@ -51,19 +51,27 @@ def trials(
 ) -> list[Trial]:
     """The commitments that are best for the hardest days of narrow to wide ranges, most promising first."""
     problem, found = compiled.every_day.forbidding(compiled.forbidden), dict[bytes, Trial]()
-    for scale in _SCALES:
-        hardest = [compiled.days.offsets(day) for day in _hardest_days(evidence.ranges(compiled.days, scale))]
-        if (decision := best_on_average(problem, hardest, tolerance)) is None:
-            break
-        decision = compiled.first_stage(compiled.decisions(decision))
-        if (key := decision.round(9).tobytes()) not in found:
-            found[key] = replay(compiled, evidence, decision, scale)
 
-    def merit(trial: Trial) -> tuple[int, float]:
+    def merit(trial: Trial) -> tuple[float, float]:
         feasible = np.isfinite(trial.costs)
         mean = np.where(feasible, trial.costs, 0.0) @ evidence.weights
         return int((~feasible).sum()), mean + _CAUTION * trial.promise(reliability)
 
+    def try_scale(scale: float) -> tuple[float, float]:
+        hardest = [compiled.days.offsets(day) for day in _hardest_days(evidence.ranges(compiled.days, scale))]
+        if (decision := best_on_average(problem, hardest, tolerance)) is None:
+            return math.inf, math.inf
+        decision = compiled.first_stage(compiled.decisions(decision))
+        if (key := (decision.round(9) + 0.0).tobytes()) not in found:
+            found[key] = replay(compiled, evidence, decision, scale)
+        return merit(found[key])
+
+    first = [try_scale(scales[0]) for scales in (_NARROWER, _WIDER)]
+    for last, scales in zip(first, (_NARROWER, _WIDER), strict=True):
+        for scale in scales[1:]:
+            if found and last > min(map(merit, found.values())):
+                break
+            last = try_scale(scale)
     return sorted(found.values(), key=merit)
 
 

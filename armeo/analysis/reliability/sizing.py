@@ -19,9 +19,10 @@ from armeo.model.oversize import refuse_oversize
 from armeo.result.stored_run import StoredRun
 
 _USUAL_DAYS = 60
-_SCALE_LIMITS = 1.25, 2.0
+_SCALE_LIMITS = 1.5, 2.0
 _TRIES = 12
-_OVERSHOOT = 0.06  # of the promise's excess over the forecast day's cost
+_HINDSIGHT = 0.1  # a replay is costed with its whole day known, which flatters it by about this share
+_OVERSHOOT = 0.08  # both are shares of the promise's excess over the forecast day's cost
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,13 @@ def size_set(
     compiled: CompiledPlant, evidence: Evidence, trial: Trial, reliability: float, tolerance: Tolerance
 ) -> Sized | None:
     """The set grows by its budget and, once that lets every value move, by its ranges. None if none fits."""
-    if (promise := trial.promise(reliability)) == math.inf:
+    if (quantile := trial.promise(reliability)) == math.inf:
         return None
     scale = float(np.clip(trial.scale, *_SCALE_LIMITS))
     ranged = replace(compiled, days=evidence.ranges(compiled.days, scale))
     whole = ranged.with_budget(math.inf).uncertainty.budget
     calm = Recourse(compiled.every_day, trial.decision).relaxed(compiled.days.offsets(compiled.days.forecast))
+    promise = quantile + _HINDSIGHT * max(quantile - calm, 0.0)
     wanted = max(promise - calm, compiled.zero_cost)
     slack = max(_OVERSHOOT * wanted, 0.1 * tolerance.slack(promise))
 

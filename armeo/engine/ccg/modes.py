@@ -100,7 +100,9 @@ class SwitchedColumns:
                 (value, values, bounds), savings = rounded, None
         return Solution(root, value, values)
 
-    def _branch(self, best: Solution, values: Floats, basis: Basis, slack: float, node_limit: int) -> Solution:
+    def _branch(
+        self, best: Solution, values: Floats, basis: Basis, slack: float, node_limit: int
+    ) -> Solution:
         """Most conflicts cost nothing to settle, so branch on the one whose cheaper side has cost most."""
         order = itertools.count()
         nodes = [(best.bound, next(order), self.free, values, basis)]

@@ -88,7 +88,9 @@ class Tree:
             values = self.program.values()
             if len(self._fractional(values[self.columns])):
                 lower, upper = self._fixed_by_reduced_costs(bound, lower, upper)
-                return bound, _Node(bound, next(self.order), lower, upper, values[self.columns], self.program.basis())
+                return bound, _Node(
+                    bound, next(self.order), lower, upper, values[self.columns], self.program.basis()
+                )
             if not self.refine():
                 self.value, self.best = bound, values
                 break
