@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from armeo.core.errors import ArmeoError
 from armeo.engine.lp.sparse import Floats
 from armeo.model.declarations import Component, Hint, Label, Port, Stage
+from armeo.model.scales import FAR, Sizes
 
 Terms = Sequence[Any]
 """A Pyomo expression or a number for each step."""
@@ -53,8 +54,10 @@ class Builder:
 
     component: Component
 
-    def __init__(self, components: Sequence[Component]) -> None:
-        self.model = pyo.ConcreteModel()
+    def __init__(self, components: Sequence[Component], sizes: Sizes) -> None:
+        self.model, self.sizes = pyo.ConcreteModel(), sizes
+        self.origins: Values = {}
+        """What to add to the variable of a level that is too high for its changes to show."""
         self.variables: dict[Label, Variable] = {}
         self.constraints: dict[Label, Any] = {}
         self.hints: dict[Label, Hint] = {}
@@ -96,12 +99,17 @@ class Builder:
         label, steps = self.component.label(symbol), self.component.steps
         if binary and stage is not Stage.FIRST:
             raise UnprovableTerm(label, "only the first stage and `either` may have binaries")
+        upper = self.capped(symbol, upper)
         least, most = (
             np.full(len(steps), bound, float) for bound in (lower, np.minimum(upper, 1) if binary else upper)
         )
         items = list(self._add(pyo.Var(steps)).values())
         self.variables[label] = Variable(stage, items, least, most, is_power and not binary, binary, derived)
         return items
+
+    def capped(self, symbol: str, limit: ArrayLike) -> Any:
+        """The limit, or less where that much of the component's flow could never be of use."""
+        return np.minimum(limit, self.sizes.caps.get(self.component.label(symbol), math.inf))
 
     def series(self, kind: str) -> list[Any]:
         """The component's uncertain series of that kind. It is a variable, so that its terms can be seen."""
@@ -129,13 +137,17 @@ class Builder:
         hint: Hint | None = None,
     ) -> list[Any]:
         """level[t] = kept × level[t − 1] + inflow[t], from `initial`."""
-        level, label = self.var(symbol, stage, *bounds), self.component.label
+        label, origin = self.component.label, np.zeros(len(inflow))
+        if initial > FAR * self.sizes.unit(label(symbol)):
+            origin = self.origins[label(symbol)] = initial * kept ** np.arange(1, len(inflow) + 1)
+            initial = 0.0
+        level = self.var(symbol, stage, bounds[0] - origin, self.capped(symbol, bounds[1]) - origin)
         before = [initial, *level]
         self.constrain(
             f"{symbol}_balance", lambda t: (0, level[t] - kept * before[t] - inflow[t], 0), hint=hint
         )
         self.stocks.append(Stock(label(symbol), label(f"{symbol}_balance"), kept, initial))
-        return level
+        return [each + base for each, base in zip(level, origin.tolist(), strict=True)]
 
     def either(self, one: str, least: float, other: str, other_least: float) -> None:
         """Two modes: in each step at most one of two variables is above 0, and then at its least or more."""

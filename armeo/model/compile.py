@@ -16,7 +16,7 @@ from armeo.model.builder import Builder, Terms, UnprovableTerm
 from armeo.model.compiled import CompiledPlant, CostTerms
 from armeo.model.components import components_of
 from armeo.model.declarations import Component, Label, Stage
-from armeo.model.scales import Scales
+from armeo.model.scales import Sizes
 from armeo.model.uncertainty import Days
 from armeo.plant.data import Plant
 
@@ -31,8 +31,8 @@ class _Compiler:
     """Numbers all variables in one sequence: x, then y, then each value's offset from its forecast."""
 
     def __init__(self, plant: Plant, components: Sequence[Component], days: Days) -> None:
-        self.plant, self.components, self.days, self.scales = plant, components, days, Scales.of(plant)
-        self.built, self.steps = Builder(components), plant.time.steps
+        self.plant, self.components, self.days, self.sizes = plant, components, days, Sizes(components, days)
+        self.built, self.steps = Builder(components, self.sizes), plant.time.steps
         declared = sorted(self.built.variables.items(), key=lambda item: item[1].stage is not Stage.FIRST)
         self.variables = [variable for _, variable in declared]
         self.columns = {
@@ -43,7 +43,8 @@ class _Compiler:
         self.x_end = self.steps * sum(variable.stage is Stage.FIRST for variable in self.variables)
         self.y_end = self.steps * len(self.variables)
         self.unit = np.ones(len(self.number))
-        self.unit[: self.y_end] = np.where(self._each("is_power"), self.scales.power, 1.0)
+        units = [self.sizes.unit(label) if variable.is_power else 1.0 for label, variable in declared]
+        self.unit[: self.y_end] = np.repeat(units, self.steps)
         self.forecast = np.append(np.zeros(self.y_end), days.forecast)
 
     def _each(self, field: str) -> Any:
@@ -56,10 +57,11 @@ class _Compiler:
         row_labels = [label for label, first in zip(labels, is_first, strict=True) if not first]
         costs, x_end, y_end = self._costs(), self.x_end, self.y_end
         self._refuse_shared(costs, rows.z, labels)
-        cost = np.bincount(costs.column, costs.at_forecast, y_end) / self.scales.cost
+        scales = self.sizes.scales(self.plant.time.step_hours, costs.at_forecast)
+        cost = np.bincount(costs.column, costs.at_forecast, y_end) / scales.cost
         columns = Columns(cost, *(self._each(side) / self.unit[:y_end] for side in ("lower", "upper")))
         priced, values = costs.value >= 0, len(self.number) - y_end
-        prices = costs.value[priced], costs.column[priced] - x_end, costs.slope[priced] / self.scales.cost
+        prices = costs.value[priced], costs.column[priced] - x_end, costs.slope[priced] / scales.cost
         every_day = TwoStageProblem(
             first=columns[np.arange(x_end)],
             integer=self._each("binary")[:x_end],
@@ -80,7 +82,7 @@ class _Compiler:
             self.plant,
             self.components,
             self.days,
-            self.scales,
+            scales,
             every_day,
             self.columns,
             self.unit[:y_end],
@@ -124,7 +126,9 @@ class _Compiler:
                 limits.append((-np.inf if lower is None else lower, np.inf if upper is None else upper))
         matrix, constant = self._linear(bodies)
         counts = np.append(~self._each("is_power"), np.zeros(len(self.number) - self.y_end, bool))
-        unit = np.where(matrix.where(~counts[matrix.column]).row_counts() > 0, self.scales.power, 1.0)
+        units = {label: self.sizes.unit(label) for label in self.built.constraints}
+        holds_power = matrix.where(~counts[matrix.column]).row_counts() > 0
+        unit = np.where(holds_power, [units[label] for label, _ in labels], 1.0)
         matrix = Sparse(matrix.row, matrix.column, matrix.value / unit[matrix.row], matrix.shape)
         lower, upper = (np.array(limits, float).reshape(-1, 2).T - constant) / unit
         x, y, z = map(matrix.columns, np.split(np.arange(len(self.number)), [self.x_end, self.y_end]))
@@ -164,7 +168,8 @@ class _Compiler:
     def _switches(self) -> Switches:
         modes = self.built.modes
         column = np.array([(self._y(one), self._y(other)) for one, _, other, _ in modes], int).ravel()
-        least = np.repeat(np.array([mode[1::2] for mode in modes], float), self.steps) / self.scales.power
+        least = np.repeat(np.array([mode[1::2] for mode in modes], float), self.steps)
+        least /= self.unit[self.x_end + column]
         return Switches(column, least, np.arange(len(column)).reshape(-1, 2, self.steps)[:, ::-1].ravel())
 
     def _stocks(self, row_labels: list[tuple[Label, int]]) -> tuple[Stock, ...]:

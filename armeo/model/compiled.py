@@ -98,6 +98,10 @@ class CompiledPlant:
     def y_of(self, label: Label) -> Indices:
         return self.columns[label] - len(self.every_day.first)
 
+    def unit_of(self, label: Label) -> float:
+        """Of a variable or a row that holds a power: `scales.power`, unless its size is far from that."""
+        return self.declared.sizes.unit(label)
+
     def read(self, x: Floats, y: Floats) -> Values:
         both = np.append(x, y) * self.unit
         return {label: both[columns] for label, columns in self.columns.items()}
@@ -160,6 +164,6 @@ class CompiledPlant:
         weights = np.zeros((2, len(self.every_day.second)))
         for label in self.declared.violations:
             weights[int(label.symbol == "surplus"), self.y_of(label)] = (
-                self.scales.power * self.plant.time.step_hours
+                self.unit_of(label) * self.plant.time.step_hours
             )
         return weights

@@ -9,6 +9,7 @@ import numpy as np
 from armeo.core.errors import InfeasibleError, Problem
 from armeo.core.text import printable, steps_in_words
 from armeo.engine.ccg.elastic import least_violations
+from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compiled import CompiledPlant
@@ -23,10 +24,12 @@ def explain_infeasibility(
     scenario, added = least_violations(problem, [forecast], weights)
     if np.abs(added).max(initial=0.0) < 1e-8:
         scenario, added = least_violations(problem, scenarios, weights)
+    if np.abs(added).max(initial=0.0) < 1e-8:
+        raise SolverError("it found no solution where there is one")
     faults: dict[tuple[Label, bool], dict[int, float]] = defaultdict(dict)
     for row in np.flatnonzero(np.abs(added) > 1e-8):
         label, step = compiled.row_labels[row]
-        faults[label, added[row] > 0][step] = abs(added[row]) * compiled.scales.power
+        faults[label, added[row] > 0][step] = abs(added[row]) * compiled.unit_of(label)
     lines = [str(_problem(compiled, label, short, amounts)) for (label, short), amounts in faults.items()]
     day = _day_in_words(compiled, scenario)
     return InfeasibleError("\n".join([f"{printable(compiled.plant.name)}: no feasible plan {day}", *lines]))

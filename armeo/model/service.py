@@ -36,7 +36,7 @@ def explain_unserved(
     for label in compiled.declared.forbidden:
         if (short := shed[compiled.y_of(label)]).max() > _NOISE:
             when = steps_in_words(np.flatnonzero(short > _NOISE).tolist())
-            most = f"{short.max() * compiled.scales.power:.4g} {power}"
+            most = f"{short.max() * compiled.unit_of(label):.4g} {power}"
             text = f"The closest plan is up to {most} short in {when}."
             lines.append(str(Problem(printable(f"{compiled.owner(label).key}.must_serve"), printable(text))))
     lines.append(_largest_served(compiled, budget, deviation))

@@ -120,6 +120,12 @@ class Converter:
         value = self.outputs.get(carrier, 0.0)
         return value[step] if isinstance(value, tuple) else value
 
+    def best_efficiency(self, carrier: str) -> float:
+        """In any step and at any point. A point with no input counts as if it had the most."""
+        value, full = self.outputs.get(carrier, 0.0), self.input_range[1]
+        shares = [point.outputs.get(carrier, 0.0) / (point.input or full) for point in self.points]
+        return max(shares or (value if isinstance(value, tuple) else [value]))
+
 
 @dataclass(frozen=True)
 class FinalLevel:

@@ -15,7 +15,7 @@ from armeo.core.options import Settings
 from armeo.core.text import printable, steps_in_words
 from armeo.core.version import RESULT_FORMAT, __version__
 from armeo.engine.methods.finalize import Answer
-from armeo.engine.problem.outcome import Iteration
+from armeo.engine.problem.outcome import Iteration, Status
 from armeo.model.compiled import CompiledPlant, Line
 from armeo.model.declarations import Label
 from armeo.plant.stored import plant_to_yaml
@@ -51,6 +51,12 @@ def relative_gap(lower: float, upper: float, zero: float) -> float:
     return 0.0 if upper - lower <= zero else (upper - lower) / max(abs(upper), zero)
 
 
+def _zero(compiled: CompiledPlant, day: Schedule) -> float:
+    """The solver's noise, but never more than a sliver of the money that changes hands, if any does."""
+    turnover = sum(float(np.abs(steps).sum()) for steps in day.costs.values()) / compiled.scales.cost
+    return min(compiled.zero_cost, 1e-5 * turnover or math.inf)
+
+
 def assemble_result(
     compiled: CompiledPlant,
     settings: Settings,
@@ -73,10 +79,11 @@ def assemble_result(
     def in_money(value: float) -> float | None:
         return float(value * money) + 0.0 if math.isfinite(value) else None
 
-    gap = relative_gap(answer.lower, answer.upper, compiled.zero_cost)
+    gap = relative_gap(answer.lower, answer.upper, _zero(compiled, schedules["worst"]))
+    is_belied = answer.status is Status.OPTIMAL and not gap <= settings.gap
     summary = {
         "format": RESULT_FORMAT,
-        "status": str(answer.status),
+        "status": str(Status.STALLED if is_belied else answer.status),
         "method": settings.method,
         "budget": settings.budget,
         "deviation": settings.deviation,
@@ -105,6 +112,8 @@ def assemble_result(
         "plant_digest": text_digest(plant_to_yaml(plant)),
         "versions": _versions(),
     }
+    if answer.support and answer.support.unit > 1:
+        summary["scenarios_unit"] = float(answer.support.unit)
     summary["claims_digest"] = claims_digest(summary)
     return Result(
         plant,

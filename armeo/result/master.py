@@ -11,6 +11,7 @@ import re
 import tempfile
 import unicodedata
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from armeo.engine.ccg.modes import SwitchedColumns
 from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.penalties import lowered_to
 from armeo.engine.problem.outcome import Support
 from armeo.engine.problem.price_dual import hedge
 from armeo.model.compile import compile_plant
@@ -49,7 +51,7 @@ class NamedMaster:
 
     def __init__(self, compiled: CompiledPlant, budget: float, support: Support) -> None:
         self.compiled, self.support, self.program = compiled, support, Program()
-        self.problem = problem = compiled.with_budget(budget)
+        self.problem = problem = lowered_to(compiled.with_budget(budget), support.unit)
         self.hedged = hedge(problem) if support.at_worst_prices else None
         self.x = add_first_stage(self.program, problem)
         self.program.set_integer(self.x[problem.integer])
@@ -67,13 +69,17 @@ class NamedMaster:
 
     def solve_until(self, claim: float, start: Floats) -> Solution:
         """Stop at a dual bound that reaches the claim, or at a solution below it."""
-        integer = self.problem.integer
+        integer, unit = self.problem.integer, self.support.unit
         if self.program.has_integers:
-            self.program.set_options(objective_target=claim)
-        return self.program.solve_milp(Tolerance(0.0, 0.0), (self.x[integer], start[integer]), None, claim)
+            self.program.set_options(objective_target=claim / unit)
+        found = self.program.solve_milp(
+            Tolerance(0.0, 0.0), (self.x[integer], start[integer]), None, claim / unit
+        )
+        return Solution(found.bound * unit, found.value * unit, found.values)
 
     def as_mps(self) -> str:
         scales, program = self.compiled.scales, self.program.copy()
+        scales = replace(scales, cost=scales.cost * self.support.unit)
         program.set_costs(np.append(self.x, self.worst), scales.cost * np.append(self.problem.first.cost, 1))
         model = program.highs.getLp()
         model.model_name_ = _plain(self.compiled.plant.name)

@@ -11,12 +11,14 @@ from armeo.core.errors import ArmeoError
 from armeo.core.options import GIVEN
 from armeo.core.text import printable
 from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.certified import solve_certified
 from armeo.engine.methods.deterministic import solve_certain
 from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.paper import solve_paper
 from armeo.engine.methods.plan import bound_given, solve_plan
-from armeo.engine.problem.outcome import Iteration, Outcome, Status
+from armeo.engine.problem.outcome import Iteration, Outcome, Report, Status
+from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.service import explain_unserved
 from armeo.result.rivals import RIVALS
 from armeo.result.rivals.bounding import answer_with
@@ -24,25 +26,27 @@ from armeo.result.stored_run import StoredRun
 from armeo.result.task import Task
 
 
-def _certified(task: Task) -> Outcome:
-    problem, tolerance = task.problem, task.tolerance
-    return solve_certified(problem, tolerance, task.clock, task.report, task.persists, task.must_serve)
+def _certified(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
+    return solve_certified(problem, tolerance, task.clock, report, task.persists, task.must_serve)
 
 
-def _plan(task: Task) -> Outcome:
-    outcome = solve_plan(task.problem, task.tolerance, task.clock, task.report)
+def _plan(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
+    outcome = solve_plan(problem, tolerance, task.clock, report)
     # Where no plan exists, the certified method finds the scenarios that say why.
-    return outcome if outcome.best else _certified(task)
+    return outcome if outcome.best else _certified(task, problem, tolerance, report)
 
 
-def _descent(task: Task) -> Outcome:
-    return solve_paper(task.problem, task.tolerance, task.clock, task.report)
+def _descent(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
+    return solve_paper(problem, tolerance, task.clock, report)
 
 
-def _search(method: Callable[[Task], Outcome], task: Task, needs_plan: bool = True) -> Answer:
-    if task.problem.uncertainty.is_point:
-        return _finish(solve_certain(task.problem, task.tolerance, task.clock, task.report), task, needs_plan)
-    return _finish(method(task), task, needs_plan)
+def _certain(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
+    return solve_certain(problem, tolerance, task.clock, report)
+
+
+def _search(method: Callable[..., Outcome], task: Task, needs_plan: bool = True) -> Answer:
+    method = _certain if task.problem.uncertainty.is_point else method
+    return _finish(task.searched(partial(method, task), method is not _descent), task, needs_plan)
 
 
 def _finish(outcome: Outcome, task: Task, needs_plan: bool = True) -> Answer:
@@ -80,8 +84,13 @@ def _as_the_paper_reports(task: Task) -> Answer:
 
 def keep(run: StoredRun, task: Task) -> Answer:
     """For a commitment and a plan that were chosen together, on the very set that they are to cover."""
-    outcome = bound_given(task.problem, run.decision, run.plan, task.tolerance, task.clock, task.report)
-    return _finish(outcome, task)
+
+    def search(problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
+        # The plan's bound is not that of a version with other costs.
+        plan = run.plan if problem is task.problem else None
+        return bound_given(problem, run.decision, plan, tolerance, task.clock, report)
+
+    return _finish(task.searched(search), task)
 
 
 def _given(task: Task) -> Floats:

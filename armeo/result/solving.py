@@ -13,7 +13,7 @@ from armeo.engine.problem.outcome import Iteration, NoFeasibleDecision
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
 from armeo.model.diagnosis import explain_infeasibility
-from armeo.model.oversize import refuse_leaks, refuse_oversize
+from armeo.model.oversize import check_for_leaks, refusing_extremes
 from armeo.model.service import explain_unserved
 from armeo.plant.data import Plant
 from armeo.plant.warnings import plant_warnings
@@ -40,7 +40,6 @@ def solve_plant(
     """
     clock = Clock(min(deadline, settings.time_limit or math.inf))
     compiled = given.compiled if given else compile_plant(plant, settings.deviation)
-    refuse_oversize(compiled)
     iterations: list[Iteration] = []
 
     def report(iteration: Iteration) -> None:
@@ -50,14 +49,15 @@ def solve_plant(
 
     own = None if commitment is None else read_given(compiled, commitment)
     task = Task(compiled, settings, clock, report, own, plant_warnings(plant, settings.deviation))
-    try:
-        with clock.catching_interrupts():
-            answer = keep(given, task) if given else METHODS[settings.method](task)
-    except NoFeasibleDecision as error:
-        set_size = settings.budget, settings.deviation
-        unserved = task.must_serve and explain_unserved(compiled, *set_size, foresight_serves=False)
-        raise unserved or explain_infeasibility(compiled, task.allowing_shed, error.scenarios) from None
-    refuse_leaks(compiled, answer.decision, answer.recourse)
+    with refusing_extremes(compiled):
+        try:
+            with clock.catching_interrupts():
+                answer = keep(given, task) if given else METHODS[settings.method](task)
+        except NoFeasibleDecision as error:
+            set_size = settings.budget, settings.deviation
+            unserved = task.must_serve and explain_unserved(compiled, *set_size, foresight_serves=False)
+            raise unserved or explain_infeasibility(compiled, task.allowing_shed, error.scenarios) from None
+        check_for_leaks(compiled, answer.decision, answer.recourse)
     if task.must_serve and answer.plan is None:
         task.warnings.append(
             "There is no plan, so nothing shows that must_serve can be kept on every day of the set."

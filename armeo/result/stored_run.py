@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,13 +12,18 @@ import numpy as np
 import pandas as pd
 
 from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.penalties import Tier, tiers
 from armeo.engine.policy.allowances import Allowances
+from armeo.engine.policy.bound import price_plan
+from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.follower import Follower
+from armeo.engine.policy.separation import Pricer
 from armeo.engine.problem.outcome import Plan
-from armeo.engine.problem.two_stage import TwoStageProblem
+from armeo.engine.problem.two_stage import ZERO, TwoStageProblem
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
 from armeo.model.declarations import Label, Stage
@@ -50,6 +56,23 @@ class StoredRun:
     @cached_property
     def problem(self) -> TwoStageProblem:
         return self.compiled.with_budget(self.budget)
+
+    def plan_priced(self, tier: Tier) -> float:
+        """The plan's bound anew, on a tier's terms: infinite if it needs what the tier forbids."""
+        assert self.plan is not None
+        problem, plan = tier.forbidding, tier.own_plan(self.plan)
+        if (plan.least > problem.second.upper + ZERO).any():
+            return math.inf
+        pricer = Pricer(separate_steps(problem), Clock())
+        priced = price_plan(pricer, pricer.stepwise.decision(self.decision, plan), pricer.box, -math.inf)[0]
+        return priced.bound * tier.unit + tier.unpaid(self.problem, self.decision)
+
+    @cached_property
+    def tier(self) -> Tier:
+        """The finest tier of costs in which the plan's bound holds."""
+        *finer, whole = tiers(self.problem)
+        most = self.plan.bound + 1e-5 * abs(self.plan.bound) + self.compiled.zero_cost if self.plan else 0.0
+        return next((tier for tier in finer if self.plan and self.plan_priced(tier) <= most), whole)
 
     @cached_property
     def allowances(self) -> Allowances:
@@ -115,8 +138,11 @@ class StoredRun:
 
     def _allowance_rows(self) -> Iterator[tuple[Any, ...]]:
         if plan := self.plan:
-            ends = np.array([plan.least, plan.most, *plan.reserves]) * self.compiled.scales.power + 0.0
-            yield from ((*label, *ends[:, self.compiled.y_of(label)]) for label in self._ranged(frozen=False))
+            compiled, ends = self.compiled, np.array([plan.least, plan.most, *plan.reserves])
+            for label in self._ranged(frozen=False):
+                rows = ends[:, compiled.y_of(label)] * compiled.unit_of(label) + 0.0
+                rows[:2] += compiled.declared.origins.get(label, 0.0)
+                yield *label, *rows
 
     def _ranged(self, frozen: bool) -> list[Label]:
         """What the plan limits: the flows of frozen storages, which storage_plan holds, or else the rest."""
@@ -130,7 +156,7 @@ class StoredRun:
         ]
 
     def _read_plan(self, result: Result) -> Plan:
-        compiled, steps, power = self.compiled, result.plant.time.steps, self.compiled.scales.power
+        compiled, steps = self.compiled, result.plant.time.steps
         storages = [(label.layout, label.name) for label in compiled.columns if label.symbol == "charge"]
         check_fit("storage_plan", result.storage_plan, storages, steps)
         ends, flows = np.zeros((4, len(compiled.every_day.second))), self._ranged(frozen=True)
@@ -141,7 +167,8 @@ class StoredRun:
             for row, column in zip(ends, result.allowances.columns[-4:], strict=True):
                 stored = series_of_table(result.allowances, column)
                 for label in labels:
-                    row[compiled.y_of(label)] = stored[label] / power
+                    origin = compiled.declared.origins.get(label, 0.0) * (column in ("least", "most"))
+                    row[compiled.y_of(label)] = (stored[label] - origin) / compiled.unit_of(label)
         frozen = {symbol: series_of_table(result.storage_plan, symbol) for symbol in _STORAGE_FLOWS}
         y = compiled.write({label: frozen[label.symbol][label.layout, label.name] for label in flows})[1]
         columns = np.array([compiled.y_of(label) for label in flows + levels], int)

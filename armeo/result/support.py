@@ -28,8 +28,9 @@ def read_support(compiled: CompiledPlant, result: Result) -> Support | None:
     """None if the result holds no days. One outside the set is refused, since no bound can rest on it."""
     table, budget = result.scenarios, result.budget
     box, prices = compiled.moves.within(budget), set(table["prices"])
+    unit = result.summary.get("scenarios_unit", 1.0)
     if box.is_point:
-        return Support([box.forecast])
+        return Support([box.forecast], unit=unit)
     days = days_of_table("scenarios", compiled.days, table.drop(columns="prices"))
     if len(days) != result.summary.get("scenarios", len(days)):
         raise InputError("scenarios.parquet", [Problem("", f"Some of its days are missing. {SOLVE_AGAIN}")])
@@ -39,4 +40,4 @@ def read_support(compiled: CompiledPlant, result: Result) -> Support | None:
         compiled.moves.steps_inside(day, budget * (1 + 1e-6)) < day.shape[1] for day in days
     ):
         raise InputError("scenarios.parquet", [Problem("", f"Its days are not of the set. {SOLVE_AGAIN}")])
-    return Support([box.pull_inside(compiled.moves.scenario(day)) for day in days], prices == {"worst"})
+    return Support([box.pull_inside(compiled.moves.scenario(day)) for day in days], prices == {"worst"}, unit)

@@ -9,7 +9,9 @@ from armeo.core.options import Settings
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.problem.outcome import Report
+from armeo.engine.methods.penalties import Search, is_ordinary, search_by_tiers
+from armeo.engine.methods.plan import plan_alone
+from armeo.engine.problem.outcome import Outcome, Report
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compiled import CompiledPlant
 
@@ -27,6 +29,16 @@ class Task:
     @cached_property
     def problem(self) -> TwoStageProblem:
         return self.compiled.with_budget(self.settings.budget)
+
+    def searched(self, search: Search, bounds_above: bool = True) -> Outcome:
+        """What a search of the problem gives, however far apart its costs are."""
+        outcome = search_by_tiers(search, self.problem, self.tolerance, self.clock, self.report, bounds_above)
+        best = outcome.best
+        if bounds_above and best and not best.plan and self.clock.remaining and not is_ordinary(self.problem):
+            # Foresight may avoid a penalty that every plan must pay.
+            found = plan_alone(self.problem, self.tolerance, best.decision)
+            best.adopt(found and found[1])
+        return outcome
 
     @property
     def allowing_shed(self) -> TwoStageProblem:

@@ -91,15 +91,7 @@ def boiler_of(size, loads):
     return site(layout, steps=2)
 
 
-def test_a_maximum_that_stands_for_no_limit_is_refused_on_a_committed_unit():
-    with pytest.raises(armeo.InputError, match=r"layouts\.site\.converters\.boiler\.max"):
-        armeo.solve(boiler_of(10**9, [1, 1]))
-
-
-@pytest.mark.parametrize("size", [10, 10**4, 900_000])
+@pytest.mark.parametrize("size", [10, 10**4, 900_000, 10**11])
 def test_a_trickle_never_passes_through_a_unit_that_is_off(size):
     # Shedding the 0.01 would cost 10, so the boiler runs in both steps: 2 × 5 + 1.01.
-    try:
-        assert armeo.solve(boiler_of(size, [1, 0.01])).upper_bound == pytest.approx(11.01)
-    except armeo.InputError as error:
-        assert size > 10**5 and "boiler.max" in str(error)
+    assert armeo.solve(boiler_of(size, [1, 0.01])).upper_bound == pytest.approx(11.01)

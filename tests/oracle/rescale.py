@@ -11,7 +11,7 @@ def rescaled(plant, power, money):
 
     def scale(holder, **factors):
         for key in factors.keys() & holder.keys():
-            holder[key] = _times(holder[key], factors[key])
+            holder[key] = times(holder[key], factors[key])
 
     scale(plant, co2_price=price)
     for port in parts(plant, "inputs").values():
@@ -36,7 +36,7 @@ def rescaled(plant, power, money):
     return plant
 
 
-def _times(value, factor):
+def times(value, factor):
     if isinstance(value, dict):
-        return {key: _times(item, factor) for key, item in value.items()}
-    return [_times(item, factor) for item in value] if isinstance(value, list) else value * factor
+        return {key: times(item, factor) for key, item in value.items()}
+    return [times(item, factor) for item in value] if isinstance(value, list) else value * factor

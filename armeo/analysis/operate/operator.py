@@ -8,6 +8,7 @@ import numpy as np
 
 from armeo.analysis.operate.readings import Reading
 from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.methods.penalties import in_unit
 from armeo.engine.methods.react import Promise, Reaction
 from armeo.engine.policy.lookahead import Leeway, Present
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
@@ -35,11 +36,7 @@ class Operator:
         self.voided: tuple[int, str] | None = None
         """The step from which the promise is void, and why."""
         self.shares: dict[Label, float] = {}
-        promise = (
-            Promise(run.problem, run.plan, compiled.forbidden, compiled.zero_cost)
-            if promised and run.plan
-            else None
-        )
+        promise = _promise(run) if promised and run.plan else None
         self.reaction = Reaction(self.problem, self.x, (1 - _PRUDENCE, _PRUDENCE), _leeway(compiled), promise)
 
     def step(self, reading: Reading) -> bool:
@@ -76,9 +73,9 @@ class Operator:
         soft = self.reaction.leeway.soft
         rows = self.problem.rows[soft]
         off = np.clip(activity := rows.y @ self.y, rows.lower, rows.upper) - activity
-        labels, power = self.compiled.row_labels, self.compiled.scales.power
+        labels = self.compiled.row_labels
         return {
-            labels[row][0]: energy * power
+            labels[row][0]: energy * self.compiled.unit_of(labels[row][0])
             for row, energy in zip(soft, off, strict=True)
             if abs(energy) > 1e-5
         }
@@ -111,12 +108,15 @@ class Operator:
 
     def _corrections(self, reading: Reading) -> Floats:
         """A measured level replaces the one that the step before left."""
-        compiled, t, power = self.compiled, self.steps_done, self.compiled.scales.power
+        compiled, t = self.compiled, self.steps_done
         corrections = np.zeros(len(self.problem.rows))
         assert self.problem.timeline is not None
         for declared, stock in zip(compiled.declared.stocks, self.problem.timeline.stocks, strict=True):
             if (measured := reading.levels.get(declared.level)) is None:
                 continue
+            power = compiled.unit_of(declared.level)
+            if (origin := compiled.declared.origins.get(declared.level)) is not None:
+                measured -= origin[t] / declared.kept
             error = measured / power - (self.y[stock.level[t - 1]] if t else declared.initial / power)
             corrections[stock.rows[t]] = stock.kept * error * (abs(error) > 1e-6)
             lower, upper = (side.copy() for side in self.problem.second.bounds)
@@ -144,7 +144,7 @@ class Operator:
         for label, share in self.shares.items():
             (least, full), columns = compiled.owner(label).data.input_range, compiled.y_of(label)[t:]
             usual, state = compiled.every_day.second.upper[columns], label._replace(symbol="on")
-            upper[columns] = np.minimum(usual, share * full / compiled.scales.power)
+            upper[columns] = np.minimum(usual, share * full / compiled.unit_of(label))
             if state in planned:
                 decisions[state][t:] = planned[state][t:] * (share > 0 and share * full >= least)
             if (
@@ -157,9 +157,19 @@ class Operator:
             self._void(f"{' and '.join(tripped)} tripped", changed=True)
 
 
+def _promise(run: StoredRun) -> Promise:
+    assert run.plan is not None
+    compiled, tier = run.compiled, run.tier
+    held = np.flatnonzero(tier.forbidding.second.upper < compiled.every_day.second.upper)
+    plan = tier.own_plan(run.plan)
+    plan = replace(plan, bound=plan.bound - tier.unpaid(run.problem, run.decision) / tier.unit)
+    return Promise(tier.forbidding, plan, held, compiled.zero_cost, in_unit(compiled.every_day, tier.unit))
+
+
 def _serving_first(compiled: CompiledPlant) -> TwoStageProblem:
     """Outside the set a load that must be served may be shed, but only after all others."""
-    problem, cost = compiled.every_day, compiled.every_day.second.cost.copy()
+    problem = in_unit(compiled.every_day, 1.0)
+    cost = problem.second.cost.copy()
     cost[compiled.forbidden] = 10 * np.abs(cost).max(initial=0.0)
     return replace(problem, second=replace(problem.second, cost=cost))
 

@@ -18,12 +18,8 @@ from armeo.analysis.verify.samples import check_samples
 from armeo.core.errors import ArmeoError
 from armeo.core.options import GIVEN, Progress
 from armeo.core.text import printable
-from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.finalize import DAY_GAP
-from armeo.engine.policy.bound import price_plan
-from armeo.engine.policy.decompose import separate_steps
-from armeo.engine.policy.separation import Pricer
 from armeo.result.assemble import claims_digest
 from armeo.result.data import Result, load_result
 from armeo.result.rivals import RIVALS
@@ -250,7 +246,4 @@ def _follow_plan(result: Result) -> Values | None:
 
 def _price_plan_again(result: Result) -> float:
     run = StoredRun.of(result)
-    assert run.plan is not None
-    pricer, money = Pricer(separate_steps(run.problem), Clock()), run.compiled.scales.cost
-    decision = pricer.stepwise.decision(run.decision, run.plan)
-    return price_plan(pricer, decision, pricer.box, -math.inf)[0].bound * money
+    return run.plan_priced(run.tier) * run.compiled.scales.cost

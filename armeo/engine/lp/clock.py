@@ -43,6 +43,15 @@ class Clock:
             self.limit, self.interrupted = limit, interrupted or self.interrupted
 
     @contextmanager
+    def sharing(self, share: float) -> Iterator[None]:
+        """Allow only that share of the time that is left."""
+        limit, self.limit = self.limit, self.elapsed + share * self.remaining
+        try:
+            yield
+        finally:
+            self.limit = limit
+
+    @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """Let the first Ctrl-C stop the search and keep its bounds. A second one aborts."""
         if (

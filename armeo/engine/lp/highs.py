@@ -20,6 +20,7 @@ FEASIBILITY = 1e-7
 
 _Model = highspy.HighsModelStatus
 _NO_SOLUTION = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible)
+_FINISHED = (_Model.kOptimal, _Model.kTimeLimit, _Model.kInterrupt, _Model.kObjectiveTarget)
 _SLICE = 3000  # simplex iterations between two looks at the clock
 _OPTIONS = {
     "output_flag": False,
@@ -189,9 +190,10 @@ class Program:
 
     def _run(self) -> None:
         if self.highs.run() == highspy.HighsStatus.kError and self.highs.getModelStatus() == _Model.kNotset:
-            # The calling program started HiGHS with another number of threads, which is fixed for a process.
-            self.set_options(threads=0)
+            # The calling program started HiGHS with another number of threads.
+            highspy.Highs.resetGlobalScheduler(True)
             self.highs.run()
+        highspy.Highs.resetGlobalScheduler(True)  # so that the caller's next run may choose its own
 
     def _run_simplex(self) -> Any:
         while True:
@@ -230,13 +232,18 @@ class Program:
 
         self.highs.cbMipInterrupt.subscribe(interrupt_if_due)
         self._run()
+        if self.highs.getModelStatus() not in _FINISHED:
+            # Presolve can call a feasible problem infeasible, or fail on it.
+            self.highs.clearSolver()
+            self.set_options(presolve="off", time_limit=self.clock.remaining)
+            self._run()
         self.highs.cbMipInterrupt.unsubscribe(interrupt_if_due)
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status in _NO_SOLUTION:
             return Solution(math.inf)
         if status == _Model.kModelEmpty:
             return Solution(0.0, 0.0, np.zeros(0))
-        if status not in (_Model.kOptimal, _Model.kTimeLimit, _Model.kInterrupt, _Model.kObjectiveTarget):
+        if status not in _FINISHED:
             raise SolverError(self.highs.modelStatusToString(status))
         if not self.has_integers:
             if status != _Model.kOptimal:

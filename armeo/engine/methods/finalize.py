@@ -17,6 +17,8 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 DAY_GAP = 2.5e-4
 """A reported day's cost is proven to be this close to that day's optimum, or closer if the run's gap asks."""
 
+_ROUNDING = 1e-7
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -72,7 +74,8 @@ def settle(problem: TwoStageProblem, outcome: Outcome, tolerance: Tolerance) -> 
     worst = cost_of(scenario) if scenario.any() else usual
     if usual.value > worst.value:
         scenario, worst = forecast, usual
-    if worst.value > best.upper + 10 * tolerance.absolute:
+    noise = 10 * tolerance.absolute + _ROUNDING * abs(best.upper if best.upper < math.inf else 0.0)
+    if worst.value > best.upper + noise:
         raise SolverError("a day of the set costs more than the upper bound")
     if worst.values is None or usual.values is None:
         return None
@@ -81,7 +84,7 @@ def settle(problem: TwoStageProblem, outcome: Outcome, tolerance: Tolerance) -> 
     if plan:
         plan = replace(plan, bound=max(plan.bound, upper))
     lower = min(outcome.lower, upper if worst.value < outcome.lower - tolerance.absolute else worst.value)
-    if outcome.lower > upper + 10 * tolerance.absolute:
+    if outcome.lower > upper + noise:
         raise SolverError("the lower bound passes the upper bound")
     return Answer(
         outcome.status,

@@ -8,6 +8,7 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.penalties import tiers
 from armeo.engine.methods.relaxed_stages import choose_by_plan_exactly
 from armeo.engine.methods.run import Progress, Run, Stage
 from armeo.engine.policy.bound import best_plan, prove_plan
@@ -63,6 +64,15 @@ def plan_alone(
 
     The decision is `decision` if that is given. Otherwise the search begins at `start`.
     """
+    for tier in tiers(problem):
+        if found := _plan_in_one_unit(tier.forbidding, tolerance, decision, start):
+            return found[0], tier.true_plan(found[1], tier.unpaid(problem, found[0]) + tier.noise(tolerance))
+    return None
+
+
+def _plan_in_one_unit(
+    problem: TwoStageProblem, tolerance: Tolerance, decision: Floats | None, start: Floats | None
+) -> tuple[Floats, Plan] | None:
     clock = Clock()
     program = PlanProgram(Pricer(separate_steps(problem), clock), decision, clock)
     if decision is None:

@@ -33,6 +33,8 @@ class Promise:
     plan: Plan
     forbidden: Indices
     noise: float
+    costed: TwoStageProblem
+    """The problem of every day, with its costs in the plan's unit."""
 
 
 class Reaction:
@@ -77,8 +79,8 @@ class Reaction:
     def keep_promise(self, now: Present, spent: Floats, budget_left: float) -> Floats | None:
         """A y whose present step leaves the promise proven, or None. `spent` is each step's, prices aside."""
         assert self.promise and self.tail and self.problem.timeline
-        steps, cost = self.problem.timeline.step_of_y, self.problem.second_cost(now.outlooks[0])
-        paid = self.problem.first.cost @ self.decision + (cost * (steps < now.step)) @ now.past
+        steps, cost = self.problem.timeline.step_of_y, self.promise.costed.second_cost(now.outlooks[0])
+        paid = self.promise.costed.first.cost @ self.decision + (cost * (steps < now.step)) @ now.past
         self.ahead.move_to(now, self.promise.forbidden, may_give=False)
         self.tail.move_to(
             now.step,

@@ -84,6 +84,8 @@ class Support:
     scenarios: list[Floats]
     at_worst_prices: bool = False
     """Switches are then relaxed, and each scenario's own prices are ignored. Otherwise they are binary."""
+    unit: float = 1.0
+    """Of the master's costs, where some are so far above the others that they needed a larger one."""
 
 
 @dataclass(frozen=True)

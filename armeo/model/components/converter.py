@@ -36,7 +36,7 @@ class Converter(Component[data.Converter]):
     def build(self, m: Builder) -> None:
         """(4i)  min × on ≤ input ≤ available × max × on,  and each output = efficiency × input."""
         unit, (least, full) = self.data, self.data.input_range
-        most = [full * (unit.available[t] if unit.available else 1.0) for t in self.steps]
+        most = m.capped("input", full * np.array(unit.available or [1.0] * len(self.steps))).tolist()
         intake, state = m.var("input", upper=most), Commitment(m, self) if unit.committed else None
         m.flow(Port(self.layout, "input", unit.input), "input", intake)
         m.cost("variable", self.dt * unit.variable_cost, intake)
@@ -75,7 +75,8 @@ class Converter(Component[data.Converter]):
         """The input rises by at most dt × up while on, and to at most `start` at a start. Falls are alike."""
         unit, ramp, (least, full) = self.data, self.data.ramp, self.data.input_range
         initial = 0.0 if state and not unit.initially_on else unit.initial_input
-        before, steps, full = [initial, *intake], self.steps[initial is None :], max(full, initial or 0.0)
+        before, steps = [initial, *intake], self.steps[initial is None :]
+        full = max(float(m.capped("input", full)), initial or 0.0)
 
         def limit(t: int, hourly: float, switching: float, rising: bool) -> Any:
             change = min(self.dt * hourly, full)

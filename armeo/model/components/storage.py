@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -65,11 +66,12 @@ class Storage(Component[data.Storage]):
         m.constrain("final_level", lambda t: level[t] <= final.max, last, hint)
         m.cost("shortfall", energy.shortfall_cost, shortfall)
         m.report(self.data.carrier, "shortfall", shortfall)
-        m.settle(self._count_shortfall)
+        origin = m.origins.get(self.label("level"), [0.0])[-1]
+        m.settle(partial(self._count_shortfall, final.min - origin, 1e-7 * m.sizes.unit(self.label("level"))))
 
-    def _count_shortfall(self, values: Values) -> None:
-        missing = self.data.energy.final_level.min - values[self.label("level")][-1]
-        values[self.label("shortfall")][-1] = max(missing, 0.0)
+    def _count_shortfall(self, least: float, noise: float, values: Values) -> None:
+        missing = least - values[self.label("level")][-1]
+        values[self.label("shortfall")][-1] = missing if missing > noise else 0.0
 
     def after(self, before: Storage, day: dict[str, Floats]) -> data.Storage:
         energy = self.data.energy

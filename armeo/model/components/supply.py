@@ -52,11 +52,15 @@ class Supply(Component[data.Input]):
     def build(self, m: Builder) -> None:
         """(4d, 4h)  min ≤ flow = Σ converter inputs + charge − discharge ≤ max."""
         inlet, port = self.data, Port(self.layout, "input", self.name)
-        flow = m.taken(port)
+        flow = taken = m.taken(port)
+        if m.is_fed(port) and self._has_far_rates(m):
+            # Otherwise a discharge would earn the huge rate, and only a cost can be lowered for a bound.
+            flow = m.var("flow")
+            m.constrain("flow", lambda t: flow[t] == taken[t], hint=_DEFINITION)
         energy = [self.dt * power for power in flow]
         m.report(self.name, "flow", flow)
         least = inlet.min if inlet.min or m.is_fed(port) else None
-        most = inlet.max if math.isfinite(inlet.max) else None
+        most = float(m.capped("flow", inlet.max)) if math.isfinite(inlet.max) else None
         if (least, most) != (None, None):
             m.constrain("limits", lambda t: (least, flow[t], most))
         if inlet.drawn_from is not None:
@@ -75,9 +79,19 @@ class Supply(Component[data.Input]):
         if inlet.demand_charge:
             self._charge_peak(m, flow, inlet.demand_charge)
 
+    def _has_far_rates(self, m: Builder) -> bool:
+        inlet = self.data
+        rates = [
+            *(inlet.price or ()),
+            *(inlet.high or ()),
+            *(inlet.fee or ()),
+            inlet.co2 * self.plant.co2_price,
+        ]
+        return m.sizes.is_far_price(max(rates))
+
     def _nominate(self, m: Builder, flow: Terms, fees: data.Nomination) -> None:
         """flow = nomination + short − long."""
-        nomination = m.var("nomination", Stage.FIRST, upper=self.data.max)
+        nomination = m.var("nomination", Stage.FIRST, upper=m.capped("flow", self.data.max))
         short, long = m.var("short"), m.var("long")
         m.constrain("imbalance", lambda t: flow[t] == nomination[t] + short[t] - long[t], hint=_DEFINITION)
         for quantity, terms in (("nomination", nomination), ("short", short), ("long", long)):

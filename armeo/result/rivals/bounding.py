@@ -14,6 +14,7 @@ from armeo.engine.lp.clock import Stopped
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.fixed import bound_decision, fixing
+from armeo.engine.methods.penalties import search_by_tiers
 from armeo.engine.problem.outcome import Candidate, Iteration, Outcome, Status
 from armeo.model.diagnosis import explain_infeasibility
 from armeo.result.task import Task
@@ -32,8 +33,16 @@ def answer_with(pick: Callable[[Task], Floats], task: Task) -> Answer:
             "This one is a quick choice for the forecast, and not that method's."
         )
     decision = compiled.first_stage(compiled.decisions(picked))
-    outcome = bound_decision(problem, decision, task.tolerance, task.clock, task.report, task.persists)
+    outcome = _bounded(task, decision)
     return settle(problem, outcome, task.tolerance) or _without_bounds(task, outcome)
+
+
+def _bounded(task: Task, decision: Floats) -> Outcome:
+    return task.searched(
+        lambda problem, tolerance, report: bound_decision(
+            problem, decision, tolerance, task.clock, report, task.persists
+        )
+    )
 
 
 def _without_bounds(task: Task, failed: Outcome) -> Answer:
@@ -55,7 +64,15 @@ def _without_bounds(task: Task, failed: Outcome) -> Answer:
     failing = answer_on(scenarios[-1])
     task.warnings.append(_failure_in_words(task, scenarios[-1], failing))
     if task.must_serve:
-        shedding = bound_decision(problem, decision, task.tolerance, task.clock, without_upper)
+        shedding = search_by_tiers(
+            lambda version, tolerance, report: bound_decision(
+                version, decision, tolerance, task.clock, report
+            ),
+            problem,
+            task.tolerance,
+            task.clock,
+            without_upper,
+        )
         scenarios += shedding.best.scenarios if shedding.best else []
     return max(filter(None, map(answer_on, scenarios[1:])), key=lambda day: day.cost, default=usual)
 
@@ -76,7 +93,7 @@ def _failure_in_words(task: Task, scenario: Floats, day: Answer | None) -> str:
     loads = [
         f"{label.name} at {label.layout}"
         for label in compiled.declared.forbidden
-        if day.recourse[compiled.y_of(label)].max() * compiled.scales.power > compiled.zero_power
+        if day.recourse[compiled.y_of(label)].max() * compiled.unit_of(label) > compiled.zero_power
     ]
     return printable(
         f"This commitment cannot keep must_serve for {' and '.join(loads) or 'every load'} on every day of "

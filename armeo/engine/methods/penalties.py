@@ -1,0 +1,188 @@
+"""Search a problem in which some costs are too far above the others for one LP (docs/proofs.md, penalties).
+
+Lowering such a cost gives a lower bound, and forbidding its column an upper one. Where the two stay apart,
+the cost is worth paying, and the search is repeated in a unit large enough to hold it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.outcome import (
+    Candidate,
+    Iteration,
+    NoFeasibleDecision,
+    Outcome,
+    Plan,
+    Report,
+    Status,
+    Support,
+)
+from armeo.engine.problem.two_stage import TwoStageProblem
+
+CEILING = 2e4
+"""The dearest cost that a search holds, in its unit."""
+
+_CLIMB = 100
+
+Search = Callable[[TwoStageProblem, Tolerance, Report], Outcome]
+
+
+@dataclass(frozen=True)
+class Tier:
+    """Both problems count costs in `unit`. No solution costs more in `lowered` than it really does."""
+
+    unit: float
+    lowered: TwoStageProblem
+    forbidding: TwoStageProblem
+    """The same, with every lowered column held at 0."""
+
+    def noise(self, tolerance: Tolerance) -> float:
+        """What a bound may be off by, beyond what it may in the problem's own unit."""
+        return (self.unit - 1) * tolerance.absolute
+
+    def true_plan(self, plan: Plan, added: float) -> Plan:
+        return replace(plan, budget_price=plan.budget_price * self.unit, bound=plan.bound * self.unit + added)
+
+    def own_plan(self, plan: Plan) -> Plan:
+        return replace(plan, budget_price=plan.budget_price / self.unit, bound=plan.bound / self.unit)
+
+    def unpaid(self, problem: TwoStageProblem, decision: Floats) -> float:
+        """What a decision that was fixed beforehand costs beyond its lowered costs."""
+        saved = problem.first.cost - self.lowered.first.cost * self.unit
+        return float(saved @ (decision * (self.forbidding.first.upper == 0)))
+
+
+def tiers(problem: TwoStageProblem) -> Iterator[Tier]:
+    """From the finest unit to the one that holds every cost. An ordinary problem has one: itself."""
+    first, second, prices = problem.first, problem.second, problem.prices
+    moved = np.zeros(len(second))
+    np.maximum.at(moved, prices.column, np.abs(prices.value))
+    costs = np.append(first.cost, second.cost)
+    sizes = np.maximum(costs, np.append(np.zeros(len(first)), moved))
+    # A gain cannot be lowered.
+    unit = max(1.0, -costs.min(initial=0.0) / CEILING)
+    while (sizes > unit * CEILING).any():
+        lowered, dear = lowered_to(problem, unit), sizes > unit * CEILING
+        held = lowered.first.held_at_zero(np.flatnonzero(dear[: len(first)]))
+        yield Tier(unit, lowered, replace(lowered, first=held).forbidding(np.flatnonzero(dear[len(first) :])))
+        unit = min(_CLIMB * max(unit, sizes[dear].min() / CEILING / _CLIMB**2), 1.001 * sizes.max() / CEILING)
+    whole = problem if unit == 1 else lowered_to(problem, unit)
+    yield Tier(unit, whole, whole)
+
+
+def in_unit(problem: TwoStageProblem, unit: float) -> TwoStageProblem:
+    """With the costs counted in `unit`, and those above the ceiling lowered, prices and all."""
+    first, second, prices = problem.first, problem.second, problem.prices
+    cost = _lowered(second.cost / unit)
+    share = np.divide(cost, second.cost, out=np.full(len(cost), 1 / unit), where=second.cost > 0)
+    return replace(
+        problem,
+        first=replace(first, cost=_lowered(first.cost / unit)),
+        second=replace(second, cost=cost),
+        prices=replace(prices, value=prices.value * share[prices.column]),
+    )
+
+
+def lowered_to(problem: TwoStageProblem, unit: float) -> TwoStageProblem:
+    """For a problem whose scenarios lie within ±1, so that what a price can add is known and lowered too."""
+    prices = (problem := in_unit(problem, unit)).prices
+    return replace(
+        problem, prices=replace(prices, value=np.sign(prices.value) * _lowered(np.abs(prices.value)))
+    )
+
+
+def _lowered(cost: Floats) -> Floats:
+    """Those above the ceiling keep their order."""
+    return np.minimum(cost, CEILING * (1 + np.log10(np.maximum(cost / CEILING, 1.0)) / 4))
+
+
+def is_ordinary(problem: TwoStageProblem) -> bool:
+    return next(tiers(problem)).forbidding is problem
+
+
+def search_by_tiers(
+    search: Search,
+    problem: TwoStageProblem,
+    tolerance: Tolerance,
+    clock: Clock,
+    report: Report,
+    bounds_above: bool = True,
+) -> Outcome:
+    """`bounds_above` says whether `search` gives upper bounds. An ordinary problem is simply searched."""
+    if is_ordinary(problem):
+        return search(problem, tolerance, report)
+    climb = _Climb(search, problem, tolerance, clock, report)
+    for tier in tiers(problem):
+        if climb.settles(tier, bounds_above) or not clock.remaining:
+            break
+    is_closed = climb.best and tolerance.closed(climb.lower, climb.best.upper)
+    unclosed = Status.STALLED if climb.status is Status.OPTIMAL else climb.status
+    status = Status.OPTIMAL if is_closed else unclosed if clock.remaining else Status.stopped_by(clock)
+    return Outcome(status, climb.best, climb.lower, climb.support)
+
+
+@dataclass
+class _Climb:
+    search: Search
+    problem: TwoStageProblem
+    tolerance: Tolerance
+    clock: Clock
+    report: Report
+    lower: float = -math.inf
+    support: Support | None = None
+    best: Candidate | None = None
+    status: Status = Status.STALLED
+
+    def settles(self, tier: Tier, bounds_above: bool) -> bool:
+        """Search one tier. False if it shows that a lowered cost is worth paying."""
+        if tier.forbidding is tier.lowered:
+            self._search(tier, tier.lowered, self.tolerance.share(0.9))
+            return True
+        half = self.tolerance.share(0.49)
+        try:
+            with self.clock.sharing(0.5):
+                without = self._search(tier, tier.forbidding, half)
+        except NoFeasibleDecision:
+            return False
+        if not (best := without.best) or (best.upper if bounds_above else best.worst) == math.inf:
+            return False
+        if without.lower == -math.inf or not self.clock.remaining:
+            return True
+        lowered = self._search(tier, tier.lowered, half).best
+        assert self.best is not None
+        is_closed = self.tolerance.closed(self.lower, self.best.upper)
+        return is_closed or not lowered or half.closed(lowered.upper, without.lower)
+
+    def _search(self, tier: Tier, version: TwoStageProblem, tolerance: Tolerance) -> Outcome:
+        unit, noise = tier.unit, tier.noise(tolerance)
+        below, above = version is tier.lowered, version is tier.forbidding
+
+        def report(step: Iteration) -> None:
+            lower = max(self.lower, step.lower * unit - noise if below else -math.inf)
+            upper = step.upper * unit + noise if above and step.lower > -math.inf else math.inf
+            upper = min(upper, self.best.upper if self.best else math.inf)
+            worst = step.worst * unit if above else math.nan
+            self.report(replace(step, lower=lower, upper=upper, worst=worst))
+
+        outcome = self.search(version, tolerance, report)
+        self.status = outcome.status
+        if below and outcome.lower * unit - noise > self.lower:
+            self.lower = outcome.lower * unit - noise
+            self.support = outcome.support and replace(outcome.support, unit=unit)
+        if above and (found := outcome.best):
+            unpaid = tier.unpaid(self.problem, found.decision)
+            added, plan = unpaid + noise, found.plan
+            worst, upper = found.worst * unit + unpaid, found.upper * unit + added
+            true = Candidate(
+                found.decision, found.scenarios, worst, upper, plan and tier.true_plan(plan, added)
+            )
+            self.best = min(true, self.best or true, key=lambda each: (each.upper, each.worst))
+        return outcome
