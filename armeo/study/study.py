@@ -56,11 +56,10 @@ class Study:
             return {} if point else {"study": fingerprint(self.to_json())}
         read: Sequence[Point] = config.blocks if rule == "backtest" else config.runs
         read = [self.highlight] if rule == "run_figures" else read
-        uses = {"tables": ["tables"], "run_figures": ["figures"], "study_figures": ["tables", "figures"]}
         return {
             "points": fingerprint([(point, self.settings("evaluate", point)) for point in read]),
             "shown": (self.highlight.name, config.methods) if rule in SUMMARY_RULES else None,
-            **{part: code[part] for part in uses.get(rule, ["tables", "figures", "report"])},
+            "code": code["figures"] if rule == "run_figures" else fingerprint(code),
         }
 
     @cached_property

@@ -103,7 +103,7 @@ def test_a_change_is_seen_even_without_snakemakes_records(study):
     ("module", "jobs"),
     [
         ("engine/__init__.py", EVERYTHING),
-        ("figures/style.py", {"run_figures": 1, "study_figures": 1, "report": 1, "manifest": 1}),
+        ("figures/style.py", SUMMARY | {"run_figures": 1}),
     ],
 )
 def test_changed_code_reruns_only_what_uses_it(study, tmp_path, module, jobs):

@@ -77,21 +77,14 @@ def _unsampled(run: Run) -> Iterator[dict]:
 
 
 def methods_table(directories: Directories) -> pd.DataFrame:
-    """Each method at one point, on the same days of correlated errors.
-
-    They react through the day if all can. The paper's method has no plan, so it always has foresight.
-    """
-    samples = {run: _days_by_kind(path / "samples.parquet") for run, path in directories.items() if path}
-    can_react = {run: ("correlated", "react") in kinds for run, kinds in samples.items()}
-    all_react = all(can for run, can in can_react.items() if run.method != "paper")
+    """Each method at one point, on the same days of correlated errors, with the recourse that all have."""
     rows = []
     for run, directory in directories.items():
-        row = _summary(directory) | run._asdict() | {"samples": 0}
+        row = _summary(directory) | run._asdict() | {"recourse": "foresight", "samples": 0}
         if directory:
-            recourse = "react" if all_react and can_react[run] else "foresight"
-            days = samples[run]["correlated", recourse]
+            days = _days_by_kind(directory / "samples.parquet")["correlated", "foresight"]
             sheds = (days["shed"] > 0) | (days["cost"] == math.inf)
-            row |= summarise(days) | {"recourse": recourse, "samples": len(days), "shed_days": sheds.mean()}
+            row |= summarise(days) | {"samples": len(days), "shed_days": sheds.mean()}
         rows.append(row)
     sampled = ["recourse", "samples", "mean_cost", "mean_cost_low", "mean_cost_high", "shed_days"]
     return _frame(rows, [*_RUN, *_COST, *sampled])
