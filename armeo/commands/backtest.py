@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import armeo
 from armeo.commands import add_plant_arguments, tell
 from armeo.commands.solve import add_settings
-from armeo.core.errors import InputError, Problem
 from armeo.core.options import BACKTEST_METHODS
 from armeo.core.text import printable, quote_all
 
@@ -30,9 +29,6 @@ def run(given: Namespace) -> None:
     names = "reliability", "margin", "budget", "deviation", "gap", "time_limit", "out"
     options = {name: getattr(given, name) for name in names} | {"set": parse_overrides(given.set)}
     days = armeo.backtest(given.path, given.start, given.days, given.method, **options, progress=tell)
-    if days["unscored"].notna().all():
-        cause = f"No day could be scored. On the first, {days['date'][0]}: {days['unscored'][0]}"
-        raise InputError(printable(given.path), [Problem("", cause)])
     _print_summary(days)
     print(f"wrote {printable(given.out)}")
 

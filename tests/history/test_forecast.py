@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import armeo
 from armeo.history.meter import History
 from armeo.series.request import SeriesError
 
@@ -130,3 +131,12 @@ def test_too_little_history_says_how_much_is_needed(day, found):
 def test_the_first_forecasts_are_sane():
     outlook = History(meter(noise=3), 1, 12).outlook(datetime(2024, 1, 16), 24, 14)
     assert np.nanmax(np.abs(outlook.replays - outlook.forecast)) < 150
+
+
+@pytest.mark.parametrize("case", ["steel_year", "campus_year"])
+def test_real_meters_are_forecast_better_than_by_last_week(shared, case):
+    for history in armeo.load_plant(shared / f"cases/{case}.yaml").source.histories.values():
+        days = pd.date_range("2018-03-25", "2018-05-06")
+        actual = np.array([history.actual(day, 24) for day in days])
+        forecast = np.array([history.forecast(day, 24) for day in days[7:]])
+        assert np.nanmean(np.abs(forecast - actual[7:])) < np.nanmean(np.abs(actual[:-7] - actual[7:]))

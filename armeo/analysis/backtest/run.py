@@ -33,6 +33,8 @@ def run_backtest(
     out: Path | None,
     progress: Progress | None,
 ) -> pd.DataFrame:
+    if days > (date.max - start).days:
+        raise InputError("options", [Problem("days", "They would pass the year 9999. Use fewer.")])
     readings = {name: history.digest for name, history in source.histories.items()}
     if not readings:
         fix = "Add `forecast: history` to a series that names a file of readings, such as a load."
@@ -48,6 +50,11 @@ def run_backtest(
                 progress(f"day {len(rows)} of {days}, {day}: {_in_words(record)}")
     frame = days_frame(rows)
     if journal:
+        if frame["cost"].isna().all():  # which must not replace an earlier backtest
+            journal.discard()
+            raise InputError(
+                "backtest", [Problem("", f"No day could be scored. On {start}: {frame['unscored'][0]}")]
+            )
         about = {"from": start.isoformat(), "days": days, **asdict(settings), "armeo": __version__}
         journal.publish(frame, about)
     return frame

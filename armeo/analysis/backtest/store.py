@@ -101,6 +101,9 @@ class Journal:
         files |= {"days.parquet": days.to_parquet(index=False), _ABOUT: json.dumps(about, indent=2) + "\n"}
         _check_destination(self.out)
         write_directory(self.out, files)
+        self.discard()
+
+    def discard(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
