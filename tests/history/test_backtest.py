@@ -165,7 +165,6 @@ def test_the_meter_is_read_once(tmp_path):
     [
         ({"days": 0}, "whole number"),
         ({"start": "soon"}, "2025-01-31"),
-        ({"start": "9999-12-30", "days": 5}, "year"),
         ({"method": "paper"}, "stochastic or perfect"),
         ({"method": "stochastic", "reliability": 0.9}, "no promise"),
         ({"set": {"time.steps": 4}}, "48 hours"),

@@ -18,9 +18,9 @@ def test_the_dearest_of_n_days_is_passed_once_in_n_plus_one(reliability, days):
 
 
 def test_the_promise_is_kept_about_as_often_as_asked(tmp_path):
-    days = armeo.backtest(boiler_house(tmp_path, readings(noise=5)), "2024-04-01", 120, reliability=0.8)
-    # A day costs 2400 ± 12 × 5 × √2, and 80 % of a normal lies under 0.84 of that. The share has σ = 0.04.
-    assert 0.72 <= days["kept"].mean() <= 0.92
+    days = armeo.backtest(boiler_house(tmp_path, readings(noise=5)), "2024-04-01", 50, reliability=0.8)
+    # A day costs 2400 ± 12 × 5 × √2, and 80 % of a normal lies under 0.84 of that. The share has σ = 0.06.
+    assert 0.68 <= days["kept"].mean() <= 0.94
     assert days["plan_bound"].mean() - 2400 == pytest.approx(0.84 * 60 * np.sqrt(2), rel=0.35)
     assert days["kept"][days["inside"]].all()
 

@@ -33,8 +33,6 @@ def run_backtest(
     out: Path | None,
     progress: Progress | None,
 ) -> pd.DataFrame:
-    if days > (date.max - start).days:
-        raise InputError("options", [Problem("days", "They would pass the year 9999. Use fewer.")])
     readings = {name: history.digest for name, history in source.histories.items()}
     if not readings:
         fix = "Add `forecast: history` to a series that names a file of readings, such as a load."
