@@ -88,7 +88,7 @@ class ControlPlan:
 
 def stretch(columns: Sequence[Column]) -> float:
     """How much wider than they need the columns are, where they are too few to fill a page."""
-    return max(1.0, _LETTERS_A_PAGE / 1.7 / max(sum(column.letters for column in columns), 40))
+    return max(1.0, _LETTERS_A_PAGE / 1.4 / max(sum(column.letters for column in columns), 40))
 
 
 def header_rows(columns: Sequence[Column]) -> list[list[Header]]:

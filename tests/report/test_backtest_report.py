@@ -36,7 +36,7 @@ def test_it_names_the_setting_its_saving_and_how_the_promise_held(report_of):
     assert "cannot tell its cost from that of deterministic + 20%:" in report["answer"]
     assert "baseline wins" not in report["answer"]
     assert "on 89.5 % of the days" in report["promise"]
-    assert "in line with the 90 % asked" in report["promise"]
+    assert "below the 90 % asked, though it may be chance" in report["promise"]
     assert "compared on the 19 days" in report["header"]
     assert "2018-03-31: <b>meter</b> has a gap" in report["unscored"]
 
