@@ -59,8 +59,8 @@ def _level_marks(run: Run, store: Storage, after: np.ndarray) -> list[Mark]:
 
 def _allowance_marks(run: Run, store: Storage, allowed: Allowance) -> list[Mark]:
     def between(label: str, low: np.ndarray, high: np.ndarray, **look: Any) -> list[Mark]:
-        ends = [[store.energy.initial, *end] for end in (low, high)]
-        mark = Mark(label, lambda axes: axes.fill_between(run.edges, *ends, linewidth=0, **look))
+        bottom, top = (np.append(store.energy.initial, end) for end in (low, high))
+        mark = Mark(label, lambda axes: axes.fill_between(run.edges, bottom, top, linewidth=0, **look))
         return [mark] if noticeable(high - low, allowed.most) else []
 
     least, most = allowed.least, allowed.most

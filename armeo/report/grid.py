@@ -33,7 +33,7 @@ def loose_runs(study: Study) -> list[str]:
 def deterministic_cost(study: Study) -> float | None:
     """The least that a run with no uncertainty pays on the forecast day, if the grid holds such a run."""
     costs, own_ranges = study.costs, Days(study.highlight.plant, 0).uncertain.any()
-    least = costs["cost"][(costs["budget"] == 0) | ((costs["deviation"] == 0) & ~own_ranges)].min()
+    least = costs["cost"][(costs["budget"] == 0) | ((costs["deviation"] == 0) & (not own_ranges))].min()
     return float(least) if math.isfinite(least) else None
 
 
