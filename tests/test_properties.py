@@ -6,7 +6,7 @@ A failing test prints its plant. ARMEO_TEST_ROUNDS=20 draws twenty times as many
 import copy
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise
+from itertools import cycle, pairwise
 from math import inf
 
 import numpy as np
@@ -15,15 +15,19 @@ import pytest
 import armeo
 from armeo.core.errors import InfeasibleError, InputError
 from armeo.plant.load import plant_from_mapping
+from tests.cases import assert_verifies, saved
 from tests.oracle.bracket import BruteForce
 from tests.oracle.commitments import Commitment
-from tests.oracle.mapping import parts
+from tests.oracle.keys import KEYS
+from tests.oracle.mapping import final_range, parts
 from tests.oracle.plants import case_names, draw_case
 from tests.oracle.rescale import rescaled
 
 GAP = 1e-3
 CASES = case_names(per_theme=3)
 FEW_CASES = case_names(per_theme=1)
+KEY_CASES = case_names(2, KEYS)
+FEW_KEY_CASES = case_names(1, KEYS)
 # (power, money): p.u. to kW, p.u. to MW in thousands, p.u. to W in cents, and p.u. to MW in millions.
 UNIT_CHANGES = [(100, 1), (0.1, 1e-3), (1e5, 100), (0.1, 1e-6)]
 
@@ -33,13 +37,14 @@ class Claim:
     """What a result says, in the brute force's terms and the drawn plant's units."""
 
     status: str
-    commitment: tuple
+    commitment: Commitment
     worst_day: dict
     plan: dict
     cost: float
     lower_bound: float
     upper_bound: float | None
     plan_bound: float | None
+    result: object
 
 
 def solve(case, method="certified", power=1, money=1):
@@ -51,9 +56,6 @@ def solve(case, method="certified", power=1, money=1):
     except (InfeasibleError, InputError) as error:  # The reader already refuses some hopeless storages.
         print(error)
         return None
-    states = {}
-    for row in result.commitment.sort_values(["layout", "converter", "step"]).itertuples():
-        states.setdefault((row.layout, row.converter), []).append(int(row.on))
     unit = {"load": power, "source": power, "price": money / power, "sell": money / power}
     day = {
         (r.kind, r.layout, r.carrier, r.step - 1): r.value / unit[r.kind]
@@ -65,8 +67,27 @@ def solve(case, method="certified", power=1, money=1):
         for mode in ("charge", "discharge")
     }
     figures = result.cost, result.lower_bound, result.upper_bound, result.plan_bound
-    commitment = Commitment(tuple((key, tuple(on)) for key, on in states.items()))
-    return Claim(result.status, commitment, day, plan, *(x if x is None else x / money for x in figures))
+    bounds = (figure if figure is None else figure / money for figure in figures)
+    return Claim(result.status, commitment_of(result, power), day, plan, *bounds, result)
+
+
+def commitment_of(result, power=1):
+    def by_part(table, name, column, read):
+        groups = table.sort_values("step").groupby(["layout", name])[column]
+        return tuple((key, read(values.to_numpy())) for key, values in groups)
+
+    def decided(quantity):
+        return result.decisions[result.decisions["quantity"] == quantity]
+
+    return Commitment(
+        by_part(result.commitment, "converter", "on", lambda on: tuple(map(int, on))),
+        by_part(decided("start"), "name", "value", lambda start: int(start.argmax())),
+        by_part(decided("nomination"), "name", "value", lambda powers: tuple(powers / power)),
+    )
+
+
+def must_serve(plant):
+    return any(port.get("must_serve") for port in parts(plant, "outputs").values())
 
 
 @cache
@@ -88,9 +109,9 @@ def check_search(claim, truth):
     """What both methods promise: a legal commitment, a real day's cost, and a lower bound."""
     optimum = truth.optimum
     if claim is None:
-        assert optimum.upper == inf, "a feasible plant was called infeasible"
+        assert optimum.upper == inf or must_serve(truth.plant), "a feasible plant was called infeasible"
         return
-    assert claim.commitment in truth.commitments, "the commitment breaks a minimum time"
+    assert claim.commitment._replace(nominations=()) in truth.commitments, "the commitment is not allowed"
     assert set(claim.worst_day) <= set(truth.set.keys)
     day = np.array(
         [claim.worst_day.get(*pair) for pair in zip(truth.set.keys, truth.set.forecast, strict=True)]
@@ -100,12 +121,13 @@ def check_search(claim, truth):
     assert at_most(claim.lower_bound, optimum.upper), "the lower bound is above the optimum"
 
 
-def check_certificate(claim, truth):
+def check_certificate(claim, truth, closed=True):
     check_search(claim, truth)
     if claim is None:
         return
-    assert claim.status == "optimal"
-    assert at_most(claim.upper_bound, claim.lower_bound, 1.01 * GAP), "optimal, with the gap open"
+    if closed or claim.status == "optimal":
+        assert claim.status == "optimal"
+        assert at_most(claim.upper_bound, claim.lower_bound, 1.01 * GAP), "optimal, with the gap open"
     assert at_most(truth.optimum.lower, claim.upper_bound), "the upper bound is below the optimum"
     assert at_most(claim.cost, claim.upper_bound), "the worst day passes the upper bound"
     assert at_most(truth.worst_case(claim.commitment).lower, claim.upper_bound), (
@@ -113,10 +135,63 @@ def check_certificate(claim, truth):
     )
     if claim.plan_bound is not None:
         assert at_most(claim.upper_bound, claim.plan_bound)
-        with_plan = truth.worst_case(claim.commitment, claim.plan)
-        assert at_most(with_plan.lower, claim.plan_bound), "a day passes the plan's bound"
+        if all(map(is_frozen, parts(truth.plant, "storages").values())):
+            with_plan = truth.worst_case(claim.commitment, claim.plan)
+            assert at_most(with_plan.lower, claim.plan_bound), "a day passes the plan's bound"
     else:
         assert parts(truth.plant, "sources"), "only a fading source can defeat every storage plan"
+
+
+def is_frozen(store):
+    """The plan of any other storage is tested by running it, in test_operation_properties.py."""
+    return len(set(final_range(store))) == 1 and "shortfall_cost" not in store["energy"]
+
+
+@pytest.mark.parametrize("name", KEY_CASES)
+def test_bounds_hold_with_ramps_tariffs_and_demand_response_in_combination(name, tmp_path):
+    claim = certified(name)
+
+    check_certificate(claim, brute_force(name), closed=False)
+    if claim is not None:
+        assert_verifies(saved(claim.result, tmp_path))
+
+
+def test_nearly_all_of_those_gaps_close():
+    assert np.mean([claim.status == "optimal" for claim in map(certified, KEY_CASES) if claim]) >= 0.9
+
+
+@pytest.mark.parametrize("name", case_names(6, ["must_serve"]))
+def test_a_load_is_called_unservable_only_where_it_is(name):
+    case, optimum = draw_case(name), brute_force(name).optimum
+    print(case)
+    try:
+        armeo.solve(plant_from_mapping(case.plant), case.budget, case.deviation)
+    except InfeasibleError as error:
+        if "only foresight" in str(error):
+            assert optimum.lower < inf
+        elif "no plan was found" not in str(error):
+            assert optimum.upper == inf
+    else:
+        assert optimum.lower < inf
+
+
+RIVALS = ["plan", "deterministic", "stochastic", "by_layout"]
+
+
+@pytest.mark.parametrize(("name", "method"), list(zip(FEW_KEY_CASES, cycle(RIVALS))))
+def test_every_methods_bounds_hold_for_its_own_commitment(name, method):
+    check_rival(solve(draw_case(name), method), certified(name), brute_force(name))
+
+
+def check_rival(claim, best, truth):
+    if claim is None:
+        return
+    assert claim.commitment._replace(nominations=()) in truth.commitments, "the commitment is not allowed"
+    if claim.lower_bound is not None:
+        assert at_most(claim.lower_bound, truth.optimum.upper), "the lower bound is above the optimum"
+    if claim.upper_bound is not None:
+        assert at_most(truth.worst_case(claim.commitment).lower, claim.upper_bound), "a day passes the bound"
+        assert best is None or at_most(best.lower_bound, claim.upper_bound)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -154,13 +229,13 @@ def test_the_optimum_never_falls_as_the_set_grows(name):
 
 @pytest.mark.parametrize(
     ("name", "power", "money"),
-    [(name, *UNIT_CHANGES[k % len(UNIT_CHANGES)]) for k, name in enumerate(FEW_CASES)],
+    [(name, *UNIT_CHANGES[k % len(UNIT_CHANGES)]) for k, name in enumerate(FEW_CASES + FEW_KEY_CASES[::2])],
 )
 def test_a_change_of_units_scales_the_answer_and_nothing_else(name, power, money):
     original, converted = certified(name), solve(draw_case(name), power=power, money=money)
 
     # Commitments and days can tie, so those found in the other units must pass the same checks, not be equal.
-    check_certificate(converted, brute_force(name))
+    check_certificate(converted, brute_force(name), closed=name in FEW_CASES)
     assert (converted is None) == (original is None)
     if original is not None:
         assert at_most(converted.lower_bound, original.upper_bound)
