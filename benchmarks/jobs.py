@@ -7,12 +7,15 @@ import importlib
 import json
 import sys
 import tempfile
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
 import armeo
 from benchmarks.measure import BenchmarkError, run_module, timed
 from benchmarks.plants import ROOT
+
+_WARM_UP = ROOT / "examples" / "hubs_in_series.yaml"
 
 
 def run_job(job: str, *arguments: Any, tree: Path = ROOT) -> tuple[Any, float]:
@@ -33,7 +36,7 @@ def timed_solves(plant: Path, options: list[dict[str, Any]], tree: Path = ROOT) 
 
 def solves(plant_file: str, options: list[dict[str, Any]], out: str) -> list[float]:
     for method in {settings.get("method", "certified") for settings in options}:
-        armeo.solve(ROOT / "examples" / "hubs_in_series.yaml", 1, 0.1, method, gap=0.05)
+        armeo.solve(_WARM_UP, 1, 0.1, method, gap=0.05)
     plant, seconds = armeo.load_plant(plant_file), []
     for k, settings in enumerate(options):
         result, spent = timed(armeo.solve, plant, **settings)
@@ -50,6 +53,33 @@ def sampled_days(stored: str, kinds: list[str], count: int, shown: int) -> tuple
     module.cost_samples(result, kinds[0], "foresight", 1, 1)
     tables, seconds = timed(lambda: [module.cost_samples(result, k, "foresight", count, 0) for k in kinds])
     return seconds, [table["cost"].head(shown).tolist() for table in tables]
+
+
+def operated_days(plant_file: str, budget: float, deviation: float, count: int) -> list[Any]:
+    """The seconds of a `plan` solve and of one day of `react`, the plan's bound, and the days' costs."""
+    from armeo.analysis.evaluate.run import sample_days
+
+    def readings(day: Any) -> Any:
+        named = day.assign(series=day["kind"] + ":" + day["layout"] + ":" + day["carrier"])
+        return named.pivot(index="step", columns="series", values="value").reset_index()
+
+    other = armeo.solve(_WARM_UP, 1, 0.1, "plan", gap=0.05)
+    armeo.operate(other, readings(other.worst_case))
+    result, solve_seconds = timed(armeo.solve, armeo.load_plant(plant_file), budget, deviation, "plan")
+    days = list(map(readings, sample_days(result, "budget", count, 0)))
+    tables, seconds = timed(lambda: [armeo.operate(result, day) for day in days])
+    costs = [rows.loc[rows["kind"] == "total", "value"].sum() for rows in tables]
+    return [solve_seconds, seconds / count, result.plan_bound, costs]
+
+
+def backtest_days(plant_file: str, start: str, days: int, options: dict[str, Any]) -> float:
+    """The seconds that it takes, after a day of the week before has read the data files."""
+    plant = armeo.load_plant(plant_file)
+    armeo.backtest(plant, date.fromisoformat(start) - timedelta(7), 1, "deterministic")
+    table, seconds = timed(armeo.backtest, plant, start, days, **options)
+    if table["cost"].isna().mean() > 0.1:
+        raise BenchmarkError("Over a tenth of the days were not scored, so their time would flatter.")
+    return seconds
 
 
 if __name__ == "__main__":

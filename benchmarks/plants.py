@@ -10,6 +10,7 @@ from armeo.plant.data import Converter, Plant
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE_PLANT = ROOT / "examples" / "three_layout.yaml"
+STARTER = ROOT / "examples" / "starter" / "plant.yaml"
 CASES = ROOT / "benchmarks" / "cases"
 SHARED_CASES = ROOT.parent / "shared" / "cases"
 """Plants on third-party data, which is no part of the project."""

@@ -17,6 +17,7 @@ from benchmarks import baseline, records, release
 from benchmarks.agreement import require_consistent
 from benchmarks.generator import SIZES, chained_plant, uncertain_values
 from benchmarks.measure import BenchmarkError, run_module
+from benchmarks.parts import equipment
 from benchmarks.parts.sweep import require_equal_tables
 from benchmarks.peers import PEERS
 from benchmarks.peers.kept_lp import KeptLP
@@ -106,6 +107,15 @@ def test_peers_cost_a_plant_as_the_baseline_does(peer):
     )
     with pytest.raises(ValueError, match="sell, sources"):
         solve(plant_from_mapping(WORKED["sale_price_falls"]["plant"]), 1e-6)
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_a_peer_gives_the_same_optimum_with_ramps_or_part_load(peer):
+    pytest.importorskip(peer.lower(), reason="the peers are in the optional `benchmark` group")
+
+    row = equipment.compare(plant_from_mapping(chained_plant(layouts=1, steps=8, step_hours=3)), peer)
+
+    assert row["ARMEO's optimum"] == row["the peer's"] != row["without"]
 
 
 def test_the_kept_lp_follows_each_day_that_it_is_given():

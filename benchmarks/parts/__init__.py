@@ -8,7 +8,7 @@ T = TypeVar("T")
 
 PARTS = (
     *("grid", "samples", "deterministic", "growth", "memory", "sweep"),
-    *("hard_plants", "equipment"),
+    *("hard_plants", "equipment", "operation", "backtest"),
 )
 
 # The workflow's default highlight: (budget, deviation).

@@ -22,14 +22,14 @@ def run(options: Namespace, scratch: Path) -> Record:
         )
     trees = release.trees(scratch)
     (scratch / "slice.yaml").write_text("deviations: [0.1]\n", encoding="utf-8")
-    config = sized(options, ["config/quick.yaml"], [scratch / "slice.yaml"], [])
+    config = sized(options, "config/quick.yaml", str(scratch / "slice.yaml"), "")
     runs = [(name, 2) for name in trees] + sized(options, [], [], [("ARMEO", 1)])
     minutes = {}
     for name, count in runs:
         study = scratch / f"{name}_{count}"
         for folder in ("config", "examples"):
             shutil.copytree(trees[name] / folder, study / folder)
-        arguments = ["sweep", "--cores", count, *(["--configfile", *config] if config else [])]
+        arguments = ["sweep", "--cores", count, *(["--configfile", config] if config else [])]
         usage = run_module("armeo", *arguments, cwd=study, cores=cores[:count], tree=trees[name])
         minutes[name, count] = usage.seconds / 60
         say(f"  {name} with --cores {count} is done")

@@ -62,5 +62,5 @@ def input_capacity(plant: Plant, layout: str, carrier: str) -> float:
     return min(parts.inputs[carrier].max, converters + storages)
 
 
-def surplus_cost(port: Output) -> float | None:
-    return port.shed_cost if port.vent_cost is None else port.vent_cost
+def surplus_cost(port: Output) -> float:
+    return (port.shed_cost or 0.0) if port.vent_cost is None else port.vent_cost

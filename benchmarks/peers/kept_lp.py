@@ -63,7 +63,9 @@ class KeptLP:
             for carrier, share in unit.outputs.items():
                 self._terms["output", name, carrier, t].append(share * flow)
         for (name, carrier), port in members(self.plant, "outputs").items():
-            shed = self.highs.addVariable(obj=self.hours * port.shed_cost)
+            if port.load is None:
+                continue
+            shed = self.highs.addVariable(obj=self.hours * (port.shed_cost or 0.0))
             surplus = self.highs.addVariable(obj=self.hours * surplus_cost(port))
             self._terms["output", name, carrier, t].append(shed - surplus)
             self._shed["load", name, carrier, t] = shed.index

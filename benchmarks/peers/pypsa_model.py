@@ -14,6 +14,8 @@ from benchmarks.plants import Commitment, Day, commitment_cost, forecast_day, me
 _RAMPS = "ramp", "up", "down", "start", "stop", "initial_input"
 
 pypsa.options.api.legacy_string_dtype = True
+# PyPSA would otherwise turn on every library's log, which slows the models beside it.
+logging.basicConfig(level=logging.WARNING)
 for _library in ("pypsa", "linopy"):
     logging.getLogger(_library).setLevel(logging.ERROR)
 
