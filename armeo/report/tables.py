@@ -24,8 +24,8 @@ _AUDIT_NOTE = (
 )
 _METHODS_NOTE = (
     "The upper bound is proven for every day of the set, with foresight, and the plan's bound without it. "
-    "The mean, with its 95 % interval, and the share of days that shed are over random days with correlated "
-    "errors, under the recourse named. They are estimates."
+    "The mean, with its 95 % interval, and the share of days that shed are over the same {days:,} random "
+    "days with correlated errors, with foresight. They are estimates."
 )
 
 
@@ -139,14 +139,15 @@ def methods_tables(methods: pd.DataFrame, about: Subject) -> list[TextTable]:
             [money.at_most(run.upper_bound)],
             [money.at_most(run.plan_bound)],
             estimate(run, "mean_cost", money),
-            [_share(run.shed_days), f"({run.recourse}, {run.samples:,} days)"],
+            [_share(run.shed_days)],
             [f"{run.seconds:,.1f}"],
         ]
 
     title = f"Ψ = {number(point.budget, 12)} and {percent_label(point.deviation)}"
     header = ["Method", "Worst found", "Upper bound", "Plan's bound", "Mean", "Days that shed", "Time (s)"]
     rows = [[[str(run.method)], *cells(run)] for run in methods.itertuples()]
-    return [about.table("methods", f"each method at {title}", _METHODS_NOTE, header, rows)]
+    note = _METHODS_NOTE.format(days=methods["samples"].max())
+    return [about.table("methods", f"each method at {title}", note, header, rows)]
 
 
 def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:

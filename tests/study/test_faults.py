@@ -62,6 +62,7 @@ def test_failed_runs_show_in_every_table_and_lose_nothing(study):
         table = study.table(name)
         assert (table["status"] == "failed").tolist() == (table["budget"] == 2).tolist()
         assert "failed" in (study.results / f"{name}.csv").read_text()
+    assert study.table("methods")["status"].tolist() == ["failed", "failed"]
     manifest = json.loads((study.results / "manifest.json").read_text())
     assert [(failure["method"], failure["budget"]) for failure in manifest["failures"]] == [
         ("certified", 2),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 
 from armeo.report.tables import Cell, TextTable
 
@@ -33,6 +34,7 @@ def _one_line(text: str) -> str:
 
 def latex_text(text: str) -> str:
     escaped = "".join(_LATEX.get(character, character) for character in _one_line(text))
+    escaped = escaped.replace(r" \%", r"~\%")
     return re.sub("-(?=-)", "-{}", escaped)  # two hyphens would become a dash
 
 
@@ -50,11 +52,11 @@ def to_markdown(table: TextTable) -> str:
     return "\n".join([f"## {markdown_text(table.title)}", "", markdown_text(table.note), "", *lines, ""])
 
 
-def _latex_cell(cell: Cell) -> str:
+def _latex_cell(cell: Cell, size: str = r"\scriptsize ") -> str:
     first, *rest = map(latex_text, cell)
     if not rest:
         return first
-    lines = [first, *(rf"\scriptsize {line}" for line in rest)]
+    lines = [first, *(size + line for line in rest)]
     return r"\begin{tabular}[t]{@{}r@{}}" + r"\\".join(lines) + r"\end{tabular}"
 
 
@@ -80,7 +82,8 @@ def _latex_float(caption: str, label: str, header: list[str], rows: list[list[Ce
             r"\medskip",
             rf"\begin{{tabular}}{{{'r' * len(header)}}}",
             r"\hline",
-            " & ".join(map(latex_text, header)) + r" \\",
+            " & ".join(_latex_cell(textwrap.wrap(name, 10, break_long_words=False), "") for name in header)
+            + r" \\",
             r"\hline",
             *(" & ".join(map(_latex_cell, row)) + r" \\" for row in rows),
             r"\hline",
