@@ -48,8 +48,8 @@ def check_command(command, shown, folder):
     done = run(command, folder)
     is_refusal = bool(shown) and re.search(r": \d+ problems?$", shown[0])
     assert done.returncode == (2 if is_refusal else 0), f"{command}\n{done.stderr}"
-    printed = iter((done.stderr if is_refusal else done.stdout).splitlines())
-    tolerance = 0.01 if re.match(r"armeo (solve|evaluate|dispatch|verify)", command) else 0
+    printed = iter((done.stderr + done.stdout).splitlines())
+    tolerance = 0.01 if re.match(r"armeo (solve|operate|backtest)", command) else 0
     for line in shown:
         if line != ELISION:
             found = any(agrees(line, other, tolerance) for other in printed)
@@ -72,10 +72,9 @@ def test_the_tutorial(tmp_path):
                 else:
                     check_command(command, shown, folder)
 
-    result = armeo.load_result(folder / "plan")
+    result = armeo.load_result(folder / "plans/wed")
     dairy = result.plant.layouts["dairy"]
-    assert dairy.outputs["electricity"].load[0] == pytest.approx(26.95 + 27.22 + 28.17 + 29.01)
     assert "battery" in dairy.storages
-    assert result.status == "optimal"
+    assert result.summary["sizing"]["reliability"] == 0.95
     assert result.summary["shed"]["worst"] == pytest.approx(0, abs=1e-6)
-    assert "Example dairy" in (folder / "results/report.html").read_text(encoding="utf-8")
+    assert "plan at 95" in (folder / "results/backtest/report.html").read_text(encoding="utf-8")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import lru_cache
 
 import numpy as np
@@ -29,10 +29,6 @@ class Outlook:
     """Two rows: how far the forecast tends to miss, down and up."""
     replays: Floats
     """The day if it missed as each earlier day did, yesterday first. NaN where that is not known."""
-    faulty: list[int]
-    """The rows of `replays` whose days had gaps or a dead meter."""
-    silent_hours: float
-    """How long before the moment of planning the good readings end."""
 
 
 class History:
@@ -104,18 +100,28 @@ class History:
         moves = stretched(errors, np.array([self._widths(day, length) for day in earlier]), widths)
         replays = np.maximum(forecast + moves[:, place], self._least)
 
-        good = np.flatnonzero(np.isfinite(self._readings.values[: self._seen(first)]))
-        faulty, silent = [], np.inf
-        if good.size:
-            began, ended = self._readings.stamps[good[[0, -1]]]
-            silent = (self._planned(first) - ended - self._readings.step).total_seconds() / HOUR
-            since, until = clock_times(pd.DatetimeIndex([began, ended]))
-            faulty = [
-                row
-                for row, day in enumerate(earlier)
-                if since <= day <= until - (length - 1) * self._step and np.isnan(actual[row]).any()
-            ]
-        return Outlook(forecast, widths[:, place], replays, faulty, silent)
+        return Outlook(forecast, widths[:, place], replays)
+
+    def faulty_days(self, start: datetime, steps: int, days: int = len(AGES)) -> list[date]:
+        """Those of that many earlier days that have a gap or a dead meter, between good readings."""
+        first, length, _ = self._on_the_clock(start, steps)
+        if (good := self._good_stamps(first)).empty:
+            return []
+        since, until = clock_times(good[[0, -1]])
+        earlier = first - DAY * np.arange(1, days + 1)
+        within = (since <= earlier) & (earlier + (length - 1) * self._step <= until)
+        faulty = earlier[within & np.isnan(self._earlier(first, length, days)).any(axis=1)]
+        return sorted(pd.to_datetime(faulty, unit="s").date)
+
+    def silent_hours(self, start: datetime) -> float:
+        """How long before the moment of planning the good readings end."""
+        first = self._on_the_clock(start, 1)[0]
+        if (good := self._good_stamps(first)).empty:
+            return np.inf
+        return (self._planned(first) - good[-1] - self._readings.step).total_seconds() / HOUR
+
+    def _good_stamps(self, first: int) -> pd.DatetimeIndex:
+        return self._readings.stamps[np.flatnonzero(np.isfinite(self._readings.values[: self._seen(first)]))]
 
     def _stamps(self, start: datetime, steps: int) -> pd.DatetimeIndex:
         first, zone = pd.Timestamp(start), self._readings.stamps.tz

@@ -34,7 +34,6 @@ class Evidence:
     weights: Floats
     """Of the replays in a mean: recent days of the same kind count most."""
     left_out: list[date]
-    warnings: list[str]
 
     def ranges(self, days: Days, scale: float) -> Days:
         """With `scale` typical errors each way. A series with no history keeps its own range."""
@@ -73,56 +72,45 @@ def gather(plant: Plant, days: Days, wanted: int, needed: int, purpose: str) -> 
         wanted + _SPARE_DAYS + int((plant.time.notice_hours + plant.time.steps * plant.time.step_hours) / 24)
     )
     widths, replays = np.zeros((2, *days.forecast.shape)), np.tile(days.forecast, (span, 1, 1))
-    faulty: dict[str, list[int]] = {}
-    warnings = []
     for row, series in enumerate(days.series):
         if series.name in histories:
             outlook = histories[series.name].outlook(start, plant.time.steps, span)
             widths[:, row] = outlook.widths
             replays[:, row] += outlook.replays - outlook.forecast
-            faulty[series.name] = outlook.faulty
-            if outlook.silent_hours > _STALE_HOURS:
-                warnings.append(_stale(series.name, outlook.silent_hours))
-
-    def dated(rows: list[int]) -> list[date]:
-        return [start.date() - timedelta(days=row + 1) for row in sorted(rows)]
-
-    usable = np.flatnonzero(np.isfinite(replays).all(axis=(1, 2)) & np.isfinite(widths).all())[
-        :wanted
-    ].tolist()
-    oldest = usable[-1] if len(usable) == wanted else span
-    left_out = {name: dated([row for row in rows if row < oldest]) for name, rows in faulty.items()}
-    gaps = [_left_out(name, dates) for name, dates in left_out.items() if dates]
+    usable = np.flatnonzero(np.isfinite(replays).all(axis=(1, 2)) & np.isfinite(widths).all())[:wanted]
+    dates = [start.date() - timedelta(days=row + 1) for row in usable.tolist()]
     if len(usable) < needed:
         cause = (
             f"Too little history: {purpose} needs the forecast errors of {needed} of the {span} days before "
             f"{start:%Y-%m-%d}, and there are {len(usable)}. Add {needed - len(usable)} or more days "
             "of readings, or ask for less."
         )
-        raise InputError(printable(plant.name), [Problem("", " ".join([cause, *gaps]))])
-    same_kind = np.array([(day.weekday() >= 5) == (start.weekday() >= 5) for day in dated(usable)])
-    weights = 0.5 ** (np.array(usable) / _HALF_LIFE_DAYS) * np.where(same_kind, 1.0, _OTHER_KIND)
+        raise InputError(printable(plant.name), [Problem("", " ".join([cause, *history_warnings(plant)]))])
+    looked_back = int(usable[-1]) + 1 if len(usable) == wanted else span
+    faulty = [each.faulty_days(start, plant.time.steps, looked_back) for each in histories.values()]
+    same_kind = np.array([(day.weekday() >= 5) == (start.weekday() >= 5) for day in dates])
+    weights = 0.5 ** (usable / _HALF_LIFE_DAYS) * np.where(same_kind, 1.0, _OTHER_KIND)
     return Evidence(
         sized=np.array([[series.name in histories] for series in days.series]),
         down=widths[0],
         up=widths[1],
         replays=days.possible(replays[usable]),
-        dates=dated(usable),
+        dates=dates,
         weights=weights / weights.sum(),
-        left_out=sorted({day for dates in left_out.values() for day in dates}),
-        warnings=warnings + gaps,
+        left_out=sorted(set().union(*faulty)),
     )
 
 
-def _left_out(name: str, dates: list[date]) -> str:
-    return (
-        f"{printable(name)} has a gap or a dead meter on {quote_all(sorted(dates))}: left out of the history."
-    )
-
-
-def _stale(name: str, hours: float) -> str:
-    silence = "has no good readings" if np.isinf(hours) else f"has no good readings in the {hours:.0f} hours"
-    return (
-        f"{printable(name)} {silence} before the plan is made, so its forecast may miss by more than earlier "
-        "ones did. Add the latest readings."
-    )
+def history_warnings(plant: Plant) -> list[str]:
+    """The bad days among those that the forecasts draw on, and readings that end early."""
+    warnings = []
+    for name, history in histories_of(plant).items():
+        if (hours := history.silent_hours(start_of(plant))) > _STALE_HOURS:
+            silence = "" if np.isinf(hours) else f" in the {hours:.0f} hours"
+            warnings.append(
+                f"{printable(name)} has no good readings{silence} before the plan is made, so its forecast "
+                "may miss by more than usual. Add the latest readings."
+            )
+        if dates := history.faulty_days(start_of(plant), plant.time.steps):
+            warnings.append(f"{printable(name)} has a gap or a dead meter, left out, on {quote_all(dates)}.")
+    return warnings

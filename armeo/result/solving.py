@@ -13,6 +13,7 @@ from armeo.engine.problem.outcome import Iteration, NoFeasibleDecision
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
 from armeo.model.diagnosis import explain_infeasibility
+from armeo.model.evidence import history_warnings
 from armeo.model.oversize import check_for_leaks, refusing_extremes
 from armeo.model.service import explain_unserved
 from armeo.plant.data import Plant
@@ -48,7 +49,8 @@ def solve_plant(
             _log(compiled, iterations, progress)
 
     own = None if commitment is None else read_given(compiled, commitment)
-    task = Task(compiled, settings, clock, report, own, plant_warnings(plant, settings.deviation))
+    warnings = [*plant_warnings(plant, settings.deviation), *history_warnings(plant)]
+    task = Task(compiled, settings, clock, report, own, warnings)
     with refusing_extremes(compiled):
         try:
             with clock.catching_interrupts():

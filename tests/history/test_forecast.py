@@ -47,10 +47,10 @@ def test_a_gap_or_a_dead_or_stuck_meter_is_left_out_and_named(fault):
 
     assert outlook.forecast == pytest.approx(100 + np.arange(24), abs=0.5)
     assert np.isnan(history.actual(datetime(2024, 3, 6), 24)).all()
-    assert outlook.silent_hours == (36 if fault == 117 else 48)
-    later = history.outlook(MONDAY, 24, 10)
-    assert later.faulty == ([3, 4] if fault == 117 else [3, 4, 5])
-    assert np.isnan(later.replays[later.faulty]).any(axis=1).all()
+    assert history.silent_hours(datetime(2024, 3, 8)) == (36 if fault == 117 else 48)
+    # A stuck meter shows only after 12 hours.
+    assert [day.day for day in history.faulty_days(MONDAY, 24)] == ([6, 7] if fault == 117 else [5, 6, 7])
+    assert np.isnan(history.outlook(MONDAY, 24, 10).replays[3:5]).all()
 
 
 def test_zeros_are_believed_where_they_are_usual_or_last():
@@ -95,7 +95,7 @@ def test_nothing_after_the_moment_of_planning_is_seen(own, day, steps, notice):
 
     def outlook(series):
         seen = History(series, 1, notice, routine(readings.index) if own else None).outlook(start, steps, 5)
-        return np.nan_to_num(np.vstack([seen.forecast, seen.widths, seen.replays])).tolist(), seen.faulty
+        return np.nan_to_num(np.vstack([seen.forecast, seen.widths, seen.replays])).tolist()
 
     original = outlook(readings)
     assert outlook(readings.mask(later, 0.0)) == original

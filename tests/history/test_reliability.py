@@ -77,7 +77,7 @@ def test_a_load_that_cannot_be_served_that_often_is_refused(tmp_path):
 
 
 def test_readings_that_end_early_get_a_warning(tmp_path):
-    result = armeo.solve(boiler_house(tmp_path, readings(noise=5)[:"2024-03-27"]), reliability=0.9)
+    result = armeo.solve(boiler_house(tmp_path, readings(noise=5)[:"2024-03-27"]))
     assert "no good readings in the 84 hours" in result.summary["warnings"][0]
 
 

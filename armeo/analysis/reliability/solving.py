@@ -62,7 +62,6 @@ def solve_reliably(
         sized = resized
 
     result.summary["sizing"] = _describe(evidence, trial, bound, reliability, sized.scale)
-    result.summary["warnings"] += evidence.warnings
     result.summary["seconds"] = time.monotonic() - began
     return result
 

@@ -41,7 +41,6 @@ def pick_stochastic(task: Task) -> Floats:
     if histories_of(plant):
         past = gather(plant, days, SCENARIOS, _FEWEST_PAST_DAYS, "the stochastic method")
         sample, weights = np.where(past.sized, past.replays, sample[: len(past.replays)]), past.weights
-        task.warnings.extend(past.warnings)
     return _best_within_reach(task, list(sample[:1] if (sample == sample[0]).all() else sample), weights)
 
 
