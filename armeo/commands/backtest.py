@@ -27,7 +27,8 @@ def run(given: Namespace) -> None:
     from armeo.plant.overrides import parse_overrides
 
     names = "reliability", "margin", "budget", "deviation", "gap", "time_limit", "out"
-    options = {name: getattr(given, name) for name in names} | {"set": parse_overrides(given.set)}
+    options = {name: getattr(given, name) for name in names}
+    options["set"] = parse_overrides(given.set)
     days = armeo.backtest(given.path, given.start, given.days, given.method, **options, progress=tell)
     _print_summary(days)
     print(f"wrote {printable(given.out)}")

@@ -178,3 +178,11 @@ def test_refusals(tmp_path, options, message):
     with pytest.raises(armeo.InputError, match=message):
         armeo.backtest(boiler_house(tmp_path, readings()), **options)
     assert [path.name for path in tmp_path.iterdir()] == ["meter.csv"]
+
+
+def test_readings_may_be_a_pandas_series(tmp_path):
+    plant, heat = boiler_house(tmp_path, readings()), readings(noise=5)
+    plant["layouts"]["site"]["outputs"]["heat"]["load"] = {"file": heat, "forecast": "history"}
+    days = armeo.backtest(armeo.load_plant(plant), pd.Timestamp("2024-08-31"), 2, reliability=0.9)
+    assert days["cost"][0] == pytest.approx(12 * heat["2024-08-31"].sum())
+    assert "gap or a dead meter in step 2" in days["unscored"][1]

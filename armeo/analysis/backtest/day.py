@@ -61,7 +61,7 @@ def score_day(plant: Plant, settings: Settings) -> Record:
         row["inside"] = compiled.moves.steps_inside(actual, run.budget) == plant.time.steps
     return {
         "days": {name: [value] for name, value in row.items()},
-        "operation": {name: column.tolist() for name, column in operation_table(schedule).items()},
+        "operation": {str(name): column.tolist() for name, column in operation_table(schedule).items()},
         "forecasts": _forecasts(compiled.days, actual),
     }
 
@@ -106,7 +106,7 @@ def _operate(run: StoredRun, settings: Settings, actual: Floats) -> Floats | Non
         y = run.foresee(actual, Tolerance(settings.gap / 10, run.compiled.zero_cost)).values
         return None if y is None else run.compiled.settled(run.decision, y)[1]
     operator = operate_day(run, actual)
-    return operator and operator.y
+    return operator.y if operator else None
 
 
 def _faulty_readings(days: Days, actual: Floats) -> str:

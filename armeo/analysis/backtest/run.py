@@ -63,7 +63,11 @@ def _month(
 ) -> Iterator[tuple[date, Record]]:
     """After a day that was not scored, the next starts where the last scored one ended."""
     margin = settings.margin if settings.method == "deterministic" else None
-    setting = {"method": [settings.method], "reliability": [settings.reliability], "margin": [margin]}
+    setting: dict[str, list] = {
+        "method": [settings.method],
+        "reliability": [settings.reliability],
+        "margin": [margin],
+    }
     before: tuple[Plant, Record] | None = None
     for day in (first + timedelta(days=offset) for offset in range(count)):
         began = time.perf_counter()

@@ -54,7 +54,7 @@ def trials(
 
     def merit(trial: Trial) -> tuple[float, float]:
         feasible = np.isfinite(trial.costs)
-        mean = np.where(feasible, trial.costs, 0.0) @ evidence.weights
+        mean = float(np.where(feasible, trial.costs, 0.0) @ evidence.weights)
         return int((~feasible).sum()), mean + _CAUTION * trial.promise(reliability)
 
     def try_scale(scale: float) -> tuple[float, float]:
