@@ -1,4 +1,6 @@
-"""Days of the set, operated step by step on the seeded tiny plants of tests/oracle."""
+"""Days of the set, operated step by step on seeded plants that combine every key."""
+
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -8,86 +10,92 @@ import armeo
 from armeo.analysis.verify.equations import Day
 from armeo.analysis.verify.run import commitment_of
 from tests.oracle.keys import KEYS, STORAGE_KEYS
-from tests.oracle.plants import case_names
-from tests.test_properties import at_most, brute_force, certified
+from tests.oracle.plants import case_names, draw_case
+from tests.oracle.uncertainty import UncertaintySet
 
-CASES = sorted({*case_names(1, [*KEYS, "stored_spike", "deep_fade"]), *case_names(3, STORAGE_KEYS)})
+STEPS = 5
+CASES = sorted({*case_names(1, KEYS), *case_names(3, STORAGE_KEYS)})
 PLACE = ["layout", "kind", "name", "carrier", "quantity"]
 
 
-def days_of_the_set(truth, claim, count):
-    """The worst day, corners that spend all that they can, and a mix of them."""
-    rng, corners = np.random.default_rng(0), np.array(truth.set.corners())
-    farthest = corners[np.argsort(-np.abs(corners).sum(axis=1) * rng.uniform(0.5, 1, len(corners)))][:count]
-    worst = np.array([claim.worst_day[key] for key in truth.set.keys])
-    return [worst, *map(truth.set.day, [*farthest, rng.dirichlet(np.ones(len(farthest))) @ farthest])]
-
-
-def readings_of(truth, day):
-    cells = pd.Series(
-        day, pd.MultiIndex.from_tuples((key[3] + 1, ":".join(key[:3])) for key in truth.set.keys)
+@cache
+def planned(name):
+    """The result and the oracle's own set, or None where the plant has no plan."""
+    case = draw_case(name, STEPS)
+    try:
+        result = armeo.solve(armeo.load_plant(case.plant), case.budget, case.deviation, "plan")
+    except (armeo.InfeasibleError, armeo.InputError):
+        return None
+    return (
+        None
+        if result.plan_bound is None
+        else (result, UncertaintySet(case.plant, case.budget, case.deviation))
     )
-    table = cells.unstack()
-    powers = table.filter(regex="^(load|source):").columns
-    return table.assign(**table[powers].clip(lower=0)).rename_axis("step").reset_index()
 
 
-def check_operated_day(truth, claim, day, recourse):
-    readings = readings_of(truth, day)
-    print(readings)
-    rows = armeo.operate(claim.result, readings, recourse=recourse).sort_values("step", kind="stable")
+def days_of_the_set(result, days, corners):
+    """The worst day that was found, and random corners."""
+    found = {(r.kind, r.layout, r.carrier, r.step - 1): r.value for r in result.worst_case.itertuples()}
+    rng = np.random.default_rng(0)
+    return [np.array([found[key] for key in days.keys]), *(days.random_corner(rng) for _ in range(corners))]
+
+
+def readings_of(days, day):
+    columns = {"step": range(1, STEPS + 1)}
+    for (kind, *key, _), value in zip(days.keys, day, strict=True):
+        columns.setdefault(":".join([kind, *key]), []).append(
+            max(value, 0) if kind in ("load", "source") else value
+        )
+    return pd.DataFrame(columns)
+
+
+def check_operated_day(result, readings, recourse):
+    rows = armeo.operate(result, readings, recourse=recourse)
     schedule = {key: row.to_numpy() for key, row in rows.groupby(PLACE)["value"] if key[-1] != "on"}
     step_costs = schedule.pop(("", "total", "", "", "cost"))
     values = {tuple(name.split(":")): readings[name].to_numpy() for name in readings.columns[1:]}
 
     # Among these equations is that a load which must be served is not shed.
-    operated = Day(claim.result.plant, commitment_of(claim.result), values, schedule)
+    day = Day(result.plant, commitment_of(result), values, schedule)
 
-    assert operated.faults == []
-    assert step_costs.sum() == pytest.approx(operated.cost, rel=1e-6, abs=1e-5)
-    assert at_most(operated.cost, claim.plan_bound), "the promise is broken"
-    assert at_most(truth.cost(claim.commitment, day), operated.cost), "it is cheaper than foresight"
+    assert day.faults == []
+    assert step_costs.sum() == pytest.approx(day.cost, rel=1e-6, abs=1e-5)
+    assert day.cost <= result.plan_bound + 1e-5 * max(1, abs(result.plan_bound)), "the promise is broken"
     return rows
 
 
-def check_no_foresight(truth, claim, days, recourse):
-    """Two days that differ only from some step on, and a day whose readings stop before that step."""
-    later = np.array([key[3] == truth.dispatch.steps[-1] for key in truth.set.keys])
-    first = readings_of(truth, days[0])
-    tables = first, readings_of(truth, np.where(later, 1.7 * days[1], days[0])), first[:-1]
-    found = []
-    for readings in tables:
-        try:
-            rows = armeo.operate(claim.result, readings, recourse=recourse)
-        except armeo.InfeasibleError:
-            assert readings is tables[1], "a day of the set has no dispatch"
-            continue
-        found.append(rows[rows["step"] < len(first)].reset_index(drop=True))
-    for other in found[1:]:
-        pd.testing.assert_frame_equal(other, found[0], rtol=1e-9, atol=1e-9)
+def check_no_foresight(result, readings, rows, other, recourse):
+    """The first three steps, where the later readings are another day's, and where there are none."""
+    for changed in (pd.concat([readings[:3], other[3:]]), readings[:3]):
+        again = armeo.operate(result, changed, recourse=recourse)
+        pd.testing.assert_frame_equal(again.query("step <= 3"), rows.query("step <= 3"), rtol=1e-9, atol=1e-9)
 
 
-def planned(name):
-    claim = certified(name)
-    return claim is not None and claim.plan_bound is not None
+def check_operation(name, recourse, corners=1):
+    result, days = planned(name)
+    print(draw_case(name, STEPS))
+    tables = [readings_of(days, day) for day in days_of_the_set(result, days, corners)]
+    rows = [check_operated_day(result, readings, recourse) for readings in tables]
+    check_no_foresight(result, tables[0], rows[0], readings_of(days, days.forecast), recourse)
 
 
 @pytest.mark.parametrize("recourse", ["plan", "react"])
 @pytest.mark.parametrize("name", CASES)
 def test_a_day_of_the_set_keeps_every_equation_and_the_promise_without_foresight(name, recourse):
-    if not planned(name):
+    if planned(name) is None:
         pytest.skip("this plant has no plan")
-    truth, claim = brute_force(name), certified(name)
-    days = days_of_the_set(truth, claim, count=2)
 
-    for day in days:
-        check_operated_day(truth, claim, day, recourse)
-    if len(truth.dispatch.steps) > 1:
-        check_no_foresight(truth, claim, days, recourse)
+    check_operation(name, recourse)
 
 
-def test_most_of_those_plants_have_a_plan_and_some_hold_a_reserve():
-    results = [certified(name).result for name in CASES if planned(name)]
+def test_most_of_those_plants_have_a_plan_and_some_hold_a_reserve_or_must_serve():
+    results = [found[0] for found in map(planned, CASES) if found]
 
     assert len(results) >= 0.7 * len(CASES)
     assert sum((result.allowances["reserve_below"] > 0.01).any() for result in results) >= 2
+    assert any(
+        port.must_serve
+        for r in results
+        for site in r.plant.layouts.values()
+        for port in site.outputs.values()
+    )

@@ -3,6 +3,7 @@
 import os
 import random
 from dataclasses import dataclass
+from math import inf
 
 import yaml
 
@@ -59,21 +60,24 @@ def case_names(per_theme, themes=THEMES):
     return [f"{theme}-{seed}" for seed in range(per_theme * rounds) for theme in themes]
 
 
-def draw_case(name):
-    """The plant of any name "THEME-SEED", for a theme of THEMES or of KEYS."""
+def draw_case(name, steps=None):
+    """The plant of any name "THEME-SEED", for a theme of THEMES or of KEYS.
+
+    A plant of KEYS may be given more `steps`. All its series then move, which is too much for the brute force.
+    """
     theme = name.rpartition("-")[0]
     if theme in KEYS:
-        return _draw_with_keys(name, theme)
+        return _draw_with_keys(name, theme, steps)
     return _Draw(name, theme).case()
 
 
-def _draw_with_keys(name, key):
+def _draw_with_keys(name, key, steps):
     rng = random.Random(name)
     themes = sorted(
         _STORAGE_THEMES if key in STORAGE_KEYS or rng.random() < 0.2 else set(THEMES) - {"many_loads"}
     )
-    draw = _Draw(name, rng.choice(themes), least_steps=2)
-    case = draw.case()
+    draw = _Draw(name, rng.choice(themes), least_steps=steps or 2)
+    case = draw.case(room=inf if steps else MAX_MOVING)
     add_keys(draw, case.plant, {key} | {other for other in KEYS if draw.chance(0.2)})
     return case
 
@@ -115,7 +119,7 @@ class _Draw:
         port = {"load": self.series(low, high), "shed_cost": self.pick(30, 60, 150)}
         return port | self.pick({}, {}, {"vent_cost": 0}, {"vent_cost": 4})
 
-    def case(self):
+    def case(self, room=MAX_MOVING):
         self.add_grid()
         self.add_heat()
         self.add_engine()
@@ -125,7 +129,7 @@ class _Draw:
         layouts = {name: {k: v for k, v in layout.items() if v} for name, layout in self.layouts.items()}
         plant = {"format": 1, "time": {"steps": self.steps, "step_hours": self.hours}, "layouts": layouts}
         deviation = self.pick(0.2, 0.3) if self.theme == "stored_spike" else self.pick(0.1, 0.2, 0.3, 0.5)
-        self.share_out_uncertainty(plant, deviation)
+        self.share_out_uncertainty(plant, deviation, room)
         scarce = self.theme in (*_INTERIOR_THEMES, "stored_spike")
         budget = self.pick(0.7, 1, 1, 1.5) if scarce else self.pick(0.4, 1, 1, 1.5, 2, 2.3, 3, 9)
         return Case(plant, budget, deviation)
@@ -252,7 +256,7 @@ class _Draw:
             sale = {"price": self.series(-2, 14), "max": self.number(1, 6)}
             self.site["outputs"].setdefault("power", {})["sell"] = sale
 
-    def share_out_uncertainty(self, plant, deviation):
+    def share_out_uncertainty(self, plant, deviation, room):
         """Make series certain, the theme's own last, until few enough values can move."""
         series = uncertain_series(plant)
         first = {
@@ -266,7 +270,7 @@ class _Draw:
             "lifeline_source": [("source", "site", "river")],
             "sale": [("sell", "site", "power")],
         }.get(self.theme, [])
-        order, room = self.rng.sample(list(series), len(series)), MAX_MOVING
+        order = self.rng.sample(list(series), len(series))
         if self.theme == "many_loads":
             order, room = [key for key in order if key[0] == "load"], 6
         if self.theme in _INTERIOR_THEMES:

@@ -63,6 +63,15 @@ class UncertaintySet:
         below, above = (side[self.moving] / self.width[self.moving] for side in (self.below, self.above))
         return sorted(tuple(np.where(np.array(z) < 0, below, above) * z) for z in points)
 
+    def random_corner(self, rng):
+        """A day that spends the budget on harmful moves, in a random order."""
+        day, left = self.forecast.copy(), self.budget
+        for index in rng.permutation(self.moving):
+            z = np.clip(rng.choice(self._harmful_limits(index)), -left, left)
+            day[index] += z * (self.above if z > 0 else self.below)[index]
+            left -= abs(z)
+        return day
+
     def _harmful_limits(self, index):
         kind, below = self.keys[index][0], self.below[index]
         down = below and (-1.0 if kind == "sell" else max(-1.0, -self.forecast[index] / below))
