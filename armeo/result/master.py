@@ -106,7 +106,7 @@ class NamedMaster:
             series = [compiled.days.series[value // len(steps)] for value in compiled.moves.value]
             moves = [
                 _name(Label(one.layout, one.kind, one.carrier, "hinge"), step)
-                for one, step in zip(series, compiled.moves.step, strict=True)
+                for one, step in zip(series, compiled.moves.step.tolist(), strict=True)
             ]
             y += [*(moves[move] for move in np.flatnonzero(problem.is_price)), "budget_price"]
             day_rows += [f"covers_{moves[move]}" for move in self.hedged.hinge_element]

@@ -31,7 +31,8 @@ def check_samples(result: Result, name: str, noise: float, progress: Progress | 
     made = {"seed": 0, "samples": stored["sample"].max(), "code": code_version(), **stored.attrs}
     evaluation = Evaluation(
         result,
-        *(CHECKS[key](made[key]) for key in ("samples", "seed")),
+        CHECKS["samples"](made["samples"]),
+        CHECKS["seed"](made["seed"]),
         progress=progress,
         recourses=[CHECKS["recourse"](each) for each in made.get("recourses", stored["recourse"].unique())],
         own_days=result.own_days if (stored["draws"] == OWN).any() else None,
@@ -75,7 +76,7 @@ def _are_the_same_days(stored: pd.DataFrame, again: pd.DataFrame, evaluation: Ev
     is_random = (stored["draws"] == "box") & (stored["recourse"] == "foresight")
     costs = np.array([table["cost"][is_random] for table in (stored, again)])
     costs = costs[:, np.isfinite(costs).all(axis=0)]
-    if costs.shape[1] and np.isclose(*costs, rtol=1e-6).mean() >= 0.5:
+    if costs.shape[1] and np.isclose(costs[0], costs[1], rtol=1e-6).mean() >= 0.5:
         return True
     is_telling = costs.shape[1] >= _FEWEST_TO_RECOGNISE and np.ptp(costs, axis=1).all()
     return bool(is_telling and np.corrcoef(costs)[0, 1] > _SAME_DAYS)
