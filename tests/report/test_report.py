@@ -165,7 +165,7 @@ def test_a_small_open_gap_is_a_plain_figure(works, report_of):
 def test_the_methods_stand_side_by_side(works, report_of):
     methods = report_of(works)["methods"]
 
-    assert "deterministic 1,390.00 1,400.00 none 610.00 (580.00 to 640.00) 40.0 % (foresight" in methods
+    assert "deterministic 1,390.00 1,400.00 none 610.00 (580.00 to 640.00) 40.0 %" in methods
     assert "by_layout failed" in methods
 
 

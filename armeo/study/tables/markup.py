@@ -77,7 +77,7 @@ def _latex_float(caption: str, label: str, header: list[str], rows: list[list[Ce
     return "\n".join(
         [
             r"\begin{table}",
-            r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
             rf"\caption{{{latex_text(caption)}}}{label}",
             r"\medskip",
             rf"\begin{{tabular}}{{{'r' * len(header)}}}",
