@@ -8,19 +8,21 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class WorkLimits:
     # Stages of the certified method. With a time limit, each further round multiplies these by its effort.
-    tree_work: int = 400_000  # nodes of a tree times the recourse's columns
+    tree_work: int = 400_000  # nodes of a tree times its program's columns
     master_rounds: int = 12
     master_nodes: int = 100
-    master_columns: int = 40_000  # of all the masters that go to branch and cut
+    master_columns: int = 9000  # of all the masters that go to branch and cut
     exact_rounds: int = 30
     exact_nodes: int = 1000
     exact_columns: int = 2000  # of a master with binary switches, over all its scenarios
     cell_work: int = 1_000_000
     rule_size: int = 15_000  # the recourse's columns times the moves
-    splits: int = 12
+    splits: int = 60
+    idle_masters: int = 2  # in a row that do not pay, after which their stage is cut short
+    idle_splits: int = 6
 
     # Sizes at which a method changes its approach.
-    few_nodes: int = 200  # with fewer, a dive does as well as a tree
+    few_columns: int = 2000  # of the recourse. With more, a dive does as well as a tree
     few_elements: int = 50  # up to this many that are not prices, the exact stage is default work
     few_vertices: int = 600  # of the whole set
     few_corners: int = 1000  # of one step. More are bounded by affine rules, not listed
@@ -31,6 +33,8 @@ class WorkLimits:
     deterministic_nodes: int = 300
     paper_nodes: int = 150
     tree_probes: int = 3  # columns whose branches one node may try before it chooses
+    split_probes: int = 3
+    overshooting_stocks: int = 3
     mode_probes: int = 30
     recourse_nodes: int = 30
     plan_mode_nodes: int = 10

@@ -66,6 +66,7 @@ class Builder:
         self.reports: dict[tuple[str, str, str], list[tuple[str, str, Terms]]] = {}
         self.stocks: list[Stock] = []
         self.modes: list[tuple[Label, float, Label, float]] = []
+        self.overshooting: dict[Label, Label] = {}
         self.violations: list[Label] = []
         self.forbidden: list[Label] = []
         self.settlements: list[Callable[[Values], None]] = []
@@ -148,6 +149,10 @@ class Builder:
         )
         self.stocks.append(Stock(label(symbol), label(f"{symbol}_balance"), kept, initial))
         return [each + base for each, base in zip(level, origin.tolist(), strict=True)]
+
+    def may_overshoot(self, symbol: str, final: str) -> None:
+        """`final` fixes this stock's last level. Any inflow may be cut, and with none it ends no higher."""
+        self.overshooting[self.component.label(symbol)] = self.component.label(final)
 
     def either(self, one: str, least: float, other: str, other_least: float) -> None:
         """Two modes: in each step at most one of two variables is above 0, and then at its least or more."""

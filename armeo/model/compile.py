@@ -173,8 +173,14 @@ class _Compiler:
         return Switches(column, least, np.arange(len(column)).reshape(-1, 2, self.steps)[:, ::-1].ravel())
 
     def _stocks(self, row_labels: list[tuple[Label, int]]) -> tuple[Stock, ...]:
-        first_row = {label: row for row, (label, step) in enumerate(row_labels) if step == 0}
+        first_row = {label: row for row, (label, _) in reversed(list(enumerate(row_labels)))}
+        final_row = {level: first_row[final] for level, final in self.built.overshooting.items()}
         return tuple(
-            Stock(self._y(stock.level), first_row[stock.balance] + np.arange(self.steps), stock.kept)
+            Stock(
+                self._y(stock.level),
+                first_row[stock.balance] + np.arange(self.steps),
+                stock.kept,
+                final_row.get(stock.level),
+            )
             for stock in self.built.stocks
         )

@@ -25,6 +25,8 @@ from armeo.result.rivals.given import read_given
 from armeo.result.stored_run import StoredRun
 from armeo.result.task import Task
 
+_FINISHING = 2.5
+
 
 def solve_plant(
     plant: Plant,
@@ -41,6 +43,8 @@ def solve_plant(
     """
     clock = Clock(min(deadline, settings.time_limit or math.inf))
     compiled = given.compiled if given else compile_plant(plant, settings.deviation)
+    # Costing and tabulating the answer takes a few times as long as compiling, and is within the limit too.
+    clock.limit -= min(_FINISHING * clock.elapsed, clock.limit / 4)
     iterations: list[Iteration] = []
 
     def report(iteration: Iteration) -> None:

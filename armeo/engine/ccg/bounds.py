@@ -35,7 +35,8 @@ class Bracket:
     @property
     def most_promising(self) -> Candidate | None:
         """The decision whose worst known scenario is cheapest, whatever has been proven of it."""
-        return min(self.candidates.values(), key=lambda c: c.worst, default=None)
+        searched = [candidate for candidate in self.candidates.values() if candidate.scenarios]
+        return min(searched, key=lambda c: c.worst, default=None)
 
     @property
     def promising_decision(self) -> Floats | None:
@@ -44,7 +45,7 @@ class Bracket:
     @property
     def ceiling(self) -> float:
         """No master over the scenarios known can pass this. It is no upper bound."""
-        return min((c.worst for c in self.candidates.values()), default=math.inf)
+        return candidate.worst if (candidate := self.most_promising) else math.inf
 
     @property
     def upper(self) -> float:

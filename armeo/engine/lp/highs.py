@@ -33,6 +33,8 @@ _OPTIONS = {
     "mip_feasibility_tolerance": FEASIBILITY,
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
@@ -73,7 +75,7 @@ class Program:
         self.set_options(**{**_OPTIONS, **options})
         self.column_count = 0
         self.row_count = 0
-        self.has_integers = False
+        self.has_integers = self.is_timed = False
         self.cutoff = math.inf
 
     def set_options(self, **options: Any) -> None:
@@ -198,9 +200,13 @@ class Program:
     def _run_simplex(self) -> Any:
         while True:
             self.clock.check()
+            if self.clock.limit < math.inf or self.is_timed:
+                # The limit counts all runs together.
+                self.set_options(time_limit=self.highs.getRunTime() + self.clock.remaining)
+                self.is_timed = True
             self._run()
             status = self.highs.getModelStatus()
-            if status != _Model.kIterationLimit:
+            if status not in (_Model.kIterationLimit, _Model.kTimeLimit):
                 return status
 
     def solve_milp(
@@ -222,7 +228,9 @@ class Program:
         if start is not None and len(start[0]):
             self._check(self.highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1]), "a start")
             # A start is seldom far from the optimum, and these two can spend half the time looking round it.
-            self.set_options(mip_heuristic_run_rins=False, mip_heuristic_run_rens=False)
+            self.set_options(
+                mip_heuristic_run_rins=False, mip_heuristic_run_rens=False, mip_heuristic_effort=0.0
+            )
 
         def interrupt_if_due(event: Any) -> None:
             state = event.data_out

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.exact_stages import bound_best, generate_with_switches, partition_set
+from armeo.engine.methods.exact_stages import (
+    allow_overshoot,
+    bound_best,
+    generate_with_switches,
+    partition_set,
+)
 from armeo.engine.methods.relaxed_stages import (
     choose_by_plan,
     choose_by_plan_exactly,
     dive_for_plan,
     extend_master,
     generate_scenarios,
+    plan_in_haste,
     relax_first_stage,
 )
 from armeo.engine.methods.run import Run, Stage
@@ -27,25 +32,32 @@ def exact_work_can_pay(run: Run) -> bool:
     return is_small or run.effort > 4 or run.bracket.upper == math.inf
 
 
+def _lacks_its_plan(run: Run) -> bool:
+    return run.bracket.needs_plan and run.bracket.upper == math.inf
+
+
 FIRST_ROUND = (
     Stage(relax_first_stage),
     # On a large problem one plan costs less than a master, and often closes the gap alone.
     Stage(dive_for_plan, when=lambda run: run.is_large),
     Stage(generate_scenarios),
-    Stage(choose_by_plan),
-    Stage(choose_by_plan_exactly, when=lambda run: run.bracket.needs_plan and run.bracket.upper == math.inf),
+    Stage(choose_by_plan, when=lambda run: not run.is_large),
+    Stage(choose_by_plan_exactly, when=_lacks_its_plan),
+    Stage(allow_overshoot),
     # What a new scenario could add may have seemed small only beside a poor upper bound.
     Stage(generate_scenarios, when=extend_master),
-    Stage(generate_with_switches, when=exact_work_can_pay),
-    Stage(bound_best, when=lambda run: run.bracket.needs_plan and exact_work_can_pay(run)),
+    Stage(allow_overshoot),
     Stage(partition_set, when=lambda run: run.pricer.exhaustive),
+    Stage(generate_with_switches, when=exact_work_can_pay),
+    Stage(bound_best, when=exact_work_can_pay),
 )
 FURTHER_ROUND = (
     Stage(generate_scenarios),
     Stage(choose_by_plan),
-    Stage(generate_with_switches, when=exact_work_can_pay),
-    Stage(bound_best, when=lambda run: run.bracket.needs_plan and exact_work_can_pay(run)),
+    Stage(allow_overshoot),
     Stage(partition_set),
+    Stage(generate_with_switches, when=exact_work_can_pay),
+    Stage(bound_best, when=exact_work_can_pay),
 )
 
 
@@ -57,13 +69,10 @@ def solve_certified(
     persist: bool = False,
     needs_plan: bool = False,
 ) -> Outcome:
-    """With `persist`, an open gap gets further rounds, each with four times the effort."""
+    """With `persist`, the search ends only at its gap or when the clock runs out."""
     run = Run(problem, tolerance, clock, needs_plan)
-
-    def stages() -> Iterator[Stage]:
-        yield from FIRST_ROUND
-        for _ in range(8 * persist):
-            run.effort *= 4
-            yield from FURTHER_ROUND
-
-    return run.through(stages(), report, Status.STALLED)
+    if not persist:
+        return run.through(FIRST_ROUND, report, Status.STALLED)
+    # The clock may run out in the first stage, and there should then be an upper bound.
+    first = Stage(plan_in_haste, when=lambda run: run.is_large), *FIRST_ROUND
+    return run.through(first, report, Status.STALLED, FURTHER_ROUND)

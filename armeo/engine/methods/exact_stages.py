@@ -11,6 +11,7 @@ from armeo.engine.policy.partition import SplitSet
 from armeo.engine.problem.outcome import Candidate
 from armeo.engine.subproblem.affine_rule import bound_by_rule, rule_size
 from armeo.engine.subproblem.multistart import Search
+from armeo.engine.subproblem.overshoot import stocks_that_may_overshoot
 from armeo.engine.subproblem.vertex_bound import Cells, has_few_vertices
 
 
@@ -80,18 +81,35 @@ def bound_best(run: Run) -> Progress:
         yield "exact", best.worst
 
 
+def _worth_bounding(run: Run) -> list[Candidate]:
+    """The decision with the best bound, and the one whose worst scenario so far is cheapest."""
+    candidates = dict.fromkeys([run.bracket.best, run.bracket.most_promising])
+    return [each for each in candidates if each and not run.fine.share(3).closed(each.worst, each.upper)]
+
+
+def allow_overshoot(run: Run) -> Progress:
+    """Give allowances to the stocks that a plan must freeze."""
+    for candidate in _worth_bounding(run) if stocks_that_may_overshoot(run.problem) else ():
+        if candidate not in run.overshot and candidate.worst < run.bracket.upper:
+            run.overshot.add(candidate)
+            bound = run.overshoot.bound(candidate.decision, run.fine, run.bracket.enough_upper)
+            candidate.upper = min(candidate.upper, bound)
+            yield "reserve", candidate.worst
+
+
 def partition_set(run: Run) -> Progress:
     """Give each part of the set a plan of its own, which tightens a decision's upper bound."""
     bracket = run.bracket
-    for candidate in dict.fromkeys([bracket.best, bracket.most_promising if run.effort > 1 else None]):
-        if candidate is None or candidate.upper == math.inf:
+    for candidate in _worth_bounding(run):
+        if candidate.plan is None or (candidate is not bracket.best and run.effort == 1):
             continue
         if candidate not in run.partitions:
             program = PlanProgram(run.pricer, candidate.decision, run.clock)
-            run.partitions[candidate] = SplitSet(program, candidate.upper, run.fine)
+            run.partitions[candidate] = SplitSet(program, candidate.plan.bound, run.fine.share(2))
         parts, search = run.partitions[candidate], Search(run.hedged, candidate.decision, run.clock)
-        for _ in range(WORK.splits * run.effort):
-            if run.fine.share(3).closed(candidate.worst, parts.upper) or bracket.closed or not parts.split():
+        for _ in run.while_it_pays(WORK.splits, WORK.idle_splits):
+            is_tight = run.fine.share(3).closed(candidate.worst, candidate.upper)
+            if is_tight or bracket.closed or not parts.split(bracket.enough_upper):
                 break
             candidate.upper = min(candidate.upper, parts.upper)
             candidate.meet(*search.run([parts.corner]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from armeo.engine.lp.sparse import Floats, Mask
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.certified import exact_work_can_pay
 from armeo.engine.methods.deterministic import solve_certain
-from armeo.engine.methods.exact_stages import bound_best, partition_set
+from armeo.engine.methods.exact_stages import allow_overshoot, bound_best, partition_set
 from armeo.engine.methods.run import Progress, Run, Stage
 from armeo.engine.problem.outcome import Candidate, Iteration, NoFeasibleDecision, Outcome, Report, Status
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
@@ -50,10 +50,11 @@ def _has_recourse(run: Run) -> bool:
 
 FIRST_ROUND = (
     Stage(_closing_in(_examine)),
+    Stage(_closing_in(allow_overshoot), when=_has_recourse),
     Stage(_closing_in(bound_best), when=lambda run: _has_recourse(run) and exact_work_can_pay(run)),
     Stage(_closing_in(partition_set), when=lambda run: _has_recourse(run) and run.pricer.exhaustive),
 )
-FURTHER_ROUND = (FIRST_ROUND[1], Stage(_closing_in(partition_set), when=_has_recourse))
+FURTHER_ROUND = (FIRST_ROUND[2], Stage(_closing_in(partition_set), when=_has_recourse))
 
 
 def bound_decision(
@@ -70,18 +71,14 @@ def bound_decision(
     def without_lower(iteration: Iteration) -> None:
         report(replace(iteration, lower=-math.inf))
 
-    def stages(run: Run) -> Iterator[Stage]:
-        yield from FIRST_ROUND
-        for _ in range(8 * persist):
-            run.effort *= 4
-            yield from FURTHER_ROUND
-
     try:
         if problem.uncertainty.is_point:
             outcome = solve_certain(problem, tolerance, clock, without_lower)
         else:
             run = Run(problem, tolerance, clock)
-            outcome = run.through(stages(run), without_lower, Status.CONVERGED)
+            outcome = run.through(
+                FIRST_ROUND, without_lower, Status.CONVERGED, FURTHER_ROUND if persist else ()
+            )
     except NoFeasibleDecision as error:
         best.meet(math.inf, error.scenarios[-1])
         return Outcome(Status.CONVERGED, best, -math.inf)

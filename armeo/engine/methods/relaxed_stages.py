@@ -3,15 +3,45 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from armeo.engine.ccg.master import Master
+from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.limits import WORK
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.run import Progress, Run
-from armeo.engine.policy.bound import best_plan, likely_corners, search_decisions
+from armeo.engine.policy.bound import best_plan, likely_corners, price_plan, search_decisions
+from armeo.engine.problem.box import Box
+from armeo.engine.problem.outcome import Plan
 from armeo.engine.subproblem.multistart import Search, plain_starts
 
 _LOOSE = 0.2  # the share of what scenarios leave open that an early master may lose
+
+
+def plan_in_haste(run: Run) -> Progress:
+    """Price the dispatch of one day, with every element at its extreme, as if it were a plan."""
+    box, stepwise = run.problem.uncertainty, run.pricer.stepwise
+    extreme = Box(box.lower, box.upper).extreme
+    lifted, master = (
+        run.hedged.lift(extreme * min(1.0, box.budget / np.abs(extreme).sum())),
+        Master(run.hedged.problem, run.clock),
+    )
+    lifted[:-1] = extreme[~run.problem.is_price]
+    master.add(lifted)
+    if (decision := master.search(run.bracket.tolerance, 0).values) is None:
+        return
+    recourse = Recourse(run.hedged.problem, decision, run.clock)
+    if (
+        recourse.relaxed(lifted) < math.inf
+        and (y := recourse.switched.search(math.inf, 0).values) is not None
+    ):
+        exact = replace(Plan.exactly(y[: len(run.problem.second)], math.inf), budget_price=y[-1])
+        plan = price_plan(run.pricer, stepwise.decision(decision, exact), run.pricer.box, math.inf)[0]
+        if plan.bound < math.inf:
+            run.bracket.candidate(decision).adopt(plan)
+            yield "plan", math.nan
 
 
 def relax_first_stage(run: Run) -> Progress:
@@ -37,21 +67,21 @@ def relax_first_stage(run: Run) -> Progress:
 
 def generate_scenarios(run: Run) -> Progress:
     """Column-and-constraint generation, with the multistart search as its subproblem."""
-    bracket, finest, columns = run.bracket, run.bracket.tolerance.share(0.2), 0
-    for _ in range(WORK.master_rounds * run.effort):
+    bracket, finest = run.bracket, run.bracket.tolerance.share(0.2)
+    for _ in run.while_it_pays(WORK.master_rounds, WORK.idle_masters):
         goal, start = _master_goal(run, run.fine), bracket.promising_decision
-        if run.tree_suffices:
-            found = run.master.search(goal, 0 if run.is_large else run.nodes, start, bracket.enough_lower)
+        columns = run.milp_columns + run.master.program.column_count
+        may_cut = columns <= WORK.master_columns * run.effort or bracket.upper == math.inf
+        if run.tree_suffices or not may_cut:
+            found = run.master.search(goal, run.nodes_for(run.master.program), start, bracket.enough_lower)
             bracket.raise_lower(found, run.master)
             start = start if found.values is None else found.values
             run.tree_suffices = bracket.closed or _master_goal(run, finest).closed(found.bound, found.value)
-        if not run.tree_suffices:
+        if not run.tree_suffices and may_cut:
             if not run.has_planned:
                 # Branch and cut can take long, and a run that stops in it should have an upper bound.
                 yield from dive_for_plan(run)
-            if columns > WORK.master_columns * run.effort:
-                return
-            goal, columns = _master_goal(run, finest), columns + run.master.program.column_count
+            goal, run.milp_columns = _master_goal(run, finest), columns
             nodes = WORK.master_nodes * run.effort
             found = run.master.solve_milp(goal, start, node_limit=nodes, enough_bound=bracket.enough_lower)
             bracket.raise_lower(found, run.master)
@@ -84,8 +114,13 @@ def extend_master(run: Run) -> bool:
 def choose_by_plan(run: Run, nodes: int | None = None) -> Progress:
     """The decision whose plan is best, which may keep more in reserve than foresight needs."""
     best, run.has_planned = run.bracket.best, True
-    nodes, start = run.effort * run.nodes if nodes is None else nodes, best.decision if best else None
-    found = search_decisions(run.free_plan, run.master.rates.copy(), run.fine, nodes, start)
+    nodes, start = (
+        run.nodes_for(run.free_plan.program) if nodes is None else nodes,
+        best.decision if best else None,
+    )
+    # The modes may yet cost a little.
+    enough = run.bracket.enough_upper - 5 * run.fine.slack(run.bracket.lower)
+    found = search_decisions(run.free_plan, run.master.rates.copy(), run.fine.share(3), nodes, start, enough)
     if found.values is not None:
         yield "plan", run.examine(run.problem.rounded(found.values[run.free_plan.x]), prove=True).worst
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from armeo.engine.ccg.bounds import Bracket
 from armeo.engine.ccg.master import Master
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock, Stopped
+from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.bound import likely_corners, prove_plan
@@ -24,9 +25,12 @@ from armeo.engine.problem.outcome import Candidate, Iteration, Outcome, Report, 
 from armeo.engine.problem.price_dual import hedge
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.engine.subproblem.multistart import Search, plain_starts
+from armeo.engine.subproblem.overshoot import Overshoot
 from armeo.engine.subproblem.vertex_bound import Cells
 
 _FINE = 0.03  # the share of the gap that any one inner solve may lose
+_PAYS = 0.1  # the share of the open gap that a few rounds must close for their stage to go on
+_MOST_EFFORT = 4**10
 
 Progress = Iterator[tuple[str, float]]
 """The name of each finished piece of work, and the dearest cost found for its decision."""
@@ -47,11 +51,11 @@ class Run:
         self.bracket, self.hedged = Bracket(problem, tolerance, needs_plan), hedge(problem)
         self.pricer = Pricer(separate_steps(problem), clock)
         self.master, self.binary_master = Master(self.hedged.problem, clock), Master(problem, clock)
-        self.effort, self.nodes = 1, WORK.tree_nodes(len(problem.second))
-        self.is_large = self.nodes < WORK.few_nodes
+        self.effort, self.milp_columns, self.is_large = 1, 0, len(problem.second) > WORK.few_columns
         self.tree_suffices, self.has_planned = True, False
         self.cells: dict[Candidate, Cells] = {}
         self.ruled: set[Candidate] = set()
+        self.overshot: set[Candidate] = set()
         self.partitions: dict[Candidate, SplitSet] = {}
         self.latest: Candidate | None = None
         """The last master's decision."""
@@ -61,11 +65,47 @@ class Run:
     def free_plan(self) -> PlanProgram:
         return PlanProgram(self.pricer, None, self.clock)
 
-    def through(self, stages: Iterable[Stage], report: Report, otherwise: Status) -> Outcome:
-        """Go through the stages while the gap is open. `otherwise` is the status if it stays open."""
-        bracket = self.bracket
+    @cached_property
+    def overshoot(self) -> Overshoot:
+        return Overshoot(self.problem, self.clock)
+
+    def nodes_for(self, program: Program) -> int:
+        """On a large problem a dive does as well as a tree."""
+        return (
+            0 if self.is_large and self.effort == 1 else self.effort * WORK.tree_nodes(program.column_count)
+        )
+
+    def while_it_pays(self, rounds: int, idle: int) -> Iterator[int]:
+        """Count up to `rounds`, but stop once `idle` in a row have closed little of the gap."""
+        bracket, gaps = self.bracket, []
+        for done in range(rounds * self.effort):
+            gaps.append(bracket.upper - bracket.enough_upper)
+            if done >= idle * self.effort and (1 - _PAYS) * gaps[-1 - idle * self.effort] < gaps[-1]:
+                return
+            yield done
+
+    def _rounds(self, first: Sequence[Stage], further: Sequence[Stage]) -> Iterator[Stage]:
+        yield from first
+        # A decision that is the only one, and lacks a recourse, has nothing left to prove.
+        while further and self.bracket.lower < math.inf:
+            self.clock.check()
+            self.effort = min(4 * self.effort, _MOST_EFFORT)
+            self.fine = self.bracket.tolerance.share(_FINE / self.effort**0.25)
+            yield from further
+
+    def through(
+        self, first: Sequence[Stage], report: Report, otherwise: Status, further: Sequence[Stage] = ()
+    ) -> Outcome:
+        """Go through the stages while the gap is open. `otherwise` is the status if it stays open.
+
+        The `further` ones repeat, with four times the effort each round, until the clock runs out.
+        """
+        bracket, stages, shown = self.bracket, self._rounds(first, further), (-math.inf, math.inf)
         try:
             for name, worst in (done for stage in stages if stage.when(self) for done in stage.work(self)):
+                if self.effort == _MOST_EFFORT and shown == (bracket.lower, bracket.upper):
+                    continue
+                shown = bracket.lower, bracket.upper
                 report(Iteration(name, bracket.lower, bracket.upper, worst, self.clock.elapsed))
                 if bracket.closed:
                     break

@@ -25,14 +25,19 @@ def price_plan(pricer: Pricer, decision: Floats, box: Box, enough: float) -> tup
     return pricer.stepwise.allowances.plan(planned, max(float(decision[-1]), 0.0), bound), values, corner
 
 
-def prove_plan(program: PlanProgram, tolerance: Tolerance, enough: float = -math.inf) -> Plan | None:
+def prove_plan(
+    program: PlanProgram,
+    tolerance: Tolerance,
+    enough: float = -math.inf,
+    mode_nodes: int = WORK.plan_mode_nodes,
+) -> Plan | None:
     """A good plan for a program with a fixed x, whose bound has every corner of every step behind it.
 
     The work ends early on a bound of `enough`. None if no plan has a recourse in every scenario.
     """
     best = None
     for _ in range(WORK.plan_proofs):
-        values = _obey_switches(program, tolerance)
+        values = _obey_switches(program, tolerance, enough, mode_nodes)
         if values is None:
             break
         decision, theta = values[program.first], values[program.theta]
@@ -46,12 +51,12 @@ def prove_plan(program: PlanProgram, tolerance: Tolerance, enough: float = -math
     return best
 
 
-def _obey_switches(program: PlanProgram, tolerance: Tolerance) -> Floats | None:
+def _obey_switches(program: PlanProgram, tolerance: Tolerance, enough: float, nodes: int) -> Floats | None:
     """A solution that obeys the switches and that the search for corners cannot fault."""
     while (relaxed := program.generate(tolerance)) < math.inf:
         slack = tolerance.slack(relaxed)
-        found = program.switched.search(2 * slack, WORK.plan_mode_nodes)
-        if not found.within(20 * slack):
+        found = program.switched.search(max(2 * slack, (enough - relaxed) / 2), nodes)
+        if not found.within(20 * slack) and found.value > enough:
             found = program.solve_with_binaries(tolerance, found.values)
         if found.values is None or not program.refine(tolerance, found.values):
             return found.values
@@ -59,15 +64,22 @@ def _obey_switches(program: PlanProgram, tolerance: Tolerance) -> Floats | None:
 
 
 def search_decisions(
-    program: PlanProgram, rates: Floats, tolerance: Tolerance, node_limit: int, start: Floats | None = None
+    program: PlanProgram,
+    rates: Floats,
+    tolerance: Tolerance,
+    node_limit: int,
+    start: Floats | None = None,
+    enough: float = -math.inf,
 ) -> Solution:
-    """For a program with a free x: the x whose plan is best, as far as `node_limit` lets a tree tell."""
+    """For a program with a free x: the x with the best plan that a tree finds, or with a plan of `enough`."""
     problem = program.stepwise.original
     whole, bounds = program.x[problem.integer], problem.first[problem.integer].bounds
     tree = Tree(program.program, whole, rates, lambda: program.refine(tolerance), bounds)
     if start is not None:
         tree.offer(start[problem.integer])
-    return tree.search(tolerance.slack, node_limit, dive=True)
+    return tree.search(
+        lambda value: math.inf if value <= enough else tolerance.slack(value), node_limit, dive=True
+    )
 
 
 def best_plan(
@@ -79,7 +91,7 @@ def best_plan(
         return None
     rates = np.full((2, problem.integer.sum()), np.nan)
     found = search_decisions(
-        program, rates, tolerance.share(0.4), WORK.tree_nodes(len(problem.second)), start
+        program, rates, tolerance.share(0.4), WORK.tree_nodes(program.program.column_count), start
     )
     lower = found.bound
     for round_number in range(WORK.plan_rounds + 1):

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from armeo.engine.limits import WORK
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.bound import likely_corners, prove_plan
@@ -40,8 +41,8 @@ class SplitSet:
     def upper(self) -> float:
         return -self.parts[0].minus_bound
 
-    def split(self) -> bool:
-        """Halve the dearest part across an element on which the adversary bluffs. False if there is none."""
+    def split(self, enough: float = -math.inf) -> bool:
+        """Halve the dearest part across an element that the adversary leaves to chance. False if none is."""
         program, box = self.program, self.parts[0].box
         value = self._relaxed(box)
         if value == math.inf:
@@ -49,17 +50,18 @@ class SplitSet:
         self.corner = likely_corners(program, 1)[0]
         odds = program.mixture()[:, program.stepwise.step_of_z]
         spread = (odds * (program.corners - (odds * program.corners).sum(axis=0)) ** 2).sum(axis=0)
-        choices = [(int(i), box.low[i], box.high[i]) for i in np.flatnonzero(spread > 1e-7)]
+        choices = [
+            (int(i), box.low[i], box.high[i]) for i in np.argsort(-spread, kind="stable") if spread[i] > 1e-7
+        ]
         if not choices:
             return False
-        for choice in choices:
-            if choice not in self.gains:
-                falls = [max(value - self._relaxed(half), 1e-6) for half in self._halves(box, choice[0])]
-                self.gains[choice] = math.prod(falls)
+        for choice in [choice for choice in choices if choice not in self.gains][: WORK.split_probes]:
+            falls = [max(value - self._relaxed(half), 1e-6) for half in self._halves(box, choice[0])]
+            self.gains[choice] = math.prod(falls)
         parts = []
-        for half in self._halves(box, max(choices, key=self.gains.__getitem__)[0]):
+        for half in self._halves(box, max(choices, key=lambda choice: self.gains.get(choice, 0.0))[0]):
             program.restrict(half)
-            plan = prove_plan(program, self.tolerance)
+            plan = prove_plan(program, self.tolerance, enough, mode_nodes=0)
             parts.append(_Part(-min(self.upper, plan.bound if plan else math.inf), next(self.order), half))
         heapq.heappop(self.parts)
         for part in parts:

@@ -141,6 +141,8 @@ class Stock:
     level: Indices
     rows: Indices
     kept: float
+    final_row: int | None = None
+    """The row that fixes its last level, if every inflow may be cut to 0, and it then ends no higher."""
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,8 @@ class Storage(Component[data.Storage]):
         m.flow(port, "discharge", discharge)
         m.report(store.carrier, "level", level)
         self._end_within_range(m, level)
+        if self.has_one_final_level and not store.charge.min and energy.final_level.min >= energy.initial:
+            m.may_overshoot("level", "final_level")
 
     def _end_within_range(self, m: Builder, level: Terms) -> None:
         """final.min − shortfall ≤ E ≤ final.max."""
