@@ -8,6 +8,7 @@ from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.finalize import DAY_GAP
+from armeo.engine.methods.penalties import lowered_to
 from armeo.engine.methods.run import Run
 from armeo.result.data import load_result
 from armeo.result.stored_run import StoredRun
@@ -21,7 +22,7 @@ def audit_cost(directory: Path | str) -> float:
     if run.problem.uncertainty.is_point:
         return result.cost
     compiled, tolerance = run.compiled, Tolerance(DAY_GAP, run.compiled.zero_cost)
-    search = Run(run.problem, tolerance, Clock())
+    search = Run(lowered_to(run.problem, 1.0), tolerance, Clock())
     search.bracket.scenarios.append(compiled.moves.scenario(day_of_table(compiled.days, result.worst_case)))
     scenario = search.examine(run.decision, prove=False).scenarios[-1]
     found = Recourse(run.problem, run.decision).solve(scenario, tolerance)

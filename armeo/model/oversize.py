@@ -50,9 +50,8 @@ def refuse_oversize(compiled: CompiledPlant) -> None:
 
 
 @contextmanager
-def refusing_extremes(compiled: CompiledPlant) -> Iterator[None]:
-    """Refuse what is oversize beforehand. If the solver then fails, name every extreme number."""
-    refuse_oversize(compiled)
+def naming_extremes(compiled: CompiledPlant) -> Iterator[None]:
+    """If the solver fails, refuse every extreme number."""
     try:
         yield
     except SolverError:
@@ -105,7 +104,7 @@ def _has_faint_output(compiled: CompiledPlant, part: Converter) -> bool:
 def _too_large(compiled: CompiledPlant, label: Label) -> Problem:
     part, power = compiled.owner(label), compiled.plant.units.power
     key = "points" if isinstance(part, Converter) and part.data.points else _LIMITS[label.symbol]
-    advised = max(float(f"{_ADVISED * compiled.unit_of(label):.1g}"), _least_allowed(part, label.symbol))
+    advised = max(_rounded(_ADVISED * compiled.unit_of(label)), _least_allowed(part, label.symbol))
     return Problem(
         printable(f"{part.key}.{key}"),
         printable(
@@ -129,12 +128,18 @@ def _far_costs(compiled: CompiledPlant) -> Iterator[Problem]:
     for number in np.unique(terms.label[np.abs(terms.at_forecast) > CEILING * compiled.scales.cost]):
         label, column = terms.labels[number], terms.column[terms.label == number][0]
         advised = _ADVISED * compiled.scales.cost / compiled.unit[column] / max(plant.time.step_hours, 1)
-        yield Problem(
-            printable(f"{compiled.owner(label).key}.{_COSTS.get(label.symbol, label.symbol)}"),
-            f"This is too far from the plant's other costs for the solver. Keep it within ±{advised:.1g}.",
-        )
+        part, word = compiled.owner(label), _COSTS.get(label.symbol, label.symbol)
+        key = f"{part.key}.{'shed_cost' if word == 'vent_cost' and part.data.vent_cost is None else word}"
+        if word == "co2":
+            key, advised = "co2_price", advised / abs(part.data.co2)
+        text = "This is too far from the plant's other costs for the solver. Keep it within"
+        yield Problem(printable(key), f"{text} ±{_rounded(advised):.12g}.")
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.1g}")
 
 
 def _refuse(compiled: CompiledPlant, problems: list[Problem]) -> None:
     if problems:
-        raise InputError(printable(compiled.plant.name), problems) from None
+        raise InputError(printable(compiled.plant.name), dict.fromkeys(problems)) from None

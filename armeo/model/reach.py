@@ -1,4 +1,4 @@
-"""The most that each flow of a plant ever needs to be, whatever its limit (docs/proofs.md, lemma on reach).
+"""The most that each flow of a plant ever needs to be, whatever its limit (docs/proofs.md, huge limits).
 
 People write 1e11 for "no limit". Such a number must not reach the solver, least of all beside a binary.
 """
@@ -115,7 +115,7 @@ class Reach:
         return [part for part in self.at[port] if isinstance(part, kind)]
 
     def _limited(self, label: Label, use: Use) -> Use:
-        most = self._lower(label, np.where(use.worth < -1e100, use.need, np.inf))
+        most = self._lower(label, np.where(use.worth < _NEVER * 1e-100, use.need, np.inf))
         return use if most > self.large else Use(most)
 
     def _find_use(self, port: Port) -> None:

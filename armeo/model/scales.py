@@ -43,7 +43,6 @@ class Sizes:
         while large < max(filter(math.isfinite, limits.values()), default=0.0):
             self.reach.tighten(large)
             large *= 100
-        self.reach.tighten(large)
         self.power = self._typical_power(most)
         self.units = self._own_units()
         caps = {label: max(_CAP_OVER_REACH * most[label], _LEAST_CAP * self.unit(label)) for label in limits}
@@ -109,6 +108,9 @@ class Sizes:
         for part in self.components:
             if isinstance(part, Storage) and (share := part.data.discharge.efficiency) < 1 / FAR:
                 units[part.label("discharge")] = share * units[part.label("")]
+            if isinstance(part, Source) and max(part.data.available) > FAR * units[part.label("")]:
+                # Dividing by a power of two is exact, so that a huge source can fade to exactly nothing.
+                units[part.label("")] = 2.0 ** round(math.log2(units[part.label("")]))
         return units
 
     def scales(self, step_hours: float, rates: Floats) -> Scales:

@@ -55,7 +55,9 @@ class Days:
     def floor(self) -> Floats:
         """The z at which a load or a source reaches zero."""
         room = np.where(self.is_power, self.forecast, np.inf)
-        return -np.divide(room, self.down, out=np.zeros(room.shape), where=self.down > 0)[self.uncertain]
+        share = np.divide(room, self.down, out=np.zeros(room.shape), where=self.down > 0)
+        # Rounding must not take a huge value below zero.
+        return -np.where(share * self.down > room, np.nextafter(share, 0), share)[self.uncertain]
 
     def each(self, per_series: list) -> Floats:
         """One value a series, repeated for every step."""

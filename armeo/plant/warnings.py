@@ -111,7 +111,8 @@ def _high_shed_costs(plant: Plant) -> Found:
                 yield (
                     (name, "outputs", carrier, key),
                     f"{cost:g} is at least a million times the highest price ({dearest:g}), "
-                    f"which endangers the solver's numerics. About {1000 * dearest:.2g} deters as well.",
+                    "so on a day that must pay it, every other cost vanishes within the gap. "
+                    f"About {1000 * dearest:.2g} deters as well.",
                 )
 
 

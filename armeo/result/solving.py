@@ -14,7 +14,7 @@ from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
 from armeo.model.diagnosis import explain_infeasibility
 from armeo.model.evidence import history_warnings
-from armeo.model.oversize import check_for_leaks, refusing_extremes
+from armeo.model.oversize import check_for_leaks, naming_extremes, refuse_oversize
 from armeo.model.service import explain_unserved
 from armeo.plant.data import Plant
 from armeo.plant.warnings import plant_warnings
@@ -55,7 +55,8 @@ def solve_plant(
     own = None if commitment is None else read_given(compiled, commitment)
     warnings = [*plant_warnings(plant, settings.deviation), *history_warnings(plant)]
     task = Task(compiled, settings, clock, report, own, warnings)
-    with refusing_extremes(compiled):
+    refuse_oversize(compiled)
+    with naming_extremes(compiled):
         try:
             with clock.catching_interrupts():
                 answer = keep(given, task) if given else METHODS[settings.method](task)

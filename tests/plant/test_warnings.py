@@ -28,7 +28,7 @@ def selling(keys):
         (edited("shed_cost: 100", "shed_cost: 4.4"), 0, "shedding beats supplying in step 2"),
         (edited("shed_cost: 100", "shed_cost: 4.5"), 0.1, "when prices rise by 10 %"),
         (PLANT + edited("50", "8", text=OFFICE), 0, "above 8.889"),
-        (edited("shed_cost: 100", "shed_cost: 1e9"), 0, "numerics"),
+        (edited("shed_cost: 100", "shed_cost: 1e9"), 0, "vanishes within the gap"),
         (edited("0.9", "90"), 0, "write 0.9"),
         (edited("heat: 0.9", "heat: 0.9, steam: 0.05"), 0, 'Nothing takes "steam"'),
         (edited("    converters", "      oil: {price: 1}\n    converters"), 0, "inputs.oil: No converter"),

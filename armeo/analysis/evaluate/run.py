@@ -21,6 +21,8 @@ from armeo.core.options import DEFAULT_RECOURSES, Progress, Settings
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.outcome import Plan
 from armeo.model.draws import DRAWS
+from armeo.model.oversize import naming_extremes
+from armeo.model.uncertainty import Days
 from armeo.result.data import Result, load_result
 from armeo.result.set_points import NO_PLAN
 from armeo.result.solving import solve_plant
@@ -29,6 +31,7 @@ from armeo.result.stored_run import StoredRun
 from armeo.result.tables import COLUMNS, day_table, days_of_table
 
 OWN = "own"  # the draws that are the user's own days
+_COST_NOISE = 2e-5
 _SECONDS_BETWEEN_REPORTS = 5
 
 
@@ -172,7 +175,8 @@ class Evaluation:
         )
         days = draws, self.result.deviation, run.budget if heeds_budget else None, samples, self.seed
         key = run.decision.tobytes(), recourse, ranges, days
-        return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), samples))
+        with naming_extremes(run.compiled):
+            return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), samples))
 
     def _check_bound(self, draws: str, recourse: str, figures: Floats) -> None:
         """Dispatch again each day of the set that seems to pass its bound. One that really does is a bug."""
@@ -180,7 +184,9 @@ class Evaluation:
         if (bound := self.result.summary[name]) is None:
             return
         compiled = self.run.compiled
-        limit = bound + 10 * compiled.zero_cost * compiled.scales.cost
+        limit = bound + _COST_NOISE * max(
+            abs(bound), _cheap_day(compiled.days, compiled.plant.time.step_hours)
+        )
         if figures[:, 0].max() <= limit:
             return
         coster, by_plan = DayCoster(self.run, recourse), DayCoster(self.run, "plan")
@@ -200,6 +206,16 @@ class Evaluation:
                         f"recourse it costs {figures[number, 0]:,.4f}, above {name} = {bound:,.4f}. "
                         "Do not rely on this result: it was edited, or ARMEO has a bug."
                     )
+
+
+def _cheap_day(days: Days, step_hours: float) -> float:
+    """The least load at the least price: a size for costs that owes nothing to the solver's scales."""
+    sizes = [(series.is_power, np.abs(series.forecast).mean()) for series in days.series]
+    power, price = (
+        min((size for kind, size in sizes if kind is wanted and size), default=1.0)
+        for wanted in (True, False)
+    )
+    return float(power * price * step_hours * days.forecast.shape[1])
 
 
 def _table(draws: str, recourse: str, figures: Floats) -> pd.DataFrame:

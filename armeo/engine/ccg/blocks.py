@@ -36,10 +36,9 @@ class SingleColumnRows:
     def gradient(self, scenario: Floats, lower: Floats, upper: Floats, reduced_costs: Floats) -> Floats:
         """The optimum's slope in z, through those of the bounds that bind."""
         shift, dual = self.slope @ scenario, reduced_costs[self.column]
-        gap = np.where(
-            dual > 0, lower[self.column] - self.lower - shift, self.upper + shift - upper[self.column]
-        )
-        return self.slope.T @ np.where(gap < 1e-9, dual, 0.0)
+        at_lower = lower[self.column] < self.lower + shift + 1e-9
+        at_upper = upper[self.column] > self.upper + shift - 1e-9
+        return self.slope.T @ np.where(np.where(dual > 0, at_lower, at_upper), dual, 0.0)
 
 
 def add_first_stage(program: Program, problem: TwoStageProblem) -> Indices:

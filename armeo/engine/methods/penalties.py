@@ -1,4 +1,4 @@
-"""Search a problem in which some costs are too far above the others for one LP (docs/proofs.md, penalties).
+"""Search a problem in which some costs are too far above the others for one LP (docs/proofs.md, huge costs).
 
 Lowering such a cost gives a lower bound, and forbidding its column an upper one. Where the two stay apart,
 the cost is worth paying, and the search is repeated in a unit large enough to hold it.
@@ -123,9 +123,8 @@ def search_by_tiers(
     for tier in tiers(problem):
         if climb.settles(tier, bounds_above) or not clock.remaining:
             break
-    is_closed = climb.best and tolerance.closed(climb.lower, climb.best.upper)
     unclosed = Status.STALLED if climb.status is Status.OPTIMAL else climb.status
-    status = Status.OPTIMAL if is_closed else unclosed if clock.remaining else Status.stopped_by(clock)
+    status = Status.OPTIMAL if climb.is_closed else unclosed if clock.remaining else Status.stopped_by(clock)
     return Outcome(status, climb.best, climb.lower, climb.support)
 
 
@@ -141,12 +140,19 @@ class _Climb:
     best: Candidate | None = None
     status: Status = Status.STALLED
 
+    @property
+    def is_closed(self) -> bool:
+        return self.best is not None and self.tolerance.closed(self.lower, self.best.upper)
+
     def settles(self, tier: Tier, bounds_above: bool) -> bool:
         """Search one tier. False if it shows that a lowered cost is worth paying."""
         if tier.forbidding is tier.lowered:
             self._search(tier, tier.lowered, self.tolerance.share(0.9))
             return True
         half = self.tolerance.share(0.49)
+        if self.problem.uncertainty.is_point:
+            self._search(tier, tier.lowered, half)
+            return self.is_closed
         try:
             with self.clock.sharing(0.5):
                 without = self._search(tier, tier.forbidding, half)
@@ -157,9 +163,7 @@ class _Climb:
         if without.lower == -math.inf or not self.clock.remaining:
             return True
         lowered = self._search(tier, tier.lowered, half).best
-        assert self.best is not None
-        is_closed = self.tolerance.closed(self.lower, self.best.upper)
-        return is_closed or not lowered or half.closed(lowered.upper, without.lower)
+        return self.is_closed or not lowered or half.closed(lowered.upper, without.lower)
 
     def _search(self, tier: Tier, version: TwoStageProblem, tolerance: Tolerance) -> Outcome:
         unit, noise = tier.unit, tier.noise(tolerance)
@@ -177,12 +181,21 @@ class _Climb:
         if below and outcome.lower * unit - noise > self.lower:
             self.lower = outcome.lower * unit - noise
             self.support = outcome.support and replace(outcome.support, unit=unit)
-        if above and (found := outcome.best):
+        found = outcome.best
+        if found and found.plan and self.problem.uncertainty.is_point:
+            self._keep(self._costed_anew(found, found.plan.least))
+        elif found and above:
             unpaid = tier.unpaid(self.problem, found.decision)
-            added, plan = unpaid + noise, found.plan
-            worst, upper = found.worst * unit + unpaid, found.upper * unit + added
-            true = Candidate(
-                found.decision, found.scenarios, worst, upper, plan and tier.true_plan(plan, added)
-            )
-            self.best = min(true, self.best or true, key=lambda each: (each.upper, each.worst))
+            worst, upper = found.worst * unit + unpaid, found.upper * unit + unpaid + noise
+            plan = found.plan and tier.true_plan(found.plan, unpaid + noise)
+            self._keep(Candidate(found.decision, found.scenarios, worst, upper, plan))
         return outcome
+
+    def _costed_anew(self, found: Candidate, y: Floats) -> Candidate:
+        """With one scenario, any version's solution is one of the problem itself."""
+        y = np.where(np.abs(y) < 1e-9, 0.0, y)
+        cost = float(self.problem.first.cost @ found.decision + self.problem.second.cost @ y)
+        return Candidate(found.decision, found.scenarios, cost, cost, Plan.exactly(y, cost))
+
+    def _keep(self, found: Candidate) -> None:
+        self.best = min(self.best or found, found, key=lambda each: (each.upper, each.worst))

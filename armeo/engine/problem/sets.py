@@ -54,7 +54,8 @@ class BudgetSet:
         """Remove what solver tolerances left outside the set."""
         scenario = np.clip(scenario, self.lower, self.upper)
         spent = np.abs(scenario).sum()
-        return scenario * (self.budget / spent) if spent > self.budget else scenario
+        # Scaling for mere rounding would give a huge source that has faded a visible flow.
+        return scenario * (self.budget / spent) if spent > self.budget * (1 + 1e-13) else scenario
 
 
 @dataclass(frozen=True)

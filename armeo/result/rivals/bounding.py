@@ -14,7 +14,7 @@ from armeo.engine.lp.clock import Stopped
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.fixed import bound_decision, fixing
-from armeo.engine.methods.penalties import search_by_tiers
+from armeo.engine.methods.penalties import in_unit, search_by_tiers
 from armeo.engine.problem.outcome import Candidate, Iteration, Outcome, Status
 from armeo.model.diagnosis import explain_infeasibility
 from armeo.result.task import Task
@@ -23,7 +23,8 @@ from armeo.result.task import Task
 def answer_with(pick: Callable[[Task], Floats], task: Task) -> Answer:
     compiled, problem = task.compiled, task.problem
     try:
-        picked = pick(task)
+        # A pick proves nothing, so a huge cost need only stay the dearest.
+        picked = pick(replace(task, compiled=replace(compiled, every_day=in_unit(compiled.every_day, 1.0))))
     except Stopped:
         quick = with_fallback(task.allowing_shed, Outcome(Status.stopped_by(task.clock), None, -math.inf))
         assert quick.best is not None

@@ -14,6 +14,7 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.certified import solve_certified
 from armeo.engine.methods.deterministic import solve_certain
 from armeo.engine.methods.fixed import fixing
+from armeo.engine.methods.penalties import in_unit
 from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision
 from armeo.model.builder import Values
 from armeo.model.compile import compile_plant
@@ -45,7 +46,7 @@ def _solve_alone(task: Task, alone: CompiledPlant, budget: float) -> Candidate |
     for problem in problems:
         solve = solve_certain if problem.uncertainty.is_point else solve_certified
         with contextlib.suppress(NoFeasibleDecision):
-            best = solve(problem, tolerance, task.clock, lambda _: None).best
+            best = solve(in_unit(problem, 1.0), tolerance, task.clock, lambda _: None).best
             if best is None:
                 raise Stopped
             if runs_the_forecast(alone, best.decision):
