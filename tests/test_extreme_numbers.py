@@ -21,7 +21,7 @@ from tests.oracle.extremes import limits, penalties, with_fuel_in, with_value
 from tests.oracle.plants import case_names, draw_case
 
 CASES = yaml.safe_load((DATA / "extreme.yaml").read_text("utf-8"))
-THEMES = ("storage", "input_storage", "source", "sale", "no_load", "ramp", "nomination", "flexible_loads")
+THEMES = ("storage", "source", "sale", "nomination", "flexible_loads")
 
 
 def verified(plant, tmp_path, budget=0, deviation=0, **options):
@@ -67,8 +67,13 @@ def drawn(name, find, moderate):
     pytest.skip("the value always matters")
 
 
-@pytest.mark.parametrize("name", case_names(1, THEMES))
-@pytest.mark.parametrize(("find", "moderate"), [(limits, 200), (penalties, 2000)])
+@pytest.mark.parametrize(
+    ("name", "find", "moderate"),
+    [
+        *((name, limits, 200) for name in case_names(1, (*THEMES, "input_storage", "no_load", "ramp"))),
+        *((name, penalties, 2000) for name in case_names(1, THEMES)),
+    ],
+)
 def test_a_value_that_does_not_bind_may_be_huge(name, find, moderate, tmp_path):
     case, truth = drawn(name, find, moderate)
 

@@ -164,6 +164,8 @@ class Reach:
         unit, label = part.data, part.label("input")
         if unit.points:
             return Use(self.most[label])
+        need: Floats | float
+        worth: Floats | float
         need, worth = max(unit.min, unit.initial_input or 0.0), -unit.variable_cost
         for carrier, efficiency in unit.outputs.items():
             after, share = self.uses[Port(part.layout, "output", carrier)], np.array(efficiency)
