@@ -25,6 +25,7 @@ class WorkLimits:
     few_columns: int = 2000  # of the recourse. With more, a dive does as well as a tree
     few_elements: int = 50  # up to this many that are not prices, the exact stage is default work
     few_vertices: int = 600  # of the whole set
+    most_vertices: int = 3000  # whatever the effort: their pairs must fit the memory
     few_corners: int = 1000  # of one step. More are bounded by affine rules, not listed
     few_binaries: int = 1000  # a deterministic problem with no more is solved exactly
 

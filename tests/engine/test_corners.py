@@ -94,7 +94,7 @@ def test_the_affine_bound_is_never_below_the_dearest_corner_and_usually_meets_it
 
 def split_bounds(run, count):
     program = PlanProgram(Pricer(separate_steps(run.problem), Clock()), run.decision, Clock())
-    parts = SplitSet(program, prove_plan(program, FINE).bound, FINE)
+    parts = SplitSet(program, prove_plan(program, FINE), FINE)
     bounds = [parts.upper]
     while len(bounds) <= count and parts.split():
         bounds.append(parts.upper)

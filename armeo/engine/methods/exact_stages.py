@@ -59,7 +59,7 @@ def bound_worst_case(run: Run, candidate: Candidate, refuted: float, target: flo
             and not is_known
         )
 
-    if has_few_vertices(run.problem):
+    if has_few_vertices(run.problem, run.effort):
         while is_open() and cells.work < WORK.cell_work * run.effort and cells.refine():
             candidate.upper = min(candidate.upper, cells.upper)
     elif (
@@ -105,7 +105,7 @@ def partition_set(run: Run) -> Progress:
             continue
         if candidate not in run.partitions:
             program = PlanProgram(run.pricer, candidate.decision, run.clock)
-            run.partitions[candidate] = SplitSet(program, candidate.plan.bound, run.fine.share(2))
+            run.partitions[candidate] = SplitSet(program, candidate.plan, run.fine.share(2))
         parts, search = run.partitions[candidate], Search(run.hedged, candidate.decision, run.clock)
         for _ in run.while_it_pays(WORK.splits, WORK.idle_splits):
             is_tight = run.fine.share(3).closed(candidate.worst, candidate.upper)

@@ -52,7 +52,7 @@ class Allowances:
         self._fix_modes()
         self.problem = self._assemble() if len(self.columns) > len(original.second) else original
 
-    def _add(self, beside: Indices, lower: ArrayLike, upper: ArrayLike) -> Indices:
+    def _add(self, beside: Indices, lower: Floats | float, upper: Floats | float) -> Indices:
         """Planned columns, each in the step of an original one."""
         new, zeros = len(self.columns) + np.arange(beside.size), np.zeros(beside.size)
         self.columns = self.columns.followed_by(Columns(zeros, zeros + lower, zeros + upper))

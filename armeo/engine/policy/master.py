@@ -117,7 +117,7 @@ class PlanProgram:
         if start is None:
             return program.solve_milp(tolerance, None, WORK.plan_milp_nodes)
         known = np.append(start[whole].round(), original.switches.pattern(start[self.planned]))
-        return program.solve_milp(tolerance, (binaries, known), WORK.plan_milp_nodes)
+        return program.solve_milp(tolerance, (binaries, known.astype(float)), WORK.plan_milp_nodes)
 
     @contextmanager
     def fixing(self, decision: Floats) -> Iterator[None]:

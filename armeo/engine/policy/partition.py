@@ -8,6 +8,8 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,6 +20,9 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.bound import likely_corners, prove_plan
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.problem.box import Box
+from armeo.engine.problem.outcome import Plan
+
+_MODES_MATTER = 10  # tolerances
 
 
 @dataclass(order=True)
@@ -25,14 +30,15 @@ class _Part:
     minus_bound: float
     order: int
     box: Box = field(compare=False)
+    plan: Plan | None = field(compare=False)
 
 
 class SplitSet:
     """The parts always cover the set, so `upper` holds whenever the work stops."""
 
-    def __init__(self, program: PlanProgram, bound: float, tolerance: Tolerance) -> None:
+    def __init__(self, program: PlanProgram, plan: Plan, tolerance: Tolerance) -> None:
         self.program, self.tolerance, self.order = program, tolerance, itertools.count()
-        self.parts = [_Part(-bound, next(self.order), program.pricer.box)]
+        self.parts = [_Part(-plan.bound, next(self.order), program.pricer.box, plan)]
         self.gains: dict[tuple[int, float, float], float] = {}
         self.corner: Floats = program.pricer.box.nearest(0.0)
         """The adversary's favourite in the part that was split last: a start for the search."""
@@ -44,29 +50,55 @@ class SplitSet:
     def split(self, enough: float = -math.inf) -> bool:
         """Halve the dearest part across an element that the adversary leaves to chance. False if none is."""
         program, box = self.program, self.parts[0].box
-        value = self._relaxed(box)
-        if value == math.inf:
+        is_held = not self.tolerance.share(_MODES_MATTER).closed(self._relaxed(box), self.upper)
+        with self._holding_modes(self.parts[0].plan if is_held else None):
+            element = self._choose(box, is_held)
+        if element is None:
             return False
+        parts = []
+        for half in self._halves(box, element):
+            program.restrict(half)
+            plan = prove_plan(program, self.tolerance, enough, mode_nodes=0)
+            parts.append(
+                _Part(-min(self.upper, plan.bound if plan else math.inf), next(self.order), half, plan)
+            )
+        heapq.heappop(self.parts)
+        for part in parts:
+            heapq.heappush(self.parts, part)
+        return True
+
+    @contextmanager
+    def _holding_modes(self, plan: Plan | None) -> Iterator[None]:
+        """Where the modes cause much of a part's bound, what to split shows only with them fixed."""
+        switched, problem = self.program.switched, self.program.stepwise.original
+        if plan:
+            pattern = problem.switches.pattern(self.program.stepwise.allowances.planned(plan))
+            self.program.program.set_bounds(
+                switched.columns, *problem.second_under(pattern)[problem.switches.column].bounds
+            )
+        try:
+            yield
+        finally:
+            self.program.program.set_bounds(switched.columns, *switched.free)
+
+    def _choose(self, box: Box, is_held: bool) -> int | None:
+        program, value = self.program, self._relaxed(box)
+        if value == math.inf:
+            return None
         self.corner = likely_corners(program, 1)[0]
         odds = program.mixture()[:, program.stepwise.step_of_z]
         spread = (odds * (program.corners - (odds * program.corners).sum(axis=0)) ** 2).sum(axis=0)
         choices = [
             (int(i), box.low[i], box.high[i]) for i in np.argsort(-spread, kind="stable") if spread[i] > 1e-7
         ]
-        if not choices:
-            return False
         for choice in [choice for choice in choices if choice not in self.gains][: WORK.split_probes]:
             falls = [max(value - self._relaxed(half), 1e-6) for half in self._halves(box, choice[0])]
             self.gains[choice] = math.prod(falls)
-        parts = []
-        for half in self._halves(box, max(choices, key=lambda choice: self.gains.get(choice, 0.0))[0]):
-            program.restrict(half)
-            plan = prove_plan(program, self.tolerance, enough, mode_nodes=0)
-            parts.append(_Part(-min(self.upper, plan.bound if plan else math.inf), next(self.order), half))
-        heapq.heappop(self.parts)
-        for part in parts:
-            heapq.heappush(self.parts, part)
-        return True
+        if choices:
+            return max(choices, key=lambda choice: self.gains.get(choice, 0.0))[0]
+        # A part that is held by its modes alone gains from any split that frees them.
+        width = (box.high - box.low) * (1 + np.abs(self.corner))
+        return int(width.argmax()) if is_held and width.max(initial=0.0) > 1e-6 else None
 
     def _relaxed(self, box: Box) -> float:
         self.program.restrict(box)

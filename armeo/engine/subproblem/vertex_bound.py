@@ -27,9 +27,11 @@ _NARROWEST = 1e-9
 _HUGE = 1e9  # stands in for an infinite bound when two are compared
 
 
-def has_few_vertices(problem: TwoStageProblem) -> bool:
+def has_few_vertices(problem: TwoStageProblem, effort: int) -> bool:
     box = problem.uncertainty
-    return vertices_at_most(Box(box.lower, box.upper), box.budget, WORK.few_vertices)
+    return vertices_at_most(
+        Box(box.lower, box.upper), box.budget, min(WORK.few_vertices * effort, WORK.most_vertices)
+    )
 
 
 @dataclass(order=True)
@@ -91,10 +93,12 @@ class Cells:
         reach = start + budget - start.sum()
         low, high = np.maximum(low, -reach), np.minimum(high, reach)
         width, involved = high - low, (cell.pair != cell.box.nearest(0.0)).any(axis=0)
-        axes = {
-            int(width.argmax()),
-            *np.argsort(-width * (1 + 3 * involved), kind="stable")[:_AXES_TRIED].tolist(),
-        }
+        order = np.argsort(-width * (1 + 3 * involved), kind="stable")
+        # Where one vertex gives the bound its pattern is at fault, and a price is seldom the cause.
+        is_price = self.problem.is_price
+        if (cell.pair[0] == cell.pair[1]).all() and width[~is_price].max(initial=0.0) > width.max() / 64:
+            order = order[~is_price[order]]
+        axes = {*order[:_AXES_TRIED].tolist(), int(order[width[order].argmax()])}
         options = []
         for axis in sorted(axis for axis in axes if width[axis] > _NARROWEST):
             middle = 0.0 if low[axis] < 0 < high[axis] else (low[axis] + high[axis]) / 2
