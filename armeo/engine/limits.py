@@ -27,6 +27,7 @@ class WorkLimits:
     few_vertices: int = 600  # of the whole set
     most_vertices: int = 3000  # whatever the effort: their pairs must fit the memory
     few_corners: int = 1000  # of one step. More are bounded by affine rules, not listed
+    few_rows: int = 2500  # of a plan whose modes may go to branch and cut to save a little
     few_binaries: int = 1000  # a deterministic problem with no more is solved exactly
 
     # Inner searches.
@@ -36,6 +37,7 @@ class WorkLimits:
     tree_probes: int = 3  # columns whose branches one node may try before it chooses
     split_probes: int = 3
     overshooting_stocks: int = 3
+    mode_work: int = 600_000  # LPs of one search for modes, times their rows
     mode_probes: int = 30
     recourse_nodes: int = 30
     plan_mode_nodes: int = 10

@@ -15,6 +15,7 @@ from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.problem.two_stage import ZERO, Switches, TwoStageProblem
 
 _ROUND_EVERY = 4  # nodes
+_BATCHES = 24  # mending a long horizon one switch at a time would take an LP for each
 
 Bounds = tuple[Floats, Floats]
 
@@ -59,7 +60,7 @@ class SwitchedColumns:
         root, values = self.program.objective(), self.program.values()
         if not self.conflicts(values).any():
             return Solution(root, root, values)
-        basis = self.program.basis()
+        basis, self.solves_left = self.program.basis(), WORK.mode_work // max(self.program.row_count, 1)
         try:
             best = self._mend(root, root + slack, *self._round(values, self.free))
             return best if best.within(slack) else self._branch(best, values, basis, slack, node_limit)
@@ -85,11 +86,13 @@ class SwitchedColumns:
         if value == math.inf:
             return Solution(root)
         untried, savings = bounds[0] > 0, None
-        while value > enough:
+        batch = 1 + untried.sum() // _BATCHES
+        while value > enough and self.solves_left > 0:
             if savings is None:
                 savings = self.program.duals()[0][self.columns] * bounds[0]
-            chosen = np.arange(len(savings)) == np.argmax(savings * untried)
-            if (savings * untried).max() <= 0.01 * (value - enough):
+            worth = np.where(untried & (savings > 0.01 * (value - enough) / batch), savings, 0.0)
+            chosen = (worth > 0) & (worth >= np.sort(worth)[-batch])
+            if not chosen.any():
                 break
             untried &= ~chosen
             trial = np.where(chosen, 0.0, bounds[0]), np.where(chosen, 0.0, bounds[1])
@@ -115,7 +118,7 @@ class SwitchedColumns:
                 self._solve_within(bounds)
                 rounded = self._mend(best.bound, bound + slack, *self._round(self.program.values(), bounds))
                 best = min(best, rounded, key=lambda found: found.value)
-            if not nodes or nodes[0][0] >= best.value - slack:
+            if not nodes or nodes[0][0] >= best.value - slack or self.solves_left < 2 * WORK.mode_probes:
                 break
             bound, _, bounds, values, basis = heapq.heappop(nodes)
             conflicts, tried = np.flatnonzero(self.conflicts(values)), {}
@@ -151,4 +154,5 @@ class SwitchedColumns:
         if (bounds[0] > bounds[1]).any():
             return math.inf
         self.program.set_bounds(self.columns, *bounds)
+        self.solves_left -= 1
         return self.program.solve()

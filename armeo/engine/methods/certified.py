@@ -47,7 +47,7 @@ FIRST_ROUND = (
     # What a new scenario could add may have seemed small only beside a poor upper bound.
     Stage(generate_scenarios, when=extend_master),
     Stage(allow_overshoot),
-    Stage(partition_set, when=lambda run: run.pricer.exhaustive),
+    Stage(partition_set, when=lambda run: run.pricer.exhaustive and not run.is_large),
     Stage(generate_with_switches, when=exact_work_can_pay),
     Stage(bound_best, when=exact_work_can_pay),
 )

@@ -52,7 +52,10 @@ FIRST_ROUND = (
     Stage(_closing_in(_examine)),
     Stage(_closing_in(allow_overshoot), when=_has_recourse),
     Stage(_closing_in(bound_best), when=lambda run: _has_recourse(run) and exact_work_can_pay(run)),
-    Stage(_closing_in(partition_set), when=lambda run: _has_recourse(run) and run.pricer.exhaustive),
+    Stage(
+        _closing_in(partition_set),
+        when=lambda run: _has_recourse(run) and run.pricer.exhaustive and not run.is_large,
+    ),
 )
 FURTHER_ROUND = (FIRST_ROUND[2], Stage(_closing_in(partition_set), when=_has_recourse))
 

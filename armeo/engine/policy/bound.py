@@ -56,7 +56,8 @@ def _obey_switches(program: PlanProgram, tolerance: Tolerance, enough: float, no
     while (relaxed := program.generate(tolerance)) < math.inf:
         slack = tolerance.slack(relaxed)
         found = program.switched.search(max(2 * slack, (enough - relaxed) / 2), nodes)
-        if not found.within(20 * slack) and found.value > enough:
+        may_cut = found.values is None or program.program.row_count <= WORK.few_rows
+        if may_cut and not found.within(20 * slack) and found.value > enough:
             found = program.solve_with_binaries(tolerance, found.values)
         if found.values is None or not program.refine(tolerance, found.values):
             return found.values
