@@ -61,7 +61,7 @@ class Days:
 
     def each(self, per_series: list) -> Floats:
         """One value a series, repeated for every step."""
-        return np.broadcast_to(np.array(per_series, float)[:, None], self.forecast.shape)
+        return np.full(self.forecast.shape, np.array(per_series, float)[:, None])
 
     def possible(self, day: Floats) -> Floats:
         return np.where(self.is_power, np.maximum(day, 0.0), day)

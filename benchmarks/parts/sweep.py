@@ -28,7 +28,8 @@ def run(options: Namespace, scratch: Path) -> Record:
     for name, count in runs:
         study = scratch / f"{name}_{count}"
         for folder in ("config", "examples"):
-            shutil.copytree(trees[name] / folder, study / folder)
+            # The oldest version's config, which every version takes, so that all solve the same runs.
+            shutil.copytree(trees.get(RELEASE, trees[name]) / folder, study / folder)
         arguments = ["sweep", "--cores", count, *(["--configfile", config] if config else [])]
         usage = run_module("armeo", *arguments, cwd=study, cores=cores[:count], tree=trees[name])
         minutes[name, count] = usage.seconds / 60

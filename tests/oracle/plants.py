@@ -63,7 +63,7 @@ def case_names(per_theme, themes=THEMES):
 def draw_case(name, steps=None):
     """The plant of any name "THEME-SEED", for a theme of THEMES or of KEYS.
 
-    A plant of KEYS may be given more `steps`. All its series then move: too many for the brute force.
+    A plant of KEYS may be given more `steps`. All its series then move: too many to enumerate.
     """
     theme = name.rpartition("-")[0]
     if theme in KEYS:

@@ -63,7 +63,7 @@ class Solution:
 
 
 def _spread(values: ArrayLike, count: int) -> Floats:
-    return np.ascontiguousarray(np.broadcast_to(np.asarray(values, dtype=float), count))
+    return np.full(count, values, float)
 
 
 class Program:
@@ -272,12 +272,12 @@ class Program:
         return self.highs.getObjectiveValue()
 
     def values(self) -> Floats:
-        return np.array(self.highs.getSolution().col_value)
+        return np.fromiter(self.highs.getSolution().col_value, float)
 
     def duals(self) -> tuple[Floats, Floats]:
         """Reduced costs and row duals: the optimum's slope in each binding bound and limit."""
         solution = self.highs.getSolution()
-        return np.array(solution.col_dual), np.array(solution.row_dual)
+        return np.fromiter(solution.col_dual, float), np.fromiter(solution.row_dual, float)
 
     def basic_variables(self) -> Indices:
         """The last solve's basis: columns by their number, and rows numbered on after them."""

@@ -27,9 +27,14 @@ class Sparse:
     @classmethod
     def of(cls, shape: tuple[int, int], *entries: tuple[ArrayLike, ArrayLike, ArrayLike]) -> Sparse:
         """Gather (rows, columns, values) triples, each broadcast to one shape. Repeated places add up."""
-        parts = [[part.ravel() for part in np.broadcast_arrays(*triple)] for triple in entries]
-        row, column, value = (np.concatenate([[], *(part[i] for part in parts)]) for i in range(3))
-        return cls(row.astype(np.int64), column.astype(np.int64), value, shape)
+        extents = [np.broadcast(*triple) for triple in entries]
+        size, start = sum(extent.size for extent in extents), 0
+        row, column, value = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
+        for triple, extent in zip(entries, extents, strict=True):
+            for whole, part in zip((row, column, value), triple, strict=True):
+                whole[start : start + extent.size].reshape(extent.shape)[...] = part
+            start += extent.size
+        return cls(row, column, value, shape)
 
     @classmethod
     def from_dense(cls, dense: Sequence[Sequence[float]] | Floats) -> Sparse:

@@ -36,18 +36,17 @@ class Tail:
         self.spendable = self.allowances.spendable()
         self.switches = self.allowances.problem.switches.within(self.plan.planned)
         self.step_of_switch = timeline.step_of_y[self.allowances.problem.switches.column]
+        self.is_tied = self.allowances.ranged
+        self.is_tied[np.setdiff1d(self.allowances.switched, self.allowances.banded)] = False
         self.tied, self.promise_row = 0, np.zeros(0, int)
 
     def move_to(self, t: int, y: Indices, step_cost: Floats, budget_left: float, cost_left: float) -> None:
         """Step t of the dispatch `y` costs `step_cost`·y. That and the tail may cost `cost_left`."""
         program, plan, allowances = self.program, self.plan, self.allowances
         steps = allowances.step_of_y[: len(y)]
-        is_tied = allowances.ranged & (steps >= self.tied) & (steps <= t)
-        is_tied[allowances.switched] = (
-            np.isin(allowances.switched, allowances.banded) & is_tied[allowances.switched]
-        )
+        is_tied = self.is_tied & (steps >= self.tied) & (steps <= t)
         columns = np.flatnonzero(is_tied)
-        banded = np.intersect1d(columns, allowances.banded)
+        banded = allowances.banded[is_tied[allowances.banded]]
         program.equate(
             plan.planned[np.append(allowances.least[columns], allowances.most[banded])],
             y[np.append(columns, banded)],
