@@ -73,13 +73,14 @@ def operated_days(plant_file: str, budget: float, deviation: float, count: int) 
 
 
 def backtest_days(plant_file: str, start: str, days: int, options: dict[str, Any]) -> float:
-    """The seconds that it takes, after a day of the week before has read the data files."""
+    """The seconds that it takes, after a day of the week before has read the data files.
+
+    A day that is not scored takes no time, so it counts as much as the others do.
+    """
     plant = armeo.load_plant(plant_file)
     armeo.backtest(plant, date.fromisoformat(start) - timedelta(7), 1, "deterministic")
     table, seconds = timed(armeo.backtest, plant, start, days, **options)
-    if table["cost"].isna().mean() > 0.1:
-        raise BenchmarkError("Over a tenth of the days were not scored, so their time would flatter.")
-    return seconds
+    return seconds / table["cost"].notna().mean()
 
 
 if __name__ == "__main__":

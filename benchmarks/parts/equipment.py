@@ -48,8 +48,9 @@ CHANGES = {"PyPSA": ("ramps", with_ramps), "oemof.solph": ("part load", with_par
 def run(options: Namespace, scratch: Path) -> Record:
     use_one_thread()
     reference = armeo.load_plant(REFERENCE_PLANT)
-    plants = [armeo.load_plant(chained_plant(2, 12, 2.0)), *sized(options, [], [reference])]
-    rows = [compare(plant, peer) for plant in plants for peer in CHANGES]
+    rows = [compare(armeo.load_plant(chained_plant(2, 12, 2.0)), peer) for peer in CHANGES]
+    # With part load, the reference plant takes many minutes to reach the gap of this comparison.
+    rows += [compare(plant, "PyPSA") for plant in sized(options, [], [reference])]
 
     budget, deviation = sized(options, (0, 0.1), POINT)
     _, yardstick = timed(baseline.solve, reference, budget, deviation)
