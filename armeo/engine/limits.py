@@ -11,15 +11,15 @@ class WorkLimits:
     tree_work: int = 400_000  # nodes of a tree times its program's columns
     master_rounds: int = 12
     master_nodes: int = 100
-    master_columns: int = 9000  # of all the masters that go to branch and cut
+    master_columns: int = 16_000  # of all the masters that go to branch and cut
     exact_rounds: int = 30
     exact_nodes: int = 1000
     exact_columns: int = 2000  # of a master with binary switches, over all its scenarios
     cell_work: int = 1_000_000
     rule_size: int = 15_000  # the recourse's columns times the moves
     splits: int = 60
-    idle_masters: int = 2  # in a row that do not pay, after which their stage is cut short
-    idle_splits: int = 6
+    idle_masters: int = 4  # in a row that do not pay, after which their stage is cut short
+    idle_splits: int = 10
 
     # Sizes at which a method changes its approach.
     few_columns: int = 2000  # of the recourse. With more, a dive does as well as a tree
@@ -37,7 +37,7 @@ class WorkLimits:
     tree_probes: int = 3  # columns whose branches one node may try before it chooses
     split_probes: int = 3
     overshooting_stocks: int = 3
-    mode_work: int = 600_000  # LPs of one search for modes, times their rows
+    mode_work: int = 600_000  # LPs of one search for modes, times their rows, after which it stops branching
     mode_probes: int = 30
     recourse_nodes: int = 30
     plan_mode_nodes: int = 10

@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
-from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +39,7 @@ class _Runs:
                 results[name], seconds = zip(*timed_solves(plant, settings, tree), strict=True)
                 row[f"{name} (s)"] = sum(seconds)
                 row[f"{name}, gap (%)"] = max(map(gap_percent, results[name]))
+        row["upper bounds"] = sum(result.upper_bound is not None for result in results["ARMEO"])
         for pair in zip(results["ARMEO"], results.get(RELEASE, ()), strict=False):
             require_overlap(*pair)
         say(f"  {plant.stem}: {row['ARMEO (s)']:.1f} s")
@@ -77,7 +77,7 @@ def _week(runs: _Runs) -> Iterator[Target]:
     limit = 2 * runs.measure(week, (0, 0), beside=False)["ARMEO (s)"]
     row = runs.measure(week, (100, 0.1), time_limit=limit)
     yield Target(f"`{week.stem}`, time over its limit", row["ARMEO (s)"] / limit, "×", at_most=1.05)
-    yield Target("upper bounds that it proves in that time", int(row["ARMEO, gap (%)"] < inf), "", at_least=1)
+    yield Target("upper bounds that it proves in that time", row["upper bounds"], "", at_least=1)
 
 
 def _ten_days(runs: _Runs, scratch: Path, beside: bool) -> Iterator[Target]:

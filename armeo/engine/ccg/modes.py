@@ -15,7 +15,7 @@ from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.problem.two_stage import ZERO, Switches, TwoStageProblem
 
 _ROUND_EVERY = 4  # nodes
-_BATCHES = 24  # mending a long horizon one switch at a time would take an LP for each
+_BATCHES = 150  # mending a long horizon one switch at a time would take an LP for each
 
 Bounds = tuple[Floats, Floats]
 
@@ -87,7 +87,7 @@ class SwitchedColumns:
             return Solution(root)
         untried, savings = bounds[0] > 0, None
         batch = 1 + untried.sum() // _BATCHES
-        while value > enough and self.solves_left > 0:
+        while value > enough:
             if savings is None:
                 savings = self.program.duals()[0][self.columns] * bounds[0]
             worth = np.where(untried & (savings > 0.01 * (value - enough) / batch), savings, 0.0)

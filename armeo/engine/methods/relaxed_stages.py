@@ -71,7 +71,8 @@ def generate_scenarios(run: Run) -> Progress:
     for _ in run.while_it_pays(WORK.master_rounds, WORK.idle_masters):
         goal, start = _master_goal(run, run.fine), bracket.promising_decision
         columns = run.milp_columns + run.master.program.column_count
-        may_cut = columns <= WORK.master_columns * run.effort or bracket.upper == math.inf
+        is_affordable = columns <= WORK.master_columns * run.effort and run.nodes_for(run.master.program) > 0
+        may_cut = is_affordable or bracket.upper == math.inf
         if run.tree_suffices or not may_cut:
             found = run.master.search(goal, run.nodes_for(run.master.program), start, bracket.enough_lower)
             bracket.raise_lower(found, run.master)
