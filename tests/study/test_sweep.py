@@ -87,6 +87,7 @@ def test_a_changed_setting_reruns_only_what_uses_it(study, setting, jobs):
     assert study.pending("--config", setting) == jobs
 
 
+@pytest.mark.slow
 def test_a_change_is_seen_even_without_snakemakes_records(study):
     shutil.rmtree(study.path / ".snakemake")
     assert "evaluate" in study.pending(f"{RESULTS}/feasibility.csv", "--config", "seed=1")

@@ -52,6 +52,7 @@ def test_a_new_value_solves_only_its_own_points_however_the_keys_are_given(varie
     assert jobs == {"resolve_plant": 1, "solve": 1, "evaluate": 1, "tables": 1}
 
 
+@pytest.mark.slow
 def test_a_dropped_value_keeps_its_runs_until_the_plant_changes(varied, tmp_path):
     study = varied.copy(tmp_path / "a study")
     study.configure(**GRID | {"compare": []}, vary={PRICE: [4], START: [0.5]})
