@@ -9,7 +9,6 @@ import yaml
 
 import armeo
 from armeo.analysis.verify.run import verify_directory
-from armeo.plant.load import plant_from_mapping
 
 DATA = Path(__file__).parent / "data"
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -64,7 +63,7 @@ def site_mapping(layout, steps=1, step_hours=1):
 
 
 def site(layout, steps=1, step_hours=1):
-    return plant_from_mapping(site_mapping(layout, steps, step_hours))
+    return armeo.load_plant(site_mapping(layout, steps, step_hours))
 
 
 def mixed_site():
@@ -74,7 +73,7 @@ def mixed_site():
 def worked(name):
     """The plant, budget and deviation of a worked case."""
     case = WORKED[name]
-    return plant_from_mapping(case["plant"]), case.get("budget", 0), case.get("deviation", 0)
+    return armeo.load_plant(case["plant"]), case.get("budget", 0), case.get("deviation", 0)
 
 
 @cache

@@ -12,7 +12,6 @@ import pytest
 import yaml
 
 import armeo
-from armeo.plant.load import plant_from_mapping
 from benchmarks import baseline, records, release
 from benchmarks.agreement import require_consistent
 from benchmarks.generator import SIZES, chained_plant, uncertain_values
@@ -39,14 +38,14 @@ def one_thread():
 def test_baseline_finds_a_worst_day_that_the_gradient_points_at(name):
     case = WORKED[name]
 
-    result = baseline.solve(plant_from_mapping(case["plant"]), case["budget"], case["deviation"])
+    result = baseline.solve(armeo.load_plant(case["plant"]), case["budget"], case["deviation"])
 
     assert (result.cost, result.lower_bound) == pytest.approx((case["optimum"], case["optimum"]))
 
 
 def test_baseline_is_as_local_as_the_paper():
     # The gradient points at the price, 15 × 1.2. The true worst day sheds the small load, and costs 65.5.
-    plant = plant_from_mapping(WORKED["spike_past_capacity"]["plant"])
+    plant = armeo.load_plant(WORKED["spike_past_capacity"]["plant"])
 
     assert baseline.solve(plant, budget=1, deviation=0.2).cost == pytest.approx(18)
 
@@ -68,9 +67,9 @@ def test_baseline_equations_give_the_brute_force_optimum(name):
 
     if optimum == inf:
         with pytest.raises(RuntimeError, match="feasible solution was not found"):
-            baseline.solve(plant_from_mapping(mapping))
+            baseline.solve(armeo.load_plant(mapping))
     else:
-        assert baseline.solve(plant_from_mapping(mapping)).cost == pytest.approx(optimum, rel=1e-5)
+        assert baseline.solve(armeo.load_plant(mapping)).cost == pytest.approx(optimum, rel=1e-5)
 
 
 def test_generator_depends_on_its_seed_alone():
@@ -82,7 +81,7 @@ def test_generator_depends_on_its_seed_alone():
 def test_generated_plants_load_and_have_capacities_that_bind_at_ten_percent(layouts, steps, step_hours):
     mapping = chained_plant(layouts, steps, step_hours)
 
-    plant = plant_from_mapping(mapping)
+    plant = armeo.load_plant(mapping)
 
     # Two loads and a gas price in each layout, and one electricity price.
     assert uncertain_values(mapping) == len(forecasts(plant)) == (3 * layouts + 1) * steps
@@ -95,7 +94,7 @@ def test_generated_plants_load_and_have_capacities_that_bind_at_ten_percent(layo
 def test_peers_cost_a_plant_as_the_baseline_does(peer):
     pytest.importorskip(peer.lower(), reason="the peers are in the optional `benchmark` group")
     solve = importlib.import_module(PEERS[peer]).solve
-    plant = plant_from_mapping(chained_plant(layouts=2, steps=6, step_hours=4))
+    plant = armeo.load_plant(chained_plant(layouts=2, steps=6, step_hours=4))
     plain = baseline.solve(plant)
     hard_day = {key: 1.3 * value for key, value in forecast_day(plant).items()}
     dispatch = baseline.Dispatch(plant, 1e-6)
@@ -106,21 +105,21 @@ def test_peers_cost_a_plant_as_the_baseline_does(peer):
         dispatch.cost(hard_day), rel=1e-6
     )
     with pytest.raises(ValueError, match="sell, sources"):
-        solve(plant_from_mapping(WORKED["sale_price_falls"]["plant"]), 1e-6)
+        solve(armeo.load_plant(WORKED["sale_price_falls"]["plant"]), 1e-6)
 
 
 @pytest.mark.parametrize("peer", PEERS)
 def test_a_peer_gives_the_same_optimum_with_ramps_or_part_load(peer):
     pytest.importorskip(peer.lower(), reason="the peers are in the optional `benchmark` group")
 
-    row = equipment.compare(plant_from_mapping(chained_plant(layouts=1, steps=8, step_hours=3)), peer)
+    row = equipment.compare(armeo.load_plant(chained_plant(layouts=1, steps=8, step_hours=3)), peer)
 
     assert row["ARMEO's optimum"] == row["the peer's"] != row["without"]
 
 
 def test_the_kept_lp_follows_each_day_that_it_is_given():
     # The tank covers the spike to 12 in either step, but not in both: 22 are bought, and 2 shed at 100.
-    plant = plant_from_mapping(WORKED["storage_covers_spike"]["plant"])
+    plant = armeo.load_plant(WORKED["storage_covers_spike"]["plant"])
     kept, day = KeptLP(plant, {}), forecast_day(plant)
     first, second = (("load", "site", "heat", step) for step in (1, 2))
 
@@ -140,19 +139,19 @@ def test_a_release_that_git_lacks_is_skipped_with_the_reason(tmp_path, monkeypat
 
 def test_agreement_accepts_a_local_search_and_refuses_another_plant():
     mapping = WORKED["spike_past_capacity"]["plant"]
-    plant, dearer = plant_from_mapping(mapping), copy.deepcopy(mapping)
+    plant, dearer = armeo.load_plant(mapping), copy.deepcopy(mapping)
     dearer["layouts"]["site"]["inputs"]["gas"]["price"] = 5
     certified, paper = (armeo.solve(plant, 1, 0.2, method=method) for method in ("certified", "paper"))
     plain = baseline.solve(plant, 1, 0.2)
 
     require_consistent(certified, paper, plain)
     with pytest.raises(BenchmarkError, match="the baseline's lower bound"):
-        require_consistent(certified, paper, baseline.solve(plant_from_mapping(dearer), 1, 0.2))
+        require_consistent(certified, paper, baseline.solve(armeo.load_plant(dearer), 1, 0.2))
     with pytest.raises(BenchmarkError, match="the baseline's worst day"):
         outside = {key: 2 * value for key, value in plain.worst_day.items()}
         require_consistent(certified, paper, replace(plain, worst_day=outside))
     with pytest.raises(BenchmarkError, match="in both models"):
-        require_consistent(replace(certified, plant=plant_from_mapping(_lossy(mapping))), paper, plain)
+        require_consistent(replace(certified, plant=armeo.load_plant(_lossy(mapping))), paper, plain)
 
 
 def _lossy(mapping):

@@ -14,7 +14,6 @@ import pytest
 
 import armeo
 from armeo.core.errors import InfeasibleError, InputError
-from armeo.plant.load import plant_from_mapping
 from tests.cases import assert_verifies, saved
 from tests.oracle.bracket import BruteForce
 from tests.oracle.commitments import Commitment
@@ -51,7 +50,7 @@ def solve(case, method="certified", power=1, money=1):
     """The claim, or None where ARMEO says that the plant has no feasible plan."""
     print(case)
     try:
-        plant = plant_from_mapping(rescaled(case.plant, power, money))
+        plant = armeo.load_plant(rescaled(case.plant, power, money))
         result = armeo.solve(plant, case.budget, case.deviation, method=method, gap=GAP)
     except (InfeasibleError, InputError) as error:  # The reader already refuses some hopeless storages.
         print(error)
@@ -165,7 +164,7 @@ def test_a_load_is_called_unservable_only_where_it_is(name):
     case, optimum = draw_case(name), brute_force(name).optimum
     print(case)
     try:
-        armeo.solve(plant_from_mapping(case.plant), case.budget, case.deviation)
+        armeo.solve(armeo.load_plant(case.plant), case.budget, case.deviation)
     except InfeasibleError as error:
         if "only foresight" in str(error):
             assert optimum.lower < inf

@@ -51,11 +51,6 @@ def plant_for(
     return source_of(plant, overrides).on(day)
 
 
-def plant_from_mapping(mapping: Mapping[str, Any], base_dir: Path = Path()) -> Plant:
-    """The plant that a file with these keys would give. Data files are relative to `base_dir`."""
-    return PlantSource(mapping, folder=Path(base_dir)).on()
-
-
 def data_files(path: str | os.PathLike[str]) -> list[Path]:
     """The files that a plant file names, each once, without reading them."""
     return PlantSource(path).files

@@ -39,17 +39,13 @@ class PlantSource:
     """
 
     def __init__(
-        self,
-        source: PlantLike,
-        data: Any = None,
-        overrides: Mapping[str, Any] | None = None,
-        folder: Path = Path(),
+        self, source: PlantLike, data: Any = None, overrides: Mapping[str, Any] | None = None
     ) -> None:
         if isinstance(source, str | os.PathLike):
             self._files, findings = Files(Path(source).parent), Findings(Path(source))
             tree = parse_yaml(read_text(Path(source), findings), findings)
         else:
-            self._files, findings = Files(folder), Findings("plant")
+            self._files, findings = Files(Path()), Findings("plant")
             tree = as_tree(source, (), self._files, findings)
         check_outline(tree, findings)
         if data is not None:

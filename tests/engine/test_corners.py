@@ -18,7 +18,6 @@ from armeo.engine.policy.partition import SplitSet
 from armeo.engine.policy.separation import Pricer
 from armeo.engine.problem.box import vertices
 from armeo.model.compile import compile_plant
-from armeo.plant.load import plant_from_mapping
 from armeo.result.stored_run import StoredRun
 from benchmarks.generator import chained_plant
 from tests.cases import EXAMPLES, MIXED_SITE, mixed_site, site, solved, worked
@@ -29,8 +28,8 @@ PLANTS = {
     "reserves": lambda: site(MIXED_SITE.replace("initial: 1}", "initial: 1, final: {min: 0.5}}"), 3, 0.5),
     "upstream": lambda: worked("shed_upstream_first")[0],
     "both ports": lambda: armeo.load_plant(EXAMPLES / "storage_at_both_ports.yaml"),
-    "chain of 2": lambda: plant_from_mapping(chained_plant(2, steps=2, step_hours=12)),
-    "chain of 3": lambda: plant_from_mapping(chained_plant(3, steps=4, step_hours=6, seed=1)),
+    "chain of 2": lambda: armeo.load_plant(chained_plant(2, steps=2, step_hours=12)),
+    "chain of 3": lambda: armeo.load_plant(chained_plant(3, steps=4, step_hours=6, seed=1)),
 }
 
 

@@ -1,7 +1,6 @@
 """Small plants whose schedules can be worked out on paper."""
 
 import armeo
-from armeo.plant.load import plant_from_mapping
 
 AWKWARD_NAMES = ["$a^{$ & $b$", "_hidden", "=1+1", '<b>it\'s "50 %"</b>', "a/b\\c", "Котёл λ"]
 
@@ -123,4 +122,4 @@ def chain(layouts=1, converters=1, steps=1, name="hall"):
 
 
 def solved(mapping, **options):
-    return armeo.solve(plant_from_mapping(mapping), **options)
+    return armeo.solve(armeo.load_plant(mapping), **options)

@@ -13,7 +13,6 @@ from armeo.cli import main
 from armeo.core.errors import InfeasibleError, InputError
 from armeo.core.options import Settings
 from armeo.engine.lp.clock import Clock
-from armeo.plant.load import plant_from_mapping
 from armeo.result.assemble import claims_digest
 from armeo.result.master import master_as_mps
 from armeo.result.solving import solve_plant
@@ -63,7 +62,7 @@ def test_scip_reaches_the_bound_of_each_method_on_random_plants(name, tmp_path):
     print(case)
     for method in ("certified", "paper", "plan"):
         try:
-            result = armeo.solve(plant_from_mapping(case.plant), case.budget, case.deviation, method)
+            result = armeo.solve(armeo.load_plant(case.plant), case.budget, case.deviation, method)
         except (InfeasibleError, InputError):
             pytest.skip("the plant has no feasible plan")
         assert_holds(result, tmp_path)

@@ -11,7 +11,6 @@ import yaml
 import armeo
 from armeo.cli import main
 from armeo.core.errors import InfeasibleError, InputError
-from armeo.plant.load import plant_from_mapping
 from armeo.result.rivals import RIVALS
 from tests.cases import (
     EXAMPLES,
@@ -279,7 +278,7 @@ def test_no_rivals_upper_bound_lies_below_the_certified_lower_bound(name):
     case = draw_case(name)
     print(case)
     try:
-        plant = plant_from_mapping(case.plant)
+        plant = armeo.load_plant(case.plant)
         certified = armeo.solve(plant, case.budget, case.deviation)
     except (InfeasibleError, InputError):
         pytest.skip("the plant has no feasible plan")

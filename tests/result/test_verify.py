@@ -14,7 +14,6 @@ from armeo.cli import main
 from armeo.engine.lp.clock import Clock
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.separation import Pricer
-from armeo.plant.load import plant_from_mapping
 from armeo.result.assemble import claims_digest
 from armeo.result.stored_run import StoredRun
 from benchmarks.generator import chained_plant
@@ -63,7 +62,7 @@ def test_an_untouched_result_passes(run, capsys):
 
 
 def test_a_plant_with_too_many_corners_to_list_passes(tmp_path):
-    plant = plant_from_mapping(chained_plant(6, steps=3, step_hours=8))
+    plant = armeo.load_plant(chained_plant(6, steps=3, step_hours=8))
     result = armeo.solve(plant, 5, 0.1, gap=0.01)
 
     assert not Pricer(separate_steps(StoredRun.of(result).problem), Clock()).exhaustive

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import pytest
 import yaml
 
+from armeo import load_plant
 from armeo.core.errors import InputError
-from armeo.plant.load import plant_from_mapping
 
 
 def plant_with_price(price, time, **top):
@@ -16,7 +16,7 @@ def plant_with_price(price, time, **top):
         "converters": {"line": {"input": "power", "outputs": {"power": 1}, "max": 1}},
         "outputs": {"power": {"load": 1, "shed_cost": 1}},
     }
-    return plant_from_mapping({"format": 1, "time": time, "layouts": {"site": layout}, **top})
+    return load_plant({"format": 1, "time": time, "layouts": {"site": layout}, **top})
 
 
 def price_of(series, time):

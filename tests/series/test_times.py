@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from armeo import load_plant
 from armeo.core.errors import InputError
-from armeo.plant.load import plant_from_mapping
 from tests.series.reading import counting, read, refusal, times
 
 BERLIN = "Europe/Berlin"
@@ -246,10 +246,8 @@ def test_files_on_different_clocks_need_the_plants_zone(save):
     time = {"steps": 1, "start": "2024-02-02"}
 
     with pytest.raises(InputError, match=r"Set time\.timezone"):
-        plant_from_mapping({"format": 1, "time": time, "layouts": {"site": layout}})
-    plant = plant_from_mapping(
-        {"format": 1, "time": time | {"timezone": BERLIN}, "layouts": {"site": layout}}
-    )
+        load_plant({"format": 1, "time": time, "layouts": {"site": layout}})
+    plant = load_plant({"format": 1, "time": time | {"timezone": BERLIN}, "layouts": {"site": layout}})
 
     assert plant.layouts["site"].outputs["power"].load == (24,)
     assert plant.layouts["site"].inputs["power"].price == (23,)
@@ -294,7 +292,7 @@ def test_energy_read_as_power_is_pointed_out(save, caplog):
             "sources": {"sun": {"carrier": "power", "available": 1}},
             "outputs": {"power": {"load": series | keys, "shed_cost": 1}},
         }
-        plant = plant_from_mapping({"format": 1, "time": {"steps": 1}, "layouts": {"site": layout}})
+        plant = load_plant({"format": 1, "time": {"steps": 1}, "layouts": {"site": layout}})
         return plant.layouts["site"].outputs["power"].load
 
     assert (load(values="energy"), load(values="power"), caplog.text) == ((6,), (1.5,), "")
