@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from armeo.plant.data import Converter, Energy, Input, Layout, Output, Plant, Rate, Storage, Time
-from armeo.plant.load import data_files
+from armeo.plant.load import data_files, load_plant
 from tests.plant.typing_in import PLANT, edited, load
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -149,10 +149,10 @@ def test_data_files_are_listed_once_without_being_read(tmp_path):
 def test_a_mapping_may_hold_python_and_numpy_values():
     mapping = yaml.safe_load(PLANT)
     mapping["layouts"]["site"]["inputs"]["gas"] = {"price": np.array([3, 4]), "max": np.float32(30)}
-    assert armeo.load_plant(mapping) == EXPECTED
+    assert load_plant(mapping) == EXPECTED
 
     mapping["time"]["start"] = date(2024, 2, 1)
-    assert armeo.load_plant(mapping).time.start == "2024-02-01T00:00:00"
+    assert load_plant(mapping).time.start == "2024-02-01T00:00:00"
 
 
 def test_a_plain_table_loads_without_the_heavy_libraries():
