@@ -99,7 +99,6 @@ class History:
         widths = self._widths(first, length)
         moves = stretched(errors, np.array([self._widths(day, length) for day in earlier]), widths)
         replays = np.maximum(forecast + moves[:, place], self._least)
-
         return Outlook(forecast, widths[:, place], replays)
 
     def faulty_days(self, start: datetime, steps: int, days: int = len(AGES)) -> list[date]:
@@ -172,9 +171,8 @@ class History:
             usual, *corrections = self._terms(first, length)
             actual = self._earlier(first, length)
             values = usual + correction_weights(earlier, actual) @ corrections
-            values[(usual == 0) & ~np.nan_to_num(actual[:FORECAST_DAYS]).any(axis=0)] = (
-                0.0  # the sun at night
-            )
+            # What has been 0 all week stays 0, as the sun does at night.
+            values[(usual == 0) & ~np.nan_to_num(actual[:FORECAST_DAYS]).any(axis=0)] = 0.0
         return np.maximum(values, self._least)
 
     def _find_widths(self, first: int, length: int) -> Floats:

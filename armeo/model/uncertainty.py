@@ -25,7 +25,9 @@ class Days:
     def __init__(self, plant: Plant, deviation: float, components: Sequence[Component] = ()) -> None:
         self.series = [series for part in components or components_of(plant) for series in part.series()]
         self.forecast = np.array([s.forecast for s in self.series], float).reshape(-1, plant.time.steps)
-        self.is_power = self.each([s.is_power for s in self.series]) > 0
+        self.is_load = self.each([s.kind == "load" for s in self.series]) > 0
+        self.is_source = self.each([s.kind == "source" for s in self.series]) > 0
+        self.is_power = self.is_load | self.is_source
         width = deviation * self.each([s.uncertainty for s in self.series]) * np.abs(self.forecast)
         self.down, self.up = width, width.copy()
         for row, series in enumerate(self.series):

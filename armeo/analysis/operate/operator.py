@@ -31,13 +31,14 @@ class Operator:
         self.run, self.compiled = run, (compiled := run.compiled)
         self.day, self.x = compiled.days.forecast.copy(), run.decision
         self.y, self.steps_done = np.zeros(len(compiled.every_day.second)), 0
-        self.kept = persistence**compiled.plant.time.step_hours
+        self.lasting = persistence**compiled.plant.time.step_hours
         self.problem = _serving_first(compiled)
         self.voided: tuple[int, str] | None = None
         """The step from which the promise is void, and why."""
         self.shares: dict[Label, float] = {}
         promise = _promise(run) if promised and run.plan else None
-        self.reaction = Reaction(self.problem, self.x, (1 - _PRUDENCE, _PRUDENCE), _leeway(compiled), promise)
+        leeway = _leeway(compiled, self.problem)
+        self.reaction = Reaction(self.problem, self.x, (1 - _PRUDENCE, _PRUDENCE), leeway, promise)
 
     def step(self, reading: Reading) -> bool:
         """False if the step has no dispatch."""
@@ -84,6 +85,7 @@ class Operator:
         return Schedule(self.compiled, self.x, self.y, self.day)
 
     def _void(self, cause: str, changed: bool = False) -> None:
+        """Give up the promise, if it still stands. `changed` says that the plant's limits are new."""
         if self.reaction.promise:
             self.voided = self.steps_done, cause
         if self.reaction.promise or changed:
@@ -93,17 +95,13 @@ class Operator:
         """The forecast corrected by step t's error, and that day with loads high and sources low."""
         days, ahead = self.compiled.days, np.arange(self.day.shape[1]) - t
         error = (self.day - days.forecast)[:, max(t, 0), None] * (t >= 0)
-        is_source, is_load = (
-            days.each([s.kind == kind for s in days.series]) > 0 for kind in ("source", "load")
-        )
         # A source's error shrinks with its forecast, as the sun's does at dusk.
         now = days.forecast[:, max(t, 0), None]
-        share = np.divide(
-            days.forecast, now, out=np.ones(is_source.shape), where=is_source & (days.forecast < now)
-        )
-        ordinary = days.forecast + error * share * self.kept ** np.maximum(ahead, 0)
-        hard = np.where(is_load, np.maximum(ordinary, days.forecast) + days.up, ordinary)
-        hard = np.where(is_source, np.minimum(ordinary, days.forecast) - days.down, hard)
+        is_fading = days.is_source & (days.forecast < now)
+        share = np.divide(days.forecast, now, out=np.ones(is_fading.shape), where=is_fading)
+        ordinary = days.forecast + error * share * self.lasting ** np.maximum(ahead, 0)
+        hard = np.where(days.is_load, np.maximum(ordinary, days.forecast) + days.up, ordinary)
+        hard = np.where(days.is_source, np.minimum(ordinary, days.forecast) - days.down, hard)
         return [np.where(ahead > 0, days.possible(day), self.day) for day in (ordinary, hard)]
 
     def _corrections(self, reading: Reading) -> Floats:
@@ -121,10 +119,8 @@ class Operator:
             corrections[stock.rows[t]] = stock.kept * error * (abs(error) > 1e-6)
             lower, upper = (side.copy() for side in self.problem.second.bounds)
             if not lower[stock.level[t]] - 1e-6 <= measured / power <= upper[stock.level[t]] + 1e-6:
-                lower[stock.level], upper[stock.level] = (
-                    np.minimum(lower, measured / power)[stock.level],
-                    np.maximum(upper, measured / power)[stock.level],
-                )
+                lower[stock.level] = np.minimum(lower[stock.level], measured / power)
+                upper[stock.level] = np.maximum(upper[stock.level], measured / power)
                 self.problem = replace(self.problem, second=Columns(self.problem.second.cost, lower, upper))
                 self._void("a level that was measured is outside its limits", changed=True)
         return corrections
@@ -135,21 +131,17 @@ class Operator:
             return
         self.shares |= shares
         compiled, t, (lower, upper) = self.compiled, self.steps_done, self.problem.second.bounds
-        planned, decisions, upper = (
-            compiled.decisions(self.run.decision),
-            compiled.decisions(self.x),
-            upper.copy(),
-        )
-        tripped = []
+        planned, decisions = compiled.decisions(self.run.decision), compiled.decisions(self.x)
+        upper, tripped = upper.copy(), []
         for label, share in self.shares.items():
             (least, full), columns = compiled.owner(label).data.input_range, compiled.y_of(label)[t:]
             usual, state = compiled.every_day.second.upper[columns], label._replace(symbol="on")
             upper[columns] = np.minimum(usual, share * full / compiled.unit_of(label))
+            is_missed = upper[columns] < usual * (1 - 1e-9)
             if state in planned:
                 decisions[state][t:] = planned[state][t:] * (share > 0 and share * full >= least)
-            if (
-                (upper[columns] < usual * (1 - 1e-9)) & (planned[state][t:] > 0 if state in planned else True)
-            ).any():
+                is_missed &= planned[state][t:] > 0
+            if is_missed.any():
                 tripped.append(f"{label.name} in {label.layout}")
         self.x = compiled.first_stage(decisions)
         if tripped or not self.reaction.promise:
@@ -174,16 +166,14 @@ def _serving_first(compiled: CompiledPlant) -> TwoStageProblem:
     return replace(problem, second=replace(problem.second, cost=cost))
 
 
-def _leeway(compiled: CompiledPlant) -> Leeway:
+def _leeway(compiled: CompiledPlant, problem: TwoStageProblem) -> Leeway:
     def rows(gives: str) -> Indices:
         return np.flatnonzero(
             [compiled.declared.hints[label].gives == gives for label, _ in compiled.row_labels]
         )
 
     # A final level gives way before any load does.
-    shed_costs = (
-        _serving_first(compiled).second.cost[compiled.violations[0] > 0] / compiled.plant.time.step_hours
-    )
+    shed_costs = problem.second.cost[compiled.violations[0] > 0] / compiled.plant.time.step_hours
     return Leeway(
         rows("after a fault"),
         0.5 * shed_costs.min() if len(shed_costs) else 100.0,

@@ -16,9 +16,11 @@ from armeo.core.errors import ArmeoError, InfeasibleError, InputError, Problem
 from armeo.core.money import Money
 from armeo.core.options import Progress
 from armeo.core.text import printable
+from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.finalize import DAY_GAP
 from armeo.model.compiled import Line
+from armeo.model.uncertainty import Moves
 from armeo.result.assemble import violation_warnings
 from armeo.result.data import Result
 from armeo.result.schedule import Schedule
@@ -33,7 +35,7 @@ _log = logging.getLogger("armeo")
 def operate_result(
     result: Result, source: ReadingsLike, recourse: str, out: Path | None, progress: Progress | None
 ) -> pd.DataFrame:
-    run = StoredRun.of(result)
+    run, steps = StoredRun.of(result), result.plant.time.steps
     readings = ReadingsTable(source, run.compiled).day()
     if out is not None:
         check_destination(out)
@@ -46,14 +48,28 @@ def operate_result(
     if out is not None:
         replace(result, operation=table).save(out)
 
-    read = np.arange(result.plant.time.steps) < len(readings)
+    moves, day = run.compiled.moves, _day_so_far(run, readings)
+    steps_inside = moves.steps_inside(day, run.budget)
+    if not (inside := steps_inside == steps):
+        notes.insert(0, _leaving(moves, day, steps_inside))
+    read = np.arange(steps) < len(readings)
     so_far = [line._replace(values=line.values * read) for line in schedule.lines]
-    for note in [*_leaving(run, readings), *notes, *violation_warnings(run.compiled, "The day", so_far)]:
+    for note in [*notes, *violation_warnings(run.compiled, "The day", so_far)]:
         _log.warning("warning: %s", printable(note))
+
     rows = table[~table["expected"]].drop(columns="expected")
-    rows.attrs = _standing(result, run, readings, rows, is_kept=not notes)
-    for line in _standing_in_words(result, rows.attrs) if progress else ():
-        progress(line)  # type: ignore[misc]
+    cost = float(rows["value"][rows["kind"] == "total"].sum())
+    rows.attrs = {
+        "steps": len(readings),
+        "cost": cost,
+        "inside": inside,
+        "promise_holds": not notes and result.plan_bound is not None,
+        "budget_left": max(result.budget - float(moves.spent(day).sum()), 0.0),
+        "promise_left": None if result.plan_bound is None else result.plan_bound - cost,
+    }
+    if progress:
+        for line in _standing_in_words(result, rows.attrs):
+            progress(line)
     return rows
 
 
@@ -75,6 +91,7 @@ def _no_dispatch(step: int) -> InfeasibleError:
 
 
 def _react(run: StoredRun, readings: list[Reading], to_the_end: bool) -> tuple[Schedule, list[str]]:
+    """The day, and a sentence for each way in which it has broken the promise."""
     operator, steps = Operator(run), run.compiled.plant.time.steps
     for step, reading in enumerate(readings, 1):
         if not operator.step(reading):
@@ -116,39 +133,18 @@ def _dispatch(run: StoredRun, readings: list[Reading], recourse: str) -> Schedul
     return Schedule(compiled, *compiled.settled(run.decision, compiled.every_day.with_levels(y)), day)
 
 
-def _day_so_far(run: StoredRun, readings: list[Reading]) -> np.ndarray:
+def _day_so_far(run: StoredRun, readings: list[Reading]) -> Floats:
     day = run.compiled.days.forecast.copy()
     for t, reading in enumerate(readings):
         day[:, t] = reading.values
     return day
 
 
-def _leaving(run: StoredRun, readings: list[Reading]) -> Iterator[str]:
-    day, moves = _day_so_far(run, readings), run.compiled.moves
-    if (t := moves.steps_inside(day, run.budget)) < day.shape[1]:
-        names = [
-            series.name for series, out in zip(moves.days.series, moves.beyond(day)[:, t], strict=True) if out
-        ]
-        cause = f"{' and '.join(names)} outside the range" if names else "the budget is spent"
-        yield f"The day leaves the set in step {t + 1}: {cause}."
-
-
-def _standing(
-    result: Result, run: StoredRun, readings: list[Reading], rows: pd.DataFrame, is_kept: bool
-) -> dict:
-    day, moves = _day_so_far(run, readings), run.compiled.moves
-    inside, cost = (
-        moves.steps_inside(day, run.budget) == day.shape[1],
-        float(rows["value"][rows["kind"] == "total"].sum()),
-    )
-    return {
-        "steps": len(readings),
-        "cost": cost,
-        "inside": inside,
-        "promise_holds": inside and is_kept and result.plan_bound is not None,
-        "budget_left": max(result.budget - float(moves.spent(day).sum()), 0.0),
-        "promise_left": None if result.plan_bound is None else result.plan_bound - cost,
-    }
+def _leaving(moves: Moves, day: Floats, t: int) -> str:
+    beyond = moves.beyond(day)[:, t]
+    names = [series.name for series, is_out in zip(moves.days.series, beyond, strict=True) if is_out]
+    cause = f"{' and '.join(names)} outside the range" if names else "the budget is spent"
+    return f"The day leaves the set in step {t + 1}: {cause}."
 
 
 def _standing_in_words(result: Result, standing: dict) -> Iterator[str]:

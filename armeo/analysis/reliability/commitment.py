@@ -77,8 +77,8 @@ def trials(
 
 def _hardest_days(days: Days) -> list[Floats]:
     """High loads with weak sources and, if a low load can do harm, low loads with strong sources."""
-    is_load, is_source = (days.each([s.kind == kind for s in days.series]) > 0 for kind in ("load", "source"))
-    short = np.select([is_load, is_source], [days.high, days.low], days.forecast)
-    spare = np.select([is_load, is_source], [days.low, days.high], days.forecast)
-    may_spill = (is_load & (days.each([s.fall_harms for s in days.series]) > 0) & (spare < short)).any()
+    short = np.select([days.is_load, days.is_source], [days.high, days.low], days.forecast)
+    spare = np.select([days.is_load, days.is_source], [days.low, days.high], days.forecast)
+    fall_harms = days.each([s.fall_harms for s in days.series]) > 0
+    may_spill = (days.is_load & fall_harms & (spare < short)).any()
     return [short, spare] if may_spill else [short]
