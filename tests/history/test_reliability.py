@@ -52,6 +52,17 @@ def test_the_stored_plant_holds_the_set_and_the_summary_says_how_it_was_sized(tm
     assert any("2024-03-20" in warning for warning in result.summary["warnings"])
 
 
+def test_a_time_limit_never_costs_the_promise(tmp_path):
+    plant = boiler_house(tmp_path, readings(noise=20), PEAKER)
+    hurried = armeo.solve(plant, reliability=0.9, time_limit=1e-6)
+    assert hurried.status == "time_limit"
+    assert hurried.plan_bound == pytest.approx(armeo.solve(plant, reliability=0.9).plan_bound)
+
+    hurried = armeo.solve(plant, method="certified", reliability=0.9, time_limit=1e-6)
+    assert hurried.summary["sizing"]["kept_days"] >= 55  # ⌈0.9 × 61⌉ of 60 replays
+    assert "was cut short" in hurried.summary["warnings"][-1]
+
+
 def test_prices_and_sales_are_sized_too(tmp_path):
     plant = boiler_house(tmp_path, readings(noise=5))
     site = plant["layouts"]["site"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from armeo.analysis.reliability.commitment import Trial, replay
 from armeo.analysis.reliability.sizing import evidence_for, no_promise, plan_reliably, size_set
 from armeo.core.options import Progress, Settings
 from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.outcome import Status
 from armeo.model.compile import compile_plant
 from armeo.model.evidence import Evidence
 from armeo.model.uncertainty import Days
@@ -19,10 +21,8 @@ from armeo.result.data import Result
 from armeo.result.solving import solve_plant
 from armeo.result.stored_run import read_decision
 
-_OWN_PICKS = {
-    "plan": 0,
-    "certified": 2,
-}  # any other method's commitment does not follow the set: once is enough
+# How often a method picks its own commitment. A rival's hardly follows the set, so once is enough.
+_OWN_PICKS = {"plan": 0, "certified": 2}
 
 
 def solve_reliably(
@@ -33,7 +33,8 @@ def solve_reliably(
 ) -> Result:
     """`plan` keeps the commitment that the replays favour. Another method picks its own for the same set.
 
-    A new commitment has new costs on the replays, so the set is then sized again for it.
+    A new commitment has new costs on the replays, so the set is then sized again for it. The time limit is
+    for each search. The sizing is never cut short, as a set that is half sized promises nothing.
     """
     assert settings.reliability is not None
     began, reliability = time.monotonic(), settings.reliability
@@ -41,26 +42,28 @@ def solve_reliably(
     evidence, tolerance = evidence_for(compiled, reliability), Tolerance(settings.gap, compiled.zero_cost)
     if progress:
         progress(f"sizing the set on the forecast errors of {len(evidence.dates)} days")
-    sized, money = plan_reliably(compiled, evidence, reliability, tolerance), compiled.scales.cost
+    sized = plan_reliably(compiled, evidence, reliability, tolerance)
 
-    for rounds_left in range(_OWN_PICKS.get(settings.method, 1), -1, -1):
+    picks_left, was_cut_short = _OWN_PICKS.get(settings.method, 1), False
+    while True:
         ranged = _with_ranges(plant, sized.run.compiled.days, evidence)
-        given = replace(sized.run, compiled=replace(sized.run.compiled, plant=ranged))
-        result = solve_plant(
-            ranged,
-            replace(settings, budget=given.budget),
-            progress,
-            given=None if rounds_left else given,
-            commitment=commitment,
-        )
+        kept = None if picks_left else replace(sized.run, compiled=replace(sized.run.compiled, plant=ranged))
+        on_this_set = replace(settings, budget=sized.run.budget)
+        result = solve_plant(ranged, on_this_set, progress, given=kept, commitment=commitment)
         trial = replay(compiled, evidence, read_decision(compiled, result), sized.trial.scale)
-        bound = -float("inf") if result.plan_bound is None else result.plan_bound / money + compiled.zero_cost
-        if not rounds_left or (settings.method == "certified" and trial.promise(reliability) <= bound):
+        bound = -math.inf if result.plan_bound is None else result.plan_bound
+        bound = bound / compiled.scales.cost + compiled.zero_cost
+        if kept or (settings.method == "certified" and trial.promise(reliability) <= bound):
             break
         if not (resized := size_set(compiled, evidence, trial, reliability, tolerance)):
             raise no_promise(compiled, reliability)
-        sized = resized
+        was_cut_short = result.status in (Status.TIME_LIMIT, Status.INTERRUPTED)
+        sized, picks_left = resized, 0 if was_cut_short else picks_left - 1
 
+    if was_cut_short and commitment is None:  # The status is that of the last search alone.
+        result.summary["warnings"].append(
+            f"The {settings.method} method was cut short, so it might have picked another commitment."
+        )
     result.summary["sizing"] = _describe(evidence, trial, bound, reliability, sized.scale)
     result.summary["seconds"] = time.monotonic() - began
     return result
