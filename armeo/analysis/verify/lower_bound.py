@@ -12,10 +12,9 @@ from armeo.result.support import read_support
 from armeo.result.tables import day_of_table
 
 
-def check_lower_bound(result: Result, noise: float) -> Faults:
+def check_lower_bound(result: Result, run: StoredRun, noise: float) -> Faults:
     assert result.lower_bound is not None
-    run, claim = StoredRun.of(result), result.lower_bound
-    compiled, money = run.compiled, run.compiled.scales.cost
+    claim, compiled, money = result.lower_bound, run.compiled, run.compiled.scales.cost
     try:
         stored = read_support(compiled, result)
     except InputError:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +48,7 @@ def verify_directory(directory: Path, full: bool = False, progress: Progress | N
             failed += verdict == "FAILED"
             yield f"{verdict:<8}{title}"
             yield from (f"          {printable(remark)}" for remark in remarks[:_MOST_FAULTS_SHOWN])
-    except ArmeoError:
+    except ArmeoError:  # An InputError is a ValueError too, and has a better message.
         raise
     except (KeyError, ValueError, IndexError, TypeError) as error:
         raise ArmeoError(
@@ -102,6 +102,11 @@ class _Verifier:
         )
         self.noise = _COST_NOISE * max(_cheap_day(day) + day.turnover for day in self.days.values())
 
+    @cached_property
+    def run(self) -> StoredRun:
+        """The solver's own model, for the checks that need a dispatch or a price."""
+        return StoredRun.of(self.result)
+
     def checks(self) -> Iterator[tuple[str, Callable[[], Faults]]]:
         yield "the plant and the summary are as they were written", self.digests
         yield "the bounds are in order, and give the gap and the status", self.bounds
@@ -117,7 +122,7 @@ class _Verifier:
         if result.lower_bound is not None:
             yield (
                 "the lower bound is proven again from its days",
-                partial(check_lower_bound, result, self.noise),
+                lambda: check_lower_bound(result, self.run, self.noise),
             )
         for name in ("samples", "deterministic_samples"):
             if getattr(result, name) is not None:
@@ -186,7 +191,7 @@ class _Verifier:
         if not abs(day.cost - stated) <= self.noise:
             yield f"its schedule costs {day.cost:,.4f}, not {stated:,.4f}"
         if not day.faults and self.result.status in ("optimal", "converged", "stalled"):
-            best, gap = _solve_day_again(self.result, column)
+            best, gap = self._solve_day_again(column)
             if stated > best + 2 * (gap * abs(best) + self.noise):
                 yield f"the day can be run for {best:,.4f}, less than {stated:,.4f}"
 
@@ -206,10 +211,10 @@ class _Verifier:
             yield from faults
             return
         most = stated + self.noise + _COST_NOISE * abs(stated)
-        if not (bound := _price_plan_again(result)) <= most:
+        if not (bound := self.run.plan_priced(self.run.tier) * self.run.compiled.scales.cost) <= most:
             yield f"the plan's bound comes to {bound:,.4f}, above {stated:,.4f}"
         # The pricing shares the solver's model, so one day under the plan goes through these equations too.
-        if (schedule := _follow_plan(result)) is None:
+        if (schedule := self._follow_plan()) is None:
             yield "the plan has no dispatch on the worst day"
             return
         followed = Day(self.plant, self.fixed, worst.values, schedule)
@@ -218,32 +223,23 @@ class _Verifier:
             faults.append(f"it costs {followed.cost:,.4f}, above {stated:,.4f}")
         yield from (f"on the worst day under the plan, {fault}" for fault in faults)
 
+    def _solve_day_again(self, column: str) -> tuple[float, float]:
+        """A cost at which the commitment can run that day, and the gap within which the result claims it."""
+        run, compiled = self.run, self.run.compiled
+        day = day_of_table(compiled.days, self.result.worst_case, column)
+        gap = max(DAY_GAP, self.summary["gap_tolerance"]) if run.problem.uncertainty.is_point else DAY_GAP
+        return run.foresee(day, Tolerance(gap, compiled.zero_cost)).value * compiled.scales.cost, gap
+
+    def _follow_plan(self) -> Values | None:
+        run = self.run
+        day = day_of_table(run.compiled.days, self.result.worst_case)
+        if (y := run.follow(day)) is None:
+            return None
+        return {line[:-1]: line.values for line in Schedule(run.compiled, run.decision, y, day).lines}
+
 
 def _cheap_day(day: Day) -> float:
     """The day's usual flow at the plant's least price: a size for its costs even where nothing is paid."""
     prices = [np.abs(row).mean() for key, row in day.values.items() if key[0] in ("price", "sell")]
     prices += [port.shed_cost for layout in day.plant.layouts.values() for port in layout.outputs.values()]
     return day.rules.flow * day.hours * day.plant.time.steps * min(filter(None, prices), default=1.0)
-
-
-def _solve_day_again(result: Result, column: str) -> tuple[float, float]:
-    """A cost at which the commitment can run that day, and the gap within which the result claims it."""
-    run = StoredRun.of(result)
-    day = day_of_table(run.compiled.days, result.worst_case, column)
-    gap = max(DAY_GAP, result.summary["gap_tolerance"]) if run.problem.uncertainty.is_point else DAY_GAP
-    tolerance = Tolerance(gap, run.compiled.zero_cost)
-    best = run.foresee(day, tolerance).value
-    return best * run.compiled.scales.cost, gap
-
-
-def _follow_plan(result: Result) -> Values | None:
-    run = StoredRun.of(result)
-    day = day_of_table(run.compiled.days, result.worst_case)
-    if (y := run.follow(day)) is None:
-        return None
-    return {line[:-1]: line.values for line in Schedule(run.compiled, run.decision, y, day).lines}
-
-
-def _price_plan_again(result: Result) -> float:
-    run = StoredRun.of(result)
-    return run.plan_priced(run.tier) * run.compiled.scales.cost
