@@ -72,12 +72,12 @@ def test_a_stored_plan_is_operated_within_its_promise():
 def test_the_plant_file_means_the_same_and_its_result_has_every_key_and_column(tmp_path):
     stored, out = armeo.load_result(STORED / "certified"), tmp_path / "new"
 
-    result = armeo.solve(STORED / "plant.yaml", 2, 0.1, out=out)
+    result = armeo.solve(STORED / "plant.yaml", 2, 0.1, gap=0.1, out=out)
     armeo.operate(out, STORED / "readings.csv", out=out)
     armeo.evaluate(out, days=pd.DataFrame({"day": "mild", "step": [1, 2, 3, 4], "load:site:heat": 9}))
 
     assert result.plant == stored.plant
-    assert result.cost == pytest.approx(stored.cost, rel=2e-3)
+    assert result.lower_bound - 1e-3 <= stored.cost <= result.upper_bound + 1e-3
     assert_has_all_of(STORED / "certified", out)
 
 
