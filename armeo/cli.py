@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from armeo.commands import tell
 from armeo.core.errors import ArmeoError
+from armeo.core.garbage import collect_seldom
 from armeo.core.version import __version__
 
 _COMMANDS = ("init", "check", "solve", "operate", "dispatch", "evaluate", "backtest", "verify", "export")
@@ -38,6 +39,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # the process is ours, and not a caller's
+        collect_seldom()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     # HiGHS runs on one thread, and idle BLAS threads would only slow the jobs beside this one.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 
@@ -21,7 +21,8 @@ def fingerprint(*settings: object) -> str:
     return hashlib.sha256(json.dumps(settings, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 
-def code_digest(package: ModuleType | None = None, without: Iterable[ModuleType] = ()) -> str:
+@cache
+def code_digest(package: ModuleType | None = None, without: tuple[ModuleType, ...] = ()) -> str:
     """Of every module and template in a package, or in all of ARMEO.
 
     It takes packages and not their names, so that moving one cannot silently leave a digest of nothing.

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import argparse
-import gc
 import json
 import os
 import sys
+import tempfile
 import traceback
 from contextlib import redirect_stderr, redirect_stdout, suppress
 
 from armeo.core.digests import fingerprint
 from armeo.core.errors import ArmeoError
 from armeo.core.files import write_atomic
+from armeo.core.garbage import collect_seldom
 from armeo.study import jobs
 from armeo.study.disk import cannot_write, disk_fault, locked
 from armeo.study.grid import Point
@@ -63,7 +64,7 @@ def run_job(study: Study, rule: str, point: Point | None = None, **options: floa
     return status
 
 
-if __name__ == "__main__":
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, argument_default=argparse.SUPPRESS)
     parser.add_argument("rule")
     parser.add_argument("--run", help="the name of the rule's point")
@@ -71,6 +72,11 @@ if __name__ == "__main__":
     given = vars(parser.parse_args())
     if "run" in given:
         given["point"] = POINTS[given["rule"]].named(given.pop("run"))
-    # Searching the libraries for garbage as they load, and again at exit, is a third of a job's start.
-    gc.set_threshold(200_000)
-    os._exit(run_job(Study.from_json(os.environ["ARMEO_STUDY"]), **given))
+    collect_seldom()
+    study = Study.from_json(os.environ["ARMEO_STUDY"])
+    tempfile.tempdir = str(study.scratch.absolute())  # the sweep clears it, as a job's quick exit does not
+    return run_job(study, **given)
+
+
+if __name__ == "__main__":
+    os._exit(main())

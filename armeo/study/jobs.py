@@ -1,4 +1,4 @@
-"""The work of each rule. Each imports what it needs and no more, as it is a process of its own."""
+"""The work of each rule. Each imports what it needs and no more, and server.py reads those imports."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ from armeo.core.money import gap_text
 from armeo.plant.source import PlantSource
 from armeo.plant.stored import plant_to_yaml
 from armeo.plant.warnings import plant_warnings
-from armeo.study import tables
+from armeo.study import server, submit, tables
 from armeo.study.__main__ import run_job
 from armeo.study.cluster import refuse_shell_signs
 from armeo.study.config import StudyConfig, parse_config
@@ -55,6 +55,7 @@ def job_environment(study: Study) -> dict[str, str]:
     return dict.fromkeys(_THREAD_VARIABLES, "1") | {
         "ARMEO_STUDY": study.to_json(),
         "ARMEO_PYTHON": sys.executable,
+        "ARMEO_SUBMIT": submit.__file__,
         "PYTHONPATH": os.pathsep.join(dict.fromkeys(search)),
         "PYTHONSAFEPATH": "1",  # a study's own files must not shadow a library
     }
@@ -109,7 +110,7 @@ def _bind(config: StudyConfig) -> Study:
     files = [Path(config.plant), *(path for variant in sources.values() for path in variant.files)]
     inputs = {str(path): file_digest(path) for path in dict.fromkeys(files)}
     code = {
-        "solver": code_digest(without=[sweeps, figures, report]),
+        "solver": code_digest(without=(sweeps, figures, report)),
         "tables": code_digest(tables),
         "figures": code_digest(figures),
         "report": code_digest(report),
@@ -118,7 +119,7 @@ def _bind(config: StudyConfig) -> Study:
 
 
 @_plain_errors()
-def begin(study: Study, submitted: Iterable[str]) -> None:
+def begin(study: Study, submitted: Iterable[str], is_local: bool) -> None:
     """Takes the results folder for this sweep, until the process ends."""
     refuse_shell_signs(submitted)
     for folder in (study.results, study.work, study.results / "runs", study.results / "figures"):
@@ -135,6 +136,8 @@ def begin(study: Study, submitted: Iterable[str]) -> None:
     remove_drafts(study.results)
     if moved := move_earlier_runs(study):
         _say(f"The plant has changed. Its earlier runs ({moved}) are now in {study.results / EARLIER_RUNS}.")
+    if is_local:
+        server.start()
 
 
 def _wait_for_jobs(study: Study) -> None:

@@ -72,10 +72,11 @@ def test_failed_runs_show_in_every_table_and_lose_nothing(study):
     assert study.pending(f"{RESULTS}/cost_table.md") == {"solve": 2, "evaluate": 2, "audit": 1, "tables": 1}
 
 
-def test_a_sweep_that_is_stopped_does_not_call_its_unstarted_jobs_failed(study):
+@pytest.mark.parametrize("stop", ["terminate_the_sweep", "interrupt_the_sweep"])
+def test_a_sweep_that_is_stopped_does_not_call_its_unstarted_jobs_failed(study, stop):
     before = study.tables()
 
-    done = study.sweep("tables", "--config", "seed=1", faults={"evaluate": "terminate_the_sweep"})
+    done = study.sweep("tables", "--config", "seed=1", faults={"evaluate": stop})
 
     assert done.returncode != 0
     assert study.tables() == before

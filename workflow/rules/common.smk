@@ -10,7 +10,7 @@ from armeo.study.study import POINTS, RUN_RULES
 STUDY = lifecycle.open_study(config, workflow.configfiles, workflow.is_main_process)
 os.environ.update(lifecycle.job_environment(STUDY))
 
-JOB = '"$ARMEO_PYTHON" -m armeo.study {params.job}'
+JOB = '"$ARMEO_PYTHON" -S "$ARMEO_SUBMIT" {params.job}'
 POINT_JOB = f"{JOB} --run={{params.point}}"
 # Only a cluster enforces a job's run time, and its nodes read this file for themselves.
 WALL_TIME = "" if workflow.is_main_process else " --minutes={resources.runtime}"

@@ -7,12 +7,13 @@ import os
 import re
 import resource
 import signal
+import socket
 import sys
 import threading
 
 
 def _once_at_work(send):
-    sys.addaudithook(lambda event, arguments: event == "import" and arguments[0] == "highspy" and send())
+    sys.addaudithook(lambda event, arguments: event == "open" and "/logs/" in str(arguments[0]) and send())
 
 
 def die():
@@ -23,6 +24,11 @@ def die():
 def terminate_the_sweep():
     """As when the machine shuts down."""
     _once_at_work(lambda: os.killpg(0, signal.SIGTERM))
+
+
+def interrupt_the_sweep():
+    """As with Ctrl-C."""
+    _once_at_work(lambda: os.killpg(0, signal.SIGINT))
 
 
 def kill_the_sweep_while_writing():
@@ -46,16 +52,33 @@ def forbid_timers():
     threading.Timer = None
 
 
+def lack_sockets():
+    """For the sweep's own process, so that each job starts by itself, as it does on a cluster."""
+    socket.socket.bind = _refuse
+
+
 def lack_locks():
     """As on a cluster's file system that is mounted without them."""
-
-    def refuse(*arguments):
-        raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
-
-    fcntl.flock = refuse
+    fcntl.flock = _refuse
 
 
-if {"armeo.study", "sweep"} & set(sys.orig_argv):
+def _refuse(*arguments):
+    raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
+
+
+def _arm(command):
     for pattern, fault in json.loads(os.environ["FAULTS"]).items():
-        if re.search(pattern, " ".join(sys.orig_argv)):
+        if re.search(pattern, command):
             globals()[fault]()
+
+
+def _arm_job(event, arguments):
+    """A forked job has no start-up of its own, but every job begins by taking this lock."""
+    if event == "open" and str(arguments[0]).endswith("jobs.lock"):
+        _arm(" ".join(["armeo.study", *sys.argv[1:]]))
+
+
+if "sweep" in sys.orig_argv:
+    _arm(" ".join(sys.orig_argv))
+elif any(word.startswith("armeo.study") for word in sys.orig_argv):
+    sys.addaudithook(_arm_job)
