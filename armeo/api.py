@@ -149,9 +149,8 @@ def evaluate(
     (samples, seed), recourses = check_sampling(samples, seed), check_recourses(recourse)
 
     from armeo.analysis.evaluate.run import evaluate_directory, evaluate_result
+    from armeo.result.data import Result
 
-    if isinstance(result, Path | str):
-        return evaluate_directory(
-            Path(result), samples, seed, progress=progress, recourses=recourses, days=days
-        )
-    return evaluate_result(result, samples, seed, progress=progress, recourses=recourses, days=days)
+    if isinstance(result, Result):
+        return evaluate_result(result, samples, seed, progress=progress, recourses=recourses, days=days)
+    return evaluate_directory(Path(result), samples, seed, progress=progress, recourses=recourses, days=days)

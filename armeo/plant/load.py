@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import yaml
@@ -49,8 +47,3 @@ def plant_for(
         if plant.source and plant.time.start and not plant.source.is_written_for(plant.time):
             day = plant.time.start[:10]
     return source_of(plant, overrides).on(day)
-
-
-def data_files(path: str | os.PathLike[str]) -> list[Path]:
-    """The files that a plant file names, each once, without reading them."""
-    return PlantSource(path).files

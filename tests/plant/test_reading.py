@@ -11,7 +11,8 @@ import pytest
 import yaml
 
 from armeo.plant.data import Converter, Energy, Input, Layout, Output, Plant, Rate, Storage, Time
-from armeo.plant.load import data_files, load_plant
+from armeo.plant.load import load_plant
+from armeo.plant.source import PlantSource
 from tests.plant.typing_in import PLANT, edited, load
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -143,7 +144,7 @@ def test_data_files_are_listed_once_without_being_read(tmp_path):
         edited("[3, 4]", series, "load: 6", f"load: {series}") + "data: t.xlsx"
     )
 
-    assert data_files(tmp_path / "plant.yaml") == [tmp_path / "t.xlsx", tmp_path / "absent.csv"]
+    assert PlantSource(tmp_path / "plant.yaml").files == [tmp_path / "t.xlsx", tmp_path / "absent.csv"]
 
 
 def test_a_mapping_may_hold_python_and_numpy_values():

@@ -17,21 +17,19 @@ from armeo.model.declarations import Label
 from armeo.result.schedule import Schedule
 from armeo.result.stored_run import StoredRun
 
-PERSISTENCE = 0.8
-"""The share of a forecast's error that is expected to last an hour."""
-
+_PERSISTENCE = 0.8  # the share of a forecast's error that is expected to last an hour
 _PRUDENCE = 0.1  # the weight of a day at the harmful end of every range, beside the ordinary one
 
 
 class Operator:
     """Each call of `step` sees one more reading, so no set-point can depend on a later one."""
 
-    def __init__(self, run: StoredRun, promised: bool = True, persistence: float = PERSISTENCE) -> None:
+    def __init__(self, run: StoredRun, promised: bool = True) -> None:
         """Without `promised`, or a plan, it only looks ahead: the best operation of any other commitment."""
         self.run, self.compiled = run, (compiled := run.compiled)
         self.day, self.x = compiled.days.forecast.copy(), run.decision
         self.y, self.steps_done = np.zeros(len(compiled.every_day.second)), 0
-        self.lasting = persistence**compiled.plant.time.step_hours
+        self.lasting = _PERSISTENCE**compiled.plant.time.step_hours
         self.problem = _serving_first(compiled)
         self.voided: tuple[int, str] | None = None
         """The step from which the promise is void, and why."""
@@ -181,9 +179,7 @@ def _leeway(compiled: CompiledPlant, problem: TwoStageProblem) -> Leeway:
     )
 
 
-def operate_day(
-    run: StoredRun, day: Floats, promised: bool = True, persistence: float = PERSISTENCE
-) -> Operator | None:
+def operate_day(run: StoredRun, day: Floats, promised: bool = True) -> Operator | None:
     """The operator at the end of a day, or None if a step has no dispatch."""
-    operator = Operator(run, promised, persistence)
+    operator = Operator(run, promised)
     return operator if all(operator.step(Reading(values)) for values in day.T) else None
