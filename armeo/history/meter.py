@@ -45,8 +45,9 @@ class History:
         notice_hours: float,
         own: pd.Series | None = None,
         kind: str = "load",
+        delays: pd.Series | None = None,
     ) -> None:
-        self._readings = Readings(readings, step_hours)
+        self._readings = Readings(readings, step_hours, delays)
         self._own = None if own is None else Readings(own, step_hours)
         self._step, self._notice_hours = step_hours * HOUR, notice_hours
         self._least = 0.0 if kind in ("load", "source") else -np.inf

@@ -24,17 +24,24 @@ def is_weekend(times: Clock) -> NDArray[np.bool_]:
 
 
 class Readings:
-    """`series` has one value a step, stamped at the step's start, and NaN for a gap."""
+    """`series` has one value a step, stamped at the step's start, and NaN for a gap.
 
-    def __init__(self, series: pd.Series, step_hours: float) -> None:
+    A meter's row may outlast a step. `delays` then has the seconds from each step's end to its row's.
+    """
+
+    def __init__(self, series: pd.Series, step_hours: float, delays: pd.Series | None = None) -> None:
         self.stamps = pd.DatetimeIndex(series.index).as_unit("ns")
         self.values = series.to_numpy(float, copy=True)
         self.step = pd.Timedelta(hours=step_hours)
         self._clock = np.maximum.accumulate(clock_times(self.stamps))  # an autumn hour repeats
+        self._known_at = self.stamps + self.step
+        if delays is not None and delays.any():
+            late = self._known_at + pd.to_timedelta(delays.fillna(0).to_numpy(), unit="s")
+            self._known_at = pd.DatetimeIndex(late.to_series().cummax())
 
     def count_before(self, moment: pd.Timestamp) -> int:
         """How many readings were complete at that moment."""
-        return int(self.stamps.searchsorted(moment - self.step, side="right"))
+        return int(self._known_at.searchsorted(moment, side="right"))
 
     def at(self, times: Clock, count: int | None = None) -> Floats:
         """The reading that covers each time, among the first `count`, or NaN."""

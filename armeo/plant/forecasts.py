@@ -10,6 +10,7 @@ import pandas as pd
 
 from armeo.plant import spec
 from armeo.plant.days import clock_start, zone_of
+from armeo.series.read import WholeFile
 from armeo.series.request import SeriesError
 from armeo.series.window import step_seconds
 
@@ -29,8 +30,9 @@ def reading_hours(time: spec.Time) -> float:
     return math.gcd(step, _HOUR) / _HOUR
 
 
-def on_plant_clock(readings: pd.Series, series: spec.FileSeries, time: spec.Time) -> pd.Series:
-    """`readings` are in UTC, `reading_hours` apart. A series' own `start` shifts its days."""
+def on_plant_clock(file: WholeFile, series: spec.FileSeries, time: spec.Time) -> pd.DataFrame:
+    """Each step's `value` and `delay`, from steps of `reading_hours`. A series' `start` shifts its days."""
+    readings = pd.DataFrame({"value": file.values, "delay": file.delays})
     zone = zone_of(time) or series.timezone
     plant_start = clock_start(time)
     if series.start and plant_start and len(readings):
@@ -53,8 +55,9 @@ def on_plant_clock(readings: pd.Series, series: spec.FileSeries, time: spec.Time
     clock = pd.DatetimeIndex(readings.index).tz_localize(None)
     places = (clock - plant_start) // pd.Timedelta(hours=exact_hours(time))
     steps = readings.groupby(places)
-    means = steps.mean().where((steps.count() == parts) & (steps.size() == parts))
-    return means.set_axis(pd.DatetimeIndex(readings.index.to_series().groupby(places).min()))
+    is_whole = (steps["value"].count() == parts) & (steps.size() == parts)
+    joined = pd.DataFrame({"value": steps["value"].mean().where(is_whole), "delay": steps["delay"].last()})
+    return joined.set_axis(pd.DatetimeIndex(readings.index.to_series().groupby(places).min()))
 
 
 def _starts(start: datetime, days: pd.TimedeltaIndex, zone: tzinfo | None) -> pd.DatetimeIndex:

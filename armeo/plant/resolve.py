@@ -196,30 +196,32 @@ class Resolver:
         if isinstance(forecasts := table.forecast, spec.FileSeries):
             # Forecasts with no start of their own lie on the same days as their readings.
             anchor = table if table.start and not forecasts.start else forecasts
-            if (own := self._whole((*path, "forecast"), forecasts, anchor, kind, findings)) is None:
+            if (found := self._whole((*path, "forecast"), forecasts, anchor, kind, findings)) is None:
                 return None
+            own = found["value"]
         if readings is None:
             return None
-        time = self._time
+        time, word = self._time, name.partition(":")[0]
         self._histories[path] = History(
-            readings, exact_hours(time), time.notice_hours, own, name.partition(":")[0]
+            readings["value"], exact_hours(time), time.notice_hours, own, word, readings["delay"]
         )
         return self._histories[path]
 
     def _whole(
         self, path: KeyPath, table: spec.FileSeries, anchor: spec.FileSeries, kind: Kind, findings: Findings
-    ) -> pd.Series | None:
+    ) -> pd.DataFrame | None:
         from armeo.plant.forecasts import on_plant_clock, reading_hours
 
         try:
             horizon = replace(_horizon(self._time), step_hours=reading_hours(self._time))
-            readings = self._reader.history(replace(self._requests[path], start=anchor.start), horizon)
+            file = self._reader.history(replace(self._requests[path], start=anchor.start), horizon)
         except SeriesError as error:
             _report(error, path, table, findings)
             return None
-        if readings.attrs.get("may_be_energy"):
+        if file.may_be_energy:
             self._warn_of_energy(path, kind)
-        return on_plant_clock(readings, anchor, self._time) * table.scale + table.offset
+        steps = on_plant_clock(file, anchor, self._time)
+        return steps.assign(value=steps["value"] * table.scale + table.offset)
 
     def _warn_of_energy(self, path: KeyPath, kind: Kind) -> None:
         request = self._requests[path]

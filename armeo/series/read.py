@@ -46,6 +46,17 @@ class Reading:
     may_be_energy: bool
 
 
+@dataclass(frozen=True)
+class WholeFile:
+    """Every step that a file spans, by its start in UTC."""
+
+    # NaN for a step with any fault.
+    values: pd.Series
+    # The seconds from each step's end until its value was known, which a longer row makes more than 0.
+    delays: pd.Series
+    may_be_energy: bool
+
+
 class SeriesReader:
     def __init__(self, horizon: Horizon, requests: Iterable[Request]) -> None:
         """`requests` are all that will be read: a file's header is known by the names asked of it."""
@@ -86,11 +97,8 @@ class SeriesReader:
             readings = [value / horizon.step_hours for value in readings]
         return Reading(readings, not is_hourly and _names_energy(table, position))
 
-    def history(self, request: Request, horizon: Horizon | None = None) -> pd.Series:
-        """Every step that the file spans, by its start in UTC. A step with any fault is NaN.
-
-        The steps are as long as the horizon's, and one of them begins at the series' start.
-        """
+    def history(self, request: Request, horizon: Horizon | None = None) -> WholeFile:
+        """The steps are as long as the horizon's, and one of them begins at the series' start."""
         import pandas as pd
 
         horizon = horizon or self._horizon
@@ -110,11 +118,11 @@ class SeriesReader:
             for row, value in zip(rows, readings, strict=True)
         ]
         starts = pd.to_datetime(window.edges[:-1], unit="s", utc=True)
-        history = pd.Series(
-            window.per_step(readings, request.values == "energy"), starts, name=request.column
+        return WholeFile(
+            pd.Series(window.per_step(readings, request.values == "energy"), starts),
+            pd.Series(window.delays, starts, float),
+            not window.is_hourly and _names_energy(table, position),
         )
-        history.attrs["may_be_energy"] = not window.is_hourly and _names_energy(table, position)
-        return history
 
     def has_times(self, request: Request, horizon: Horizon | None = None) -> bool:
         """If not, the rows are taken in their order."""

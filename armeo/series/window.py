@@ -42,12 +42,17 @@ class Window:
     def is_hourly(self) -> bool:
         return bool((self.ends - self.begins == HOUR).all())
 
+    @property
+    def delays(self) -> Integers:
+        """The seconds from each step's end until its last row has ended too."""
+        last = np.searchsorted(self.begins, self.edges[1:]) - 1
+        return np.maximum(np.maximum.accumulate(self.ends)[last] - self.edges[1:], 0)
+
     def per_step(self, readings: Sequence[float], is_energy: bool) -> NDArray[np.float64]:
         """The mean power of each step, or NaN unless one reading covers each moment. Long rows are spread."""
         values = np.array(readings)
-        kept = np.r_[
-            True, (np.diff(self.begins) != 0) | (values[1:] != values[:-1])
-        ]  # A copy is no conflict.
+        # A row that only copies the one before is no conflict.
+        kept = np.r_[True, (np.diff(self.begins) != 0) | (values[1:] != values[:-1])]
         begins, ends, values = self.begins[kept], self.ends[kept], values[kept]
         cuts = np.unique(np.concatenate([self.edges, begins, ends]).clip(self.edges[0], self.edges[-1]))
         row = np.searchsorted(begins, cuts[:-1], side="right") - 1

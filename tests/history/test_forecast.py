@@ -7,6 +7,7 @@ import pytest
 import armeo
 from armeo.history.meter import History
 from armeo.series.request import SeriesError
+from tests.history.sites import boiler_house
 
 MONDAY, SATURDAY = datetime(2024, 3, 11), datetime(2024, 3, 16)
 
@@ -51,6 +52,18 @@ def test_a_gap_or_a_dead_or_stuck_meter_is_left_out_and_named(fault):
     # A stuck meter shows only after 12 hours.
     assert [day.day for day in history.faulty_days(MONDAY, 24)] == ([6, 7] if fault == 117 else [5, 6, 7])
     assert np.isnan(history.outlook(MONDAY, 24, 10).replays[3:5]).all()
+
+
+@pytest.mark.parametrize(("steps", "zone"), [(2, "UTC"), (24, "Europe/Berlin")])
+def test_a_row_that_outlasts_a_step_is_unknown_until_it_ends(tmp_path, steps, zone):
+    def forecast(changed_day):
+        daily = pd.Series(100.0 + np.arange(70) % 5, pd.date_range("2024-01-01", periods=70))
+        plant = boiler_house(tmp_path, daily.mask(daily.index == changed_day, 160))
+        plant["time"] = {"start": "2024-03-07", "steps": steps, "step_hours": 24 / steps, "timezone": zone}
+        return armeo.load_plant(plant).layouts["site"].outputs["heat"].load
+
+    # The plan is made at noon on 6 March, half way through that day's row.
+    assert forecast("2024-03-06") == forecast("2024-03-09") != forecast("2024-03-05")
 
 
 def test_zeros_are_believed_where_they_are_usual_or_last():

@@ -30,7 +30,7 @@ def test_other_horizons_need_the_file_no_more(tmp_path):
 def test_history_leaves_each_faulty_step_empty(tmp_path):
     rows = "00:00,1 00:30,2 01:00,3 02:00,4 02:30, 03:00,5 03:00,6 03:30,7 04:00,8 04:00,8 04:30,9"
     reader, request = reader_of(tmp_path, [f"2025-01-06 {row}" for row in rows.split()], values="energy")
-    history = reader.history(request)
+    history = reader.history(request).values
     assert list(history.index) == list(pd.date_range("2025-01-05 23:00", periods=5, freq="h", tz="UTC"))
     np.testing.assert_array_equal(history, [3, np.nan, np.nan, np.nan, 17])
 
@@ -42,7 +42,7 @@ def test_history_through_a_long_day_a_sentinel_and_a_change_of_spacing(tmp_path)
     reader, request = reader_of(tmp_path, rows)
 
     expected = [np.nan if row == 5 else row for row in range(73)] + [74.5 + 4 * hour for hour in range(100)]
-    np.testing.assert_array_equal(reader.history(request), expected)
+    np.testing.assert_array_equal(reader.history(request).values, expected)
 
 
 @pytest.mark.parametrize("form", ["%F %H:%M", "%FT%H:%M%z", "%d/%m/%Y %H:%M"])
@@ -65,4 +65,4 @@ def test_later_rows_do_not_change_earlier_times(tmp_path, form, spoil):
 
     expected = [4 * hour + 1.5 for hour in range(72)]
     assert reader.read(request).values == expected[48:]
-    assert list(reader.history(request))[:72] == expected
+    assert list(reader.history(request).values)[:72] == expected

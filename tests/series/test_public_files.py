@@ -130,6 +130,6 @@ def test_a_whole_year(shared, file, zone, keys, total):
     request = Request(shared / "data/history" / f"{file}.csv", **keys)
     reader = SeriesReader(Horizon(24, 1, datetime(2018, 3, 12), ZoneInfo(zone)), [request])
 
-    year = reader.history(request).tz_convert(zone)["2018"]
+    year = reader.history(request).values.tz_convert(zone)["2018"]
 
     assert (year.count(), year.sum()) == (8760, pytest.approx(total, rel=1e-4))
