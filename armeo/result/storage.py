@@ -96,9 +96,11 @@ def write_result(
 def read_result(directory: Path) -> tuple[Plant, dict[str, Any], dict[str, Any]]:
     summary = _read_summary(directory)
     paths = {name: directory / f"{name}.parquet" for name in TABLES}
-    tables = {name: table_of_rows(name, []) for name in _SINCE_THE_FIRST_RELEASE}
+    tables = {}
     for name, path in paths.items():
-        if path.exists() or name not in (*OPTIONAL, *tables):
+        if name in _SINCE_THE_FIRST_RELEASE and not path.exists():
+            tables[name] = table_of_rows(name, [])
+        elif name not in OPTIONAL or path.exists():
             tables[name] = read_table(name, path)
     return _read_plant(directory / "plant.yaml", summary), summary, tables
 
@@ -114,16 +116,22 @@ def _read_plant(path: Path, summary: Mapping[str, Any]) -> Plant:
 def read_table(name: str, path: Path) -> pd.DataFrame:
     try:
         stored = pq.ParquetFile(pa.BufferReader(path.read_bytes())).read(use_threads=False)
-        given = stored.to_pandas()[list(COLUMNS[name])]
-        table = given.astype(COLUMNS[name])
-        whole = [column for column, kind in COLUMNS[name].items() if kind in ("bool", "int64")]
-        if not (table[whole] == given[whole]).to_numpy(bool).all():
-            raise ValueError("a cast would have changed a value, such as 0.5 to true")
+        table = stored.to_pandas()
+        if [(column, str(kind)) for column, kind in table.dtypes.items()] != list(COLUMNS[name].items()):
+            table = _cast(table, COLUMNS[name])
         table.attrs = dict(json.loads((stored.schema.metadata or {}).get(b"PANDAS_ATTRS", "{}")))
         return table
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
         cause = "is missing" if isinstance(error, FileNotFoundError) else "is damaged, or lacks a column"
         raise InputError(path, [Problem("", f"The file {cause}. {SOLVE_AGAIN}")]) from error
+
+
+def _cast(given: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
+    table = given[list(kinds)].astype(kinds)
+    whole = [column for column, kind in kinds.items() if kind in ("bool", "int64")]
+    if not (table[whole] == given[whole]).to_numpy(bool).all():
+        raise ValueError("a cast would have changed a value, such as 0.5 to true")
+    return table
 
 
 def _read_summary(directory: Path) -> dict[str, Any]:

@@ -63,7 +63,9 @@ def table_of_series(name: str, steps: int, series: Iterable[Sequence[Any]]) -> p
         columns[column] = np.repeat(np.array([entry[place] for entry in entries], object), steps)
     for place, column in enumerate(names[labels + 1 :], labels):
         columns[column] = np.concatenate([[], *(entry[place] for entry in entries)])
-    return pd.DataFrame(columns)[names].astype(COLUMNS[name])
+    return pd.DataFrame(
+        {key: pd.Series(columns[key], dtype=kind).array for key, kind in COLUMNS[name].items()}
+    )
 
 
 def series_of_table(table: pd.DataFrame, column: str) -> dict[Any, Floats]:
