@@ -12,6 +12,8 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from tests.study.forked import run_forked
+
 ROOT = Path(__file__).resolve().parents[2]
 
 # Every sweep in these tests goes through names that a shell, LaTeX or a spreadsheet would act on.
@@ -88,8 +90,11 @@ class Folder:
         """`faults` maps a pattern for a job's command line to a function of faults/sitecustomize.py."""
         search = [package, *([Path(__file__).parent / "faults"] if faults else [])]
         environment = {"PYTHONPATH": os.pathsep.join(map(str, search)), "FAULTS": json.dumps(faults)}
+        arguments = ["sweep", *arguments, f"--cores={cores}"]
+        if not (faults or wrapper or package != ROOT):
+            return run_forked(arguments, self.path, environment)
         return subprocess.run(
-            [*wrapper, sys.executable, "-m", "armeo", "sweep", *arguments, f"--cores={cores}"],
+            [*wrapper, sys.executable, "-m", "armeo", *arguments],
             cwd=self.path,
             env=os.environ | environment,
             stdout=subprocess.PIPE,
