@@ -1,6 +1,7 @@
 """Opt-in, as it submits real jobs: see docs/cluster.md."""
 
 import os
+import re
 import shlex
 import shutil
 
@@ -16,7 +17,21 @@ pytestmark = pytest.mark.skipif(
 OPTIONS = ["--profile", str(ROOT / "profiles/slurm"), *shlex.split(os.environ.get("ARMEO_TEST_SLURM", ""))]
 
 
-def test_a_cluster_gives_the_tables_of_a_local_run_even_when_a_job_is_killed_once(new_study, finished):
+@pytest.fixture
+def submitted(tmp_path, monkeypatch):
+    """A file with a line for each call of sbatch."""
+    record, program = tmp_path / "submitted", tmp_path / "bin/sbatch"
+    program.parent.mkdir()
+    note, real = shlex.quote(str(record)), shlex.quote(shutil.which("sbatch"))
+    program.write_text(f'#!/bin/sh\nprintf "%s\\n" "$*" >> {note}\nexec {real} "$@"\n')
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(program.parent), prepend=os.pathsep)
+    return record
+
+
+def test_a_cluster_gives_the_tables_of_a_local_run_even_when_a_job_is_killed_once(
+    new_study, finished, submitted
+):
     refused = new_study.sweep(*OPTIONS)
     assert (refused.returncode, "a shell would act" in refused.stdout) == (2, True), refused.stdout
     new_study.results_name = "my results"
@@ -28,7 +43,8 @@ def test_a_cluster_gives_the_tables_of_a_local_run_even_when_a_job_is_killed_onc
 
     assert new_study.tables() == finished.tables()
     assert "Trying to restart" in done.stdout
-    assert "mem_mb=4000" in done.stdout
+    attempts = r"--comment rule_solve_wildcards_paper_0.25_1 .*? --mem (\d+) "
+    assert re.findall(attempts, submitted.read_text()) == ["2000", "4000"]
     # Four solves and the retry; six checks, by fours; and the five summary jobs as one.
     assert done.stdout.count("has been submitted with SLURM jobid") == 5 + 2 + 1
 
