@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from armeo.engine.problem.two_stage import ZERO, Switches, TwoStageProblem
 
 _ROUND_EVERY = 4  # nodes
 _BATCHES = 150  # mending a long horizon one switch at a time would take an LP for each
+_VALUE = attrgetter("value")
 
 Bounds = tuple[Floats, Floats]
 
@@ -62,14 +64,27 @@ class SwitchedColumns:
             return Solution(root, root, values)
         basis, self.solves_left = self.program.basis(), WORK.mode_work // max(self.program.row_count, 1)
         try:
-            best = self._mend(root, root + slack, *self._round(values, self.free))
+            best = self._round_at_once(root, values)
+            if best.values is None or not best.within(slack):
+                mended = self._mend(root, root + slack, *self._round(root, values, self.free))
+                best = min(best, mended, key=_VALUE)
             return best if best.within(slack) else self._branch(best, values, basis, slack, node_limit)
         finally:
             self.program.set_bounds(self.columns, *self.free)
 
-    def _round(self, values: Floats, bounds: Bounds) -> tuple[float, Floats, Bounds]:
+    def _round_at_once(self, root: float, values: Floats) -> Solution:
+        """Fix every switch, so that one LP is enough.
+
+        A flow under its least is seldom a choice: a charge takes the last spare capacity, and a discharge
+        covers what capacity lacks. So the charge, which leads, is dropped, and the discharge is raised.
+        """
+        flow = values[self.columns]
+        on = self.switches.pattern_of(np.where(self.switches.leads & (flow < self.least - ZERO), 0.0, flow))
+        value = self._solve_within(self._fixed(self.free, on=on, off=~on))
+        return Solution(root, value, self.program.values() if value < math.inf else None)
+
+    def _round(self, value: float, values: Floats, bounds: Bounds) -> tuple[float, Floats, Bounds]:
         """Switch on the larger side of every conflict and solve again, until none is left."""
-        value = self.program.objective()
         while value < math.inf and (conflicts := self.conflicts(values)).any():
             flow = values[self.columns]
             on = conflicts & self.larger(flow)
@@ -96,10 +111,8 @@ class SwitchedColumns:
                 break
             untried &= ~chosen
             trial = np.where(chosen, 0.0, bounds[0]), np.where(chosen, 0.0, bounds[1])
-            if (
-                self._solve_within(trial) < value
-                and (rounded := self._round(self.program.values(), trial))[0] < value
-            ):
+            relaxed = self._solve_within(trial)
+            if relaxed < value and (rounded := self._round(relaxed, self.program.values(), trial))[0] < value:
                 (value, values, bounds), savings = rounded, None
         return Solution(root, value, values)
 
@@ -115,9 +128,8 @@ class SwitchedColumns:
                 # With the conflicts that matter settled, rounding does better than it did at the root.
                 bound, _, bounds, values, basis = nodes[0]
                 self.program.start_from(basis)
-                self._solve_within(bounds)
-                rounded = self._mend(best.bound, bound + slack, *self._round(self.program.values(), bounds))
-                best = min(best, rounded, key=lambda found: found.value)
+                rounded = self._mend(best.bound, bound + slack, *self._round(bound, values, bounds))
+                best = min(best, rounded, key=_VALUE)
             if not nodes or nodes[0][0] >= best.value - slack or self.solves_left < 2 * WORK.mode_probes:
                 break
             bound, _, bounds, values, basis = heapq.heappop(nodes)

@@ -113,9 +113,9 @@ class Switches:
         """The same switches, for a copy of y that lies at these columns of a program."""
         return replace(self, column=y[self.column])
 
-    @property
+    @cached_property
     def leads(self) -> Mask:
-        """One of each pair of rivals, to break ties."""
+        """The first of each pair of rivals, which is a storage's charge. It wins ties."""
         return self.rival > np.arange(len(self))
 
     def larger(self, flow: Floats) -> Mask:
@@ -124,7 +124,9 @@ class Switches:
 
     def pattern(self, y: Floats) -> Mask:
         """The switches that y uses, never both rivals, and one of each idle pair where on costs nothing."""
-        flow = y[self.column]
+        return self.pattern_of(y[self.column])
+
+    def pattern_of(self, flow: Floats) -> Mask:
         used = (flow > ZERO) & self.larger(flow)
         spare = ~used & ~used[self.rival] & (self.least == 0)
         return used | (spare & (self.leads | ~spare[self.rival]))
