@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.lp.sparse import Floats, Indices, Mask
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Box:
     low: Floats
     high: Floats
 
-    def __getitem__(self, elements: Indices) -> Box:
+    def __getitem__(self, elements: Mask | Indices) -> Box:
         return Box(self.low[elements], self.high[elements])
 
     def nearest(self, corner: Floats | float) -> Floats:

@@ -1,6 +1,7 @@
 """Bound a decision's worst cost from the vertices of a small set (docs/proofs.md, theorem 4).
 
-Under one pattern, a mixture of the recourses at a cell's vertices serves any scenario of the cell.
+A cell is a box of the elements that are not prices. Under one pattern, a mixture of the recourses at its
+vertices serves all of it, and the best pattern costs no more than any mixture of patterns.
 That needs no limit on any dual, and a finite bound also proves that every scenario has a recourse.
 """
 
@@ -16,22 +17,22 @@ import numpy as np
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.box import Box, vertices, vertices_at_most
 from armeo.engine.problem.outcome import Candidate
 from armeo.engine.problem.two_stage import TwoStageProblem
 
-_AXES_TRIED = 4
 _NARROWEST = 1e-9
-_HUGE = 1e9  # stands in for an infinite bound when two are compared
+_PAYS = 0.3  # the share of a cell's gap that new recourses must close to put off splitting it
+_SPARE_PATTERNS = 2
 
 
 def has_few_vertices(problem: TwoStageProblem, effort: int) -> bool:
     box = problem.uncertainty
-    return vertices_at_most(
-        Box(box.lower, box.upper), box.budget, min(WORK.few_vertices * effort, WORK.most_vertices)
-    )
+    count = min(WORK.few_vertices * effort, WORK.most_vertices) * 8 // (8 + int(problem.is_price.sum()))
+    return vertices_at_most(Box(box.lower, box.upper)[~problem.is_price], box.budget, count)
 
 
 @dataclass(order=True)
@@ -40,9 +41,10 @@ class _Cell:
     order: int
     box: Box = field(compare=False)
     patterns: list[int] = field(compare=False)
-    """Those worth trying here, the best first."""
-    pair: Floats = field(compare=False)
-    """The two vertices that give the bound."""
+    """Those worth trying here."""
+    scenarios: Floats = field(compare=False)
+    """The vertices that the adversary mixes, each with its prices."""
+    odds: Floats = field(compare=False)
 
 
 class Cells:
@@ -53,95 +55,156 @@ class Cells:
     ) -> None:
         """The scenarios that it meets on the way are recorded in the candidate."""
         self.problem, self.candidate, self.tolerance, self.clock = problem, candidate, tolerance, clock
-        self.free = Recourse(problem, candidate.decision, clock)
+        self.free, self.others = Recourse(problem, candidate.decision, clock), ~problem.is_price
+        self.element, self.end, self.moves = problem.price_moves()
         self.numbers: dict[bytes, int] = {}
         self.recourses: list[Recourse] = []
-        self.solved: dict[tuple[int, bytes], Floats] = {}
+        self.known: dict[tuple[int, bytes], list[Floats]] = {}
+        """By pattern and vertex: each recourse's cost at forecast prices, and what each price move adds."""
         self.met: dict[bytes, list[int]] = {}
         # Among equal bounds the newest cell goes first, to reach a thin peak on a flat ridge.
-        self.order, self.work = itertools.count(0, -1), 0
-        box = problem.uncertainty
-        self.cells = [_Cell(-math.inf, 1, Box(box.lower, box.upper), [], np.array([box.forecast] * 2))]
-        self._meet(candidate.scenarios[-1] if candidate.scenarios else box.forecast)
+        self.order, self.work, box = itertools.count(0, -1), 0, problem.uncertainty
+        start = candidate.scenarios[-1] if candidate.scenarios else box.forecast
+        self.cells = [
+            _Cell(-math.inf, 1, Box(box.lower, box.upper)[self.others], [], start[None], np.ones(1))
+        ]
 
     @property
     def upper(self) -> float:
         return -self.cells[0].minus_bound
 
     def refine(self) -> bool:
-        """Try the dearest cell with the patterns of its worst scenarios, or else halve it."""
+        """Answer the dearest cell's adversary with new recourses or, if they gain little, split the cell."""
         cell = self.cells[0]
-        centre = np.mean(list(vertices(cell.box, self.problem.uncertainty.budget)), axis=0)
-        hints = [
-            number for point in (*cell.pair, cell.pair.mean(axis=0), centre) for number in self._meet(point)
-        ]
-        patterns = list(dict.fromkeys([*cell.patterns, *hints]))
-        parts = self._bounded([cell.box], patterns, self.upper) if len(patterns) > len(cell.patterns) else []
-        if not parts or parts[0].minus_bound <= cell.minus_bound + 1e-9:
-            parts = self._halved(cell, patterns)
-        if not parts:
-            return False
+        favourites = cell.scenarios[np.argsort(-cell.odds)[:2]]
+        hints = [number for each in (cell.odds @ cell.scenarios, *favourites) for number in self._meet(each)]
+        patterns = list(dict.fromkeys([*hints, *cell.patterns]))
+        is_new = [self._learn(number, scenario) for number in patterns for scenario in cell.scenarios]
+        parts = (
+            self._bounded(cell.box, patterns, cell) if any(is_new) or patterns != cell.patterns else [cell]
+        )
+        gained, gap = parts[0].minus_bound - cell.minus_bound, self.upper - self.candidate.worst
+        if not (gained > 1e-9 and gained >= _PAYS * gap):
+            halves = [
+                part for half in self._halves(parts[0]) for part in self._bounded(half, patterns, parts[0])
+            ]
+            if not halves and not gained > 1e-9:
+                return False
+            parts = halves or parts
         heapq.heapreplace(self.cells, parts[0])
         for part in parts[1:]:
             heapq.heappush(self.cells, part)
         return True
 
-    def _halved(self, cell: _Cell, patterns: list[int]) -> list[_Cell]:
-        """Across the axis that lowers the bounds most. A wide axis is preferred, so that all shrink."""
-        low, high, budget = cell.box.low, cell.box.high, self.problem.uncertainty.budget
-        start = np.abs(cell.box.nearest(0.0))
-        reach = start + budget - start.sum()
-        low, high = np.maximum(low, -reach), np.minimum(high, reach)
-        width, involved = high - low, (cell.pair != cell.box.nearest(0.0)).any(axis=0)
-        order = np.argsort(-width * (1 + 3 * involved), kind="stable")
-        # Where one vertex gives the bound its pattern is at fault, and a price is seldom the cause.
-        is_price = self.problem.is_price
-        if (cell.pair[0] == cell.pair[1]).all() and width[~is_price].max(initial=0.0) > width.max() / 64:
-            order = order[~is_price[order]]
-        axes = {*order[:_AXES_TRIED].tolist(), int(order[width[order].argmax()])}
-        options = []
-        for axis in sorted(axis for axis in axes if width[axis] > _NARROWEST):
-            middle = 0.0 if low[axis] < 0 < high[axis] else (low[axis] + high[axis]) / 2
-            halves = self._bounded(list(cell.box.split(axis, middle)), patterns, -cell.minus_bound)
-            falls = [min(-cell.minus_bound, _HUGE) - min(-half.minus_bound, _HUGE) for half in halves]
-            options.append((math.prod(fall + 1e-6 for fall in falls) * width[axis], -axis, halves))
-        return max(options, key=lambda option: option[:2])[2] if options else []
+    def _halves(self, cell: _Cell) -> tuple[Box, ...]:
+        """Across the element that the adversary leaves most to chance. Width counts, so that all shrink."""
+        box, points, start = cell.box, cell.scenarios[:, self.others], np.abs(cell.box.nearest(0.0))
+        reach = start + self.problem.uncertainty.budget - start.sum()
+        low, high = np.maximum(box.low, -reach), np.minimum(box.high, reach)
+        spread = np.sqrt(cell.odds @ (points - cell.odds @ points) ** 2) + 0.02 * (high - low)
+        if (high - low).max(initial=0.0) <= _NARROWEST:
+            return ()
+        axis = int(spread.argmax())
+        return box.split(axis, 0.0 if low[axis] < 0 < high[axis] else (low[axis] + high[axis]) / 2)
 
-    def _bounded(self, boxes: list[Box], patterns: list[int], inherited: float) -> list[_Cell]:
-        cells = []
-        for box in boxes:
-            points = np.array(list(vertices(box, self.problem.uncertainty.budget)))
-            if len(points) and patterns:
-                ranked = sorted(
-                    ((*self._bound(points, number), number) for number in patterns), key=lambda r: r[0]
-                )
-                kept = [number for _, _, number in ranked[:4]]
-                cells.append(_Cell(-min(ranked[0][0], inherited), next(self.order), box, kept, ranked[0][1]))
-        return cells
+    def _bounded(self, box: Box, patterns: list[int], parent: _Cell) -> list[_Cell]:
+        """The box as a cell, if it holds a scenario of the set."""
+        points = np.array(list(vertices(box, self.problem.uncertainty.budget)))
+        if not len(points):
+            return []
+        scenarios = np.tile(parent.odds @ parent.scenarios, (len(points), 1))
+        scenarios[:, self.others] = points
+        failing = {number: self._failing(number, scenarios) for number in patterns}
+        if not (serving := [number for number, failed in failing.items() if failed is None]):
+            hard = scenarios[sorted({failed or 0 for failed in failing.values()} or {0})]
+            odds = np.full(len(hard), 1 / len(hard))
+            return [_Cell(parent.minus_bound, next(self.order), box, patterns[:_SPARE_PATTERNS], hard, odds)]
+        bound, weights, odds, scenarios[:, ~self.others] = self._mix(points, serving)
+        unused = [number for number, weight in zip(serving, weights, strict=True) if weight <= 1e-9]
+        kept = [number for number in serving if number not in unused[_SPARE_PATTERNS:]]
+        minus_bound, likely = max(-bound, parent.minus_bound), odds > 1e-9
+        return [_Cell(minus_bound, next(self.order), box, kept, scenarios[likely], odds[likely])]
 
-    def _bound(self, points: Floats, number: int) -> tuple[float, Floats]:
-        """max over pairs of (c_i·y_j + c_j·y_i) / 2, for vertex i's costs and vertex j's recourse."""
-        rows = []
-        for point in points:
-            rows.append(self._solve(number, point))
-            if rows[-1][0] == math.inf:
-                return math.inf, np.array([point, point])
-        solved = np.array(rows)
-        cross = solved[:, 0] + points @ solved[:, 1:].T
-        pair = np.unravel_index((cross + cross.T).argmax(), cross.shape)
-        return float(cross[pair] + cross.T[pair]) / 2, points[list(pair)]
+    def _failing(self, number: int, scenarios: Floats) -> int | None:
+        """The first vertex at which the pattern has no recourse."""
+        for place, scenario in enumerate(scenarios):
+            if (key := (number, scenario[self.others].tobytes())) not in self.known:
+                self._learn(number, scenario)
+            if not self.known[key]:
+                return place
+        return None
 
-    def _solve(self, number: int, point: Floats) -> Floats:
-        """The recourse at a vertex, as its cost at forecast prices followed by its slope in each price."""
-        key, self.work = (number, point.tobytes()), self.work + 1
-        if key not in self.solved:
-            recourse, self.work = self.recourses[number], self.work + 50
-            cost = recourse.relaxed(point)
-            slopes = self.problem.prices @ recourse.program.values() if cost < math.inf else 0 * point
-            self.solved[key] = np.append(cost - slopes @ point, slopes)
-        return self.solved[key]
+    def _mix(self, points: Floats, patterns: list[int]) -> tuple[float, Floats, Floats, Floats]:
+        """The best bound from the recourses known, the patterns' weights, the vertices' odds and prices."""
+        known = [self.known[number, point.tobytes()] for point in points for number in patterns]
+        pair = np.repeat(np.arange(len(known)), [len(each) for each in known])
+        costs, vertex, each = np.concatenate(known), pair // len(patterns), np.arange(len(points))
+        program, budget, is_price = Program(self.clock), self.problem.uncertainty.budget, ~self.others
+        self.work += 5 * costs.size
+        shares, weights = (
+            program.add_columns(np.zeros(count), 0.0, 1.0) for count in (len(pair), len(patterns))
+        )
+        mu, theta = program.add_columns([budget, 1.0], [0.0, -np.inf], np.inf)
+        hinges = program.add_columns(np.zeros(len(points) * is_price.sum()), 0.0, np.inf).reshape(
+            len(points), -1
+        )
+        program.constrain(1, 1.0, 1.0, (0, weights, 1.0))
+        pairs = np.arange(len(known)).reshape(len(points), -1)
+        program.constrain(len(known), 0.0, 0.0, (pair, shares, 1.0), (pairs, weights, -1.0))
+        spent = (each, mu, np.abs(points).sum(axis=1))
+        cuts = program.constrain(
+            len(points),
+            0.0,
+            np.inf,
+            (each, theta, 1.0),
+            spent,
+            (each[:, None], hinges, -1.0),
+            (vertex, shares, -costs[:, 0]),
+        )
+        row, price = (
+            np.arange(len(points) * len(self.end)).reshape(len(points), -1),
+            (np.cumsum(is_price) - 1)[self.element],
+        )
+        covers = program.constrain(
+            row.size,
+            0.0,
+            np.inf,
+            (row, hinges[:, price], 1.0),
+            (row, mu, np.abs(self.end)),
+            (row[vertex], shares[:, None], -costs[:, 1:]),
+        )
+        bound, duals, prices = program.solve(), program.duals()[1], np.zeros(hinges.shape)
+        odds = np.maximum(duals[cuts], 0.0)
+        np.add.at(
+            prices, (each[:, None], price), duals[covers[row]] * self.end / np.maximum(odds, 1e-9)[:, None]
+        )
+        return bound + self.free.first_cost, program.values()[weights], odds / odds.sum(), prices
 
-    def _meet(self, point: Floats) -> list[int]:
+    def _learn(self, number: int, scenario: Floats) -> bool:
+        """Solve a vertex under a pattern, at these prices. False if that gives no new recourse."""
+        known, recourse = (
+            self.known.setdefault((number, scenario[self.others].tobytes()), []),
+            self.recourses[number],
+        )
+        self.work += 50
+        if recourse.relaxed(scenario) == math.inf:
+            return False
+        y = recourse.program.values()
+        costs = np.append(self.problem.second.cost @ y, self.moves @ y)
+        if any(np.abs(costs - other).max() <= 1e-9 for other in known):
+            return False
+        known.append(costs)
+        return True
+
+    def _meet(self, scenario: Floats) -> list[int]:
+        """Cost a scenario exactly, and number its pattern."""
+        box, point = (
+            self.problem.uncertainty,
+            scenario.clip(self.problem.uncertainty.lower, self.problem.uncertainty.upper),
+        )
+        spare, wanted = box.budget - np.abs(point[self.others]).sum(), np.abs(point[~self.others]).sum()
+        point[~self.others] *= min(1.0, max(spare, 0.0) / wanted) if wanted else 0.0
+        point = box.pull_inside(point)
         if point.tobytes() not in self.met:
             day, self.work = self.free.solve(point, self.tolerance), self.work + 200
             self.candidate.meet(day.bound, point)
