@@ -1,16 +1,34 @@
 """The engine knows nothing of energy: it solves a published location-transportation problem."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
 
 from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Sparse
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.paper import solve_paper
-from armeo.engine.problem.sets import PolyhedralSet
+from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import Columns, Rows, Switches, TwoStageProblem
+
+
+@dataclass(frozen=True)
+class PolyhedralSet(BudgetSet):
+    """A budget set of non-negative z, cut by matrix·z ≤ limits. Only the paper's method takes one."""
+
+    matrix: Sparse
+    limits: np.ndarray
+
+    def maximise(self, gradient):
+        program = Program()
+        scenario = program.add_columns(-gradient, self.lower, self.upper)
+        program.add_rows(self.matrix, -np.inf, self.limits)
+        program.constrain(1, -np.inf, self.budget, (0, scenario, 1.0))
+        program.solve()
+        return program.values()
 
 
 def rows(x, y, z, lower, upper):

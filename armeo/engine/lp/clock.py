@@ -33,16 +33,6 @@ class Clock:
             raise Stopped
 
     @contextmanager
-    def suspended(self, seconds: float = math.inf) -> Iterator[None]:
-        """Allow work that any answer needs, even after the clock has run out."""
-        limit, interrupted = self.limit, self.interrupted
-        self.limit, self.interrupted = self.elapsed + max(seconds, self.remaining), False
-        try:
-            yield
-        finally:
-            self.limit, self.interrupted = limit, interrupted or self.interrupted
-
-    @contextmanager
     def sharing(self, share: float) -> Iterator[None]:
         """Allow only that share of the time that is left."""
         limit, self.limit = self.limit, self.elapsed + share * self.remaining

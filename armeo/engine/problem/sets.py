@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from armeo.engine.lp.highs import Program
-from armeo.engine.lp.sparse import Floats, Indices, Sparse
+from armeo.engine.lp.sparse import Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -56,19 +55,3 @@ class BudgetSet:
         spent = np.abs(scenario).sum()
         # Scaling for mere rounding would give a huge source that has faded a visible flow.
         return scenario * (self.budget / spent) if spent > self.budget * (1 + 1e-13) else scenario
-
-
-@dataclass(frozen=True)
-class PolyhedralSet(BudgetSet):
-    """A budget set of non-negative z, cut by matrix·z ≤ limits. Only the paper's method takes one."""
-
-    matrix: Sparse
-    limits: Floats
-
-    def maximise(self, gradient: Floats) -> Floats:
-        program = Program()
-        scenario = program.add_columns(-gradient, self.lower, self.upper)
-        program.add_rows(self.matrix, -np.inf, self.limits)
-        program.constrain(1, -np.inf, self.budget, (0, scenario, 1.0))
-        program.solve()
-        return program.values()
