@@ -163,6 +163,8 @@ class _Climb:
         if without.lower == -math.inf or not self.clock.remaining:
             return True
         lowered = self._search(tier, tier.lowered, half).best
+        if without.status is Status.TIME_LIMIT and self.clock.remaining and not self.is_closed:
+            without = self._search(tier, tier.forbidding, half)
         return self.is_closed or not lowered or half.closed(lowered.upper, without.lower)
 
     def _search(self, tier: Tier, version: TwoStageProblem, tolerance: Tolerance) -> Outcome:
