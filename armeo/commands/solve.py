@@ -57,7 +57,8 @@ def add_settings(parser: ArgumentParser, methods: tuple[str, ...]) -> None:
     parser.add_argument(
         "--time-limit",
         metavar="S",
-        help="work on an open gap for this many seconds (default: a fixed amount of work)",
+        help="work on an open gap for this many seconds, after any sizing for --reliability "
+        "(default: a fixed amount of work)",
     )
 
 
