@@ -8,12 +8,16 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import cycle, pairwise
 from math import inf
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import yaml
 
 import armeo
 from armeo.core.errors import InfeasibleError, InputError
+from armeo.engine.limits import WORK
 from tests.cases import assert_verifies, saved
 from tests.oracle.bracket import BruteForce
 from tests.oracle.commitments import Commitment
@@ -153,6 +157,34 @@ def test_bounds_hold_with_ramps_tariffs_and_demand_response_in_combination(name,
     check_certificate(claim, brute_force(name), closed=False)
     if claim is not None:
         assert_verifies(saved(claim.result, tmp_path))
+
+
+@pytest.mark.parametrize("name", FEW_CASES + FEW_KEY_CASES)
+def test_bounds_hold_when_every_tree_gets_cuts_and_new_scenarios(name, monkeypatch, tmp_path):
+    monkeypatch.setitem(vars(WORK), "nodes_before_cuts", 0)
+
+    claim = solve(draw_case(name))
+
+    check_certificate(claim, brute_force(name), closed=False)
+    if claim is not None:
+        assert_verifies(saved(claim.result, tmp_path))
+
+
+def test_the_gap_closes_where_the_worst_day_lies_between_patterns():
+    plant = yaml.safe_load(
+        (Path(__file__).parents[1] / "benchmarks/cases/discharge_minimum.yaml").read_bytes()
+    )
+    truth, claim = BruteForce(plant, 1.5, 0.5), solve(SimpleNamespace(plant=plant, budget=1.5, deviation=0.5))
+    random, worst = np.random.default_rng(0), np.array([claim.worst_day[key] for key in truth.set.keys])
+    moves = random.normal(size=(200, len(truth.set.moving))) ** 3
+    others = map(truth.set.day, np.clip(1.5 * moves / np.abs(moves).sum(axis=1, keepdims=True), -1, 1))
+    days = [
+        worst + random.choice([0.003, 0.03, 0.3]) * (day - worst) for day in others if truth.set.contains(day)
+    ]
+
+    assert claim.status == "optimal" and truth.set.contains(worst) and len(days) > 100
+    assert truth.cost(claim.commitment, worst) == pytest.approx(claim.upper_bound, rel=GAP)
+    assert at_most(truth.costs(claim.commitment, days).max(), claim.upper_bound)
 
 
 def test_nearly_all_of_those_gaps_close():

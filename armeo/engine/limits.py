@@ -8,7 +8,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class WorkLimits:
     # Stages of the certified method. With a time limit, each further round multiplies these by its effort.
-    tree_work: int = 400_000  # nodes of a tree times its program's columns
+    tree_work: int = 500_000_000  # nodes of a tree times the square of its program's rows
     master_rounds: int = 12
     master_nodes: int = 100
     master_columns: int = 16_000  # of all the masters that go to branch and cut
@@ -24,9 +24,11 @@ class WorkLimits:
     # Sizes at which a method changes its approach.
     few_columns: int = 2000  # of the recourse. With more, a dive does as well as a tree
     few_elements: int = 50  # up to this many that are not prices, the exact stage is default work
-    few_vertices: int = 600  # of the whole set
-    most_vertices: int = 3000  # whatever the effort: their pairs must fit the memory
+    few_vertices: int = 600  # of the whole set, prices aside. Many prices make it fewer
+    most_vertices: int = 3000  # whatever the effort
     few_corners: int = 1000  # of one step. More are bounded by affine rules, not listed
+    few_units: int = 6  # to switch in one step, whose choices are listed for its cuts
+    few_switches: int = 64  # of a day whose cost is worth a search for its exact optimum
     few_rows: int = 2500  # of a plan whose modes may go to branch and cut to save a little
     few_binaries: int = 1000  # a deterministic problem with no more is solved exactly
 
@@ -34,8 +36,10 @@ class WorkLimits:
     relaxed_rounds: int = 3
     deterministic_nodes: int = 300
     paper_nodes: int = 150
-    tree_probes: int = 3  # columns whose branches one node may try before it chooses
-    split_probes: int = 3
+    nodes_before_cuts: int = 70  # a tree that outgrows this gets cuts, and a search round its best solution
+    cut_rounds: int = 3
+    tree_probes: int = 1  # untried columns whose branches a node solves before it chooses
+    split_probes: int = 2
     overshooting_stocks: int = 3
     mode_work: int = 600_000  # LPs of one search for modes, times their rows, after which it stops branching
     mode_probes: int = 30
@@ -49,8 +53,8 @@ class WorkLimits:
     affine_rounds: int = 30
     affine_work: int = 8000  # for one step's branching. A box with n moves takes about n² of it
 
-    def tree_nodes(self, columns: int) -> int:
-        return self.tree_work // max(columns, 100)
+    def tree_nodes(self, rows: int) -> int:
+        return self.tree_work // max(rows, 350) ** 2
 
 
 WORK = WorkLimits()

@@ -21,7 +21,8 @@ from armeo.core.text import printable
 from armeo.engine.ccg.blocks import add_first_stage, add_mapped_rows
 from armeo.engine.ccg.modes import SwitchedColumns
 from armeo.engine.lp.highs import Program, Solution
-from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.lp.step_cuts import StepCuts
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.penalties import lowered_to
 from armeo.engine.problem.outcome import Support
@@ -33,6 +34,7 @@ from armeo.result.data import Result
 from armeo.result.support import read_support
 
 _LONGEST_PART = 40  # of a name. Solvers take 255 characters in all
+_CUT_ROUNDS = 20
 
 
 def master_as_mps(result: Result) -> str:
@@ -54,7 +56,7 @@ class NamedMaster:
         self.problem = problem = lowered_to(compiled.with_budget(budget), support.unit)
         self.hedged = hedge(problem) if support.at_worst_prices else None
         self.x = add_first_stage(self.program, problem)
-        self.program.set_integer(self.x[problem.integer])
+        self.copies: list[Indices] = []
         self.worst = self.program.add_columns([1.0], -np.inf, np.inf)
         for scenario in support.scenarios:
             self._add_day(self.hedged.lift(scenario) if self.hedged else scenario)
@@ -62,6 +64,7 @@ class NamedMaster:
     def _add_day(self, scenario: Floats) -> None:
         program, problem = self.program, self.hedged.problem if self.hedged else self.problem
         y = program.add_columns(0.0, *problem.second.bounds)
+        self.copies.append(y)
         add_mapped_rows(program, problem.rows, self.x, y, problem.rows.z @ scenario)
         if not self.hedged:
             SwitchedColumns.of(program, problem, y).add_binaries()
@@ -70,6 +73,13 @@ class NamedMaster:
     def solve_until(self, claim: float, start: Floats) -> Solution:
         """Stop at a dual bound that reaches the claim, or at a solution below it."""
         integer, unit = self.problem.integer, self.support.unit
+        if self.hedged and (timeline := self.hedged.problem.timeline):
+            # On a long horizon a solver's own cuts and branching could take days to do as much.
+            dated = [(y, timeline.step_of_y) for y in self.copies]
+            StepCuts(self.program, self.x[integer]).tighten(dated, claim / unit, _CUT_ROUNDS)
+            if (relaxed := self.program.solve() * unit) >= claim:
+                return Solution(relaxed)
+        self.program.set_integer(self.x[integer])
         if self.program.has_integers:
             self.program.set_options(objective_target=claim / unit)
         found = self.program.solve_milp(
@@ -79,6 +89,7 @@ class NamedMaster:
 
     def as_mps(self) -> str:
         scales, program = self.compiled.scales, self.program.copy()
+        program.set_integer(self.x[self.problem.integer])
         scales = replace(scales, cost=scales.cost * self.support.unit)
         program.set_costs(np.append(self.x, self.worst), scales.cost * np.append(self.problem.first.cost, 1))
         model = program.highs.getLp()

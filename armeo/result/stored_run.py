@@ -80,7 +80,9 @@ class StoredRun:
 
     @cached_property
     def recourse(self) -> Recourse:
-        return Recourse(self.compiled.every_day, self.decision)
+        recourse = Recourse(self.compiled.every_day, self.decision)
+        recourse.start_at_forecast()
+        return recourse
 
     @cached_property
     def _follower(self) -> Follower:

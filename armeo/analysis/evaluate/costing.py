@@ -41,11 +41,13 @@ class DayCoster:
     def _foresee(self, day: Floats, gap: float) -> Figures:
         tolerance = Tolerance(gap, self.compiled.zero_cost / 10)
         found = self.run.foresee(day, tolerance)
-        if not found.within(tolerance.absolute) and any(self._violations(found.values)):
+        figures = self._figures(day, found.values)
+        if any(figures[1:]) and not found.within(tolerance.absolute):
             # Rounding the modes can shed a sliver that the optimum serves. It costs little, but would count.
             columns, limit = np.flatnonzero(self.violations.any(axis=0)), tolerance.highest_upper(found.bound)
-            found = self.run.recourse.without(columns, max(found.value, limit)) or found
-        return self._figures(day, found.values)
+            if served := self.run.recourse.without(columns, max(found.value, limit)):
+                return self._figures(day, served.values)
+        return figures
 
     def _follow(self, day: Floats, _gap: float) -> Figures:
         return self._figures(day, self.run.follow(day))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from armeo.engine.lp.branch_and_bound import Tree
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.lp.step_cuts import StepCuts
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.two_stage import TwoStageProblem
 
@@ -29,6 +30,9 @@ class Master:
         self.scenarios: list[Floats] = []
         self.cuts: list[int] = []
         self.program = self._empty()
+        self.step_cuts = StepCuts(self.program, self.x[problem.integer])
+        self.copies: list[Indices] = []
+        self.was_tightened = False
 
     def _empty(self) -> Program:
         program = Program(self.clock)
@@ -53,7 +57,7 @@ class Master:
             np.allclose(scenario, known, rtol=0, atol=1e-9) for known in self.scenarios
         ):
             return False
-        self._add_copy(self.program, scenario, len(self.scenarios))
+        self.copies.append(self._add_copy(self.program, scenario, len(self.scenarios)))
         self.scenarios.append(scenario)
         self.cuts.append(self.program.row_count - 1)
         return True
@@ -67,11 +71,37 @@ class Master:
         weights = self.program.duals()[1][self.cuts]
         return [scenario for scenario, weight in zip(self.scenarios, weights, strict=True) if weight > 1e-9]
 
+    def lean_on_all(self, weight: float) -> None:
+        """Give the scenarios' mean cost this weight beside the worst. The optimum is still a lower bound.
+
+        A scenario that does not bind has no say in the objective, and the simplex method then wanders.
+        """
+        for y, scenario in zip(self.copies, self.scenarios, strict=True):
+            self.program.set_costs(y, weight / len(self.copies) * self.problem.second_cost(scenario))
+        self.program.set_costs(self.worst, 1 - weight)
+
+    def tighten(self, enough: float) -> None:
+        self.was_tightened = True
+        if timeline := self.problem.timeline:
+            self.step_cuts.tighten([(y, timeline.step_of_y) for y in self.copies], enough)
+
     def search(
-        self, tolerance: Tolerance, node_limit: int, start: Floats | None = None, cutoff: float = math.inf
+        self,
+        tolerance: Tolerance,
+        node_limit: int,
+        start: Floats | None = None,
+        cutoff: float = math.inf,
+        refute: Callable[[Floats, float], bool] | None = None,
     ) -> Solution:
+        """`refute` is shown each better x and its value. It may add a scenario, and says whether it did."""
+
+        def refine() -> bool:
+            decision = self.problem.rounded(self.program.values()[self.x])
+            return refute is not None and refute(decision, self.program.objective())
+
         integer = self.problem.integer
-        tree = Tree(self.program, self.x[integer], self.rates, bounds=self.problem.first[integer].bounds)
+        bounds = self.problem.first[integer].bounds
+        tree = Tree(self.program, self.x[integer], self.rates, refine, bounds, self.tighten)
         if start is not None:
             tree.offer(start[integer])
         return self._decision(tree.search(tolerance.slack, node_limit, cutoff), self.x[:0])

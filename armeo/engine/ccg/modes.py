@@ -54,8 +54,8 @@ class SwitchedColumns:
         self.program.constrain(count // 2, -np.inf, 1.0, (pair, on, 1.0))
         return on
 
-    def search(self, slack: float, node_limit: int) -> Solution:
-        """Round, mend, then branch, until within `slack` of the optimum.
+    def search(self, slack: float, node_limit: int, aim: float = math.inf) -> Solution:
+        """Round, mend, then branch, until within `slack` of the optimum. Mending also tries for `aim`.
 
         The program must have just been solved. It is left relaxed, as it came.
         """
@@ -64,9 +64,9 @@ class SwitchedColumns:
             return Solution(root, root, values)
         basis, self.solves_left = self.program.basis(), WORK.mode_work // max(self.program.row_count, 1)
         try:
-            best = self._round_at_once(root, values)
-            if best.values is None or not best.within(slack):
-                mended = self._mend(root, root + slack, *self._round(root, values, self.free))
+            best, aim = self._round_at_once(root, values), min(aim, slack)
+            if best.values is None or not best.within(aim):
+                mended = self._mend(root, root + aim, *self._round(root, values, self.free))
                 best = min(best, mended, key=_VALUE)
             return best if best.within(slack) else self._branch(best, values, basis, slack, node_limit)
         finally:

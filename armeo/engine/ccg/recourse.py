@@ -12,7 +12,7 @@ from armeo.engine.ccg.blocks import SingleColumnRows, add_mapped_rows
 from armeo.engine.ccg.modes import SwitchedColumns
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
-from armeo.engine.lp.highs import Program, Solution, SolverError
+from armeo.engine.lp.highs import Basis, Program, Solution, SolverError
 from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.two_stage import TwoStageProblem
@@ -34,6 +34,7 @@ class Recourse:
         self.moving_bounds = np.unique(self.single.column[self.single.slope.row])
         self.priced = np.unique(problem.prices.column)
         self.program = self._build()
+        self.home: Basis | None = None
         self.switched = SwitchedColumns.of(self.program, problem, self.y, self.bounds)
 
     def _build(self) -> Program:
@@ -58,9 +59,16 @@ class Recourse:
         if len(columns):
             self.moving_bounds = np.union1d(self.moving_bounds, columns)
 
+    def start_at_forecast(self) -> None:
+        """Solve each scenario from the forecast's basis, which is nearer than another random scenario's."""
+        if self.relaxed(self.problem.uncertainty.forecast) < math.inf:
+            self.home = self.program.basis()
+
     def relaxed(self, scenario: Floats) -> float:
         """The cost with the switches relaxed, which is at most the true cost."""
         self._move_to(scenario)
+        if self.home:
+            self.program.start_from(self.home)
         return self.program.solve()
 
     def gradient(self) -> Floats:
@@ -96,7 +104,9 @@ class Recourse:
         root = self.relaxed(scenario)
         if root == math.inf:
             return Solution(root)
-        found = self.switched.search((aim or tolerance).highest_upper(root) - root, WORK.recourse_nodes)
+        slack, aimed = (each.highest_upper(root) - root for each in (tolerance, aim or tolerance))
+        is_small = len(self.problem.switches) <= WORK.few_switches
+        found = self.switched.search(aimed if is_small else slack, WORK.recourse_nodes, aimed)
         if found.value <= tolerance.highest_upper(found.bound) or found.bound == math.inf:
             return found
         program = self._build()

@@ -19,6 +19,7 @@ from armeo.engine.lp.highs import Basis, Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices
 
 _WHOLE = 1e-7
+_NEAR = 0.1
 
 
 @dataclass(order=True)
@@ -32,7 +33,11 @@ class _Node:
 
 
 class Tree:
-    """`refine` may add rows that cut off a whole-numbered solution, and says whether it did."""
+    """`refine` may add rows that cut off a whole-numbered solution, and says whether it did.
+
+    `tighten` may add cuts, towards the bound that it is given. They make each node dearer,
+    so it is called only once the tree has grown.
+    """
 
     def __init__(
         self,
@@ -41,9 +46,11 @@ class Tree:
         rates: Floats,
         refine: Callable[[], bool] = lambda: False,
         bounds: tuple[Floats, Floats] | None = None,
+        tighten: Callable[[float], None] | None = None,
     ) -> None:
         """`rates` holds what a unit of rounding each column down, and up, has cost: NaN until tried."""
         self.program, self.columns, self.rates, self.refine = program, columns, rates, refine
+        self.tighten = tighten
         self.free = bounds or (np.zeros(len(columns)), np.ones(len(columns)))
         self.value = math.inf
         self.best: Floats | None = None
@@ -58,9 +65,11 @@ class Tree:
             nodes = [root] if (root := self._node(*self.free)[1]) else []
             if root and (dive or self.best is None or not node_limit):
                 self._dive(root)
-            for _ in range(node_limit):
+            for count in range(node_limit):
                 if not nodes or nodes[0].bound >= self._enough:
                     break
+                if self.tighten and count == min(WORK.nodes_before_cuts, node_limit * 3 // 4):
+                    self._try_harder(self.tighten, count)
                 for child in self._branch(heapq.heappop(nodes)):
                     heapq.heappush(nodes, child)
         finally:
@@ -69,6 +78,22 @@ class Tree:
             min(self.value, self.pruned, nodes[0].bound if nodes else math.inf), self.value, self.best
         )
 
+    def _try_harder(self, tighten: Callable[[float], None], node_limit: int) -> None:
+        """Add cuts, dive again, and search where the best solution differs from the relaxed one."""
+        self.program.set_bounds(self.columns, *self.free)
+        tighten(self._enough)
+        pruned, root = self.pruned, self._node(*self.free)[1]
+        if root:
+            self._dive(root)
+        if root and self.best is not None:
+            best = self.best[self.columns].round()
+            lower, upper = np.where(np.abs(root.values - best) < _NEAR, best, self.free)
+            near = Tree(self.program, self.columns, self.rates, self.refine, (lower, upper))
+            found = near.search(self.slack, node_limit, self._enough)
+            if found.value < self.value:
+                self.value, self.best = found.value, found.values
+        self.pruned = pruned
+
     def offer(self, whole: Floats) -> None:
         """Try a known solution, before the search."""
         self.pruned, self.slack, self.cutoff = math.inf, lambda _: 0.0, math.inf
@@ -76,7 +101,10 @@ class Tree:
 
     @property
     def _enough(self) -> float:
-        return min(self.cutoff, self.value - self.slack(self.value) if self.value < math.inf else math.inf)
+        """A little above the value less its slack, so that rounding cannot leave the gap open."""
+        return min(
+            self.cutoff, self.value - 0.999 * self.slack(self.value) if self.value < math.inf else math.inf
+        )
 
     def _fractional(self, values: Floats) -> Indices:
         return np.flatnonzero((values > _WHOLE) & (values < 1 - _WHOLE))

@@ -123,6 +123,13 @@ class Program:
         row = np.arange(len(these))
         self.constrain(len(row), 0.0, 0.0, (row, these, 1.0), (row, those, -1.0))
 
+    def truncate(self, columns: int, rows: int) -> None:
+        """Keep only the first so many."""
+        later_columns, later_rows = np.arange(columns, self.column_count), np.arange(rows, self.row_count)
+        self._check(self.highs.deleteRows(len(later_rows), later_rows), "deleting rows")
+        self._check(self.highs.deleteCols(len(later_columns), later_columns), "deleting columns")
+        self.column_count, self.row_count = columns, rows
+
     def set_integer(self, columns: Indices) -> None:
         if len(columns):
             kinds, self.has_integers = np.ones(len(columns), np.uint8), True
@@ -267,6 +274,15 @@ class Program:
         self._check(other.highs.passModel(self.highs.getLp()), "copying a model")
         other.column_count, other.row_count = self.column_count, self.row_count
         return other
+
+    def arrays(self) -> tuple[Sparse, Floats, Floats, Floats]:
+        """The matrix, the costs, and two rows each of the columns' bounds and the rows' limits."""
+        self.highs.ensureColwise()
+        lp, shape = self.highs.getLp(), (self.row_count, self.column_count)
+        column = np.repeat(np.arange(self.column_count), np.diff(lp.a_matrix_.start_))
+        matrix = Sparse(np.array(lp.a_matrix_.index_, int), column, np.array(lp.a_matrix_.value_), shape)
+        bounds, limits = np.array([lp.col_lower_, lp.col_upper_]), np.array([lp.row_lower_, lp.row_upper_])
+        return matrix, np.array(lp.col_cost_), bounds, limits
 
     def objective(self) -> float:
         return self.highs.getObjectiveValue()

@@ -32,6 +32,10 @@ def exact_work_can_pay(run: Run) -> bool:
     return is_small or run.effort > 4 or run.bracket.upper == math.inf
 
 
+def splits_can_pay(run: Run) -> bool:
+    return run.pricer.exhaustive and not run.is_large
+
+
 def _lacks_its_plan(run: Run) -> bool:
     return run.bracket.needs_plan and run.bracket.upper == math.inf
 
@@ -47,7 +51,7 @@ FIRST_ROUND = (
     # What a new scenario could add may have seemed small only beside a poor upper bound.
     Stage(generate_scenarios, when=extend_master),
     Stage(allow_overshoot),
-    Stage(partition_set, when=lambda run: run.pricer.exhaustive and not run.is_large),
+    Stage(partition_set, when=splits_can_pay),
     Stage(generate_with_switches, when=exact_work_can_pay),
     Stage(bound_best, when=exact_work_can_pay),
 )

@@ -24,6 +24,7 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 
 EXACT = 1e-6
 """Small problems are solved to this gap whatever was asked, as it costs them little."""
+_ROUGH = Tolerance(1e-2)
 
 
 def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
@@ -42,7 +43,8 @@ def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, 
             decision, y = found.values[: len(problem.first)], found.values[len(problem.first) :]
             recourse = Recourse(problem, decision, clock if stage == "relaxed" else Clock())
             if stage == "relaxed":
-                day = recourse.solve(forecast, tolerance.share(0.5), exact if small else None)
+                # On a small problem this is only a start for the master's MILP, so it needs none of its own.
+                day = recourse.solve(forecast, *((_ROUGH, exact) if small else (tolerance.share(0.5),)))
             else:
                 day = recourse.under_pattern_of(y, found.bound)
             if day.values is not None and (best is None or day.value < best.upper):

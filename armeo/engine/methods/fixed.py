@@ -11,7 +11,7 @@ import numpy as np
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats, Mask
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.certified import exact_work_can_pay
+from armeo.engine.methods.certified import exact_work_can_pay, splits_can_pay
 from armeo.engine.methods.deterministic import solve_certain
 from armeo.engine.methods.exact_stages import allow_overshoot, bound_best, partition_set
 from armeo.engine.methods.run import Progress, Run, Stage
@@ -48,16 +48,14 @@ def _has_recourse(run: Run) -> bool:
     return run.bracket.lower < math.inf
 
 
+_EXACT = Stage(_closing_in(bound_best), when=lambda run: _has_recourse(run) and exact_work_can_pay(run))
 FIRST_ROUND = (
     Stage(_closing_in(_examine)),
     Stage(_closing_in(allow_overshoot), when=_has_recourse),
-    Stage(_closing_in(bound_best), when=lambda run: _has_recourse(run) and exact_work_can_pay(run)),
-    Stage(
-        _closing_in(partition_set),
-        when=lambda run: _has_recourse(run) and run.pricer.exhaustive and not run.is_large,
-    ),
+    _EXACT,
+    Stage(_closing_in(partition_set), when=lambda run: _has_recourse(run) and splits_can_pay(run)),
 )
-FURTHER_ROUND = (FIRST_ROUND[2], Stage(_closing_in(partition_set), when=_has_recourse))
+FURTHER_ROUND = (_EXACT, Stage(_closing_in(partition_set), when=_has_recourse))
 
 
 def bound_decision(

@@ -10,6 +10,8 @@ import numpy as np
 from armeo.engine.ccg.master import Master
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.limits import WORK
+from armeo.engine.lp.highs import Solution
+from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.run import Progress, Run
 from armeo.engine.policy.bound import best_plan, likely_corners, price_plan, search_decisions
@@ -18,6 +20,7 @@ from armeo.engine.problem.outcome import Plan
 from armeo.engine.subproblem.multistart import Search, plain_starts
 
 _LOOSE = 0.2  # the share of what scenarios leave open that an early master may lose
+_MOST_LEANING = 1e-3
 
 
 def plan_in_haste(run: Run) -> Progress:
@@ -51,6 +54,7 @@ def relax_first_stage(run: Run) -> Progress:
     if plan.generate(bracket.tolerance.share(0.1)) < math.inf:
         decision = plan.program.values()[plan.x]
         starts += likely_corners(plan, 6)
+        run.first_corners = list(zip(plan.corners, plan.mixture() > 1e-7, strict=True))
     for _ in range(1 if run.is_large else WORK.relaxed_rounds):
         if decision is not None:
             cost, scenario = Search(run.hedged, decision, run.clock).run(starts)
@@ -67,33 +71,63 @@ def relax_first_stage(run: Run) -> Progress:
 
 def generate_scenarios(run: Run) -> Progress:
     """Column-and-constraint generation, with the multistart search as its subproblem."""
-    bracket, finest = run.bracket, run.bracket.tolerance.share(0.2)
+    bracket, master, finest = run.bracket, run.master, run.bracket.tolerance.share(0.2)
+    has_grown = True
     for _ in run.while_it_pays(WORK.master_rounds, WORK.idle_masters):
-        goal, start = _master_goal(run, run.fine), bracket.promising_decision
-        columns = run.milp_columns + run.master.program.column_count
-        is_affordable = columns <= WORK.master_columns * run.effort and run.nodes_for(run.master.program) > 0
-        may_cut = is_affordable or bracket.upper == math.inf
-        if run.tree_suffices or not may_cut:
-            found = run.master.search(goal, run.nodes_for(run.master.program), start, bracket.enough_lower)
-            bracket.raise_lower(found, run.master)
+        goal, start = _master_goal(run, run.fine) if has_grown else run.fine, bracket.promising_decision
+        needs_milp = not run.tree_suffices and _milp_can_pay(run)
+        if not needs_milp:
+            goal, found = _search_tree(run, goal, finest)
             start = start if found.values is None else found.values
             run.tree_suffices = bracket.closed or _master_goal(run, finest).closed(found.bound, found.value)
-        if not run.tree_suffices and may_cut:
+            needs_milp = not run.tree_suffices and (start is None or _milp_can_pay(run))
+        if needs_milp:
             if not run.has_planned:
                 # Branch and cut can take long, and a run that stops in it should have an upper bound.
                 yield from dive_for_plan(run)
-            goal, run.milp_columns = _master_goal(run, finest), columns
-            nodes = WORK.master_nodes * run.effort
-            found = run.master.solve_milp(goal, start, node_limit=nodes, enough_bound=bracket.enough_lower)
-            bracket.raise_lower(found, run.master)
+            goal, nodes = _master_goal(run, finest) if has_grown else finest, WORK.master_nodes * run.effort
+            run.milp_columns += master.program.column_count
+            found = master.solve_milp(goal, start, node_limit=nodes, enough_bound=bracket.enough_lower)
+            bracket.raise_lower(found, master)
         yield "master", math.nan
         if found.values is None:
             return
         run.latest, run.master_value = run.examine(found.values), found.value
         yield "search", run.latest.worst
         could_be_finer = goal not in (run.fine, finest) and not run.fine.closed(found.bound, found.value)
-        if not extend_master(run) and not (could_be_finer and goal.closed(found.bound, found.value)):
+        has_grown = extend_master(run)
+        if not has_grown and not (could_be_finer and goal.closed(found.bound, found.value)):
             return
+
+
+def _search_tree(run: Run, goal: Tolerance, finest: Tolerance) -> tuple[Tolerance, Solution]:
+    """Once trees are large, one of them takes in each new scenario as it goes, and so aims at `finest`."""
+    bracket, master = run.bracket, run.master
+    leaning = min(bracket.tolerance.relative, _MOST_LEANING) / run.effort
+
+    def refute(decision: Floats, value: float) -> bool:
+        candidate = run.examine(decision, prove=False)
+        if run.fine.share(3).closed(value, candidate.worst) or not run.add_scenario(
+            master, candidate.scenarios[-1]
+        ):
+            return False
+        master.lean_on_all(leaning)
+        return True
+
+    master.lean_on_all(leaning)
+    if not (nodes := run.nodes_for(master.program)):
+        master.tighten(bracket.enough_lower)
+    goal, hook = (finest, refute) if nodes and master.was_tightened else (goal, None)
+    found = master.search(goal, nodes, bracket.promising_decision, bracket.enough_lower, hook)
+    bracket.raise_lower(found, master)
+    return goal, found
+
+
+def _milp_can_pay(run: Run) -> bool:
+    """The solver's own cuts are slow, so they wait for a further round unless the steps can have none."""
+    program, units = run.master.program, run.problem.integer.sum() / run.pricer.stepwise.steps
+    is_affordable = run.milp_columns + program.column_count <= WORK.master_columns * run.effort
+    return is_affordable and run.nodes_for(program) > 0 and (run.effort > 1 or units > WORK.few_units)
 
 
 def _master_goal(run: Run, finest: Tolerance) -> Tolerance:
@@ -107,7 +141,7 @@ def extend_master(run: Run) -> bool:
     if run.latest is None:
         return False
     ceiling, value = run.bracket.ceiling, run.master_value
-    small = max(run.fine.slack(ceiling), 0.1 * (run.bracket.enough_lower - ceiling))
+    small = max(run.fine.slack(ceiling), 0.05 * (run.bracket.enough_lower - ceiling))
     is_settled = ceiling - value <= (small if small < math.inf else run.fine.slack(value))
     return not is_settled and run.add_scenario(run.master, run.latest.scenarios[-1])
 

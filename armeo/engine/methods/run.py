@@ -14,7 +14,7 @@ from armeo.engine.ccg.master import Master
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.highs import Program
-from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.sparse import Floats, Mask
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.bound import likely_corners, prove_plan
 from armeo.engine.policy.decompose import separate_steps
@@ -60,6 +60,8 @@ class Run:
         self.latest: Candidate | None = None
         """The last master's decision."""
         self.master_value = -math.inf
+        self.first_corners: list[tuple[Floats, Mask]] = []
+        """Those that bind with x relaxed, each with its steps. Most of them bind any good decision too."""
 
     @cached_property
     def free_plan(self) -> PlanProgram:
@@ -71,9 +73,7 @@ class Run:
 
     def nodes_for(self, program: Program) -> int:
         """On a large problem a dive does as well as a tree."""
-        return (
-            0 if self.is_large and self.effort == 1 else self.effort * WORK.tree_nodes(program.column_count)
-        )
+        return 0 if self.is_large and self.effort == 1 else self.effort * WORK.tree_nodes(program.row_count)
 
     def while_it_pays(self, rounds: int, idle: int) -> Iterator[int]:
         """Count up to `rounds`, but stop once `idle` in a row have closed little of the gap."""
@@ -127,6 +127,8 @@ class Run:
         program = None
         if candidate.plan is None or not candidate.scenarios:
             program = PlanProgram(self.pricer, decision, self.clock)
+            for corner, steps in self.first_corners:
+                program.add_corner(corner, steps)
             value = program.generate(self.fine)
             starts += likely_corners(program, 10) if value < math.inf else list(program.corners)
             starts += plain_starts(self.hedged, 6)

@@ -35,33 +35,49 @@ def prove_plan(
 
     The work ends early on a bound of `enough`. None if no plan has a recourse in every scenario.
     """
-    best = None
+    best, found = None, Solution(math.inf)
     for _ in range(WORK.plan_proofs):
-        values = _obey_switches(program, tolerance, enough, mode_nodes)
-        if values is None:
+        found = _obey_switches(program, tolerance, enough, mode_nodes, found)
+        if found.values is None:
             break
-        decision, theta = values[program.first], values[program.theta]
-        value = float(program.stepwise.problem.first.cost @ decision + theta.sum())
-        slack = max(tolerance.slack(value), enough - value)
-        plan, worst, corner = price_plan(program.pricer, decision, program.box, value + slack)
+        slack = max(tolerance.slack(found.value), enough - found.value)
+        decision, theta = found.values[program.first], found.values[program.theta]
+        plan, worst, corner = price_plan(program.pricer, decision, program.box, found.value + slack)
         if plan.bound < (best.bound if best else math.inf):
             best = plan
-        if plan.bound <= value + slack or not program.add_dearer(corner, worst - theta, slack / 2):
+        if plan.bound <= found.value + slack or not program.add_dearer(corner, worst - theta, slack / 2):
             break
     return best
 
 
-def _obey_switches(program: PlanProgram, tolerance: Tolerance, enough: float, nodes: int) -> Floats | None:
-    """A solution that obeys the switches and that the search for corners cannot fault."""
-    while (relaxed := program.generate(tolerance)) < math.inf:
-        slack = tolerance.slack(relaxed)
+def _beyond(value: float, enough: float) -> float:
+    """A plan that cannot close the gap need only be right to a part of what it leaves open."""
+    return 0.1 * (value - enough) if enough > -math.inf else 0.0
+
+
+def _obey_switches(
+    program: PlanProgram, tolerance: Tolerance, enough: float, nodes: int, found: Solution
+) -> Solution:
+    """A solution that obeys the switches and that the search for corners cannot fault.
+
+    New corners seldom call for new modes, so those `found` last are tried first.
+    """
+    while True:
+        if found.values is not None:
+            with program.holding(program.stepwise.planned(found.values[program.first])):
+                value = program.generate(tolerance)
+                if value <= max(enough, found.value + 4 * tolerance.slack(found.value)):
+                    return Solution(found.bound, value, program.program.values())
+        if (relaxed := program.generate(tolerance)) == math.inf:
+            return Solution(relaxed)
+        slack = max(tolerance.slack(relaxed), _beyond(relaxed, enough) / 2)
         found = program.switched.search(max(2 * slack, (enough - relaxed) / 2), nodes)
-        may_cut = found.values is None or program.program.row_count <= WORK.few_rows
+        is_small = len(program.switched.columns) <= WORK.few_switches
+        may_cut = found.values is None or ((nodes or is_small) and program.program.row_count <= WORK.few_rows)
         if may_cut and not found.within(20 * slack) and found.value > enough:
             found = program.solve_with_binaries(tolerance, found.values)
         if found.values is None or not program.refine(tolerance, found.values):
-            return found.values
-    return None
+            return found
 
 
 def search_decisions(
@@ -75,11 +91,13 @@ def search_decisions(
     """For a program with a free x: the x with the best plan that a tree finds, or with a plan of `enough`."""
     problem = program.stepwise.original
     whole, bounds = program.x[problem.integer], problem.first[problem.integer].bounds
-    tree = Tree(program.program, whole, rates, lambda: program.refine(tolerance), bounds)
+    tree = Tree(program.program, whole, rates, lambda: program.refine(tolerance), bounds, program.tighten)
     if start is not None:
         tree.offer(start[problem.integer])
     return tree.search(
-        lambda value: math.inf if value <= enough else tolerance.slack(value), node_limit, dive=True
+        lambda value: math.inf if value <= enough else max(tolerance.slack(value), _beyond(value, enough)),
+        node_limit,
+        dive=True,
     )
 
 
@@ -92,7 +110,7 @@ def best_plan(
         return None
     rates = np.full((2, problem.integer.sum()), np.nan)
     found = search_decisions(
-        program, rates, tolerance.share(0.4), WORK.tree_nodes(program.program.column_count), start
+        program, rates, tolerance.share(0.4), WORK.tree_nodes(program.program.row_count), start
     )
     lower = found.bound
     for round_number in range(WORK.plan_rounds + 1):

@@ -15,6 +15,7 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices, Mask
+from armeo.engine.lp.step_cuts import StepCuts
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.separation import Pricer
 from armeo.engine.problem.box import Box
@@ -45,6 +46,10 @@ class PlanProgram:
         self.cuts = np.zeros((0, stepwise.steps), int)
         self.copied_rows: list[tuple[Indices, Indices]] = []
         """Each batch's rows, and their steps."""
+        timeline = stepwise.original.timeline
+        assert timeline is not None
+        self.dated_columns = [(self.planned[timeline.planned], timeline.step_of_y[timeline.planned])]
+        self.step_cuts = StepCuts(self.program, self.x[stepwise.original.integer])
         self.add_corner(self.box.nearest(0.0), np.ones(stepwise.steps, bool))
 
     def add_corner(self, corner: Floats, steps: Mask) -> bool:
@@ -75,6 +80,7 @@ class PlanProgram:
         self.copied_rows.append(
             (np.append(copied, cuts[steps]), np.append(step_of_row, np.flatnonzero(steps)))
         )
+        self.dated_columns.append((y[chosen], stepwise.step_of_y[chosen]))
         self.corners, self.cuts = np.vstack([self.corners, corner]), np.vstack([self.cuts, cuts])
         return True
 
@@ -94,6 +100,10 @@ class PlanProgram:
         while (value := self.program.solve()) < math.inf and self.refine(tolerance):
             pass
         return value
+
+    def tighten(self, enough: float) -> None:
+        """For a program with a free x."""
+        self.step_cuts.tighten(self.dated_columns, enough)
 
     def mixture(self) -> Floats:
         """The adversary's odds on each cut's corner: the last solve's duals, which sum to 1 in each step."""
@@ -127,6 +137,17 @@ class PlanProgram:
             yield
         finally:
             self.program.set_bounds(self.x, *self.stepwise.original.first.bounds)
+
+    @contextmanager
+    def holding(self, planned: Floats) -> Iterator[None]:
+        """Fix the switches as they are in a y of the problem with allowances."""
+        problem, switched = self.stepwise.original, self.switched
+        fixed = problem.second_under(problem.switches.pattern(planned))[problem.switches.column]
+        self.program.set_bounds(switched.columns, *fixed.bounds)
+        try:
+            yield
+        finally:
+            self.program.set_bounds(switched.columns, *switched.free)
 
     def _cuts_where(self, holds: Mask) -> Mask:
         """Which cuts exist and have `holds` true for every element of their step."""

@@ -8,8 +8,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -51,7 +50,11 @@ class SplitSet:
         """Halve the dearest part across an element that the adversary leaves to chance. False if none is."""
         program, box = self.program, self.parts[0].box
         is_held = not self.tolerance.share(_MODES_MATTER).closed(self._relaxed(box), self.upper)
-        with self._holding_modes(self.parts[0].plan if is_held else None):
+        # Where the modes cause much of a part's bound, what to split shows only with them fixed.
+        plan = self.parts[0].plan
+        with (
+            program.holding(program.stepwise.allowances.planned(plan)) if plan and is_held else nullcontext()
+        ):
             element = self._choose(box, is_held)
         if element is None:
             return False
@@ -66,20 +69,6 @@ class SplitSet:
         for part in parts:
             heapq.heappush(self.parts, part)
         return True
-
-    @contextmanager
-    def _holding_modes(self, plan: Plan | None) -> Iterator[None]:
-        """Where the modes cause much of a part's bound, what to split shows only with them fixed."""
-        switched, problem = self.program.switched, self.program.stepwise.original
-        if plan:
-            pattern = problem.switches.pattern(self.program.stepwise.allowances.planned(plan))
-            self.program.program.set_bounds(
-                switched.columns, *problem.second_under(pattern)[problem.switches.column].bounds
-            )
-        try:
-            yield
-        finally:
-            self.program.program.set_bounds(switched.columns, *switched.free)
 
     def _choose(self, box: Box, is_held: bool) -> int | None:
         program, value = self.program, self._relaxed(box)
