@@ -53,8 +53,8 @@ class WorkLimits:
     affine_rounds: int = 30
     affine_work: int = 8000  # for one step's branching. A box with n moves takes about n² of it
 
-    def tree_nodes(self, rows: int) -> int:
-        return self.tree_work // max(rows, 350) ** 2
+    def tree_nodes(self, rows: int, effort: int = 1) -> int:
+        return effort * self.tree_work // max(rows, 350) ** 2
 
 
 WORK = WorkLimits()

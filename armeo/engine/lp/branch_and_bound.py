@@ -60,7 +60,7 @@ class Tree:
         self, slack: Callable[[float], float], node_limit: int, cutoff: float = math.inf, dive: bool = False
     ) -> Solution:
         """Stop within `slack(value)` of the optimum, or on proving that nothing costs under `cutoff`."""
-        self.pruned, self.slack, self.cutoff = math.inf, slack, cutoff
+        self.pruned, self.slack, self.cutoff, floor = math.inf, slack, cutoff, -math.inf
         try:
             nodes = [root] if (root := self._node(*self.free)[1]) else []
             if root and (dive or self.best is None or not node_limit):
@@ -69,20 +69,22 @@ class Tree:
                 if not nodes or nodes[0].bound >= self._enough:
                     break
                 if self.tighten and count == min(WORK.nodes_before_cuts, node_limit * 3 // 4):
-                    self._try_harder(self.tighten, count)
+                    floor = self._try_harder(self.tighten, count)
                 for child in self._branch(heapq.heappop(nodes)):
                     heapq.heappush(nodes, child)
         finally:
             self.program.set_bounds(self.columns, *self.free)
-        return Solution(
-            min(self.value, self.pruned, nodes[0].bound if nodes else math.inf), self.value, self.best
-        )
+        bound = max(floor, min(self.pruned, nodes[0].bound if nodes else math.inf))
+        return Solution(min(self.value, bound), self.value, self.best)
 
-    def _try_harder(self, tighten: Callable[[float], None], node_limit: int) -> None:
-        """Add cuts, dive again, and search where the best solution differs from the relaxed one."""
+    def _try_harder(self, tighten: Callable[[float], None], node_limit: int) -> float:
+        """Add cuts, dive again, and search where the best solution differs from the relaxed one.
+
+        Returns the root's new bound, which can pass those of nodes that were solved without the cuts.
+        """
         self.program.set_bounds(self.columns, *self.free)
         tighten(self._enough)
-        pruned, root = self.pruned, self._node(*self.free)[1]
+        pruned, (floor, root) = self.pruned, self._node(*self.free)
         if root:
             self._dive(root)
         if root and self.best is not None:
@@ -93,6 +95,7 @@ class Tree:
             if found.value < self.value:
                 self.value, self.best = found.value, found.values
         self.pruned = pruned
+        return floor
 
     def offer(self, whole: Floats) -> None:
         """Try a known solution, before the search."""

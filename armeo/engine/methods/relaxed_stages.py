@@ -107,9 +107,8 @@ def _search_tree(run: Run, goal: Tolerance, finest: Tolerance) -> tuple[Toleranc
 
     def refute(decision: Floats, value: float) -> bool:
         candidate = run.examine(decision, prove=False)
-        if run.fine.share(3).closed(value, candidate.worst) or not run.add_scenario(
-            master, candidate.scenarios[-1]
-        ):
+        is_dearer = not run.fine.share(3).closed(value, candidate.worst)
+        if not (is_dearer and run.add_scenario(master, candidate.scenarios[-1])):
             return False
         master.lean_on_all(leaning)
         return True

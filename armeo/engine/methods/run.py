@@ -73,7 +73,7 @@ class Run:
 
     def nodes_for(self, program: Program) -> int:
         """On a large problem a dive does as well as a tree."""
-        return 0 if self.is_large and self.effort == 1 else self.effort * WORK.tree_nodes(program.row_count)
+        return 0 if self.is_large and self.effort == 1 else WORK.tree_nodes(program.row_count, self.effort)
 
     def while_it_pays(self, rounds: int, idle: int) -> Iterator[int]:
         """Count up to `rounds`, but stop once `idle` in a row have closed little of the gap."""
