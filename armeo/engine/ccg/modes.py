@@ -17,6 +17,7 @@ from armeo.engine.problem.two_stage import ZERO, Switches, TwoStageProblem
 
 _ROUND_EVERY = 4  # nodes
 _BATCHES = 150  # mending a long horizon one switch at a time would take an LP for each
+_DROPPING_PASSES = 2  # a small charge that keeps coming back elsewhere is needed
 _VALUE = attrgetter("value")
 
 Bounds = tuple[Floats, Floats]
@@ -72,27 +73,34 @@ class SwitchedColumns:
         finally:
             self.program.set_bounds(self.columns, *self.free)
 
-    def _round_at_once(self, root: float, values: Floats) -> Solution:
-        """Fix every switch, so that one LP is enough.
+    def _without_small_charges(self, values: Floats) -> Floats:
+        """The flows, with those that lead and are under their least at 0.
 
-        A flow under its least is seldom a choice: a charge takes the last spare capacity, and a discharge
-        covers what capacity lacks. So the charge, which leads, is dropped, and the discharge is raised.
+        Such a flow is seldom a choice: a charge takes the last spare capacity, and a discharge covers what
+        capacity lacks. So the one is better dropped, and the other raised.
         """
         flow = values[self.columns]
-        on = self.switches.pattern_of(np.where(self.switches.leads & (flow < self.least - ZERO), 0.0, flow))
+        return np.where(self.switches.leads & (flow < self.least - ZERO), 0.0, flow)
+
+    def _round_at_once(self, root: float, values: Floats) -> Solution:
+        """Fix every switch, so that one LP is enough."""
+        on = self.switches.pattern_of(self._without_small_charges(values))
         value = self._solve_within(self._fixed(self.free, on=on, off=~on))
         return Solution(root, value, self.program.values() if value < math.inf else None)
 
     def _round(self, value: float, values: Floats, bounds: Bounds) -> tuple[float, Floats, Bounds]:
-        """Switch on the larger side of every conflict and solve again, until none is left."""
+        """Settle every conflict and solve again, until none is left."""
+        passes = itertools.count()
         while value < math.inf and (conflicts := self.conflicts(values)).any():
             flow = values[self.columns]
-            on = conflicts & self.larger(flow)
-            following = self._fixed(bounds, on=on, off=conflicts & ~on)
-            if (value := self._solve_within(following)) == math.inf:
-                on &= flow >= self.least / 2
+            raised = conflicts & self.larger(flow)
+            choices = [raised, raised & (flow >= self.least / 2)]
+            if next(passes) < _DROPPING_PASSES:
+                choices.insert(0, raised & (self._without_small_charges(values) > 0))
+            for on in choices:
                 following = self._fixed(bounds, on=on, off=conflicts & ~on)
-                value = self._solve_within(following)
+                if (value := self._solve_within(following)) < math.inf:
+                    break
             bounds, values = following, self.program.values()
         return value, values, bounds
 
