@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from armeo.core.errors import ArmeoError
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.lp.tolerance import Tolerance
@@ -234,10 +235,12 @@ class Program:
         self.set_options(mip_rel_gap=tolerance.relative, mip_abs_gap=tolerance.absolute)
         if start is not None and len(start[0]):
             self._check(self.highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1]), "a start")
-            # A start is seldom far from the optimum, and these two can spend half the time looking round it.
-            self.set_options(
-                mip_heuristic_run_rins=False, mip_heuristic_run_rens=False, mip_heuristic_effort=0.0
-            )
+            # These two can spend half the time looking round a start that is good already. But a large
+            # program with a poor one would branch for hours without them.
+            if node_limit is not None or self.row_count <= WORK.few_rows:
+                self.set_options(
+                    mip_heuristic_run_rins=False, mip_heuristic_run_rens=False, mip_heuristic_effort=0.0
+                )
 
         def interrupt_if_due(event: Any) -> None:
             state = event.data_out
