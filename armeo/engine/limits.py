@@ -29,6 +29,7 @@ class WorkLimits:
     few_corners: int = 1000  # of one step. More are bounded by affine rules, not listed
     few_units: int = 6  # to switch in one step, whose choices are listed for its cuts
     few_switches: int = 64  # of a day whose cost is worth a search for its exact optimum
+    many_switches: int = 400  # with more, rounding raises a small charge, and does not try to drop it
     few_rows: int = 2500  # of a program on which branch and cut is quick, even to save a little
     few_binaries: int = 1000  # a deterministic problem with no more is solved exactly
 

@@ -95,7 +95,8 @@ class SwitchedColumns:
             flow = values[self.columns]
             raised = conflicts & self.larger(flow)
             choices = [raised, raised & (flow >= self.least / 2)]
-            if next(passes) < _DROPPING_PASSES:
+            # Mending can undo a raised flow but not a dropped one, and among many switches some drop is dear.
+            if next(passes) < _DROPPING_PASSES and len(self.columns) <= WORK.many_switches:
                 choices.insert(0, raised & (self._without_small_charges(values) > 0))
             for on in choices:
                 following = self._fixed(bounds, on=on, off=conflicts & ~on)
