@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -232,3 +233,14 @@ def test_a_shared_cache_changes_nothing(tmp_path):
     for file in cache.iterdir():
         file.write_bytes(file.read_bytes()[:-8])
     assert evaluated(runs[0], 0, cache) == expected
+
+
+def test_a_days_figures_do_not_depend_on_what_its_job_costed_before():
+    # With a shared cache, which cases a job works out itself depends on the order of the jobs.
+    result = armeo.solve(Path(__file__).parents[2] / "examples" / "three_layout.yaml", 192, 0.05)
+    table = armeo.evaluate(result, samples=30)
+
+    for recourse in ("foresight", "plan"):
+        alone = cost_samples(result, "correlated", recourse, 30, 0)
+        after_others = table[(table["draws"] == "correlated") & (table["recourse"] == recourse)]
+        assert after_others["cost"].tolist() == alone["cost"].tolist()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -27,7 +28,8 @@ class DayCoster:
     """`foresight` knows the whole day, `plan` follows the plan, and `react` operates step by step."""
 
     def __init__(self, run: StoredRun, recourse: str) -> None:
-        self.run, self.compiled, self.violations = run, run.compiled, run.compiled.violations
+        # A copy has solvers of its own. Hot starts from other work would make the figures depend on it.
+        self.run, self.compiled, self.violations = replace(run), run.compiled, run.compiled.violations
         self._cost = {"foresight": self._foresee, "plan": self._follow, "react": self._react}[recourse]
         self._remembering = lru_cache(_REMEMBERED)(self._solve)
 
