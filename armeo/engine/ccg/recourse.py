@@ -90,10 +90,8 @@ class Recourse:
     @contextmanager
     def _fixing(self, pattern: Mask) -> Iterator[None]:
         columns, (lower, upper) = self.switched.columns, self.switched.free
-        fixed = self.problem.second_under(pattern)
-        self.program.set_bounds(
-            columns, np.maximum(lower, fixed.lower[columns]), np.minimum(upper, fixed.upper[columns])
-        )
+        fixed = self.problem.switched_under(pattern)
+        self.program.set_bounds(columns, np.maximum(lower, fixed.lower), np.minimum(upper, fixed.upper))
         try:
             yield
         finally:

@@ -142,7 +142,7 @@ class PlanProgram:
     def holding(self, planned: Floats) -> Iterator[None]:
         """Fix the switches as they are in a y of the problem with allowances."""
         problem, switched = self.stepwise.original, self.switched
-        fixed = problem.second_under(problem.switches.pattern(planned))[problem.switches.column]
+        fixed = problem.switched_under(problem.switches.pattern(planned))
         self.program.set_bounds(switched.columns, *fixed.bounds)
         try:
             yield

@@ -79,11 +79,7 @@ class Tail:
         """The later steps' switches as in `planned`, or free. Those of the present are the dispatch's own."""
         problem = self.allowances.problem
         free = problem.second[problem.switches.column]
-        held = (
-            free
-            if planned is None
-            else problem.second_under(problem.switches.pattern(planned))[problem.switches.column]
-        )
+        held = free if planned is None else problem.switched_under(problem.switches.pattern(planned))
         is_later = self.step_of_switch > self.step
         return np.where(is_later, held.lower, free.lower), np.where(is_later, held.upper, free.upper)
 

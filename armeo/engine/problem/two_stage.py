@@ -212,6 +212,10 @@ class TwoStageProblem:
             y[stock.level[first_step:]] = levels[1:]
         return y
 
+    def switched_under(self, pattern: Mask) -> Columns:
+        """The switches' own columns, with every switch fixed."""
+        return self.second_under(pattern)[self.switches.column]
+
     def second_under(self, pattern: Mask) -> Columns:
         """The recourse's columns with every switch fixed."""
         lower, upper = self.second.lower.copy(), self.second.upper.copy()

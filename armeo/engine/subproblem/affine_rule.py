@@ -99,7 +99,7 @@ class _DayRule:
         return program.constrain(count, -np.inf, sign * limit, base, (row, gain, 1.0), (row, price, budget))
 
     def under(self, pattern: Mask) -> float:
-        fixed = self.problem.second_under(pattern)[self.problem.switches.column]
+        fixed = self.problem.switched_under(pattern)
         for rows, limit in zip(self.bounds, (fixed.upper, -fixed.lower), strict=True):
             self.program.set_row_bounds(rows, np.full(len(rows), -np.inf), limit)
         return self.program.solve_large()

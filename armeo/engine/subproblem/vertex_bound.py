@@ -198,10 +198,8 @@ class Cells:
 
     def _meet(self, scenario: Floats) -> list[int]:
         """Cost a scenario exactly, and number its pattern."""
-        box, point = (
-            self.problem.uncertainty,
-            scenario.clip(self.problem.uncertainty.lower, self.problem.uncertainty.upper),
-        )
+        box = self.problem.uncertainty
+        point = scenario.clip(box.lower, box.upper)
         spare, wanted = box.budget - np.abs(point[self.others]).sum(), np.abs(point[~self.others]).sum()
         point[~self.others] *= min(1.0, max(spare, 0.0) / wanted) if wanted else 0.0
         point = box.pull_inside(point)
