@@ -61,13 +61,13 @@ def solve(
     )
     plant = plant_for(plant, date, set)
     if after is not None:
-        from armeo.result.after import plant_after
+        from armeo.operation.after import plant_after
 
         plant = plant_after(plant, _opened(after))
 
-    from armeo.analysis.reliability.solving import solve_reliably
-    from armeo.result.solving import solve_plant
-    from armeo.result.storage import check_destination
+    from armeo.planning.reliability.solving import solve_reliably
+    from armeo.planning.solving import solve_plant
+    from armeo.result.files import check_destination
 
     if out is not None:
         check_destination(Path(out))
@@ -105,7 +105,7 @@ def backtest(
     days, source = check_options(days=days)["days"], source_of(plant, set)
     first = source.read_date(start)
 
-    from armeo.analysis.backtest.run import run_backtest
+    from armeo.evaluation.backtest.run import run_backtest
 
     return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)
 
@@ -127,7 +127,7 @@ def operate(
     """The set-points and the cost of each step that has a reading. `out` keeps the day, for `after`."""
     recourse = check_options(recourse=recourse)["recourse"]
 
-    from armeo.analysis.operate.run import operate_result
+    from armeo.operation.operate import operate_result
 
     return operate_result(_opened(result), readings, recourse, None if out is None else Path(out), progress)
 
@@ -148,7 +148,7 @@ def evaluate(
     """
     (samples, seed), recourses = check_sampling(samples, seed), check_recourses(recourse)
 
-    from armeo.analysis.evaluate.run import evaluate_directory, evaluate_result
+    from armeo.evaluation.samples import evaluate_directory, evaluate_result
     from armeo.result.data import Result
 
     if isinstance(result, Result):

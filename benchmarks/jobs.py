@@ -48,7 +48,7 @@ def solves(plant_file: str, options: list[dict[str, Any]], out: str) -> list[flo
 def sampled_days(stored: str, kinds: list[str], count: int, shown: int) -> tuple[float, list[list[float]]]:
     """The seconds for `count` days of each kind with foresight, and the costs of the first `shown`."""
     in_release = (Path(armeo.__file__).parent / "evaluation" / "run.py").exists()
-    module = importlib.import_module("armeo.evaluation.run" if in_release else "armeo.analysis.evaluate.run")
+    module = importlib.import_module("armeo.evaluation.run" if in_release else "armeo.evaluation.samples")
     result = armeo.load_result(stored)
     module.cost_samples(result, kinds[0], "foresight", 1, 1)
     tables, seconds = timed(lambda: [module.cost_samples(result, k, "foresight", count, 0) for k in kinds])
@@ -57,7 +57,7 @@ def sampled_days(stored: str, kinds: list[str], count: int, shown: int) -> tuple
 
 def operated_days(plant_file: str, budget: float, deviation: float, count: int) -> list[Any]:
     """The seconds of a `plan` solve and of one day of `react`, the plan's bound, and the days' costs."""
-    from armeo.analysis.evaluate.run import sample_days
+    from armeo.evaluation.samples import sample_days
 
     def readings(day: Any) -> Any:
         named = day.assign(series=day["kind"] + ":" + day["layout"] + ":" + day["carrier"])

@@ -14,7 +14,7 @@ import yaml
 import armeo
 from armeo.cli import main
 from armeo.engine.lp.highs import SolverError
-from armeo.result import methods
+from armeo.planning import methods
 from tests.cases import DATA, site_mapping
 from tests.oracle.bracket import BruteForce
 from tests.oracle.extremes import limits, penalties, with_fuel_in, with_value

@@ -206,10 +206,10 @@ def test_a_load_is_called_unservable_only_where_it_is(name):
         assert optimum.lower < inf
 
 
-RIVALS = ["plan", "deterministic", "stochastic", "by_layout"]
+BASELINES = ["plan", "deterministic", "stochastic", "by_layout"]
 
 
-@pytest.mark.parametrize(("name", "method"), list(zip(FEW_KEY_CASES, cycle(RIVALS))))
+@pytest.mark.parametrize(("name", "method"), list(zip(FEW_KEY_CASES, cycle(BASELINES))))
 def test_every_methods_bounds_hold_for_its_own_commitment(name, method):
     check_rival(solve(draw_case(name), method), certified(name), brute_force(name))
 

@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 import armeo
-from armeo.analysis.audit import audit_cost
+from armeo.evaluation.audit import audit_cost
 from tests.cases import DATA, WORKED, assert_verifies, saved, site, solved, worked
 
 WORKED_KEYS = yaml.safe_load((DATA / "worked_keys.yaml").read_text("utf-8"))

@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    from armeo.plant.overrides import parse_overrides
+    from armeo.plant.file.overrides import parse_overrides
 
     names = "reliability", "margin", "budget", "deviation", "gap", "time_limit", "out"
     options = {name: getattr(given, name) for name in names}
@@ -35,8 +35,8 @@ def run(given: Namespace) -> None:
 
 
 def _print_summary(days: pd.DataFrame) -> None:
-    from armeo.analysis.backtest.summary import summarise
     from armeo.core.money import Money
+    from armeo.evaluation.backtest.summary import summarise
 
     row, scored = summarise(days).iloc[0], days.dropna(subset="cost")
     money = Money(scored["cost"].tolist())

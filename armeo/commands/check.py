@@ -14,10 +14,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    from armeo.model.listing import describe, series_csv
+    from armeo.plant.file.overrides import parse_overrides
     from armeo.plant.load import plant_for
-    from armeo.plant.overrides import parse_overrides
     from armeo.plant.warnings import plant_warnings
+    from armeo.report.plant_text import describe, series_csv
 
     plant = plant_for(given.path, given.date, parse_overrides(given.set))
     for warning in plant_warnings(plant):

@@ -63,7 +63,7 @@ def add_settings(parser: ArgumentParser, methods: tuple[str, ...]) -> None:
 
 
 def run(given: Namespace) -> None:
-    from armeo.plant.overrides import parse_overrides
+    from armeo.plant.file.overrides import parse_overrides
 
     result = armeo.solve(
         given.path,

@@ -9,7 +9,7 @@ from itertools import cycle
 import pandas as pd
 from matplotlib.figure import Figure
 
-from armeo.analysis.backtest.summary import SETTING, setting_name
+from armeo.evaluation.backtest.summary import SETTING, setting_name
 from armeo.figures import wording
 from armeo.figures.marks import MARKERS, Mark, curve, dots, level
 from armeo.figures.page import notice

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from armeo.operation.policy import Policy
 from armeo.result.data import Result
-from armeo.result.stored_run import StoredRun
 from armeo.result.tables import series_of_table
 
 
@@ -31,7 +31,7 @@ class Allowance(NamedTuple):
 
 def planned_rows(result: Result) -> dict[tuple[str, ...], np.ndarray]:
     """The schedule's series by layout, kind, name, carrier and quantity. Empty where there is no plan."""
-    day = StoredRun.of(result).planned_day()
+    day = Policy.of(result).planned_day()
     return {line[:-1]: line.values for line in day.lines} if day else {}
 
 

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from armeo.core.errors import ArmeoError
 from armeo.engine.lp.sparse import Floats
 from armeo.model.declarations import Component, Hint, Label, Port, Stage
-from armeo.model.scales import FAR, Sizes
+from armeo.model.scaling.units import FAR, Sizes
 
 Terms = Sequence[Any]
 """A Pyomo expression or a number for each step."""

@@ -16,7 +16,7 @@ from armeo.model.builder import Builder, Terms, UnprovableTerm
 from armeo.model.compiled import CompiledPlant, CostTerms
 from armeo.model.components import components_of
 from armeo.model.declarations import Component, Label, Stage
-from armeo.model.scales import Sizes
+from armeo.model.scaling.units import Sizes
 from armeo.model.uncertainty import Days
 from armeo.plant.data import Plant
 

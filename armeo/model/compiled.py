@@ -14,7 +14,7 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.builder import Builder, Values
 from armeo.model.components import BALANCE
 from armeo.model.declarations import Component, Label, Stage
-from armeo.model.scales import Scales
+from armeo.model.scaling.units import Scales
 from armeo.model.uncertainty import Days, Moves
 from armeo.plant.data import Plant
 

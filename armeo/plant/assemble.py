@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from armeo.keys.findings import KeyPath
 from armeo.plant import data, spec
-from armeo.plant.findings import KeyPath
 from armeo.plant.validation import ValidParts
 
 

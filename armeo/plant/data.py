@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
+    from armeo.forecast.history import History
     from armeo.plant.source import PlantSource
 
 Series = tuple[float, ...]
@@ -253,3 +254,8 @@ class Plant:
     co2_price: float = 0.0
     # What it was loaded from, to make the same plant on another date.
     source: PlantSource | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def histories(self) -> dict[str, History]:
+        """Of each series with a `forecast`, by its name in tables."""
+        return self.source.histories if self.source else {}

@@ -10,8 +10,8 @@ import yaml
 
 from armeo.core.errors import InputError, Problem
 from armeo.plant.data import Plant
+from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.source import PlantLike, PlantSource
-from armeo.plant.stored import plant_to_yaml
 
 
 def load_plant(source: PlantLike | None = None, *, data: Any = None, path: PlantLike | None = None) -> Plant:

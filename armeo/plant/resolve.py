@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 from armeo.core.limits import MAX_SERIES_VALUES
 from armeo.core.text import printable, quote
-from armeo.plant import scalars, spec
+from armeo.forecast.calendar import Day
+from armeo.keys import scalars
+from armeo.keys.findings import Findings, KeyPath, dotted
+from armeo.plant import spec
 from armeo.plant.data import Series
-from armeo.plant.days import Day
-from armeo.plant.findings import Findings, KeyPath, dotted
-from armeo.plant.mapping import Files
+from armeo.plant.file.mapping import Files
 from armeo.plant.series_keys import EFFICIENCY, Kind, series_of, tables_of, uncertain_name
 from armeo.plant.validation import ValidParts
 from armeo.series.read import SeriesReader
@@ -23,7 +24,7 @@ from armeo.series.request import Horizon, Request, SeriesError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from armeo.history.meter import History
+    from armeo.forecast.history import History
 
 _log = logging.getLogger("armeo")
 
@@ -189,8 +190,8 @@ class Resolver:
         name = uncertain_name(path)
         if path in self._histories or name is None or self._time.start is None:
             return self._histories.get(path)
-        from armeo.history.meter import History
-        from armeo.plant.forecasts import exact_hours
+        from armeo.forecast.history import History
+        from armeo.forecast.plant_clock import exact_hours
 
         readings, own = self._whole(path, table, table, kind, findings), None
         if isinstance(forecasts := table.forecast, spec.FileSeries):
@@ -210,7 +211,7 @@ class Resolver:
     def _whole(
         self, path: KeyPath, table: spec.FileSeries, anchor: spec.FileSeries, kind: Kind, findings: Findings
     ) -> pd.DataFrame | None:
-        from armeo.plant.forecasts import on_plant_clock, reading_hours
+        from armeo.forecast.plant_clock import on_plant_clock, reading_hours
 
         try:
             horizon = replace(_horizon(self._time), step_hours=reading_hours(self._time))

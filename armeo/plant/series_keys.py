@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from armeo.core.limits import MAX_MAGNITUDE
+from armeo.keys.findings import KeyPath
 from armeo.plant import spec
 from armeo.plant.data import Series
-from armeo.plant.findings import KeyPath
 from armeo.plant.validation import ValidParts
 
 

@@ -12,22 +12,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from armeo.core.text import printable
-from armeo.plant import days, spec
+from armeo.forecast import calendar
+from armeo.keys.findings import Findings
+from armeo.plant import spec
 from armeo.plant.assemble import assemble, assemble_time
+from armeo.plant.checks import check_ranges, check_series
 from armeo.plant.data import Plant, Time
-from armeo.plant.decoding import read_text
-from armeo.plant.document import parse_yaml
-from armeo.plant.findings import Findings
-from armeo.plant.keys import with_known_keys
-from armeo.plant.mapping import Files, as_tree
-from armeo.plant.overrides import with_override
-from armeo.plant.ranges import check_ranges, check_series
+from armeo.plant.file.document import parse_yaml
+from armeo.plant.file.mapping import Files, as_tree
+from armeo.plant.file.overrides import with_override
+from armeo.plant.file.text import read_text
+from armeo.plant.file.unknown_keys import with_known_keys
 from armeo.plant.resolve import Resolver, check_size
 from armeo.plant.validation import check_outline, validate
 from armeo.plant.wiring import check_wiring
 
 if TYPE_CHECKING:
-    from armeo.history.meter import History
+    from armeo.forecast.history import History
 
 PlantLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -62,7 +63,7 @@ class PlantSource:
         """The plant on that date, or as written. Forecasts stand in for series that have a `forecast`."""
         parts, time = self._parts, self._parts.time
         assert time is not None
-        moved = days.own_day(time) if day is None else days.move(time, self.read_date(day))
+        moved = calendar.own_day(time) if day is None else calendar.move(time, self.read_date(day))
         findings = self._findings.fresh("" if day is None else f" on {moved.time.start:%Y-%m-%d}")
         series = self._resolver.series(moved, findings)
         if day is not None:
@@ -84,7 +85,7 @@ class PlantSource:
     def read_date(self, day: date | str) -> date:
         """`today` and `tomorrow` are those of the plant's zone."""
         assert self._parts.time is not None
-        return days.read_date(day, days.zone_of(self._parts.time))
+        return calendar.read_date(day, calendar.zone_of(self._parts.time))
 
     @property
     def histories(self) -> dict[str, History]:
@@ -113,7 +114,7 @@ class PlantSource:
         check_wiring(self._tree, findings)
         check_size(self._parts, findings)
         if findings.any and self._parts.time:  # The data files' problems are reported with the others.
-            series = self._resolver.series(days.own_day(self._parts.time), findings)
+            series = self._resolver.series(calendar.own_day(self._parts.time), findings)
             check_series(self._parts, series, findings)
         findings.raise_if_any()
 

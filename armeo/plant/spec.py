@@ -16,8 +16,9 @@ from pydantic import (
 from pydantic_core import PydanticKnownError
 
 from armeo.core.limits import MAX_STEPS
-from armeo.plant import scalars
-from armeo.plant.fields import (
+from armeo.keys import scalars
+from armeo.keys.data_file import DataFile, FileSeries, Spec
+from armeo.keys.fields import (
     CHOICE,
     MAY_BE_EMPTY,
     NULLABLE,
@@ -35,7 +36,6 @@ from armeo.plant.fields import (
     Step,
     Zone,
 )
-from armeo.plant.file_spec import DataFile, FileSeries, Spec
 
 _UNCERTAINTY = "Multiplies the run's deviation for this series. 0 makes it certain."
 _LOW = "The low end of its range, in place of deviation × uncertainty."

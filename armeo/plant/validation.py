@@ -10,9 +10,10 @@ from pydantic import ValidationError
 from armeo.core.limits import MAX_LAYOUTS, MAX_STEPS
 from armeo.core.text import quote
 from armeo.core.version import PLANT_FORMAT
-from armeo.plant import scalars, spec
-from armeo.plant.findings import Findings, KeyPath
-from armeo.plant.keys import COMPONENTS
+from armeo.keys import scalars
+from armeo.keys.findings import Findings, KeyPath
+from armeo.plant import spec
+from armeo.plant.file.unknown_keys import COMPONENTS
 
 Model = TypeVar("Model", bound=spec.Spec)
 

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator
 
 from armeo.core.text import quote
+from armeo.keys.findings import KeyPath, dotted
 from armeo.plant.data import Converter, Output, Plant
-from armeo.plant.findings import KeyPath, dotted
 from armeo.plant.supply_cost import Port, moved_prices, supply_costs, yields
 
 Found = Iterator[tuple[KeyPath, str]]

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from armeo.core.text import did_you_mean, fold, quote, quote_all
-from armeo.plant.findings import Findings, KeyPath
-from armeo.plant.keys import COMPONENTS
-from armeo.plant.scalars import is_blank
+from armeo.keys.findings import Findings, KeyPath
+from armeo.keys.scalars import is_blank
+from armeo.plant.file.unknown_keys import COMPONENTS
 from armeo.plant.validation import mapping_at
 
 

@@ -1,1 +1,1 @@
-"""A solved run: its tables, its files and its checks."""
+"""A result's data, tables and files."""

@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from armeo.engine.problem.outcome import Status
+from armeo.operation.set_points import find_set_points
 from armeo.plant.data import Plant
-from armeo.result import storage
-from armeo.result.set_points import find_set_points
+from armeo.result import files
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +77,8 @@ class Result:
 
     def save(self, directory: Path | str) -> None:
         """Write a result directory. An earlier result there is replaced; anything else is refused."""
-        tables = {name: getattr(self, name) for name in storage.TABLES}
-        storage.write_result(Path(directory), self.plant, self.summary, tables)
+        tables = {name: getattr(self, name) for name in files.TABLES}
+        files.write_result(Path(directory), self.plant, self.summary, tables)
 
     def set_points(self, step: int, actual: Mapping[str, float] | None = None) -> pd.DataFrame:
         """One step's dispatch under the storage plan, from that step's actual values alone.
@@ -90,5 +90,5 @@ class Result:
 
 def load_result(directory: Path | str) -> Result:
     """Open a result directory, of this or any earlier release."""
-    plant, summary, tables = storage.read_result(Path(directory))
+    plant, summary, tables = files.read_result(Path(directory))
     return Result(plant, summary, **tables)

@@ -78,7 +78,7 @@ class Day(NamedTuple):
     separator: str = ""
 
 
-class Clock(NamedTuple):
+class TimeOfDay(NamedTuple):
     seconds: int
     utc_offset: int | None = None
     mark: str = ""  # such as "cet", where that gave the offset
@@ -121,7 +121,7 @@ def parse_day(text: str) -> Day | None:
     return None
 
 
-def parse_clock(text: str, marks: Mapping[str, int] = MARKS) -> Clock | None:
+def parse_clock(text: str, marks: Mapping[str, int] = MARKS) -> TimeOfDay | None:
     """Of a range such as `00:00 - 00:15`, its start."""
     if len(text) > _LONGEST_STAMP:
         return None
@@ -143,8 +143,8 @@ def parse_clock(text: str, marks: Mapping[str, int] = MARKS) -> Clock | None:
         return None
     if parts["sign"]:
         offset = int(parts["hours"]) * HOUR + int(parts["minutes"] or 0) * 60
-        return Clock(seconds, -offset if parts["sign"] == "-" else offset) if offset <= DAY else None
-    return Clock(seconds, marks.get(parts["zone"]), parts["zone"] or "")
+        return TimeOfDay(seconds, -offset if parts["sign"] == "-" else offset) if offset <= DAY else None
+    return TimeOfDay(seconds, marks.get(parts["zone"]), parts["zone"] or "")
 
 
 def clock_text(since_midnight: timedelta) -> str:

@@ -18,7 +18,7 @@ from armeo.series.request import DateOrder, Request, SeriesError
 from armeo.series.stamp_text import (
     DAY,
     HOUR,
-    Clock,
+    TimeOfDay,
     parse_clock,
     parse_day,
     period_number,
@@ -92,7 +92,7 @@ def read_stamps(
     days = _spread(dates if dated else [None if text.strip(" '") else 0 for text in day_texts], day_codes)
 
     marks, is_date = marks_in(zone), dated and time.kind <= Kind.DAY
-    clocks = [parse_clock(text, marks) if text else Clock(0) if is_date else None for text in clock_texts]
+    clocks = [parse_clock(text, marks) if text else TimeOfDay(0) if is_date else None for text in clock_texts]
     seconds = _spread([clock and clock.seconds for clock in clocks], clock_codes)
     offsets = _spread([clock and clock.utc_offset for clock in clocks], clock_codes)
     periods, is_from_one = np.zeros_like(days), False

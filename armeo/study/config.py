@@ -10,7 +10,6 @@ from functools import cached_property
 from itertools import pairwise, product
 from typing import Any
 
-from armeo.analysis.backtest.blocks import months
 from armeo.core.errors import InputError, Problem
 from armeo.core.limits import MAX_GRID_POINTS
 from armeo.core.options import (
@@ -23,6 +22,7 @@ from armeo.core.options import (
     optional,
     refusal,
 )
+from armeo.evaluation.backtest.blocks import months
 from armeo.study import checks
 from armeo.study.checks import listed, section
 from armeo.study.grid import ROBUST, Block, Run, Value, variant_name

@@ -11,9 +11,9 @@ import yaml
 
 from armeo.core import limits
 from armeo.core.text import quote
-from armeo.plant.document import parse_yaml
-from armeo.plant.findings import Findings, KeyPath
-from armeo.plant.scalars import Bare
+from armeo.keys.findings import Findings, KeyPath
+from armeo.keys.scalars import Bare
+from armeo.plant.file.document import parse_yaml
 
 # Where YAML needs a plain space: in the indent, or after the key.
 _NO_BREAK_SPACE = re.compile(r" *(?:\w+: *)?[\xa0\u202f]")

@@ -23,8 +23,8 @@ _LIBRARIES = ("highspy", "matplotlib", "numpy", "pandas", "pyarrow", "pyomo", "s
 
 
 def resolve_plant(study: Study, copy: PlantCopy) -> None:
+    from armeo.plant.file.stored import plant_to_yaml
     from armeo.plant.load import plant_for
-    from armeo.plant.stored import plant_to_yaml
 
     values = next(mix for name, mix in study.config.variants.items() if study.plants[name] == copy.name)
     text = plant_to_yaml(plant_for(study.config.plant, overrides=values))
@@ -35,9 +35,9 @@ def resolve_plant(study: Study, copy: PlantCopy) -> None:
 
 def solve(study: Study, run: Run, minutes: float = math.inf) -> None:
     """`minutes` is the run time that a cluster allows the job."""
+    from armeo.planning.solving import solve_plant
     from armeo.plant.load import load_plant
-    from armeo.result.solving import solve_plant
-    from armeo.result.storage import check_destination
+    from armeo.result.files import check_destination
 
     directory = study.folder(run)
     if not (directory / "summary.json").exists():  # without it, the rest would pass for someone else's files
@@ -52,14 +52,14 @@ def solve(study: Study, run: Run, minutes: float = math.inf) -> None:
 
 
 def evaluate(study: Study, run: Run) -> None:
-    from armeo.analysis.evaluate.run import evaluate_directory
+    from armeo.evaluation.samples import evaluate_directory
 
     config, cache = study.config, study.scratch / "evaluations"
     evaluate_directory(study.folder(run), config.samples, config.seed, cache, print, study.recourses(run))
 
 
 def audit(study: Study, run: Run) -> None:
-    from armeo.analysis.audit import audit_cost
+    from armeo.evaluation.audit import audit_cost
 
     cost = float(audit_cost(study.folder(run)))
     print(f"The dearest day found costs {cost}.")

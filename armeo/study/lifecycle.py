@@ -16,8 +16,8 @@ from armeo import study as sweeps
 from armeo.core.digests import PACKAGE, code_digest, file_digest, fingerprint
 from armeo.core.errors import ArmeoError, InputError, Problem
 from armeo.core.money import gap_text
+from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.source import PlantSource
-from armeo.plant.stored import plant_to_yaml
 from armeo.plant.warnings import plant_warnings
 from armeo.study import server, submit, tables
 from armeo.study.__main__ import run_job

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import armeo
-from armeo.analysis.evaluate.run import sample_days
+from armeo.evaluation.samples import sample_days
 from benchmarks import release
 from benchmarks.agreement import require_at_most, require_close
 from benchmarks.jobs import run_job

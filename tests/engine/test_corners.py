@@ -15,10 +15,10 @@ from armeo.engine.policy.bound import prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.partition import SplitSet
-from armeo.engine.policy.separation import Pricer
+from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.box import vertices
 from armeo.model.compile import compile_plant
-from armeo.result.stored_run import StoredRun
+from armeo.operation.policy import Policy
 from benchmarks.generator import chained_plant
 from tests.cases import EXAMPLES, MIXED_SITE, mixed_site, site, solved, worked
 
@@ -39,7 +39,7 @@ def plans(name, last_budget):
     compiled, decisions = compile_plant(PLANTS[name](), 0.3), []
     for budget in (0.5, last_budget):
         stepwise = separate_steps(compiled.with_budget(budget))
-        program = PlanProgram(Pricer(stepwise, Clock()), None, Clock())
+        program = PlanProgram(Separation(stepwise, Clock()), None, Clock())
         program.generate(FINE)
         *plan, price = program.program.values()[program.first]
         decisions += [np.array([*plan, share * price]) for share in (1, 0.3, 0)]
@@ -60,7 +60,7 @@ def corner_value(stepwise, decision, step, elements, corner):
 @pytest.mark.parametrize("name", ["mixed", "reserves", "upstream", "both ports", "chain of 2"])
 def test_reused_bases_find_what_one_lp_a_corner_finds(name):
     stepwise, decisions = plans(name, 1.5)
-    pricer = Pricer(stepwise, Clock())
+    pricer = Separation(stepwise, Clock())
     box = pricer.box
     assert pricer.exhaustive
 
@@ -77,7 +77,7 @@ def test_reused_bases_find_what_one_lp_a_corner_finds(name):
 @pytest.mark.parametrize("name", PLANTS)
 def test_the_affine_bound_is_never_below_the_dearest_corner_and_usually_meets_it(name):
     stepwise, decisions = plans(name, 9)
-    listed, affine = Pricer(stepwise, Clock()), Pricer(stepwise, Clock(), few_corners=0)
+    listed, affine = Separation(stepwise, Clock()), Separation(stepwise, Clock(), few_corners=0)
     assert listed.exhaustive and not affine.exhaustive
 
     excess = []
@@ -92,7 +92,7 @@ def test_the_affine_bound_is_never_below_the_dearest_corner_and_usually_meets_it
 
 
 def split_bounds(run, count):
-    program = PlanProgram(Pricer(separate_steps(run.problem), Clock()), run.decision, Clock())
+    program = PlanProgram(Separation(separate_steps(run.problem), Clock()), run.decision, Clock())
     parts = SplitSet(program, prove_plan(program, FINE), FINE)
     bounds = [parts.upper]
     while len(bounds) <= count and parts.split():
@@ -101,7 +101,7 @@ def split_bounds(run, count):
 
 
 def test_splitting_the_set_leads_from_the_plans_bound_towards_the_optimum():
-    bounds = split_bounds(StoredRun.of(solved("storage_covers_spike")), 30)
+    bounds = split_bounds(Policy.of(solved("storage_covers_spike")), 30)
 
     assert bounds[0] == pytest.approx(121, rel=1e-5)
     assert (np.diff(bounds) <= 0).all()
@@ -111,7 +111,7 @@ def test_splitting_the_set_leads_from_the_plans_bound_towards_the_optimum():
 @pytest.mark.parametrize(("name", "budget"), [("mixed", 2.5), ("storage_at_both_ports", 4)])
 def test_a_split_bound_stays_above_real_days(name, budget):
     result = solved(name, budget, 0.2)
-    run, random = StoredRun.of(result), np.random.default_rng(0)
+    run, random = Policy.of(result), np.random.default_rng(0)
     box, recourse = run.problem.uncertainty, Recourse(run.problem, run.decision)
     days = [recourse.solve(box.maximise(random.normal(size=len(box))), FINE).value for _ in range(30)]
 

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from armeo.model.draws import DRAWS, draw_scenarios
 from armeo.model.uncertainty import Days
+from armeo.planning.draws import DRAWS, draw_scenarios
 from tests.cases import site
 
 PLANT = site(

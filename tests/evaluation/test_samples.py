@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 import armeo
-from armeo.analysis.evaluate.costing import DayCoster, sampled_days
-from armeo.analysis.evaluate.run import cost_samples, evaluate_directory, sample_days
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.model.draws import DRAWS
-from armeo.result.stored_run import StoredRun
+from armeo.evaluation.costing import DayCoster, sampled_days
+from armeo.evaluation.samples import cost_samples, evaluate_directory, sample_days
+from armeo.operation.policy import Policy
+from armeo.planning.draws import DRAWS
 from tests.cases import MIXED_SITE, SUNLIT_TANK, saved, site, site_mapping, solved, worked
 from tests.oracle.commitments import Commitment
 from tests.oracle.dispatch import Dispatch
@@ -119,7 +119,7 @@ def test_foresight_is_within_its_tolerance_of_the_best_of_all_mode_patterns(draw
 
 def test_foresight_on_the_reference_plant_is_within_its_tolerance_of_a_close_solve():
     result = solved("three_layout", 120, 0.1, "certified")
-    run = StoredRun.of(result)
+    run = Policy.of(result)
     recourse, money = Recourse(run.compiled.every_day, run.decision), run.compiled.scales.cost
     drawn = sampled_days(run, "correlated", 4, 0)
     days = [recourse.solve(run.compiled.days.offsets(day), Tolerance(1e-4)) for day in drawn]
@@ -153,7 +153,7 @@ def test_a_sliver_is_served_where_that_is_within_the_tolerance_of_shedding_it(ef
 
 def test_rounded_modes_make_no_day_infeasible_that_its_optimum_serves():
     result = solved("three_layout", 120, 0.05, "certified")
-    run = StoredRun.of(result)
+    run = Policy.of(result)
     coster, feasible = (
         DayCoster(run, "foresight"),
         cost_samples(result, "box", "foresight", 200, 0)["feasible"],

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from armeo.analysis.backtest.summary import summarise
+from armeo.evaluation.backtest.summary import summarise
 from armeo.figures.backtest import Backtest
 from armeo.plant.data import Units
 from tests.figures import tables

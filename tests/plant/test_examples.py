@@ -9,9 +9,9 @@ import pytest
 import yaml
 from jsonschema import Draft202012Validator
 
+from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.json_schema import SCHEMA_FILE, plant_schema
 from armeo.plant.load import load_plant
-from armeo.plant.stored import plant_to_yaml
 from armeo.plant.warnings import plant_warnings
 from tests.plant.typing_in import edited
 

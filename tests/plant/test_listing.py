@@ -4,7 +4,7 @@ import io
 import pytest
 
 from armeo.core.text import csv_safe
-from armeo.model.listing import describe, series_csv
+from armeo.report.plant_text import describe, series_csv
 from tests.plant.typing_in import PLANT, edited, load
 
 

@@ -3,8 +3,8 @@ import pytest
 from armeo import InputError, load_result
 from armeo.cli import main
 from armeo.plant import data
+from armeo.plant.file.overrides import parse_overrides
 from armeo.plant.load import plant_for
-from armeo.plant.overrides import parse_overrides
 from tests.plant.typing_in import MILL, PLANT, edited, load
 
 TEXT = PLANT + MILL

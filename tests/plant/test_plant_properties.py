@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from armeo.core.errors import InputError
 from armeo.plant import data
+from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.load import load_plant
-from armeo.plant.stored import plant_to_yaml
 from armeo.plant.warnings import plant_warnings
 from tests.plant.typing_in import MILL, OFFICE, PLANT, load
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from armeo.plant import spec
-from armeo.plant.keys import keys_of
+from armeo.plant.file.unknown_keys import keys_of
 from tests.plant.typing_in import load
 
 DOCS = Path(__file__).parents[2] / "docs"

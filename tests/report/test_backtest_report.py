@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from armeo.analysis.backtest.summary import summarise
+from armeo.evaluation.backtest.summary import summarise
 from armeo.figures.catalog import BACKTEST_FILES
 from armeo.plant.load import load_plant
 from armeo.report.backtest import write_backtest_report

@@ -9,7 +9,7 @@ from armeo.study.config_file import check_config_file
 from armeo.study.grid import Run, number_text, percent_text
 from tests.study.harness import ROOT
 
-RIVALS = ["plan", "deterministic", "stochastic", "by_layout"]
+BASELINES = ["plan", "deterministic", "stochastic", "by_layout"]
 WEEK = {"from": "2018-03-29", "days": 7}
 
 
@@ -20,8 +20,8 @@ def config(**settings):
 def test_the_shipped_config_spells_out_the_defaults_and_compares_every_method():
     shipped = parse_config(yaml.safe_load((ROOT / "config/config.yaml").read_text()))
 
-    assert shipped == config(plant="examples/three_layout.yaml", compare=RIVALS)
-    assert len(shipped.runs) == 9 * 4 * 2 + len(RIVALS)
+    assert shipped == config(plant="examples/three_layout.yaml", compare=BASELINES)
+    assert len(shipped.runs) == 9 * 4 * 2 + len(BASELINES)
 
 
 def test_a_repeated_value_is_one_grid_point():

@@ -8,13 +8,13 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.penalties import tiers
+from armeo.engine.methods.cost_scaling import tiers
 from armeo.engine.methods.relaxed_stages import choose_by_plan_exactly
 from armeo.engine.methods.run import Progress, Run, Stage
 from armeo.engine.policy.bound import best_plan, prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
-from armeo.engine.policy.separation import Pricer
+from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Outcome, Plan, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 
@@ -74,7 +74,7 @@ def _plan_in_one_unit(
     problem: TwoStageProblem, tolerance: Tolerance, decision: Floats | None, start: Floats | None
 ) -> tuple[Floats, Plan] | None:
     clock = Clock()
-    program = PlanProgram(Pricer(separate_steps(problem), clock), decision, clock)
+    program = PlanProgram(Separation(separate_steps(problem), clock), decision, clock)
     if decision is None:
         return best_plan(program, tolerance, start)
     plan = prove_plan(program, tolerance.share(0.3))

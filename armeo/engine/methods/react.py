@@ -17,7 +17,7 @@ from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.follower import Follower
 from armeo.engine.policy.lookahead import Leeway, Lookahead, Present
 from armeo.engine.policy.promise import Tail
-from armeo.engine.policy.separation import Pricer
+from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Plan
 from armeo.engine.problem.two_stage import TwoStageProblem
 
@@ -52,7 +52,7 @@ class Reaction:
         self.problem, self.decision, self.promise = problem, decision, promise
         self.tail: Tail | None = None
         if promise:
-            self.pricer = Pricer(separate_steps(promise.problem), Clock())
+            self.pricer = Separation(separate_steps(promise.problem), Clock())
             self.planned = self.pricer.stepwise.allowances.planned(promise.plan)
             """The last tail that was proven, to fall back on."""
         self._build()

@@ -20,7 +20,7 @@ from armeo.engine.policy.bound import likely_corners, prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.partition import SplitSet
-from armeo.engine.policy.separation import Pricer
+from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Candidate, Iteration, Outcome, Report, Status
 from armeo.engine.problem.price_dual import hedge
 from armeo.engine.problem.two_stage import TwoStageProblem
@@ -49,7 +49,7 @@ class Run:
         """With `needs_plan`, only a decision that has a plan counts."""
         self.problem, self.clock, self.fine = problem, clock, tolerance.share(_FINE)
         self.bracket, self.hedged = Bracket(problem, tolerance, needs_plan), hedge(problem)
-        self.pricer = Pricer(separate_steps(problem), clock)
+        self.pricer = Separation(separate_steps(problem), clock)
         self.master, self.binary_master = Master(self.hedged.problem, clock), Master(problem, clock)
         self.effort, self.milp_columns, self.is_large = 1, 0, len(problem.second) > WORK.few_columns
         self.tree_suffices, self.has_planned = True, False

@@ -12,12 +12,12 @@ from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.master import PlanProgram
-from armeo.engine.policy.separation import Pricer
+from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.box import Box
 from armeo.engine.problem.outcome import Plan
 
 
-def price_plan(pricer: Pricer, decision: Floats, box: Box, enough: float) -> tuple[Plan, Floats, Floats]:
+def price_plan(pricer: Separation, decision: Floats, box: Box, enough: float) -> tuple[Plan, Floats, Floats]:
     """The bound of a stepwise decision over `box`, with each step's dearest value and corner."""
     first_cost = float(pricer.stepwise.problem.first.cost @ decision)
     bounds, values, corner = pricer.prove(decision, box, enough - first_cost)

@@ -17,14 +17,14 @@ from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.lp.step_cuts import StepCuts
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.policy.separation import Pricer
+from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.box import Box
 
 
 class PlanProgram:
     """It holds a copy of one step's recourse for each corner. With no `decision`, x is free and relaxed."""
 
-    def __init__(self, pricer: Pricer, decision: Floats | None, clock: Clock) -> None:
+    def __init__(self, pricer: Separation, decision: Floats | None, clock: Clock) -> None:
         self.pricer, self.box = pricer, pricer.box
         stepwise = self.stepwise = pricer.stepwise
         self.program = Program(clock)

@@ -13,13 +13,13 @@ import numpy as np
 from armeo.engine.ccg.modes import Bounds
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.policy.master import PlanProgram
-from armeo.engine.policy.separation import Pricer
+from armeo.engine.policy.separation import Separation
 
 
 class Tail:
     """A plan's program, whose columns up to the present step are tied to a dispatch."""
 
-    def __init__(self, pricer: Pricer, decision: Floats, corner: Floats) -> None:
+    def __init__(self, pricer: Separation, decision: Floats, corner: Floats) -> None:
         """It has no objective of its own. `corner` holds a first one for each step."""
         self.pricer, self.stepwise, self.allowances = pricer, pricer.stepwise, pricer.stepwise.allowances
         self.plan = PlanProgram(pricer, decision, pricer.clock)

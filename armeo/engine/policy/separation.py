@@ -19,7 +19,7 @@ from armeo.engine.problem.box import Box, vertices_at_most
 _LEAST_SLACK = 1e-6
 
 
-class Pricer:
+class Separation:
     def __init__(self, stepwise: Stepwise, clock: Clock, few_corners: int = WORK.few_corners) -> None:
         self.stepwise, self.clock, problem = stepwise, clock, stepwise.problem
         self.box = Box(problem.uncertainty.lower, problem.uncertainty.upper)

@@ -18,7 +18,7 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.bound import prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
-from armeo.engine.policy.separation import Pricer
+from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.two_stage import Stock, TwoStageProblem
 
 
@@ -39,7 +39,7 @@ class Overshoot:
             rows=replace(problem.rows, upper=upper),
             timeline=replace(problem.timeline, planned=planned),
         )
-        self.pricer = Pricer(separate_steps(relaxed), clock)
+        self.pricer = Separation(separate_steps(relaxed), clock)
         self.at_rest = problem.with_levels(np.zeros(len(problem.second)))
 
     def bound(self, decision: Floats, tolerance: Tolerance, enough: float) -> float:

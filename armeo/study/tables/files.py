@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from armeo.analysis.backtest.summary import summarise
 from armeo.core.files import write_atomic
 from armeo.core.text import csv_safe
+from armeo.evaluation.backtest.summary import summarise
 from armeo.plant.data import Plant
 from armeo.report import tables as wording
 from armeo.study.config import StudyConfig

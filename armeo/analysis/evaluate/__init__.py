@@ -1,1 +1,0 @@
-"""Out-of-sample checks: what a commitment costs on seeded random days."""

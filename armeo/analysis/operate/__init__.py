@@ -1,1 +1,0 @@
-"""Run a day step by step, from its readings so far."""

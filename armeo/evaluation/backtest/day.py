@@ -1,0 +1,127 @@
+"""One day of a backtest: plan it without its readings, then operate it on them."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+
+from armeo.core.errors import InfeasibleError, InputError
+from armeo.core.options import Settings
+from armeo.core.text import printable, steps_in_words
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.outcome import NoFeasibleDecision
+from armeo.evaluation.backtest.store import Record
+from armeo.forecast.replays import actual_day, gather
+from armeo.model.compile import compile_plant
+from armeo.model.compiled import CompiledPlant, Line
+from armeo.model.scaling.oversize import refuse_oversize
+from armeo.model.schedule import Schedule
+from armeo.model.uncertainty import Days
+from armeo.operation.operate import operation_table
+from armeo.operation.operator import operate_day
+from armeo.operation.policy import Policy
+from armeo.planning.baselines import BASELINES, pick_commitment
+from armeo.planning.baselines.days import best_for_days
+from armeo.planning.reliability.sizing import evidence_for, plan_reliably
+from armeo.planning.reliability.solving import solve_reliably
+from armeo.planning.solving import solve_plant
+from armeo.plant.data import Plant
+
+_BASELINE_SCALE = 2.0
+_PLACE = ("layout", "kind", "name", "carrier", "quantity")
+
+
+def score_day(plant: Plant, settings: Settings) -> Record:
+    """A day that has no good readings or no dispatch gets only the reason, as `unscored`."""
+    compiled = compile_plant(plant, settings.deviation)
+    refuse_oversize(compiled)
+    actual = actual_day(plant, compiled.days)
+    if faults := _faulty_readings(compiled.days, actual):
+        return unscored(faults)
+    try:
+        run = _plan(compiled, settings, actual)
+    except (InfeasibleError, InputError) as error:
+        return unscored(cause_of(error))
+    except NoFeasibleDecision:
+        return unscored("No commitment has a dispatch.")
+    if (y := _operate(run, settings, actual)) is None:
+        return unscored("A step has no dispatch under the commitment.")
+
+    compiled = run.compiled
+    schedule, money = Schedule(compiled, run.decision, y, actual), compiled.scales.cost
+    energies = compiled.violations @ y
+    shed, surplus = np.where(energies > compiled.zero_power * plant.time.steps, energies, 0.0).tolist()
+    row = {"cost": float(np.sum(list(schedule.costs.values()))), "shed": shed, "surplus": surplus}
+    if run.plan:
+        row["plan_bound"], row["budget"] = run.plan.bound * money, run.budget
+        row["kept"] = bool(row["cost"] <= (run.plan.bound + 10 * compiled.zero_cost) * money)
+        row["inside"] = compiled.moves.steps_inside(actual, run.budget) == plant.time.steps
+    return {
+        "days": {name: [value] for name, value in row.items()},
+        "operation": {str(name): column.tolist() for name, column in operation_table(schedule).items()},
+        "forecasts": _forecasts(compiled.days, actual),
+    }
+
+
+def unscored(cause: str) -> Record:
+    return {"days": {"unscored": [cause]}}
+
+
+def cause_of(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return " ".join(f"{each.key}: {each.message}".removeprefix(": ") for each in error.problems)
+    return " ".join(str(error).split())
+
+
+def lines_of(record: Record) -> list[Line]:
+    """The day's operation, from which the next day starts."""
+    rows, values = record["operation"], dict[tuple[str, str, str, str, str], list[float]]()
+    for place, value in zip(zip(*(rows[key] for key in _PLACE), strict=True), rows["value"], strict=True):
+        values.setdefault(place, []).append(value)
+    return [Line(*place, np.array(each)) for place, each in values.items()]
+
+
+def _plan(compiled: CompiledPlant, settings: Settings, actual: Floats) -> Policy:
+    plant, tolerance = compiled.plant, Tolerance(settings.gap, compiled.zero_cost)
+    if settings.method == "perfect":
+        if (decision := best_for_days(compiled, [actual], tolerance)) is None:
+            raise NoFeasibleDecision([])
+        return Policy(compiled, 0.0, compiled.first_stage(compiled.decisions(decision)))
+    if settings.method in BASELINES:
+        decision, days = pick_commitment(compiled, settings)[0], compiled.days
+        with contextlib.suppress(InputError):  # Its operator too may keep a reserve against usual errors.
+            days = gather(plant, days, 1, 1, "").ranges(days, _BASELINE_SCALE)
+        return Policy(replace(compiled, days=days), settings.budget, decision)
+    if settings.reliability and settings.method == "plan":  # a backtest needs none of a solve's other bounds
+        evidence = evidence_for(compiled, settings.reliability)
+        return plan_reliably(compiled, evidence, settings.reliability, tolerance).run
+    return Policy.of((solve_reliably if settings.reliability else solve_plant)(plant, settings))
+
+
+def _operate(run: Policy, settings: Settings, actual: Floats) -> Floats | None:
+    if settings.method == "perfect":
+        y = run.foresee(actual, Tolerance(settings.gap / 10, run.compiled.zero_cost)).values
+        return None if y is None else run.compiled.settled(run.decision, y)[1]
+    operator = operate_day(run, actual)
+    return operator.y if operator else None
+
+
+def _faulty_readings(days: Days, actual: Floats) -> str:
+    return " ".join(
+        f"{printable(series.name)} has a gap or a dead meter in {steps_in_words(steps)}."
+        for series, row in zip(days.series, actual, strict=True)
+        if (steps := np.flatnonzero(np.isnan(row)).tolist())
+    )
+
+
+def _forecasts(days: Days, actual: Floats) -> dict[str, list]:
+    steps = range(1, actual.shape[1] + 1)
+    values = {"forecast": days.forecast, "low": days.low, "high": days.high, "actual": actual}
+    return {
+        "series": [series.name for series in days.series for _ in steps],
+        "step": list(steps) * len(days.series),
+        **{name: table.ravel().tolist() for name, table in values.items()},
+    }

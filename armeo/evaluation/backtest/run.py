@@ -1,0 +1,108 @@
+"""Go through the days, each starting where the one before ended."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import date, timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from armeo.core.digests import code_digest, fingerprint
+from armeo.core.errors import InputError, Problem
+from armeo.core.options import Progress, Settings
+from armeo.core.text import printable
+from armeo.core.version import __version__
+from armeo.evaluation.backtest.blocks import months
+from armeo.evaluation.backtest.day import cause_of, lines_of, score_day, unscored
+from armeo.evaluation.backtest.store import Journal, Record, as_table, days_frame
+from armeo.operation.next_day import start_after
+from armeo.plant.data import Plant
+from armeo.plant.source import PlantSource
+
+_LONGEST_DAY_HOURS = 25
+
+
+def run_backtest(
+    source: PlantSource,
+    start: date,
+    days: int,
+    settings: Settings,
+    out: Path | None,
+    progress: Progress | None,
+) -> pd.DataFrame:
+    readings = {name: history.digest for name, history in source.histories.items()}
+    if not readings:
+        fix = "Add `forecast: history` to a series that names a file of readings, such as a load."
+        raise InputError(
+            "plant", [Problem("", f"Every series is known ahead, so there is nothing to test. {fix}")]
+        )
+    journal = Journal(out, fingerprint(code_digest(), asdict(settings), readings)) if out else None
+    rows = []
+    for first, count in months(start, days):
+        for day, record in _month(source, first, count, settings, journal):
+            rows.append(as_table("days", day, record))
+            if progress:
+                progress(f"day {len(rows)} of {days}, {day}: {_in_words(record)}")
+    frame = days_frame(rows)
+    if journal:
+        if frame["cost"].isna().all():  # which must not replace an earlier backtest
+            journal.discard()
+            raise InputError(
+                "backtest", [Problem("", f"No day could be scored. On {start}: {frame['unscored'][0]}")]
+            )
+        about = {"from": start.isoformat(), "days": days, **asdict(settings), "armeo": __version__}
+        journal.publish(frame, about)
+    return frame
+
+
+def _month(
+    source: PlantSource, first: date, count: int, settings: Settings, journal: Journal | None
+) -> Iterator[tuple[date, Record]]:
+    """After a day that was not scored, the next starts where the last scored one ended."""
+    margin = settings.margin if settings.method == "deterministic" else None
+    setting: dict[str, list] = {
+        "method": [settings.method],
+        "reliability": [settings.reliability],
+        "margin": [margin],
+    }
+    before: tuple[Plant, Record] | None = None
+    for day in (first + timedelta(days=offset) for offset in range(count)):
+        began = time.perf_counter()
+        try:
+            plant = source.on(day)
+        except InputError as error:
+            record = unscored(cause_of(error))
+            record["days"] |= setting
+            yield day, record
+            continue
+        _refuse_long_horizon(plant)
+        plant = start_after(plant, before[0], lines_of(before[1])) if before else plant
+        if not (record := journal.read(day, plant) if journal else {}):
+            record = score_day(plant, settings)
+            record["days"] |= {**setting, "seconds": [time.perf_counter() - began]}
+            if journal:
+                journal.write(day, record)
+        if "operation" in record:
+            before = plant, record
+        yield day, record
+
+
+def _refuse_long_horizon(plant: Plant) -> None:
+    if (hours := plant.time.steps * plant.time.step_hours) > _LONGEST_DAY_HOURS:
+        message = (
+            f"A backtest plans one day at a time, and this horizon has {hours:g} hours. Use 24 or fewer."
+        )
+        raise InputError(printable(plant.name), [Problem("time.steps", message)])
+
+
+def _in_words(record: Record) -> str:
+    row = {name: values[0] for name, values in record["days"].items()}
+    if "unscored" in row:
+        return f"not scored. {row['unscored']}"
+    words = f"cost {row['cost']:,.2f}" + (f", shed {row['shed']:,.4g}" if row["shed"] else "")
+    if "kept" in row:
+        words += f", promised {row['plan_bound']:,.2f}: {'kept' if row['kept'] else 'not kept'}"
+    return words

@@ -1,0 +1,232 @@
+"""Evaluate a result on every kind of draws or on the user's own days, beside the deterministic commitment."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from armeo.core.errors import ArmeoError
+from armeo.core.files import check_writable, write_atomic
+from armeo.core.options import DEFAULT_RECOURSES, Progress, Settings
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.problem.outcome import Plan
+from armeo.evaluation.cache import Cache, code_version
+from armeo.evaluation.costing import DayCoster, Figures, sampled_days
+from armeo.evaluation.own_days import read_own_days
+from armeo.model.scaling.oversize import naming_extremes
+from armeo.model.uncertainty import Days
+from armeo.operation.policy import Policy
+from armeo.operation.readings import ReadingsLike
+from armeo.operation.set_points import NO_PLAN
+from armeo.planning.draws import DRAWS
+from armeo.planning.solving import solve_plant
+from armeo.result.data import Result, load_result
+from armeo.result.files import parquet_bytes
+from armeo.result.tables import COLUMNS, day_table, days_of_table
+
+OWN = "own"  # the draws that are the user's own days
+_COST_NOISE = 2e-5
+_SECONDS_BETWEEN_REPORTS = 5
+
+
+def evaluate_directory(
+    directory: Path | str,
+    samples: int,
+    seed: int,
+    cache: Path | None = None,
+    progress: Progress | None = None,
+    recourses: Sequence[str] = DEFAULT_RECOURSES,
+    days: ReadingsLike | None = None,
+) -> pd.DataFrame:
+    """Write the samples of a stored result. Jobs that share `cache` cost equal commitments once."""
+    directory = Path(directory)
+    result = load_result(directory)
+    check_writable(directory / "samples.parquet")
+    own_days = None if days is None else read_own_days(days, result)
+    evaluation = Evaluation(result, samples, seed, cache, progress, recourses, own_days)
+    own, deterministic = evaluation.own(), evaluation.deterministic()
+    if own_days is not None:
+        write_atomic(directory / "own_days.parquet", parquet_bytes(own_days))
+    write_atomic(directory / "deterministic_samples.parquet", parquet_bytes(deterministic))
+    write_atomic(directory / "samples.parquet", parquet_bytes(own))
+    if own_days is None:
+        (directory / "own_days.parquet").unlink(missing_ok=True)
+    return own
+
+
+def evaluate_result(
+    result: Result,
+    samples: int,
+    seed: int,
+    progress: Progress | None = None,
+    recourses: Sequence[str] = DEFAULT_RECOURSES,
+    days: ReadingsLike | None = None,
+) -> pd.DataFrame:
+    own_days = None if days is None else read_own_days(days, result)
+    return Evaluation(result, samples, seed, None, progress, recourses, own_days).own()
+
+
+def cost_samples(result: Result, draws: str, recourse: str, samples: int, seed: int) -> pd.DataFrame:
+    """The rows of one kind of draws and one recourse."""
+    evaluation = Evaluation(result, samples, seed)
+    return _table(draws, recourse, evaluation.figures(evaluation.run, draws, recourse))
+
+
+def sample_days(result: Result, draws: str, samples: int, seed: int) -> list[pd.DataFrame]:
+    """The sampled days themselves, each as a table like `worst_case`."""
+    run = Policy.of(result)
+    days = run.compiled.days
+    return [day_table(days, day) for day in sampled_days(run, draws, samples, seed)]
+
+
+class Evaluation:
+    def __init__(
+        self,
+        result: Result,
+        samples: int,
+        seed: int,
+        cache: Path | None = None,
+        progress: Progress | None = None,
+        recourses: Sequence[str] = (),
+        own_days: pd.DataFrame | None = None,
+    ) -> None:
+        """`own_days` take the place of the random ones."""
+        self.result, self.run, self.samples, self.seed = result, Policy.of(result), samples, seed
+        self.own_days: list[Floats] = []
+        if own_days is not None:
+            self.own_days = days_of_table("own_days", self.run.compiled.days, own_days.drop(columns="day"))
+            self.samples, cache = len(self.own_days), None
+        self.cache, self.progress = Cache(cache, repr(result.plant)), progress or (lambda _: None)
+        if list(recourses) == ["plan"] and result.plan_bound is None:
+            raise ArmeoError(NO_PLAN)
+        self.recourses = [each for each in recourses if each != "plan" or result.plan_bound is not None]
+        self.cases = [
+            (draws, each) for draws in ([OWN] if self.own_days else DRAWS) for each in self.recourses
+        ]
+
+    def days(self, draws: str, count: int) -> Iterator[Floats]:
+        return (
+            iter(self.own_days[:count]) if draws == OWN else sampled_days(self.run, draws, count, self.seed)
+        )
+
+    def days_for(self, recourse: str) -> int:
+        """An operated day takes a hundred times as long as another, so `react` meets only the first few."""
+        is_slow = recourse == "react" and not self.own_days
+        return min(self.samples, max(20, self.samples // 20)) if is_slow else self.samples
+
+    def own(self) -> pd.DataFrame:
+        tables = []
+        for draws, recourse in self.cases:
+            figures = self.figures(self.run, draws, recourse)
+            self._check_bound(draws, recourse, figures)
+            tables.append(_table(draws, recourse, figures))
+        return self._joined(tables)
+
+    def deterministic(self) -> pd.DataFrame:
+        def solve() -> Floats:
+            self.progress("solving the deterministic commitment, for comparison")
+            settings = Settings(gap=self.result.summary["gap_tolerance"])
+            certain = Policy.of(solve_plant(self.result.plant, settings))
+            assert certain.plan is not None, "a deterministic solve is its own plan"
+            return np.append(certain.decision, certain.plan.least)
+
+        vectors = self.cache.get(("deterministic", self.result.summary["gap_tolerance"]), solve)
+        decision, planned = np.split(vectors, [len(self.run.decision)])
+        run = replace(self.run, decision=decision, plan=Plan.exactly(planned, math.inf))
+        tables = [_table(*case, self.figures(run, *case, "deterministic, ")) for case in self.cases]
+        return self._joined(tables)
+
+    def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
+        """With all that `verify` needs to make the table again."""
+        table = pd.concat(tables, ignore_index=True)
+        table.attrs = {
+            "seed": self.seed,
+            "samples": self.samples,
+            "recourses": self.recourses,
+            "code": code_version(),
+        }
+        return table
+
+    def figures(self, run: Policy, draws: str, recourse: str, label: str = "") -> Floats:
+        """A row a day: cost, shed and surplus."""
+        samples = self.days_for(recourse)
+
+        def rows() -> Iterator[Figures]:
+            coster, reported = DayCoster(run, recourse), time.monotonic()
+            for done, day in enumerate(self.days(draws, samples), 1):
+                row = coster.figures(day)
+                if done == samples or time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+                    self.progress(f"{label}{draws} draws, {recourse}: {done:,} of {samples:,} days")
+                    reported = time.monotonic()
+                yield row
+
+        plan = run.plan if recourse != "foresight" else None
+        ranges = plan and (np.concatenate([[plan.least, plan.most], plan.reserves]).tobytes(), plan.bound)
+        heeds_budget = (
+            draws == "budget"
+            or len(run.compiled.forbidden)
+            or (plan and plan.bound < math.inf and (recourse == "react" or plan.reserves.any()))
+        )
+        days = draws, self.result.deviation, run.budget if heeds_budget else None, samples, self.seed
+        key = run.decision.tobytes(), recourse, ranges, days
+        with naming_extremes(run.compiled):
+            return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), samples))
+
+    def _check_bound(self, draws: str, recourse: str, figures: Floats) -> None:
+        """Dispatch again each day of the set that seems to pass its bound. One that really does is a bug."""
+        name = "upper_bound" if recourse == "foresight" else "plan_bound"
+        if (bound := self.result.summary[name]) is None:
+            return
+        compiled = self.run.compiled
+        limit = bound + _COST_NOISE * max(
+            abs(bound), _cheap_day(compiled.days, compiled.plant.time.step_hours)
+        )
+        if figures[:, 0].max() <= limit:
+            return
+        coster, by_plan = DayCoster(self.run, recourse), DayCoster(self.run, "plan")
+        for number, day in enumerate(self.days(draws, len(figures))):
+            if (
+                figures[number, 0] > limit
+                and compiled.moves.steps_inside(day, self.run.budget) == day.shape[1]
+            ):
+                # The plan's dispatch is a real one too, and takes an LP where the optimum takes a long MILP.
+                planned = by_plan.figures(day) if self.run.plan else (math.inf,)
+                figures[number] = (
+                    planned if planned[0] <= limit and recourse != "react" else coster.figures(day, gap=0.0)
+                )
+                if figures[number, 0] > limit:
+                    raise ArmeoError(
+                        f"Day {number + 1} of the {draws} draws lies inside the set, yet with {recourse} "
+                        f"recourse it costs {figures[number, 0]:,.4f}, above {name} = {bound:,.4f}. "
+                        "Do not rely on this result: it was edited, or ARMEO has a bug."
+                    )
+
+
+def _cheap_day(days: Days, step_hours: float) -> float:
+    """The least load at the least price: a size for costs that owes nothing to the solver's scales."""
+    sizes = [(series.is_power, np.abs(series.forecast).mean()) for series in days.series]
+    power, price = (
+        min((size for kind, size in sizes if kind is wanted and size), default=1.0)
+        for wanted in (True, False)
+    )
+    return float(power * price * step_hours * days.forecast.shape[1])
+
+
+def _table(draws: str, recourse: str, figures: Floats) -> pd.DataFrame:
+    cost, shed, surplus = figures.T
+    columns = [
+        draws,
+        recourse,
+        np.arange(1, len(cost) + 1),
+        cost,
+        shed,
+        surplus,
+        (shed == 0) & (surplus == 0),
+    ]
+    return pd.DataFrame(dict(zip(COLUMNS["samples"], columns, strict=True))).astype(COLUMNS["samples"])

@@ -1,0 +1,82 @@
+"""A meter's readings, looked up by clock time, because a site's day follows the clock."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+ClockTimes = NDArray[np.int64]
+"""Clock times, in seconds from 1970."""
+
+HOUR, DAY = 3600, 86400
+_STUCK_HOURS = 12
+_RARE = 0.1
+
+
+def clock_times(stamps: pd.DatetimeIndex) -> ClockTimes:
+    return stamps.tz_localize(None).round("s").as_unit("s").to_numpy().astype(np.int64)
+
+
+def is_weekend(times: ClockTimes) -> NDArray[np.bool_]:
+    return (times // DAY + 3) % 7 >= 5  # 1970 began on a Thursday
+
+
+class Readings:
+    """`series` has one value a step, stamped at the step's start, and NaN for a gap.
+
+    A meter's row may outlast a step. `delays` then has the seconds from each step's end to its row's.
+    """
+
+    def __init__(self, series: pd.Series, step_hours: float, delays: pd.Series | None = None) -> None:
+        self.stamps = pd.DatetimeIndex(series.index).as_unit("ns")
+        self.values = series.to_numpy(float, copy=True)
+        self.step = pd.Timedelta(hours=step_hours)
+        self._clock = np.maximum.accumulate(clock_times(self.stamps))  # an autumn hour repeats
+        self._known_at = self.stamps + self.step
+        if delays is not None and delays.any():
+            late = self._known_at + pd.to_timedelta(delays.fillna(0).to_numpy(), unit="s")
+            self._known_at = pd.DatetimeIndex(late.to_series().cummax())
+
+    def count_before(self, moment: pd.Timestamp) -> int:
+        """How many readings were complete at that moment."""
+        return int(self._known_at.searchsorted(moment, side="right"))
+
+    def at(self, times: ClockTimes, count: int | None = None) -> Floats:
+        """The reading that covers each time, among the first `count`, or NaN."""
+        return self._pick(self.values, times, count)
+
+    def over(self, stamps: pd.DatetimeIndex) -> Floats:
+        """The readings of exactly these steps."""
+        found = self.stamps.get_indexer(stamps, method="nearest", tolerance=self.step / 2)
+        return np.append(self.values, np.nan)[found]
+
+    def _pick(self, values: Floats, times: ClockTimes, count: int | None = None) -> Floats:
+        clock = self._clock[:count]
+        if not clock.size:
+            return np.full(times.shape, np.nan)
+        place = np.searchsorted(clock, times, side="right") - 1
+        covered = (place >= 0) & (times < clock[-1] + self.step.total_seconds())
+        return np.where(covered, values[place], np.nan)
+
+    def drop_dead_readings(self) -> None:
+        """Turn the zeros of a dead meter, and a stuck meter's repeats, into gaps.
+
+        Either is believed where it is common at that time of day, so a site may close on Sundays, and an
+        outage that outlasts a week becomes the truth. Only earlier readings judge a reading.
+        """
+        series = pd.Series(self.values)
+        span = max(3, round(pd.Timedelta(hours=_STUCK_HOURS) / self.step))
+        stuck = (series.diff() == 0).rolling(span).sum().eq(span) & (series != 0)
+        self.values[self._rare((series == 0).to_numpy()) | self._rare(stuck.to_numpy())] = np.nan
+
+    def _rare(self, odd: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        marks = np.where(np.isnan(self.values), np.nan, odd)
+        before = self._pick(marks, self._clock[odd] - DAY * np.arange(1, 36)[:, None])
+        # The last week is no judge, unless there is little else: it may hold the same outage.
+        before[:7, np.isfinite(before[7:]).sum(axis=0) >= 7] = np.nan
+        days = np.isfinite(before).sum(axis=0)
+        rare = odd.copy()
+        rare[odd] = (days >= 7) & (np.nansum(before, axis=0) < _RARE * days)
+        return rare

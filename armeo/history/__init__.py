@@ -1,1 +1,0 @@
-"""From past readings to forecasts, their errors, and ranges (docs/history.md)."""

@@ -1,0 +1,1 @@
+"""The kinds of value that the keys of a plant hold, and the problems found in them."""

@@ -1,0 +1,82 @@
+"""Say which load that must be served cannot be, when, and how much deviation could be."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from armeo.core.errors import InfeasibleError, Problem
+from armeo.core.text import printable, steps_in_words
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.plan import plan_alone
+from armeo.engine.policy.decompose import separate_steps
+from armeo.engine.policy.follower import Follower
+from armeo.engine.policy.separation import Separation
+from armeo.model.compiled import CompiledPlant
+
+_NOISE = 1e-6
+
+
+def explain_unserved(
+    compiled: CompiledPlant, budget: float, deviation: float, foresight_serves: bool | None
+) -> InfeasibleError | None:
+    """`foresight_serves` is None where neither answer is proven. Returns None if shedding would not help."""
+    if (shed := _least_shed(compiled, budget)) is None:
+        return None
+    head = {
+        False: "no commitment serves its loads on every day of the set",
+        True: "only foresight can serve its loads on every day of the set: no plan was found that does",
+        None: "no plan was found that serves its loads on every day of the set",
+    }[foresight_serves]
+    lines, power = [f"{printable(compiled.plant.name)}: {head}"], compiled.plant.units.power
+    for label in compiled.declared.forbidden:
+        if (short := shed[compiled.y_of(label)]).max() > _NOISE:
+            when = steps_in_words(np.flatnonzero(short > _NOISE).tolist())
+            most = f"{short.max() * compiled.unit_of(label):.4g} {power}"
+            text = f"The closest plan is up to {most} short in {when}."
+            lines.append(str(Problem(printable(f"{compiled.owner(label).key}.must_serve"), printable(text))))
+    lines.append(_largest_served(compiled, budget, deviation))
+    if foresight_serves is not False and compiled.declared.stocks:
+        lines.append("A plan can hold a reserve only in a storage whose energy.final is a range.")
+    return InfeasibleError("\n".join(lines))
+
+
+def _least_shed(compiled: CompiledPlant, budget: float) -> Floats | None:
+    """The y, at each step's hardest corner, of the plan that sheds least."""
+    columns = compiled.every_day.second
+    cost = np.isin(np.arange(len(columns)), compiled.forbidden).astype(float)
+    problem = replace(compiled.with_budget(budget), second=columns).costing_only(cost)
+    if (found := plan_alone(problem, Tolerance(0.05, _NOISE))) is None:
+        return None
+    pricer = Separation(stepwise := separate_steps(problem), Clock())
+    corner = pricer.search(stepwise.decision(found[0], replace(found[1], budget_price=0.0)), pricer.box)[1]
+    follower = Follower(problem, found[0], stepwise.allowances.planned(found[1]))
+    return follower.follow(
+        corner, stepwise.per_step(stepwise.step_of_z, np.abs(corner)), compiled.forbidden[:0]
+    )
+
+
+def _largest_served(compiled: CompiledPlant, budget: float, deviation: float) -> str:
+    days, free = compiled.days, np.zeros(len(compiled.every_day.second))
+
+    def is_served(share: float) -> bool:
+        narrower = replace(compiled, days=days.with_widths(share * days.down, share * days.up))
+        return plan_alone(narrower.with_budget(budget).costing_only(free), Tolerance(1.0, 1.0)) is not None
+
+    if not is_served(0.0):
+        return "Even the forecast cannot be served. Add capacity, or remove must_serve."
+    has_own_range = any(series.low or series.high for series in days.series)
+    # Bisect on the figures as they will be printed, so that the one named has been tried.
+    whole = 1.0 if has_own_range else deviation
+    digit = 10.0 ** (math.floor(math.log10(whole or 1)) - 3)
+    served, unserved = 0, math.ceil(whole / digit)
+    while unserved - served > 1:
+        middle = (served + unserved) // 2
+        served, unserved = (middle, unserved) if is_served(middle * digit / whole) else (served, middle)
+    figure = f"{100 * served * digit:.4g}%"
+    largest = f"{figure} of each range's width" if has_own_range else f"a deviation of {figure}"
+    return f"At this budget a plan can serve {largest} at most. Lower it or the budget, or add capacity."

@@ -1,0 +1,185 @@
+"""The `react` policy in the plant's terms: outlooks, measured levels, trips, and what voids the promise."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.methods.cost_scaling import in_unit
+from armeo.engine.methods.react import Promise, Reaction
+from armeo.engine.policy.lookahead import Leeway, Present
+from armeo.engine.problem.two_stage import Columns, TwoStageProblem
+from armeo.model.compiled import CompiledPlant
+from armeo.model.declarations import Label
+from armeo.model.schedule import Schedule
+from armeo.operation.policy import Policy
+from armeo.operation.readings import Reading
+
+_PERSISTENCE = 0.8  # the share of a forecast's error that is expected to last an hour
+_PRUDENCE = 0.1  # the weight of a day at the harmful end of every range, beside the ordinary one
+
+
+class Operator:
+    """Each call of `step` sees one more reading, so no set-point can depend on a later one."""
+
+    def __init__(self, run: Policy, promised: bool = True) -> None:
+        """Without `promised`, or a plan, it only looks ahead: the best operation of any other commitment."""
+        self.run, self.compiled = run, (compiled := run.compiled)
+        self.day, self.x = compiled.days.forecast.copy(), run.decision
+        self.y, self.steps_done = np.zeros(len(compiled.every_day.second)), 0
+        self.lasting = _PERSISTENCE**compiled.plant.time.step_hours
+        self.problem = _serving_first(compiled)
+        self.voided: tuple[int, str] | None = None
+        """The step from which the promise is void, and why."""
+        self.shares: dict[Label, float] = {}
+        promise = _promise(run) if promised and run.plan else None
+        leeway = _leeway(compiled, self.problem)
+        self.reaction = Reaction(self.problem, self.x, (1 - _PRUDENCE, _PRUDENCE), leeway, promise)
+
+    def step(self, reading: Reading) -> bool:
+        """False if the step has no dispatch."""
+        compiled, reaction, t = self.compiled, self.reaction, self.steps_done
+        self.day[:, t] = reading.values
+        self._heed_trips(reading.shares)
+        if compiled.moves.steps_inside(self.day, self.run.budget) <= t:
+            self._void("the readings have left the set")
+        now = Present(
+            t, self.y, [compiled.days.offsets(day) for day in self._outlooks(t)], self._corrections(reading)
+        )
+        y = None
+        if reaction.promise:
+            budget_left = max(self.run.budget - compiled.moves.spent(self.day).sum(), 0.0)
+            y = reaction.keep_promise(now, compiled.moves.spent(self.day, on_prices=False), budget_left)
+            if y is None:
+                self._void("the plan did not allow for a level that was measured")
+        if y is None and (y := reaction.do_best(now)) is None:
+            return False
+        is_now = np.arange(len(y)) % self.day.shape[1] == t
+        self.y = np.where(
+            is_now, compiled.settled(self.x, np.where(is_now, y, self.y), clip=False)[1], self.y
+        )
+        self.steps_done += 1
+        return True
+
+    def expected(self) -> Reading:
+        """The next step's reading, if errors fade as they usually do."""
+        return Reading(self._outlooks(self.steps_done - 1)[0][:, self.steps_done])
+
+    def missed(self) -> dict[Label, float]:
+        """At the day's end: the energy that a final level or a flexible load lacks. Too much is negative."""
+        soft = self.reaction.leeway.soft
+        rows = self.problem.rows[soft]
+        off = np.clip(activity := rows.y @ self.y, rows.lower, rows.upper) - activity
+        labels = self.compiled.row_labels
+        return {
+            labels[row][0]: energy * self.compiled.unit_of(labels[row][0])
+            for row, energy in zip(soft, off, strict=True)
+            if abs(energy) > 1e-5
+        }
+
+    def schedule(self) -> Schedule:
+        return Schedule(self.compiled, self.x, self.y, self.day)
+
+    def _void(self, cause: str, changed: bool = False) -> None:
+        """Give up the promise, if it still stands. `changed` says that the plant's limits are new."""
+        if self.reaction.promise:
+            self.voided = self.steps_done, cause
+        if self.reaction.promise or changed:
+            self.reaction.give_up(self.problem, self.x)
+
+    def _outlooks(self, t: int) -> list[Floats]:
+        """The forecast corrected by step t's error, and that day with loads high and sources low."""
+        days, ahead = self.compiled.days, np.arange(self.day.shape[1]) - t
+        error = (self.day - days.forecast)[:, max(t, 0), None] * (t >= 0)
+        # A source's error shrinks with its forecast, as the sun's does at dusk.
+        now = days.forecast[:, max(t, 0), None]
+        is_fading = days.is_source & (days.forecast < now)
+        share = np.divide(days.forecast, now, out=np.ones(is_fading.shape), where=is_fading)
+        ordinary = days.forecast + error * share * self.lasting ** np.maximum(ahead, 0)
+        hard = np.where(days.is_load, np.maximum(ordinary, days.forecast) + days.up, ordinary)
+        hard = np.where(days.is_source, np.minimum(ordinary, days.forecast) - days.down, hard)
+        return [np.where(ahead > 0, days.possible(day), self.day) for day in (ordinary, hard)]
+
+    def _corrections(self, reading: Reading) -> Floats:
+        """A measured level replaces the one that the step before left."""
+        compiled, t = self.compiled, self.steps_done
+        corrections = np.zeros(len(self.problem.rows))
+        assert self.problem.timeline is not None
+        for declared, stock in zip(compiled.declared.stocks, self.problem.timeline.stocks, strict=True):
+            if (measured := reading.levels.get(declared.level)) is None:
+                continue
+            power = compiled.unit_of(declared.level)
+            if (origin := compiled.declared.origins.get(declared.level)) is not None:
+                measured -= origin[t] / declared.kept
+            error = measured / power - (self.y[stock.level[t - 1]] if t else declared.initial / power)
+            corrections[stock.rows[t]] = stock.kept * error * (abs(error) > 1e-6)
+            lower, upper = (side.copy() for side in self.problem.second.bounds)
+            if not lower[stock.level[t]] - 1e-6 <= measured / power <= upper[stock.level[t]] + 1e-6:
+                lower[stock.level] = np.minimum(lower[stock.level], measured / power)
+                upper[stock.level] = np.maximum(upper[stock.level], measured / power)
+                self.problem = replace(self.problem, second=Columns(self.problem.second.cost, lower, upper))
+                self._void("a level that was measured is outside its limits", changed=True)
+        return corrections
+
+    def _heed_trips(self, shares: dict[Label, float]) -> None:
+        """A unit keeps the last share that was read. One that cannot reach its minimum is off."""
+        if shares.items() <= self.shares.items():
+            return
+        self.shares |= shares
+        compiled, t, (lower, upper) = self.compiled, self.steps_done, self.problem.second.bounds
+        planned, decisions = compiled.decisions(self.run.decision), compiled.decisions(self.x)
+        upper, tripped = upper.copy(), []
+        for label, share in self.shares.items():
+            (least, full), columns = compiled.owner(label).data.input_range, compiled.y_of(label)[t:]
+            usual, state = compiled.every_day.second.upper[columns], label._replace(symbol="on")
+            upper[columns] = np.minimum(usual, share * full / compiled.unit_of(label))
+            is_missed = upper[columns] < usual * (1 - 1e-9)
+            if state in planned:
+                decisions[state][t:] = planned[state][t:] * (share > 0 and share * full >= least)
+                is_missed &= planned[state][t:] > 0
+            if is_missed.any():
+                tripped.append(f"{label.name} in {label.layout}")
+        self.x = compiled.first_stage(decisions)
+        if tripped or not self.reaction.promise:
+            self.problem = replace(self.problem, second=Columns(self.problem.second.cost, lower, upper))
+            self._void(f"{' and '.join(tripped)} tripped", changed=True)
+
+
+def _promise(run: Policy) -> Promise:
+    assert run.plan is not None
+    compiled, tier = run.compiled, run.tier
+    held = np.flatnonzero(tier.forbidding.second.upper < compiled.every_day.second.upper)
+    plan = tier.own_plan(run.plan)
+    plan = replace(plan, bound=plan.bound - tier.unpaid(run.problem, run.decision) / tier.unit)
+    return Promise(tier.forbidding, plan, held, compiled.zero_cost, in_unit(compiled.every_day, tier.unit))
+
+
+def _serving_first(compiled: CompiledPlant) -> TwoStageProblem:
+    """Outside the set a load that must be served may be shed, but only after all others."""
+    problem = in_unit(compiled.every_day, 1.0)
+    cost = problem.second.cost.copy()
+    cost[compiled.forbidden] = 10 * np.abs(cost).max(initial=0.0)
+    return replace(problem, second=replace(problem.second, cost=cost))
+
+
+def _leeway(compiled: CompiledPlant, problem: TwoStageProblem) -> Leeway:
+    def rows(gives: str) -> Indices:
+        return np.flatnonzero(
+            [compiled.declared.hints[label].gives == gives for label, _ in compiled.row_labels]
+        )
+
+    # A final level gives way before any load does.
+    shed_costs = problem.second.cost[compiled.violations[0] > 0] / compiled.plant.time.step_hours
+    return Leeway(
+        rows("after a fault"),
+        0.5 * shed_costs.min() if len(shed_costs) else 100.0,
+        rows("when all else fails"),
+    )
+
+
+def operate_day(run: Policy, day: Floats, promised: bool = True) -> Operator | None:
+    """The operator at the end of a day, or None if a step has no dispatch."""
+    operator = Operator(run, promised)
+    return operator if all(operator.step(Reading(values)) for values in day.T) else None

@@ -1,0 +1,196 @@
+"""A commitment and its plan as the engine's vectors, and as a result's tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.highs import Solution
+from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.cost_scaling import Tier, tiers
+from armeo.engine.policy.allowances import Allowances
+from armeo.engine.policy.bound import price_plan
+from armeo.engine.policy.decompose import separate_steps
+from armeo.engine.policy.follower import Follower
+from armeo.engine.policy.separation import Separation
+from armeo.engine.problem.outcome import Plan
+from armeo.engine.problem.two_stage import ZERO, TwoStageProblem
+from armeo.model.compile import compile_plant
+from armeo.model.compiled import CompiledPlant
+from armeo.model.declarations import Label, Stage
+from armeo.model.schedule import Schedule
+from armeo.result.tables import check_fit, series_of_table, table_of_series
+
+if TYPE_CHECKING:
+    from armeo.result.data import Result
+
+_STORAGE_FLOWS = ("charge", "discharge")
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    compiled: CompiledPlant
+    budget: float
+    decision: Floats
+    plan: Plan | None = None
+
+    @classmethod
+    def of(cls, result: Result) -> Policy:
+        compiled = compile_plant(result.plant, result.deviation)
+        run = cls(compiled, result.budget, read_decision(compiled, result))
+        return (
+            run
+            if result.plan_bound is None
+            else cls(compiled, run.budget, run.decision, run._read_plan(result))
+        )
+
+    @cached_property
+    def problem(self) -> TwoStageProblem:
+        return self.compiled.with_budget(self.budget)
+
+    def plan_priced(self, tier: Tier) -> float:
+        """The plan's bound anew, on a tier's terms: infinite if it needs what the tier forbids."""
+        assert self.plan is not None
+        problem, plan = tier.forbidding, tier.own_plan(self.plan)
+        if (plan.least > problem.second.upper + ZERO).any():
+            return math.inf
+        pricer = Separation(separate_steps(problem), Clock())
+        priced = price_plan(pricer, pricer.stepwise.decision(self.decision, plan), pricer.box, -math.inf)[0]
+        return priced.bound * tier.unit + tier.unpaid(self.problem, self.decision)
+
+    @cached_property
+    def tier(self) -> Tier:
+        """The finest tier of costs in which the plan's bound holds."""
+        *finer, whole = tiers(self.problem)
+        most = self.plan.bound + 1e-5 * abs(self.plan.bound) + self.compiled.zero_cost if self.plan else 0.0
+        return next((tier for tier in finer if self.plan and self.plan_priced(tier) <= most), whole)
+
+    @cached_property
+    def allowances(self) -> Allowances:
+        return Allowances(self.problem)
+
+    @cached_property
+    def recourse(self) -> Recourse:
+        recourse = Recourse(self.compiled.every_day, self.decision)
+        recourse.start_at_forecast()
+        return recourse
+
+    @cached_property
+    def _follower(self) -> Follower:
+        assert self.plan is not None
+        return Follower(self.compiled.every_day, self.decision, self.allowances.planned(self.plan))
+
+    def _forbidden(self, day: Floats, whole_day: bool) -> list[Indices]:
+        """What may not be shed while the day is in the set, and then nothing, in case that cannot be met."""
+        columns, steps = self.compiled.forbidden, day.shape[1]
+        inside = self.compiled.moves.steps_inside(day, self.budget) if len(columns) else 0
+        held = columns[columns % steps < (inside * (inside == steps) if whole_day else inside)]
+        return [held, held[:0]] if len(held) else [held]
+
+    def foresee(self, day: Floats, tolerance: Tolerance) -> Solution:
+        """The best dispatch of a day that is known in advance, in scaled units."""
+        for forbidden in self._forbidden(day, whole_day=True):
+            self.recourse.forbid(forbidden)
+            if (found := self.recourse.solve(self.compiled.days.offsets(day), tolerance)).values is not None:
+                break
+        return found
+
+    def follow(self, day: Floats) -> Floats | None:
+        """The settled dispatch under the plan, or None. Only the set's budget can draw on the reserves."""
+        compiled = self.compiled
+        spent = np.diff(
+            np.minimum(np.cumsum(compiled.moves.spent(day, on_prices=False)), self.budget), prepend=0.0
+        )
+        for forbidden in self._forbidden(day, whole_day=False):
+            if (y := self._follower.follow(compiled.days.offsets(day), spent, forbidden)) is not None:
+                return compiled.settled(self.decision, compiled.every_day.with_levels(y))[1]
+        return None
+
+    def planned_day(self) -> Schedule | None:
+        """The forecast day under the plan."""
+        forecast = self.compiled.days.forecast
+        y = self.follow(forecast) if self.plan else None
+        return None if y is None else Schedule(self.compiled, self.decision, y, forecast)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        decisions, day = self.compiled.decisions(self.decision), self.planned_day()
+        flows = {(*line[:3], line.quantity): line.values for line in (day.lines if day else ())}
+        series: dict[str, Any] = {
+            "commitment": [(key.layout, key.name, on) for key, on in decisions.items() if key.symbol == "on"],
+            "decisions": [(*key, values) for key, values in decisions.items() if key.symbol != "on"],
+            "storage_plan": [
+                (layout, name, charge, flows[layout, kind, name, "discharge"])
+                for (layout, kind, name, quantity), charge in flows.items()
+                if quantity == "charge"
+            ],
+            "allowances": self._allowance_rows(),
+        }
+        return {
+            name: table_of_series(name, self.compiled.plant.time.steps, rows) for name, rows in series.items()
+        }
+
+    def _allowance_rows(self) -> Iterator[tuple[Any, ...]]:
+        if plan := self.plan:
+            compiled, ends = self.compiled, np.array([plan.least, plan.most, *plan.reserves])
+            for label in self._ranged(frozen=False):
+                rows = ends[:, compiled.y_of(label)] * compiled.unit_of(label) + 0.0
+                rows[:2] += compiled.declared.origins.get(label, 0.0)
+                yield *label, *rows
+
+    def _ranged(self, frozen: bool) -> list[Label]:
+        """What the plan limits: the flows of frozen storages, which storage_plan holds, or else the rest."""
+        ranged = self.allowances.ranged
+        return [
+            label
+            for label, variable in self.compiled.declared.variables.items()
+            if variable.stage is not Stage.FIRST
+            and ranged[self.compiled.y_of(label)].any()
+            and frozen == (variable.stage is Stage.PLANNED and label.symbol in _STORAGE_FLOWS)
+        ]
+
+    def _read_plan(self, result: Result) -> Plan:
+        compiled, steps = self.compiled, result.plant.time.steps
+        storages = [(label.layout, label.name) for label in compiled.columns if label.symbol == "charge"]
+        check_fit("storage_plan", result.storage_plan, storages, steps)
+        ends, flows = np.zeros((4, len(compiled.every_day.second))), self._ranged(frozen=True)
+        levels = [label._replace(symbol="level") for label in flows]
+        # A frozen storage's levels follow from its flows, and are all that earlier releases left out.
+        if labels := [label for label in self._ranged(frozen=False) if label not in levels]:
+            check_fit("allowances", result.allowances, self._ranged(frozen=False), steps)
+            for row, column in zip(ends, result.allowances.columns[-4:], strict=True):
+                stored = series_of_table(result.allowances, column)
+                for label in labels:
+                    origin = compiled.declared.origins.get(label, 0.0) * (column in ("least", "most"))
+                    row[compiled.y_of(label)] = (stored[label] - origin) / compiled.unit_of(label)
+        frozen = {symbol: series_of_table(result.storage_plan, symbol) for symbol in _STORAGE_FLOWS}
+        y = compiled.write({label: frozen[label.symbol][label.layout, label.name] for label in flows})[1]
+        columns = np.array([compiled.y_of(label) for label in flows + levels], int)
+        ends[:2, columns] = compiled.every_day.with_levels(y)[columns]
+        money = compiled.scales.cost
+        return Plan(
+            ends[0],
+            ends[1],
+            ends[2:],
+            result.summary["budget_price"] / money,
+            result.summary["plan_bound"] / money,
+        )
+
+
+def read_decision(compiled: CompiledPlant, result: Result) -> Floats:
+    """A result's commitment, with its nominations and batch starts, as an x of this plant."""
+    labels, steps = compiled.decisions(np.zeros(len(compiled.every_day.first))), compiled.plant.time.steps
+    check_fit(
+        "commitment", result.commitment, [(k.layout, k.name) for k in labels if k.symbol == "on"], steps
+    )
+    check_fit("decisions", result.decisions, [key for key in labels if key.symbol != "on"], steps)
+    on, others = series_of_table(result.commitment, "on"), series_of_table(result.decisions, "value")
+    return compiled.first_stage({k: on[k.layout, k.name] if k.symbol == "on" else others[k] for k in labels})

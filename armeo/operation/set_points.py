@@ -1,0 +1,93 @@
+"""Run the plan: one step's set-points from that step's actual loads and prices."""
+
+from __future__ import annotations
+
+import logging
+import math
+import numbers
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from armeo.core.errors import ArmeoError, InfeasibleError, InputError, Problem
+from armeo.core.limits import MAX_MAGNITUDE
+from armeo.core.text import did_you_mean, printable, quote
+from armeo.engine.lp.sparse import Floats
+from armeo.model.compiled import Line
+from armeo.model.schedule import Schedule
+from armeo.model.uncertainty import Days, Moves
+from armeo.operation.policy import Policy
+
+if TYPE_CHECKING:
+    from armeo.result.data import Result
+
+NO_PLAN = "This result has no storage plan. Solve with `certified` or `plan` until it has a plan_bound."
+
+_log = logging.getLogger("armeo")
+
+
+def find_set_points(result: Result, step: int, actual: Mapping[str, Any]) -> pd.DataFrame:
+    """The plan separates the steps, so the forecasts of the others have no effect on this one."""
+    day = _actual_day(result, step, actual)
+    today = Policy.of(result)
+    if today.plan is None:
+        raise ArmeoError(NO_PLAN)
+    if (y := today.follow(day)) is None:
+        raise InfeasibleError(
+            f"The plan has no dispatch in step {step}: a source gives less than the set allows for. "
+            "Solve again with a larger deviation, or use `armeo operate`."
+        )
+    lines = Schedule(today.compiled, today.decision, y, day).set_points
+    for line in lines:
+        if line.quantity == "shed" and (shed := line.values[step - 1]) > today.compiled.zero_power:
+            _log.warning(
+                "This step sheds %.4g %s of %s, with the storages held to the plan. "
+                "`armeo operate` lets them react.",
+                shed,
+                printable(result.plant.units.power),
+                printable(f"{line.carrier} at {line.layout}"),
+            )
+    rows = [(*line[:-1], line.values[step - 1]) for line in lines]
+    return pd.DataFrame(rows, columns=[*Line._fields[:-1], "value"])
+
+
+def _actual_day(result: Result, step: int, actual: Mapping[str, Any]) -> Floats:
+    days, steps = Days(result.plant, result.summary["deviation"]), result.plant.time.steps
+    problems: list[Problem] = []
+    if not isinstance(step, numbers.Integral) or not 1 <= step <= steps:
+        raise InputError("set-points", [Problem("step", f"{quote(step)} is not a step. Use 1 to {steps}.")])
+    rows, day = {series.name: row for row, series in enumerate(days.series)}, days.forecast.copy()
+    for name, value in actual.items():
+        if name not in rows:
+            fix = did_you_mean(str(name), rows) or " `armeo check --series` lists the names."
+            problems.append(Problem(printable(str(name)), f"The plant has no such series.{fix}"))
+            continue
+        place = rows[name], step - 1
+        try:
+            day[place] = float(value)
+        except (TypeError, ValueError, OverflowError):
+            day[place] = math.nan
+        if not (0 if days.is_power[place] else -MAX_MAGNITUDE) <= day[place] <= MAX_MAGNITUDE:
+            fix = "Use a number with a decimal point, and none below 0 for a load or a source."
+            problems.append(Problem(printable(name), f"{quote(value)} is not a possible value. {fix}"))
+    if problems:
+        raise InputError("set-points", problems)
+    _warn_if_outside(days, day, result.summary["budget"])
+    return day
+
+
+def _warn_if_outside(days: Days, day: Floats, budget: float) -> None:
+    """Only this step's spending is known here: the steps of a day can still pass the budget together."""
+    moves = Moves(days)
+    causes = [
+        printable(series.name)
+        for series, row in zip(days.series, moves.beyond(day), strict=True)
+        if row.any()
+    ]
+    if not causes and moves.steps_inside(day, budget) < day.shape[1]:
+        causes = ["The sum of these deviations"]
+    for cause in causes:
+        _log.warning(
+            "%s is outside the set that was planned for, so the plan's bound does not cover today.", cause
+        )

@@ -1,0 +1,1 @@
+"""From a plant to a result: the methods, the baselines, and the sizing of the set."""

@@ -1,0 +1,167 @@
+"""Turn the engine's answer into a result, in the plant's own units."""
+
+from __future__ import annotations
+
+import json
+import math
+import platform
+from collections.abc import Iterator, Mapping
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from armeo.core.options import Settings
+from armeo.core.text import printable, steps_in_words
+from armeo.core.version import RESULT_FORMAT, __version__
+from armeo.engine.methods.finalize import Answer
+from armeo.engine.problem.outcome import Iteration, Status
+from armeo.model.compiled import CompiledPlant, Line
+from armeo.model.declarations import Label
+from armeo.model.schedule import Schedule
+from armeo.operation.policy import Policy
+from armeo.plant.file.stored import plant_to_yaml
+from armeo.result.data import Result
+from armeo.result.files import text_digest
+from armeo.result.scenarios import support_table
+from armeo.result.tables import day_table, table_of_rows, table_of_series
+
+_CLAIMS = (
+    "status",
+    "method",
+    "budget",
+    "deviation",
+    "cost",
+    "lower_bound",
+    "upper_bound",
+    "plan_bound",
+    "gap",
+)
+
+
+def claims_digest(summary: Mapping[str, Any]) -> str:
+    """Shows an edit to the figures that only a new search could recheck."""
+    return text_digest(json.dumps([summary[key] for key in (*_CLAIMS, "gap_tolerance")]))
+
+
+def relative_gap(lower: float, upper: float, zero: float) -> float:
+    """(upper − lower) / |upper|, 0 where they differ by at most `zero`, and NaN where one is unproven."""
+    if not (math.isfinite(lower) and math.isfinite(upper)):
+        return math.nan
+    return 0.0 if upper - lower <= zero else (upper - lower) / max(abs(upper), zero)
+
+
+def _zero(compiled: CompiledPlant, day: Schedule) -> float:
+    """The solver's noise, but never more than a sliver of the money that changes hands, if any does."""
+    turnover = sum(float(np.abs(steps).sum()) for steps in day.costs.values()) / compiled.scales.cost
+    return min(compiled.zero_cost, 1e-5 * turnover or math.inf)
+
+
+def assemble_result(
+    compiled: CompiledPlant,
+    settings: Settings,
+    answer: Answer,
+    iterations: list[Iteration],
+    warnings: list[str],
+    seconds: float,
+) -> Result:
+    plant, money, steps = compiled.plant, compiled.scales.cost, compiled.plant.time.steps
+    x, worst_day = answer.decision, compiled.moves.day(answer.scenario)
+    schedules = {
+        "forecast": Schedule(
+            compiled, *compiled.settled(x, answer.forecast_recourse), compiled.days.forecast
+        ),
+        "worst": Schedule(compiled, *compiled.settled(x, answer.recourse), worst_day),
+    }
+    lines = {day: schedule.lines for day, schedule in schedules.items()}
+    totals = {day: day_totals(compiled, lines[day]) for day in lines}
+
+    def in_money(value: float) -> float | None:
+        return float(value * money) + 0.0 if math.isfinite(value) else None
+
+    gap = relative_gap(answer.lower, answer.upper, _zero(compiled, schedules["worst"]))
+    is_belied = answer.status is Status.OPTIMAL and not gap <= settings.gap
+    summary = {
+        "format": RESULT_FORMAT,
+        "status": str(Status.STALLED if is_belied else answer.status),
+        "method": settings.method,
+        "budget": settings.budget,
+        "deviation": settings.deviation,
+        "cost": in_money(answer.cost),
+        "lower_bound": in_money(answer.lower),
+        "upper_bound": in_money(answer.upper),
+        "plan_bound": answer.plan and in_money(answer.plan.bound),
+        "gap": None if math.isnan(gap) else float(gap),
+        "seconds": seconds,
+        "forecast_cost": in_money(answer.forecast_cost),
+        "commitment_cost": in_money(float(compiled.every_day.first.cost @ answer.decision)),
+        "budget_price": answer.plan and in_money(answer.plan.budget_price),
+        **{key: {day: totals[day][key] for day in totals} for key in totals["worst"]},
+        "costs": {
+            day: {kind: float(steps.sum()) + 0.0 for kind, steps in schedule.costs.items()}
+            for day, schedule in schedules.items()
+        },
+        "warnings": [
+            *warnings,
+            *(text for day in lines for text in violation_warnings(compiled, f"The {day} day", lines[day])),
+        ],
+        "gap_tolerance": settings.gap,
+        "time_limit": settings.time_limit,
+        "scenarios": len(answer.support.scenarios) if answer.support else 0,
+        "margin": settings.margin,
+        "plant_digest": text_digest(plant_to_yaml(plant)),
+        "versions": _versions(),
+    }
+    if answer.support and answer.support.unit > 1:
+        summary["scenarios_unit"] = float(answer.support.unit)
+    summary["claims_digest"] = claims_digest(summary)
+    return Result(
+        plant,
+        summary,
+        **Policy(compiled, settings.budget, x, answer.plan).tables(),
+        scenarios=support_table(compiled, answer.support),
+        worst_case=day_table(compiled.days, worst_day),
+        schedule=table_of_series("schedule", steps, ((day, *line) for day in lines for line in lines[day])),
+        coupling=table_of_series(
+            "coupling", steps, ((day, *c) for day in lines for c in schedules[day].coupling())
+        ),
+        iterations=table_of_rows(
+            "iterations", (iteration_row(compiled, *pair) for pair in enumerate(iterations, 1))
+        ),
+    )
+
+
+def day_totals(compiled: CompiledPlant, lines: list[Line]) -> dict[str, float]:
+    """A day's CO2, shed energy and unvented surplus."""
+    totals = {"co2": sum((float(i.values.sum()) for i in lines if i.quantity == "co2"), 0.0)}
+    totals |= {"shed": 0.0, "surplus": 0.0}
+    for line in _violations(compiled, lines):
+        totals[line.quantity] += compiled.plant.time.step_hours * float(line.values.sum())
+    return totals
+
+
+def iteration_row(compiled: CompiledPlant, number: int, step: Iteration) -> tuple[Any, ...]:
+    money = compiled.scales.cost
+    lower, upper = (bound * money if math.isfinite(bound) else math.nan for bound in (step.lower, step.upper))
+    gap = relative_gap(step.lower, step.upper, compiled.zero_cost)
+    return number, step.stage, lower, upper, step.worst * money, gap, step.seconds
+
+
+def _violations(compiled: CompiledPlant, lines: list[Line]) -> Iterator[Line]:
+    for line in lines:
+        is_violation = Label(*line[:3], line.quantity) in compiled.declared.violations
+        if is_violation and line.values.max() > compiled.zero_power:
+            yield line
+
+
+def violation_warnings(compiled: CompiledPlant, day: str, lines: list[Line]) -> Iterator[str]:
+    for line in _violations(compiled, lines):
+        energy = f"{line.values.sum() * compiled.plant.time.step_hours:.4g} {compiled.plant.units.power}·h"
+        what = f"sheds {energy} of" if line.quantity == "shed" else f"has nowhere to send {energy} of"
+        when = steps_in_words(np.flatnonzero(line.values > compiled.zero_power).tolist())
+        yield printable(f"{day} {what} {line.carrier} at {line.layout}, in {when}.")
+
+
+def _versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("highspy", "pyomo", "numpy", "pandas", "pyarrow")}
+    return {"armeo": __version__, "python": platform.python_version(), **libraries}

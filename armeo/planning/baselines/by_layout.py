@@ -1,0 +1,102 @@
+"""Each layout's robust commitment on its own, the last layout first."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+
+from armeo.core.text import quote_all
+from armeo.engine.lp.clock import Stopped
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.certified import solve_certified
+from armeo.engine.methods.cost_scaling import in_unit
+from armeo.engine.methods.deterministic import solve_certain
+from armeo.engine.methods.fixed import fixing
+from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision
+from armeo.model.builder import Values
+from armeo.model.compile import compile_plant
+from armeo.model.compiled import CompiledPlant
+from armeo.operation.policy import Policy
+from armeo.planning.baselines.alone import Draw, draw_as_load, layout_alone
+from armeo.planning.baselines.days import best_for_scenario, runs_the_forecast
+from armeo.planning.task import Task
+
+
+def pick_by_layout(task: Task) -> Floats:
+    plant, settings = task.compiled.plant, task.settings
+    share = settings.budget / max(task.compiled.days.uncertain.sum(), 1)
+    decisions: Values = {}
+    draws: list[Draw] = []
+    for name in reversed(plant.layouts):
+        alone = compile_plant(layout_alone(plant, name, settings.deviation, draws), settings.deviation)
+        budget = share * float(alone.days.uncertain.sum())
+        if (best := _solve_alone(task, alone, budget)) is not None:
+            decisions |= alone.decisions(best.decision)
+            draws += _draws(Policy(alone, budget, best.decision, best.plan), name)
+    return _joined(task, decisions)
+
+
+def _solve_alone(task: Task, alone: CompiledPlant, budget: float) -> Candidate | None:
+    """Failing the whole set, `must_serve` is given up, and then the uncertainty."""
+    tolerance, robust = Tolerance(task.settings.gap, alone.zero_cost), alone.with_budget(budget)
+    problems = [robust, replace(robust, second=alone.every_day.second), alone.every_day]
+    for problem in problems:
+        solve = solve_certain if problem.uncertainty.is_point else solve_certified
+        with contextlib.suppress(NoFeasibleDecision):
+            best = solve(in_unit(problem, 1.0), tolerance, task.clock, lambda _: None).best
+            if best is None:
+                raise Stopped
+            if runs_the_forecast(alone, best.decision):
+                return best
+    return None
+
+
+def _draws(run: Policy, name: str) -> list[Draw]:
+    """On the forecast day, and with every load and source as far to either side as the budget allows."""
+    alone, days = run.compiled, run.compiled.days
+    inlets = {key: inlet.drawn_from for key, inlet in alone.plant.layouts[name].inputs.items()}
+    if not any(inlets.values()):
+        return []
+    kinds = np.array([[series.kind] for series in days.series])
+    more = np.where(kinds == "load", days.up, np.where(kinds == "source", -days.down, 0.0))
+    less = np.where(kinds == "load", -days.down, np.where(kinds == "source", days.up, 0.0))
+    flows = []
+    for move in (0.0, more, less):
+        day = days.possible(days.forecast + min(run.budget, 1.0) * move)
+        y = run.follow(day) if run.plan else None
+        if y is None:
+            y = run.foresee(day, Tolerance(1e-3, alone.zero_cost)).values
+        if y is not None:
+            lines = alone.lines(*alone.settled(run.decision, y), day)
+            flows.append({i.name: i.values for i in lines if (i.layout, i.quantity) == (name, "flow")})
+    return [
+        Draw(name, (origin, key), draw_as_load(alone.plant, name, key, np.array([day[key] for day in flows])))
+        for key, origin in inlets.items()
+        if origin is not None
+    ]
+
+
+def _joined(task: Task, decisions: Values) -> Floats:
+    """Where the layouts' commitments cannot run together, the last ones are chosen again for the forecast."""
+    compiled, names = task.compiled, list(task.compiled.plant.layouts)
+    decision, problem = compiled.first_stage(decisions), compiled.every_day
+    missing = {label.layout for label in compiled.decisions(decision) if label not in decisions}
+    if not missing and runs_the_forecast(compiled, decision):
+        return decision
+    for kept in reversed(range(len(names) + bool(missing))):
+        again = [name for name in names if name in missing or name in names[kept:]]
+        is_kept = np.ones(len(compiled.unit), bool)
+        for label, columns in compiled.columns.items():
+            is_kept[columns] = label.layout not in again
+        partly = fixing(problem, decision, is_kept[: len(decision)])
+        found = best_for_scenario(partly, problem.uncertainty.forecast, task.tolerance, task.clock)
+        if found is not None:
+            task.warnings.append(
+                "The layouts' own commitments cannot run the forecast day together, "
+                f"so that of {quote_all(again)} was chosen again to fit the rest."
+            )
+            return found
+    raise NoFeasibleDecision([task.problem.uncertainty.forecast])

@@ -1,0 +1,59 @@
+"""What every method is given."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from armeo.core.options import Settings
+from armeo.engine.lp.clock import Clock
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.cost_scaling import Search, is_ordinary, search_by_tiers
+from armeo.engine.methods.plan import plan_alone
+from armeo.engine.problem.outcome import Outcome, Report
+from armeo.engine.problem.two_stage import TwoStageProblem
+from armeo.model.compiled import CompiledPlant
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    compiled: CompiledPlant
+    settings: Settings
+    clock: Clock
+    report: Report = lambda iteration: None
+    commitment: Floats | None = None
+    """The user's own."""
+    warnings: list[str] = field(default_factory=list)
+
+    @cached_property
+    def problem(self) -> TwoStageProblem:
+        return self.compiled.with_budget(self.settings.budget)
+
+    def searched(self, search: Search, bounds_above: bool = True) -> Outcome:
+        """What a search of the problem gives, however far apart its costs are."""
+        outcome = search_by_tiers(search, self.problem, self.tolerance, self.clock, self.report, bounds_above)
+        best = outcome.best
+        if bounds_above and best and not best.plan and self.clock.remaining and not is_ordinary(self.problem):
+            # Foresight may avoid a penalty that every plan must pay.
+            found = plan_alone(self.problem, self.tolerance, best.decision)
+            best.adopt(found and found[1])
+        return outcome
+
+    @property
+    def allowing_shed(self) -> TwoStageProblem:
+        """The problem as if no load had `must_serve`."""
+        return replace(self.problem, second=self.compiled.every_day.second)
+
+    @property
+    def tolerance(self) -> Tolerance:
+        return Tolerance(self.settings.gap, self.compiled.zero_cost)
+
+    @property
+    def must_serve(self) -> bool:
+        return len(self.compiled.forbidden) > 0
+
+    @property
+    def persists(self) -> bool:
+        """Whether an open gap gets more than the default amount of work."""
+        return self.settings.time_limit is not None

@@ -1,0 +1,77 @@
+"""A plant file's text, however its editor saved it."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from armeo.core.limits import MAX_PLANT_BYTES
+from armeo.keys.findings import Findings
+from armeo.series.encoding import evident_encoding
+
+_UNREADABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+# Text pasted from a web page or a word processor has no-break spaces where YAML needs plain ones.
+_ODD_SPACES = re.compile("(?:^|(?<=[:,{[-]))[ \xa0\u202f]*[\xa0\u202f]", re.MULTILINE)
+_INDENT = re.compile(r"^[ \t]+(?=[^\s#])", re.MULTILINE)
+_IDLE_INDENT = re.compile(r"^[ \t]+(?=#|$)", re.MULTILINE)
+
+
+def read_text(path: Path, findings: Findings) -> str:
+    text = _decode(_read_bytes(path, findings), findings)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if bad := _UNREADABLE.search(text):
+        message = (
+            f"It holds the control character U+{ord(bad[0]):04X}. Delete it, or save the file as plain text."
+        )
+        findings.stop((), message, _line_at(text, bad.start()))
+    if "\xa0" in text or "\u202f" in text:
+        text = _ODD_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
+    return _without_tabs(text, findings) if "\t" in text else text
+
+
+def _read_bytes(path: Path, findings: Findings) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_PLANT_BYTES + 1)
+    except FileNotFoundError:
+        findings.stop((), "There is no such file. Check the path, or start a study with `armeo init DIR`.")
+    except IsADirectoryError:
+        findings.stop((), "This is a directory. Name the plant file in it, such as plant.yaml.")
+    except OSError as error:
+        findings.stop((), f"The file cannot be read: {error.strerror}.")
+    if len(content) > MAX_PLANT_BYTES:
+        limit = MAX_PLANT_BYTES // 10**6
+        findings.stop((), f"The file passes the limit of {limit} MB. Move long series to a data file.")
+    return content
+
+
+def _decode(content: bytes, findings: Findings) -> str:
+    if content.startswith((b"PK\x03\x04", b"PAR1", b"{\\rtf", b"%PDF", b"\xd0\xcf\x11\xe0")):
+        findings.stop((), "This is not a plain text file. A plant file is YAML, saved as plain text.")
+    encoding = evident_encoding(content)
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+    # Western text has its accents one or two at a time. A longer run is some other alphabet, or broken UTF-8.
+    if encoding is None and not re.search(
+        rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]", content
+    ):
+        return content.decode("cp1252")
+    findings.stop((), "The text's encoding cannot be told. Save the file as UTF-8.", line)
+
+
+def _without_tabs(text: str, findings: Findings) -> str:
+    """Tabs alone nest one way at any tab width. Mixed with spaces, the nesting depends on the editor."""
+    text = _IDLE_INDENT.sub("", text)
+    first_tabbed = next((indent for indent in _INDENT.finditer(text) if "\t" in indent[0]), None)
+    if first_tabbed is None:
+        return text
+    if re.search(r"^\t* ", text, re.MULTILINE) and re.search(r"^ ", text, re.MULTILINE):
+        message = "This line is indented with a tab, and others with spaces. Indent with spaces only."
+        findings.stop((), message, _line_at(text, first_tabbed.start()))
+    return _INDENT.sub(lambda indent: indent[0].expandtabs(8), text)
+
+
+def _line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1

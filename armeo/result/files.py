@@ -1,0 +1,165 @@
+"""A result directory's files."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+import operator
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from armeo.core.errors import InputError, Problem
+from armeo.core.files import check_writable, explaining_failure, write_directory
+from armeo.core.text import quote_all
+from armeo.core.version import RESULT_FORMAT
+from armeo.engine.problem.outcome import Status
+from armeo.plant.data import Plant
+from armeo.plant.file.stored import plant_to_yaml
+from armeo.plant.load import load_plant
+from armeo.result.tables import COLUMNS, OPTIONAL, SOLVE_AGAIN, table_of_rows
+
+TABLES = tuple(COLUMNS)
+_SINCE_THE_FIRST_RELEASE = ("decisions", "allowances", "scenarios")
+_OURS = {"summary.json", "plant.yaml", ".snakemake_timestamp", *(f"{name}.parquet" for name in TABLES)}
+_NUMBERS = ("budget", "deviation", "cost", "forecast_cost", "gap_tolerance", "seconds")
+_NUMBERS_OR_NULL = ("lower_bound", "upper_bound", "plan_bound", "gap", "budget_price")
+
+
+def text_digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def parquet_bytes(table: pd.DataFrame) -> bytes:
+    """With the table's `attrs`."""
+    return table.to_parquet(engine="pyarrow", index=False)
+
+
+def check_destination(directory: Path) -> None:
+    """Refuse a destination that cannot be written, or that holds anything but a result of ours."""
+    with explaining_failure(directory):
+        fault = _destination_fault(directory)
+    if fault:
+        raise InputError(
+            directory, [Problem("", f"{fault} Nothing was changed. Choose a new or empty directory.")]
+        )
+    check_writable(directory)
+
+
+def _destination_fault(directory: Path) -> str | None:
+    if not directory.exists():
+        return None
+    if not directory.is_dir():
+        return "This is a file, and a result is a directory."
+    if directory.resolve() == Path.cwd():
+        return "This is the working directory, which a result would replace."
+    entries = {entry.name: entry for entry in directory.iterdir() if not _is_draft(entry)}
+    foreign = [name for name, entry in entries.items() if name not in _OURS or not entry.is_file()]
+    if not foreign and set(entries) - {".snakemake_timestamp"} and not _holds_our_summary(directory):
+        foreign = list(entries)
+    return f"It holds {quote_all(sorted(foreign))}, which no ARMEO result does." if foreign else None
+
+
+def _is_draft(entry: Path) -> bool:
+    """Whether this is what a killed write of one of our files left behind."""
+    match = re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.part", entry.name)
+    return match is not None and match[1] in _OURS and entry.is_file()
+
+
+def _holds_our_summary(directory: Path) -> bool:
+    try:
+        return "armeo" in json.loads((directory / "summary.json").read_bytes())["versions"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def write_result(
+    directory: Path, plant: Plant, summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame | None]
+) -> None:
+    check_destination(directory)
+    plant_text = plant_to_yaml(plant)
+    summary = {**summary, "plant_digest": text_digest(plant_text)}
+    files: dict[str, bytes | str] = {
+        "summary.json": json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n",
+        "plant.yaml": plant_text,
+        **{f"{name}.parquet": parquet_bytes(table) for name, table in tables.items() if table is not None},
+    }
+    write_directory(directory, files)
+
+
+def read_result(directory: Path) -> tuple[Plant, dict[str, Any], dict[str, Any]]:
+    summary = _read_summary(directory)
+    paths = {name: directory / f"{name}.parquet" for name in TABLES}
+    tables = {}
+    for name, path in paths.items():
+        if name in _SINCE_THE_FIRST_RELEASE and not path.exists():
+            tables[name] = table_of_rows(name, [])
+        elif name not in OPTIONAL or path.exists():
+            tables[name] = read_table(name, path)
+    return _read_plant(directory / "plant.yaml", summary), summary, tables
+
+
+def _read_plant(path: Path, summary: Mapping[str, Any]) -> Plant:
+    plant = load_plant(path)
+    if text_digest(path.read_text("utf-8", errors="replace")) != summary.get("plant_digest"):
+        cause = "It has changed since the solve, so the plan and its bounds are not this plant's."
+        raise InputError(path, [Problem("", f"{cause} {SOLVE_AGAIN}")])
+    return plant
+
+
+def read_table(name: str, path: Path) -> pd.DataFrame:
+    try:
+        stored = pq.ParquetFile(pa.BufferReader(path.read_bytes())).read(use_threads=False)
+        table = stored.to_pandas()
+        if [(column, str(kind)) for column, kind in table.dtypes.items()] != list(COLUMNS[name].items()):
+            table = _cast(table, COLUMNS[name])
+        table.attrs = dict(json.loads((stored.schema.metadata or {}).get(b"PANDAS_ATTRS", "{}")))
+        return table
+    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
+        cause = "is missing" if isinstance(error, FileNotFoundError) else "is damaged, or lacks a column"
+        raise InputError(path, [Problem("", f"The file {cause}. {SOLVE_AGAIN}")]) from error
+
+
+def _cast(given: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
+    table = given[list(kinds)].astype(kinds)
+    whole = [column for column, kind in kinds.items() if kind in ("bool", "int64")]
+    if not (table[whole] == given[whole]).to_numpy(bool).all():
+        raise ValueError("a cast would have changed a value, such as 0.5 to true")
+    return table
+
+
+def _read_summary(directory: Path) -> dict[str, Any]:
+    path = directory / "summary.json"
+    try:
+        summary = json.loads(path.read_bytes())
+        version = operator.index(summary["format"])
+    except OSError as error:
+        fix = "Give a directory that `armeo solve --out` wrote."
+        raise InputError(
+            directory, [Problem("", f"There is no readable summary.json here. {fix}")]
+        ) from error
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(path, [Problem("", f"This is not a result's summary. {SOLVE_AGAIN}")]) from error
+    if version > RESULT_FORMAT:
+        raise InputError(path, [Problem("format", f"Format {version} is newer than this ARMEO. Upgrade it.")])
+    wrong = [key for key in _NUMBERS if not _is_number(summary.get(key))]
+    wrong += [
+        key
+        for key in _NUMBERS_OR_NULL
+        if (value := summary.get(key, "")) is not None and not _is_number(value)
+    ]
+    wrong += [key for key in ("budget", "deviation") if key not in wrong and summary[key] < 0]
+    wrong += ["status"] * (summary.get("status") not in list(Status)) + ["method"] * ("method" not in summary)
+    if wrong:
+        raise InputError(path, [Problem(key, f"Missing or damaged. {SOLVE_AGAIN}") for key in wrong])
+    return summary
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and math.isfinite(value)

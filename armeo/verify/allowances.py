@@ -1,0 +1,118 @@
+"""A plan's allowances keep every row that links steps, whatever each step does within its own."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from armeo.engine.lp.sparse import Floats
+from armeo.plant.data import Converter, DemandCharge, FlexibleLoad, Plant, Ramp, Storage
+from armeo.verify import devices
+from armeo.verify.equations import Commitment
+from armeo.verify.membership import Values
+from armeo.verify.rules import Faults, Rules, where
+
+
+class Allowance(NamedTuple):
+    least: Floats
+    most: Floats
+    reserve_below: Floats
+    reserve_above: Floats
+
+
+class PlanCheck(NamedTuple):
+    """`spendable` is the most budget that the steps up to each one can spend."""
+
+    plant: Plant
+    commitment: Commitment
+    allowances: dict[tuple[str, ...], Allowance]
+    storage_plan: dict[tuple[str, ...], tuple[Floats, Floats]]
+    spendable: Floats
+    rules: Rules
+
+    def faults(self) -> Faults:
+        for key, allowance in self.allowances.items():
+            yield from self._reserves(_in_words(key), allowance)
+        for name, layout in self.plant.layouts.items():
+            for label, store in layout.storages.items():
+                yield from self._storage(name, label, store)
+            for label, unit in layout.converters.items():
+                yield from self._ramps(name, label, unit)
+            for label, load in layout.flexible_loads.items():
+                yield from self._flexible_load(name, label, load)
+            for carrier, inlet in layout.inputs.items():
+                if inlet.demand_charge:
+                    yield from self._peak(name, carrier, inlet.demand_charge)
+
+    def strays(self, schedule: Values) -> Faults:
+        """Where a day under the plan leaves an allowance. It may use less of a peak or a shortfall."""
+        rows = {(*key[:3], key[4]): row for key, row in schedule.items()}
+        for key, allowance in self.allowances.items():
+            if key in rows:
+                least = 0.0 if key[3] in ("peak", "shortfall") else allowance.least
+                yield from self._energies.within(_in_words(key), rows[key], least, allowance.most)
+
+    @property
+    def _energies(self) -> Rules:
+        return self.rules.over(self.plant.time)
+
+    def _reserves(self, what: str, allowance: Allowance) -> Faults:
+        """Each side has one price for the budget, which its last reserve gives."""
+        yield from where(f"{what} has an empty range", self._energies.passes(allowance.least, allowance.most))
+        for reserve in (allowance.reserve_below, allowance.reserve_above):
+            needed = max(reserve[-1], 0.0) * self.spendable / (self.spendable[-1] or np.inf)
+            yield from where(f"the reserve of {what} is too small", self._energies.passes(needed, reserve))
+
+    def _storage(self, layout: str, name: str, store: Storage) -> Faults:
+        what, time, place = f"{name} in {layout}", self.plant.time, (layout, "storage", name)
+        planned = devices.levels(store, time.step_hours, *self.storage_plan[layout, name])
+        yield from devices.check_modes(self.rules, what, store, *self.storage_plan[layout, name])
+        yield from devices.check_levels(self.rules, what, store, time, planned)
+        final = store.energy.final_level
+        if (level := self.allowances.get((*place, "level"))) is None:
+            yield from where(f"{what} has no allowance", np.array(final.min < final.max))
+            return
+        yield from self._energies.within(f"the planned level of {what}", planned, level.least, level.most)
+        for end in (level.least, level.most):
+            yield from devices.check_levels(self.rules, f"the allowance of {what}", store, time, end)
+        if store.energy.shortfall_cost is not None:
+            paid_for = self.allowances[*place, "shortfall"].least[-1]
+            yield from self._energies.within(f"shortfall of {what}", paid_for, final.min - level.least[-1])
+        if (*place, "charge") in self.allowances:
+            charge, discharge = self.allowances[*place, "charge"], self.allowances[*place, "discharge"]
+            yield from devices.check_modes(
+                self.rules, f"the allowance of {what}", store, charge.most, discharge.most
+            )
+            for mode, rate in ((charge, store.charge), (discharge, store.discharge)):
+                yield from self.rules.within(
+                    f"the least rate of {what}", mode.least, rate.min * (mode.most > 0)
+                )
+
+    def _ramps(self, layout: str, name: str, unit: Converter) -> Faults:
+        """A start, a stop and the first step's ramp each concern one step, so they need no allowance."""
+        on = self.commitment.on.get((layout, name), np.ones(self.plant.time.steps))
+        band = self.allowances.get((layout, "converter", name, "input"))
+        least, most = band[:2] if band else (end * np.ones(len(on)) for end in unit.input_range)
+        linked = replace(unit, initial_input=None, ramp=Ramp(unit.ramp.up, unit.ramp.down))
+        what = f"the allowance of {name} in {layout}"
+        yield from devices.check_ramps(self.rules, what, linked, self.plant.time.step_hours, on, least, most)
+
+    def _flexible_load(self, layout: str, name: str, load: FlexibleLoad) -> Faults:
+        intake, skipped = (self.allowances[layout, "flexible_load", name, q] for q in ("intake", "skipped"))
+        for flows in zip(intake[:2], skipped[:2], strict=True):
+            yield from devices.check_flexible(
+                self.rules, f"{name} in {layout}", load, self.plant.time, *flows
+            )
+
+    def _peak(self, layout: str, carrier: str, charge: DemandCharge) -> Faults:
+        peak, rise = (self.allowances[layout, "input", carrier, q] for q in ("peak", "peak_rise"))
+        what, paid_for = f"the peak of {carrier} in {layout}", charge.peak_so_far + np.cumsum(rise.least)
+        yield from self.rules.within(f"the rise of {what}", rise.least)
+        yield from self.rules.within(what, peak.most, most=paid_for)
+
+
+def _in_words(key: tuple[str, ...]) -> str:
+    layout, _, name, quantity = key
+    return f"{quantity} of {name} in {layout}"

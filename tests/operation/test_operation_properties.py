@@ -1,0 +1,101 @@
+"""Days of the set, operated step by step on seeded plants that combine every key."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import armeo
+from armeo.verify.equations import Day
+from armeo.verify.run import commitment_of
+from tests.oracle.keys import KEYS, STORAGE_KEYS
+from tests.oracle.plants import case_names, draw_case
+from tests.oracle.uncertainty import UncertaintySet
+
+STEPS = 5
+CASES = sorted({*case_names(1, KEYS), *case_names(3, STORAGE_KEYS)})
+PLACE = ["layout", "kind", "name", "carrier", "quantity"]
+
+
+@cache
+def planned(name):
+    """The result and the oracle's own set, or None where the plant has no plan."""
+    case = draw_case(name, STEPS)
+    try:
+        result = armeo.solve(armeo.load_plant(case.plant), case.budget, case.deviation, "plan")
+    except (armeo.InfeasibleError, armeo.InputError):
+        return None
+    return (
+        None
+        if result.plan_bound is None
+        else (result, UncertaintySet(case.plant, case.budget, case.deviation))
+    )
+
+
+def days_of_the_set(result, days, corners):
+    """The worst day that was found, and random corners."""
+    found = {(r.kind, r.layout, r.carrier, r.step - 1): r.value for r in result.worst_case.itertuples()}
+    rng = np.random.default_rng(0)
+    return [np.array([found[key] for key in days.keys]), *(days.random_corner(rng) for _ in range(corners))]
+
+
+def readings_of(days, day):
+    columns = {"step": range(1, STEPS + 1)}
+    for (kind, *key, _), value in zip(days.keys, day, strict=True):
+        columns.setdefault(":".join([kind, *key]), []).append(
+            max(value, 0) if kind in ("load", "source") else value
+        )
+    return pd.DataFrame(columns)
+
+
+def check_operated_day(result, readings, recourse):
+    rows = armeo.operate(result, readings, recourse=recourse)
+    schedule = {key: row.to_numpy() for key, row in rows.groupby(PLACE)["value"] if key[-1] != "on"}
+    step_costs = schedule.pop(("", "total", "", "", "cost"))
+    values = {tuple(name.split(":")): readings[name].to_numpy() for name in readings.columns[1:]}
+
+    # Among these equations is that a load which must be served is not shed.
+    day = Day(result.plant, commitment_of(result), values, schedule)
+
+    assert day.faults == []
+    assert step_costs.sum() == pytest.approx(day.cost, rel=1e-6, abs=1e-5)
+    assert day.cost <= result.plan_bound + 1e-5 * max(1, abs(result.plan_bound)), "the promise is broken"
+    return rows
+
+
+def check_no_foresight(result, readings, rows, other, recourse):
+    """The first three steps, where the later readings are another day's, and where there are none."""
+    for changed in (pd.concat([readings[:3], other[3:]]), readings[:3]):
+        again = armeo.operate(result, changed, recourse=recourse)
+        pd.testing.assert_frame_equal(again.query("step <= 3"), rows.query("step <= 3"), rtol=1e-9, atol=1e-9)
+
+
+def check_operation(name, recourse, corners=1):
+    result, days = planned(name)
+    print(draw_case(name, STEPS))
+    tables = [readings_of(days, day) for day in days_of_the_set(result, days, corners)]
+    rows = [check_operated_day(result, readings, recourse) for readings in tables]
+    check_no_foresight(result, tables[0], rows[0], readings_of(days, days.forecast), recourse)
+
+
+@pytest.mark.parametrize("recourse", ["plan", "react"])
+@pytest.mark.parametrize("name", CASES)
+def test_a_day_of_the_set_keeps_every_equation_and_the_promise_without_foresight(name, recourse):
+    if planned(name) is None:
+        pytest.skip("this plant has no plan")
+
+    check_operation(name, recourse)
+
+
+def test_most_of_those_plants_have_a_plan_and_some_hold_a_reserve_or_must_serve():
+    results = [found[0] for found in map(planned, CASES) if found]
+
+    assert len(results) >= 0.7 * len(CASES)
+    assert sum((result.allowances["reserve_below"] > 0.01).any() for result in results) >= 2
+    assert any(
+        port.must_serve
+        for r in results
+        for site in r.plant.layouts.values()
+        for port in site.outputs.values()
+    )
