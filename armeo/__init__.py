@@ -12,9 +12,7 @@ from armeo.core.errors import ArmeoError, InfeasibleError, InputError
 from armeo.core.version import __version__
 
 if TYPE_CHECKING:
-    from armeo.api import backtest, evaluate, operate, solve
-    from armeo.plant.load import load_plant
-    from armeo.result.data import load_result
+    from armeo.api import backtest, evaluate, load_plant, load_result, operate, solve
 
 __all__ = [
     "ArmeoError",
@@ -29,21 +27,12 @@ __all__ = [
     "solve",
 ]
 
-# Imported on first use, so that a command pays only for the libraries that it needs.
-_HOMES = {
-    "backtest": "api",
-    "evaluate": "api",
-    "operate": "api",
-    "solve": "api",
-    "load_plant": "plant.load",
-    "load_result": "result.data",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """The functions are imported on first use, so that a command loads only the libraries that it needs."""
+    if name not in __all__:
         raise AttributeError(f"module 'armeo' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"armeo.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module("armeo.api"), name)
 
 
 def __dir__() -> list[str]:

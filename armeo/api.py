@@ -19,12 +19,14 @@ from armeo.core.options import (
     check_settings,
 )
 from armeo.plant.data import Plant
+from armeo.plant.load import load_plant as load_plant
 from armeo.plant.load import plant_for, source_of
 from armeo.plant.source import PlantLike
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from armeo.operation.set_points import OperableResult
     from armeo.result.data import Result
 
 
@@ -44,7 +46,7 @@ def solve(
     time_limit: float | None = None,
     out: Path | str | None = None,
     progress: Progress | None = None,
-) -> Result:
+) -> OperableResult:
     """Find the commitment whose worst day is cheapest, and write the result to `out` if that is given.
 
     Each load and price may move by `deviation` of its forecast, and all together by `budget` such moves.
@@ -53,7 +55,7 @@ def solve(
     `date` moves the plant to that day, and `set` changes its keys by their dotted paths.
     A `reliability` sizes the ranges and the budget from history. It makes plan the default method.
     With `after`, it starts from where that result's day ended.
-    A rival method picks the commitment its own way, `deterministic` with loads raised and sources lowered
+    A baseline method picks the commitment its own way, `deterministic` with loads raised and sources lowered
     by `margin`. That one, or a stored `commitment`, gets its worst day and upper bounds.
     """
     settings = check_settings(
@@ -65,14 +67,12 @@ def solve(
 
         plant = plant_after(plant, _opened(after))
 
-    from armeo.planning.reliability.solving import solve_reliably
     from armeo.planning.solving import solve_plant
     from armeo.result.files import check_destination
 
     if out is not None:
         check_destination(Path(out))
-    solver = solve_reliably if settings.reliability else solve_plant
-    result = solver(plant, settings, progress, commitment=commitment)
+    result = solve_plant(plant, settings, progress, commitment=commitment)
     if out is not None:
         result.save(out)
     return result
@@ -110,8 +110,17 @@ def backtest(
     return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)
 
 
+def load_result(directory: Path | str) -> OperableResult:
+    """Open a result directory that this or any earlier version wrote."""
+    from armeo.operation.set_points import OperableResult
+    from armeo.result.files import read_result
+
+    plant, summary, tables = read_result(Path(directory))
+    return OperableResult(plant, summary, **tables)
+
+
 def _opened(result: Result | Path | str) -> Result:
-    from armeo.result.data import Result, load_result
+    from armeo.result.data import Result
 
     return result if isinstance(result, Result) else load_result(result)
 

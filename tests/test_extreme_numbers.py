@@ -182,7 +182,7 @@ def test_a_failure_of_the_solver_names_the_extreme_numbers(monkeypatch):
 
     plant = boiler(unit="max: 20", heat="shed_cost: 1.0e+10")
     with monkeypatch.context() as patch, pytest.raises(armeo.InputError) as refusal:
-        patch.setitem(methods.METHODS, "certified", fail)
+        patch.setitem(methods.METHODS, "certified", methods.Method(fail))
         armeo.solve(plant)
     result, advised = following(refusal.value, plant)
 
@@ -190,10 +190,9 @@ def test_a_failure_of_the_solver_names_the_extreme_numbers(monkeypatch):
 
 
 def test_optimal_is_not_reported_beside_an_open_gap(monkeypatch):
-    search = methods.METHODS["certified"]
-    monkeypatch.setitem(
-        methods.METHODS, "certified", lambda task: replace(a := search(task), lower=a.upper / 2)
-    )
+    search = methods.METHODS["certified"].solve
+    halved = methods.Method(lambda task: replace(a := search(task), lower=a.upper / 2))
+    monkeypatch.setitem(methods.METHODS, "certified", halved)
     result = armeo.solve(boiler())
 
     assert (result.status, result.gap) == ("stalled", pytest.approx(0.5))

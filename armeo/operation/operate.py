@@ -24,7 +24,7 @@ from armeo.operation.operator import Operator
 from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading, ReadingsLike, ReadingsTable
 from armeo.operation.set_points import NO_PLAN
-from armeo.planning.assemble import violation_warnings
+from armeo.operation.violations import violation_warnings
 from armeo.result.data import Result
 from armeo.result.files import check_destination
 from armeo.result.tables import table_of_series

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,10 +28,8 @@ from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
 from armeo.model.declarations import Label, Stage
 from armeo.model.schedule import Schedule
+from armeo.result.data import Result
 from armeo.result.tables import check_fit, series_of_table, table_of_series
-
-if TYPE_CHECKING:
-    from armeo.result.data import Result
 
 _STORAGE_FLOWS = ("charge", "discharge")
 
@@ -46,12 +44,8 @@ class Policy:
     @classmethod
     def of(cls, result: Result) -> Policy:
         compiled = compile_plant(result.plant, result.deviation)
-        run = cls(compiled, result.budget, read_decision(compiled, result))
-        return (
-            run
-            if result.plan_bound is None
-            else cls(compiled, run.budget, run.decision, run._read_plan(result))
-        )
+        policy = cls(compiled, result.budget, _read_decision(compiled, result))
+        return policy if result.plan_bound is None else replace(policy, plan=policy._read_plan(result))
 
     @cached_property
     def problem(self) -> TwoStageProblem:
@@ -115,11 +109,11 @@ class Policy:
                 return compiled.settled(self.decision, compiled.every_day.with_levels(y))[1]
         return None
 
-    def planned_day(self) -> Schedule | None:
-        """The forecast day under the plan."""
-        forecast = self.compiled.days.forecast
-        y = self.follow(forecast) if self.plan else None
-        return None if y is None else Schedule(self.compiled, self.decision, y, forecast)
+    def planned_day(self, day: Floats | None = None) -> Schedule | None:
+        """That day, or else the forecast day, under the plan. None if there is no plan or no dispatch."""
+        day = self.compiled.days.forecast if day is None else day
+        y = self.follow(day) if self.plan else None
+        return None if y is None else Schedule(self.compiled, self.decision, y, day)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         decisions, day = self.compiled.decisions(self.decision), self.planned_day()
@@ -185,7 +179,7 @@ class Policy:
         )
 
 
-def read_decision(compiled: CompiledPlant, result: Result) -> Floats:
+def _read_decision(compiled: CompiledPlant, result: Result) -> Floats:
     """A result's commitment, with its nominations and batch starts, as an x of this plant."""
     labels, steps = compiled.decisions(np.zeros(len(compiled.every_day.first))), compiled.plant.time.steps
     check_fit(

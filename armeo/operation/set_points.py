@@ -6,7 +6,7 @@ import logging
 import math
 import numbers
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -15,32 +15,40 @@ from armeo.core.limits import MAX_MAGNITUDE
 from armeo.core.text import did_you_mean, printable, quote
 from armeo.engine.lp.sparse import Floats
 from armeo.model.compiled import Line
-from armeo.model.schedule import Schedule
 from armeo.model.uncertainty import Days, Moves
 from armeo.operation.policy import Policy
-
-if TYPE_CHECKING:
-    from armeo.result.data import Result
+from armeo.result.data import Result
 
 NO_PLAN = "This result has no storage plan. Solve with `certified` or `plan` until it has a plan_bound."
 
 _log = logging.getLogger("armeo")
 
 
-def find_set_points(result: Result, step: int, actual: Mapping[str, Any]) -> pd.DataFrame:
+class OperableResult(Result):
+    """The result that the public functions return. It can also run its plan."""
+
+    def set_points(self, step: int, actual: Mapping[str, float] | None = None) -> pd.DataFrame:
+        """One step's dispatch under the storage plan, from that step's actual values alone.
+
+        `actual` has keys such as "load:L1:heat". A series that it leaves out is at its forecast.
+        """
+        return _set_points(self, step, actual or {})
+
+
+def _set_points(result: Result, step: int, actual: Mapping[str, Any]) -> pd.DataFrame:
     """The plan separates the steps, so the forecasts of the others have no effect on this one."""
     day = _actual_day(result, step, actual)
-    today = Policy.of(result)
-    if today.plan is None:
+    policy = Policy.of(result)
+    if policy.plan is None:
         raise ArmeoError(NO_PLAN)
-    if (y := today.follow(day)) is None:
+    if (schedule := policy.planned_day(day)) is None:
         raise InfeasibleError(
             f"The plan has no dispatch in step {step}: a source gives less than the set allows for. "
             "Solve again with a larger deviation, or use `armeo operate`."
         )
-    lines = Schedule(today.compiled, today.decision, y, day).set_points
+    lines = schedule.set_points
     for line in lines:
-        if line.quantity == "shed" and (shed := line.values[step - 1]) > today.compiled.zero_power:
+        if line.quantity == "shed" and (shed := line.values[step - 1]) > policy.compiled.zero_power:
             _log.warning(
                 "This step sheds %.4g %s of %s, with the storages held to the plan. "
                 "`armeo operate` lets them react.",

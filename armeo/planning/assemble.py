@@ -5,23 +5,21 @@ from __future__ import annotations
 import json
 import math
 import platform
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from importlib import metadata
 from typing import Any
 
 import numpy as np
 
-from armeo.core.options import Settings
-from armeo.core.text import printable, steps_in_words
 from armeo.core.version import RESULT_FORMAT, __version__
-from armeo.engine.methods.finalize import Answer
 from armeo.engine.problem.outcome import Iteration, Status
-from armeo.model.compiled import CompiledPlant, Line
-from armeo.model.declarations import Label
+from armeo.model.compiled import CompiledPlant
 from armeo.model.schedule import Schedule
 from armeo.operation.policy import Policy
+from armeo.operation.set_points import OperableResult
+from armeo.operation.violations import day_totals, violation_warnings
+from armeo.planning.task import Sizing, Solved
 from armeo.plant.file.stored import plant_to_yaml
-from armeo.result.data import Result
 from armeo.result.files import text_digest
 from armeo.result.scenarios import support_table
 from armeo.result.tables import day_table, table_of_rows, table_of_series
@@ -57,14 +55,8 @@ def _zero(compiled: CompiledPlant, day: Schedule) -> float:
     return min(compiled.zero_cost, 1e-5 * turnover or math.inf)
 
 
-def assemble_result(
-    compiled: CompiledPlant,
-    settings: Settings,
-    answer: Answer,
-    iterations: list[Iteration],
-    warnings: list[str],
-    seconds: float,
-) -> Result:
+def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None) -> OperableResult:
+    compiled, settings, answer = solved.task.compiled, solved.task.settings, solved.answer
     plant, money, steps = compiled.plant, compiled.scales.cost, compiled.plant.time.steps
     x, worst_day = answer.decision, compiled.moves.day(answer.scenario)
     schedules = {
@@ -102,8 +94,9 @@ def assemble_result(
             for day, schedule in schedules.items()
         },
         "warnings": [
-            *warnings,
+            *solved.task.warnings,
             *(text for day in lines for text in violation_warnings(compiled, f"The {day} day", lines[day])),
+            *(sizing.warnings if sizing else ()),
         ],
         "gap_tolerance": settings.gap,
         "time_limit": settings.time_limit,
@@ -115,7 +108,9 @@ def assemble_result(
     if answer.support and answer.support.unit > 1:
         summary["scenarios_unit"] = float(answer.support.unit)
     summary["claims_digest"] = claims_digest(summary)
-    return Result(
+    if sizing:
+        summary["sizing"] = sizing.summary
+    return OperableResult(
         plant,
         summary,
         **Policy(compiled, settings.budget, x, answer.plan).tables(),
@@ -126,18 +121,9 @@ def assemble_result(
             "coupling", steps, ((day, *c) for day in lines for c in schedules[day].coupling())
         ),
         iterations=table_of_rows(
-            "iterations", (iteration_row(compiled, *pair) for pair in enumerate(iterations, 1))
+            "iterations", (iteration_row(compiled, *pair) for pair in enumerate(solved.iterations, 1))
         ),
     )
-
-
-def day_totals(compiled: CompiledPlant, lines: list[Line]) -> dict[str, float]:
-    """A day's CO2, shed energy and unvented surplus."""
-    totals = {"co2": sum((float(i.values.sum()) for i in lines if i.quantity == "co2"), 0.0)}
-    totals |= {"shed": 0.0, "surplus": 0.0}
-    for line in _violations(compiled, lines):
-        totals[line.quantity] += compiled.plant.time.step_hours * float(line.values.sum())
-    return totals
 
 
 def iteration_row(compiled: CompiledPlant, number: int, step: Iteration) -> tuple[Any, ...]:
@@ -145,21 +131,6 @@ def iteration_row(compiled: CompiledPlant, number: int, step: Iteration) -> tupl
     lower, upper = (bound * money if math.isfinite(bound) else math.nan for bound in (step.lower, step.upper))
     gap = relative_gap(step.lower, step.upper, compiled.zero_cost)
     return number, step.stage, lower, upper, step.worst * money, gap, step.seconds
-
-
-def _violations(compiled: CompiledPlant, lines: list[Line]) -> Iterator[Line]:
-    for line in lines:
-        is_violation = Label(*line[:3], line.quantity) in compiled.declared.violations
-        if is_violation and line.values.max() > compiled.zero_power:
-            yield line
-
-
-def violation_warnings(compiled: CompiledPlant, day: str, lines: list[Line]) -> Iterator[str]:
-    for line in _violations(compiled, lines):
-        energy = f"{line.values.sum() * compiled.plant.time.step_hours:.4g} {compiled.plant.units.power}·h"
-        what = f"sheds {energy} of" if line.quantity == "shed" else f"has nowhere to send {energy} of"
-        when = steps_in_words(np.flatnonzero(line.values > compiled.zero_power).tolist())
-        yield printable(f"{day} {what} {line.carrier} at {line.layout}, in {when}.")
 
 
 def _versions() -> dict[str, str]:

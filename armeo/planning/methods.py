@@ -1,4 +1,4 @@
-"""Each method of `solve`, as a function from a task to its answer."""
+"""The table of methods, which `solve`, backtests and sweeps all use."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from armeo.core.errors import ArmeoError
 from armeo.core.options import GIVEN
@@ -21,8 +22,9 @@ from armeo.engine.problem.outcome import Iteration, Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.unserved import explain_unserved
 from armeo.operation.policy import Policy
-from armeo.planning.baselines import BASELINES
-from armeo.planning.baselines.bounding import answer_with
+from armeo.planning.baselines.bounding import bound_commitment
+from armeo.planning.baselines.by_layout import pick_by_layout
+from armeo.planning.baselines.days import pick_deterministic, pick_stochastic
 from armeo.planning.task import Task
 
 
@@ -36,7 +38,7 @@ def _plan(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Re
     return outcome if outcome.best else _certified(task, problem, tolerance, report)
 
 
-def _descent(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
+def _paper(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
     return solve_paper(problem, tolerance, task.clock, report)
 
 
@@ -44,9 +46,9 @@ def _certain(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report:
     return solve_certain(problem, tolerance, task.clock, report)
 
 
-def _search(method: Callable[..., Outcome], task: Task, needs_plan: bool = True) -> Answer:
-    method = _certain if task.problem.uncertainty.is_point else method
-    return _finish(task.searched(partial(method, task), method is not _descent), task, needs_plan)
+def _solve_by(search: Callable[..., Outcome], task: Task, needs_plan: bool = True) -> Answer:
+    search = _certain if task.problem.uncertainty.is_point else search
+    return _finish(task.search(partial(search, task), search is not _paper), task, needs_plan)
 
 
 def _finish(outcome: Outcome, task: Task, needs_plan: bool = True) -> Answer:
@@ -77,20 +79,20 @@ def _as_the_paper_reports(task: Task) -> Answer:
     def report(iteration: Iteration) -> None:
         task.report(replace(iteration, upper=math.inf))
 
-    answer = _search(_descent, replace(task, report=report), needs_plan=False)
+    answer = _solve_by(_paper, replace(task, report=report), needs_plan=False)
     status = Status.CONVERGED if answer.status is Status.OPTIMAL else answer.status
     return replace(answer, status=status, upper=math.inf, plan=None)
 
 
-def keep(run: Policy, task: Task) -> Answer:
-    """For a commitment and a plan that were chosen together, on the very set that they are to cover."""
+def bound_policy(policy: Policy, task: Task) -> Answer:
+    """The bounds of a commitment and a plan that were already chosen for the task's set."""
 
     def search(problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
-        # The plan's bound is not that of a version with other costs.
-        plan = run.plan if problem is task.problem else None
-        return bound_given(problem, run.decision, plan, tolerance, task.clock, report)
+        # The plan's bound does not hold for a version of the problem with other costs.
+        plan = policy.plan if problem is task.problem else None
+        return bound_given(problem, policy.decision, plan, tolerance, task.clock, report)
 
-    return _finish(task.searched(search), task)
+    return _finish(task.search(search), task)
 
 
 def _given(task: Task) -> Floats:
@@ -98,9 +100,19 @@ def _given(task: Task) -> Floats:
     return task.commitment
 
 
-METHODS: dict[str, Callable[[Task], Answer]] = {
-    "certified": partial(_search, _certified),
-    "plan": partial(_search, _plan),
-    "paper": _as_the_paper_reports,
-    **{name: partial(answer_with, pick) for name, pick in {**BASELINES, GIVEN: _given}.items()},
+class Method(NamedTuple):
+    solve: Callable[[Task], Answer]
+    pick: Callable[[Task], Floats] | None = None
+    """Finds the commitment alone, for a method that needs no bounds to do so."""
+    reliability_rounds: int = 1
+    """How often, at most, it replaces the commitment that a set was sized for with one of its own."""
+
+
+BASELINES = {"deterministic": pick_deterministic, "stochastic": pick_stochastic, "by_layout": pick_by_layout}
+METHODS = {
+    "certified": Method(partial(_solve_by, _certified), reliability_rounds=2),
+    "plan": Method(partial(_solve_by, _plan), reliability_rounds=0),
+    "paper": Method(_as_the_paper_reports),
+    GIVEN: Method(partial(bound_commitment, _given)),
+    **{name: Method(partial(bound_commitment, pick), pick) for name, pick in BASELINES.items()},
 }

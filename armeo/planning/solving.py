@@ -1,31 +1,30 @@
-"""From a plant to a result: compile, run the method, assemble."""
+"""The two entries to planning: a whole result, or only a day's policy."""
 
 from __future__ import annotations
 
+import contextlib
 import math
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from armeo.core.money import gap_text
+from armeo.core.errors import InputError
 from armeo.core.options import Progress, Settings
-from armeo.core.text import printable
 from armeo.engine.lp.clock import Clock
-from armeo.engine.problem.outcome import Iteration, NoFeasibleDecision
-from armeo.forecast.replays import history_warnings
-from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
-from armeo.model.diagnosis import explain_infeasibility
-from armeo.model.scaling.oversize import check_for_leaks, naming_extremes, refuse_oversize
-from armeo.model.unserved import explain_unserved
 from armeo.operation.policy import Policy
-from armeo.planning.assemble import assemble_result, iteration_row
-from armeo.planning.baselines.given import read_given
-from armeo.planning.methods import METHODS, keep
+from armeo.operation.set_points import OperableResult
+from armeo.planning.assemble import assemble_result
+from armeo.planning.methods import METHODS
+from armeo.planning.past_errors import replays_for, with_typical_errors
+from armeo.planning.reliability.sizing import SetSizer
+from armeo.planning.reliability.solving import solve_on_sized_set
+from armeo.planning.search import run_method
 from armeo.planning.task import Task
 from armeo.plant.data import Plant
-from armeo.plant.warnings import plant_warnings
 from armeo.result.data import Result
 
-_FINISHING = 2.5
+_BASELINE_RESERVE = 2.0  # typical errors
 
 
 def solve_plant(
@@ -33,52 +32,28 @@ def solve_plant(
     settings: Settings,
     progress: Progress | None = None,
     deadline: float = math.inf,
-    given: Policy | None = None,
     commitment: Result | Path | str | None = None,
-) -> Result:
-    """`deadline`, in seconds, stops the search as a time limit does, but never asks for more work.
+) -> OperableResult:
+    """`deadline`, in seconds, stops a search as a time limit does, but never asks for more work.
 
-    A `given` commitment and its plan are both kept, under the method's name. A user's `commitment` is checked
-    against the plant, and gets a new plan.
+    A user's `commitment` is checked against the plant, and gets a new plan.
     """
-    clock = Clock(min(deadline, settings.time_limit or math.inf))
-    compiled = given.compiled if given else compile_plant(plant, settings.deviation)
-    # Costing and tabulating the answer takes a few times as long as compiling, and is within the limit too.
-    clock.limit -= min(_FINISHING * clock.elapsed, clock.limit / 4)
-    iterations: list[Iteration] = []
-
-    def report(iteration: Iteration) -> None:
-        iterations.append(iteration)
-        if progress:
-            _log(compiled, iterations, progress)
-
-    own = None if commitment is None else read_given(compiled, commitment)
-    warnings = [*plant_warnings(plant, settings.deviation), *history_warnings(plant)]
-    task = Task(compiled, settings, clock, report, own, warnings)
-    refuse_oversize(compiled)
-    with naming_extremes(compiled):
-        try:
-            with clock.catching_interrupts():
-                answer = keep(given, task) if given else METHODS[settings.method](task)
-        except NoFeasibleDecision as error:
-            set_size = settings.budget, settings.deviation
-            unserved = task.must_serve and explain_unserved(compiled, *set_size, foresight_serves=False)
-            raise unserved or explain_infeasibility(compiled, task.allowing_shed, error.scenarios) from None
-        check_for_leaks(compiled, answer.decision, answer.recourse)
-    if task.must_serve and answer.plan is None:
-        task.warnings.append(
-            "There is no plan, so nothing shows that must_serve can be kept on every day of the set."
-        )
-    return assemble_result(compiled, settings, answer, iterations, task.warnings, clock.elapsed)
+    clock, search = Clock(), partial(run_method, progress=progress, deadline=deadline, commitment=commitment)
+    if settings.reliability:
+        solved, sizing = solve_on_sized_set(plant, settings, search, progress)
+    else:
+        solved, sizing = search(plant, settings), None
+    return assemble_result(solved, clock.elapsed, sizing)
 
 
-def _log(compiled: CompiledPlant, iterations: list[Iteration], progress: Progress) -> None:
-    if len(iterations) == 1:
-        lower, upper, worst = (
-            printable(f"{word} ({compiled.plant.units.currency})") for word in ("lower", "upper", "worst day")
-        )
-        progress(f"iter  {'stage':<9}{lower:>16}{upper:>16}{worst:>17}{'gap':>9}  time (s)")
-    number, stage, *costs, gap, seconds = iteration_row(compiled, len(iterations), iterations[-1])
-    lower, upper, worst = ("-" if math.isnan(cost) else f"{cost:,.2f}" for cost in costs)
-    percent = "-" if math.isnan(gap) else gap_text(gap)
-    progress(f"{number:>4}  {stage:<9}{lower:>16}{upper:>16}{worst:>17}{percent:>9}{seconds:>10.1f}")
+def find_policy(compiled: CompiledPlant, settings: Settings) -> Policy:
+    """The method's policy, without the bounds that it does not need. May raise NoFeasibleDecision."""
+    method, plant, days = METHODS[settings.method], compiled.plant, compiled.days
+    if method.pick:
+        decision = compiled.first_stage(compiled.decisions(method.pick(Task(compiled, settings, Clock()))))
+        with contextlib.suppress(InputError):  # With a history, a baseline keeps a reserve too.
+            days = with_typical_errors(days, replays_for(plant, days, 1, 1, ""), _BASELINE_RESERVE)
+        return Policy(replace(compiled, days=days), settings.budget, decision)
+    if settings.reliability and not method.reliability_rounds:
+        return SetSizer(compiled, settings).choose().policy
+    return Policy.of(solve_plant(plant, settings))

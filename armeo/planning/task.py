@@ -1,17 +1,19 @@
-"""What every method is given."""
+"""What every method is given, and what a solve hands on to be assembled."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 from armeo.core.options import Settings
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.cost_scaling import Search, is_ordinary, search_by_tiers
+from armeo.engine.methods.finalize import Answer
 from armeo.engine.methods.plan import plan_alone
-from armeo.engine.problem.outcome import Outcome, Report
+from armeo.engine.problem.outcome import Iteration, Outcome, Report
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compiled import CompiledPlant
 
@@ -30,7 +32,7 @@ class Task:
     def problem(self) -> TwoStageProblem:
         return self.compiled.with_budget(self.settings.budget)
 
-    def searched(self, search: Search, bounds_above: bool = True) -> Outcome:
+    def search(self, search: Search, bounds_above: bool = True) -> Outcome:
         """What a search of the problem gives, however far apart its costs are."""
         outcome = search_by_tiers(search, self.problem, self.tolerance, self.clock, self.report, bounds_above)
         best = outcome.best
@@ -57,3 +59,16 @@ class Task:
     def persists(self) -> bool:
         """Whether an open gap gets more than the default amount of work."""
         return self.settings.time_limit is not None
+
+
+class Solved(NamedTuple):
+    task: Task
+    answer: Answer
+    iterations: list[Iteration]
+
+
+class Sizing(NamedTuple):
+    """How a set was sized from history: `sizing` in summary.json, and any warnings."""
+
+    summary: dict[str, Any]
+    warnings: list[str]

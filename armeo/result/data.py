@@ -1,8 +1,7 @@
-"""A solved run."""
+"""The result of a solve: its plant, summary and tables."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from armeo.engine.problem.outcome import Status
-from armeo.operation.set_points import find_set_points
 from armeo.plant.data import Plant
 from armeo.result import files
 
@@ -79,13 +77,6 @@ class Result:
         """Write a result directory. An earlier result there is replaced; anything else is refused."""
         tables = {name: getattr(self, name) for name in files.TABLES}
         files.write_result(Path(directory), self.plant, self.summary, tables)
-
-    def set_points(self, step: int, actual: Mapping[str, float] | None = None) -> pd.DataFrame:
-        """One step's dispatch under the storage plan, from that step's actual values alone.
-
-        `actual` has keys such as "load:L1:heat". A series that it leaves out is at its forecast.
-        """
-        return find_set_points(self, step, actual or {})
 
 
 def load_result(directory: Path | str) -> Result:

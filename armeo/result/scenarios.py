@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from armeo.core.errors import InputError, Problem
 from armeo.engine.problem.outcome import Support
 from armeo.model.compiled import CompiledPlant
+from armeo.result.data import Result
 from armeo.result.tables import SOLVE_AGAIN, days_of_table, table_of_series
-
-if TYPE_CHECKING:
-    from armeo.result.data import Result
 
 
 def support_table(compiled: CompiledPlant, support: Support | None) -> pd.DataFrame:

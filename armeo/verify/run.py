@@ -17,7 +17,7 @@ from armeo.engine.methods.finalize import DAY_GAP
 from armeo.model.schedule import Schedule
 from armeo.operation.policy import Policy
 from armeo.planning.assemble import claims_digest
-from armeo.planning.baselines import BASELINES
+from armeo.planning.methods import BASELINES
 from armeo.result.data import Result, load_result
 from armeo.result.tables import check_fit, day_of_table, series_of_table
 from armeo.verify.allowances import Allowance, PlanCheck

@@ -11,7 +11,7 @@ import yaml
 import armeo
 from armeo.cli import main
 from armeo.core.errors import InfeasibleError, InputError
-from armeo.planning.baselines import BASELINES
+from armeo.planning.methods import BASELINES
 from tests.cases import (
     EXAMPLES,
     PEAKER,

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-from dataclasses import replace
-
 import numpy as np
 
 from armeo.core.errors import InfeasibleError, InputError
@@ -14,7 +11,6 @@ from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.outcome import NoFeasibleDecision
 from armeo.evaluation.backtest.store import Record
-from armeo.forecast.replays import actual_day, gather
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant, Line
 from armeo.model.scaling.oversize import refuse_oversize
@@ -23,14 +19,11 @@ from armeo.model.uncertainty import Days
 from armeo.operation.operate import operation_table
 from armeo.operation.operator import operate_day
 from armeo.operation.policy import Policy
-from armeo.planning.baselines import BASELINES, pick_commitment
 from armeo.planning.baselines.days import best_for_days
-from armeo.planning.reliability.sizing import evidence_for, plan_reliably
-from armeo.planning.reliability.solving import solve_reliably
-from armeo.planning.solving import solve_plant
+from armeo.planning.past_errors import start_of
+from armeo.planning.solving import find_policy
 from armeo.plant.data import Plant
 
-_BASELINE_SCALE = 2.0
 _PLACE = ("layout", "kind", "name", "carrier", "quantity")
 
 
@@ -38,11 +31,14 @@ def score_day(plant: Plant, settings: Settings) -> Record:
     """A day that has no good readings or no dispatch gets only the reason, as `unscored`."""
     compiled = compile_plant(plant, settings.deviation)
     refuse_oversize(compiled)
-    actual = actual_day(plant, compiled.days)
+    actual = _actual_day(plant, compiled.days)
     if faults := _faulty_readings(compiled.days, actual):
         return unscored(faults)
     try:
-        run = _plan(compiled, settings, actual)
+        is_perfect = settings.method == "perfect"
+        run = (
+            _with_hindsight(compiled, actual, settings.gap) if is_perfect else find_policy(compiled, settings)
+        )
     except (InfeasibleError, InputError) as error:
         return unscored(cause_of(error))
     except NoFeasibleDecision:
@@ -84,21 +80,20 @@ def lines_of(record: Record) -> list[Line]:
     return [Line(*place, np.array(each)) for place, each in values.items()]
 
 
-def _plan(compiled: CompiledPlant, settings: Settings, actual: Floats) -> Policy:
-    plant, tolerance = compiled.plant, Tolerance(settings.gap, compiled.zero_cost)
-    if settings.method == "perfect":
-        if (decision := best_for_days(compiled, [actual], tolerance)) is None:
-            raise NoFeasibleDecision([])
-        return Policy(compiled, 0.0, compiled.first_stage(compiled.decisions(decision)))
-    if settings.method in BASELINES:
-        decision, days = pick_commitment(compiled, settings)[0], compiled.days
-        with contextlib.suppress(InputError):  # Its operator too may keep a reserve against usual errors.
-            days = gather(plant, days, 1, 1, "").ranges(days, _BASELINE_SCALE)
-        return Policy(replace(compiled, days=days), settings.budget, decision)
-    if settings.reliability and settings.method == "plan":  # a backtest needs none of a solve's other bounds
-        evidence = evidence_for(compiled, settings.reliability)
-        return plan_reliably(compiled, evidence, settings.reliability, tolerance).run
-    return Policy.of((solve_reliably if settings.reliability else solve_plant)(plant, settings))
+def _actual_day(plant: Plant, days: Days) -> Floats:
+    """What happened, with NaN where a reading is missing or faulty."""
+    histories, day = plant.histories, days.forecast.copy()
+    for row, series in enumerate(days.series):
+        if series.name in histories:
+            day[row] = histories[series.name].actual(start_of(plant), plant.time.steps)
+    return day
+
+
+def _with_hindsight(compiled: CompiledPlant, actual: Floats, gap: float) -> Policy:
+    """`perfect` is a reference and not one of planning's methods, which never see the day's readings."""
+    if (decision := best_for_days(compiled, [actual], Tolerance(gap, compiled.zero_cost))) is None:
+        raise NoFeasibleDecision([])
+    return Policy(compiled, 0.0, compiled.first_stage(compiled.decisions(decision)))
 
 
 def _operate(run: Policy, settings: Settings, actual: Floats) -> Floats | None:

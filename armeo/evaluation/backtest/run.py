@@ -19,6 +19,7 @@ from armeo.evaluation.backtest.blocks import months
 from armeo.evaluation.backtest.day import cause_of, lines_of, score_day, unscored
 from armeo.evaluation.backtest.store import Journal, Record, as_table, days_frame
 from armeo.operation.next_day import start_after
+from armeo.planning.past_errors import ADD_HISTORY
 from armeo.plant.data import Plant
 from armeo.plant.source import PlantSource
 
@@ -35,10 +36,8 @@ def run_backtest(
 ) -> pd.DataFrame:
     readings = {name: history.digest for name, history in source.histories.items()}
     if not readings:
-        fix = "Add `forecast: history` to a series that names a file of readings, such as a load."
-        raise InputError(
-            "plant", [Problem("", f"Every series is known ahead, so there is nothing to test. {fix}")]
-        )
+        cause = f"Every series is known ahead, so there is nothing to test. {ADD_HISTORY}"
+        raise InputError("plant", [Problem("", cause)])
     journal = Journal(out, fingerprint(code_digest(), asdict(settings), readings)) if out else None
     rows = []
     for first, count in months(start, days):

@@ -20,7 +20,7 @@ from armeo.model.diagnosis import explain_infeasibility
 from armeo.planning.task import Task
 
 
-def answer_with(pick: Callable[[Task], Floats], task: Task) -> Answer:
+def bound_commitment(pick: Callable[[Task], Floats], task: Task) -> Answer:
     compiled, problem = task.compiled, task.problem
     try:
         # A pick proves nothing, so a huge cost need only stay the dearest.
@@ -39,7 +39,7 @@ def answer_with(pick: Callable[[Task], Floats], task: Task) -> Answer:
 
 
 def _bounded(task: Task, decision: Floats) -> Outcome:
-    return task.searched(
+    return task.search(
         lambda problem, tolerance, report: bound_decision(
             problem, decision, tolerance, task.clock, report, task.persists
         )

@@ -16,9 +16,9 @@ from armeo.engine.methods.average import best_on_average
 from armeo.engine.methods.deterministic import solve_certain
 from armeo.engine.problem.outcome import NoFeasibleDecision
 from armeo.engine.problem.two_stage import TwoStageProblem
-from armeo.forecast.replays import gather, histories_of
 from armeo.model.compiled import CompiledPlant
 from armeo.planning.draws import draw_scenarios
+from armeo.planning.past_errors import replays_for
 from armeo.planning.task import Task
 
 SCENARIOS = 20
@@ -38,9 +38,9 @@ def pick_stochastic(task: Task) -> Floats:
     days, plant, weights = task.compiled.days, task.compiled.plant, None
     draws = draw_scenarios(days, "correlated", 0, plant.time.step_hours, _SEED)
     sample = np.array([days.values(z) for z in itertools.islice(draws, SCENARIOS)])
-    if histories_of(plant):
-        past = gather(plant, days, SCENARIOS, _FEWEST_PAST_DAYS, "the stochastic method")
-        sample, weights = np.where(past.sized, past.replays, sample[: len(past.replays)]), past.weights
+    if plant.histories:
+        past = replays_for(plant, days, SCENARIOS, _FEWEST_PAST_DAYS, "the stochastic method")
+        sample, weights = np.where(past.has_history, past.days, sample[: len(past.days)]), past.weights
     return _best_within_reach(task, list(sample[:1] if (sample == sample[0]).all() else sample), weights)
 
 

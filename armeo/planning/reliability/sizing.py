@@ -1,98 +1,112 @@
-"""The smallest set whose plan bound a commitment's replays keep as often as was asked."""
+"""The smallest set whose plan bound covers a commitment's cost on the wanted share of the replays."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from armeo.core.errors import InfeasibleError
+from armeo.core.options import Settings
 from armeo.core.text import printable
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.plan import plan_alone
-from armeo.forecast.replays import Evidence, gather
 from armeo.model.compiled import CompiledPlant
 from armeo.model.scaling.oversize import refuse_oversize
 from armeo.operation.policy import Policy
-from armeo.planning.reliability.commitment import Trial, days_needed, trials
+from armeo.planning.past_errors import replays_for, with_typical_errors
+from armeo.planning.reliability.commitment import ReplayedCommitment, candidate_commitments, days_needed
 
 _USUAL_DAYS = 60
 _SCALE_LIMITS = 1.5, 2.0
 _TRIES = 12
-_HINDSIGHT = 0.1  # a replay is costed with its whole day known, which flatters it by about this share
+_HINDSIGHT = (
+    0.1  # a replay is costed with its whole day known, which understates its cost by about this share
+)
 _OVERSHOOT = 0.08  # both are shares of the promise's excess over the forecast day's cost
 
 
-@dataclass(frozen=True)
-class Sized:
-    run: Policy
-    trial: Trial
+class SizedSet(NamedTuple):
+    policy: Policy
+    """With the set's ranges and budget."""
+    candidate: ReplayedCommitment
     scale: float
+    """The ranges, in typical errors."""
 
 
-def evidence_for(compiled: CompiledPlant, reliability: float) -> Evidence:
-    needed = days_needed(reliability)
-    purpose = f"a reliability of {100 * reliability:g}%"
-    return gather(compiled.plant, compiled.days, max(_USUAL_DAYS, 2 * needed + 1), needed, purpose)
+class SetSizer:
+    """Sizes sets for one plant and one reliability, on the same replays."""
 
+    def __init__(self, compiled: CompiledPlant, settings: Settings) -> None:
+        assert settings.reliability is not None
+        self.compiled, self.reliability = compiled, settings.reliability
+        self.tolerance = Tolerance(settings.gap, compiled.zero_cost)
+        needed, purpose = days_needed(self.reliability), f"a reliability of {100 * self.reliability:g}%"
+        wanted = max(_USUAL_DAYS, 2 * needed + 1)
+        self.replays = replays_for(compiled.plant, compiled.days, wanted, needed, purpose)
 
-def plan_reliably(
-    compiled: CompiledPlant, evidence: Evidence, reliability: float, tolerance: Tolerance
-) -> Sized:
-    refuse_oversize(compiled)
-    for trial in trials(compiled, evidence, reliability, tolerance):
-        if sized := size_set(compiled, evidence, trial, reliability, tolerance):
-            return sized
-    raise no_promise(compiled, reliability)
+    def choose(self) -> SizedSet:
+        """The set of the commitment that does best on the replays, among those that have one."""
+        refuse_oversize(self.compiled)
+        return self.size(
+            *candidate_commitments(self.compiled, self.replays, self.reliability, self.tolerance)
+        )
 
+    def size(self, *candidates: ReplayedCommitment) -> SizedSet:
+        """The set of the first candidate for which one is found."""
+        for candidate in candidates:
+            if sized := self._size(candidate):
+                return sized
+        raise InfeasibleError(
+            f"{printable(self.compiled.plant.name)}: no plan was found that copes with "
+            f"{100 * self.reliability:g}% of past forecast errors. "
+            "Ask for a lower reliability, add supply, or let a must_serve load be shed. "
+            "A solve with --budget and --deviation instead names the limit that cannot be kept."
+        )
 
-def no_promise(compiled: CompiledPlant, reliability: float) -> InfeasibleError:
-    return InfeasibleError(
-        f"{printable(compiled.plant.name)}: no plan was found that copes with {100 * reliability:g}% of "
-        "past forecast errors. Ask for a lower reliability, add supply, or let a must_serve load be shed. "
-        "A solve with --budget and --deviation instead names the limit that cannot be kept."
-    )
+    def _with_scale(self, scale: float) -> CompiledPlant:
+        return replace(self.compiled, days=with_typical_errors(self.compiled.days, self.replays, scale))
 
+    def _size(self, candidate: ReplayedCommitment) -> SizedSet | None:
+        """The set grows by its budget and, once that lets every value move, by its ranges."""
+        compiled, days, decision = self.compiled, self.compiled.days, candidate.decision
+        if (quantile := candidate.cost_quantile(self.reliability)) == math.inf:
+            return None
+        scale = float(np.clip(candidate.scale, *_SCALE_LIMITS))
+        ranged = self._with_scale(scale)
+        whole = ranged.with_budget(math.inf).uncertainty.budget
+        forecast_cost = Recourse(compiled.every_day, decision).relaxed(days.offsets(days.forecast))
+        promise = quantile + _HINDSIGHT * max(quantile - forecast_cost, 0.0)
+        wanted = max(promise - forecast_cost, compiled.zero_cost)
+        slack = max(_OVERSHOOT * wanted, 0.1 * self.tolerance.slack(promise))
 
-def size_set(
-    compiled: CompiledPlant, evidence: Evidence, trial: Trial, reliability: float, tolerance: Tolerance
-) -> Sized | None:
-    """The set grows by its budget and, once that lets every value move, by its ranges. None if none fits."""
-    if (quantile := trial.promise(reliability)) == math.inf:
-        return None
-    scale = float(np.clip(trial.scale, *_SCALE_LIMITS))
-    ranged = replace(compiled, days=evidence.ranges(compiled.days, scale))
-    whole = ranged.with_budget(math.inf).uncertainty.budget
-    calm = Recourse(compiled.every_day, trial.decision).relaxed(compiled.days.offsets(compiled.days.forecast))
-    promise = quantile + _HINDSIGHT * max(quantile - calm, 0.0)
-    wanted = max(promise - calm, compiled.zero_cost)
-    slack = max(_OVERSHOOT * wanted, 0.1 * tolerance.slack(promise))
-
-    size = float(np.median([ranged.moves.spent(day).sum() for day in evidence.replays])) or min(whole, 1.0)
-    small, large, best = 0.0, math.inf, None
-    tried: list[tuple[float, float]] = []
-    for _ in range(_TRIES):
-        wider = scale * (size / whole if size > whole else 1.0)
-        current = replace(compiled, days=evidence.ranges(compiled.days, wider))
-        budget = float(f"{min(size, whole):.4g}")
-        found = plan_alone(current.with_budget(budget), tolerance.share(0.3), trial.decision)
-        bound = found[1].bound if found else math.inf
-        if bound < promise - compiled.zero_cost:
-            small = size
-        else:
-            large = size
-            best = Sized(Policy(current, budget, *found), trial, wider) if found else best
-        if not whole or (found and large == size and bound <= max(promise, calm) + slack):
-            break
-        tried.append((size, bound - calm))
-        size = _next_size(tried, wanted + slack / 2, small, large)
-    return best
+        size = float(np.median([ranged.moves.spent(day).sum() for day in self.replays.days])) or min(
+            whole, 1.0
+        )
+        small, large, best = 0.0, math.inf, None
+        tried: list[tuple[float, float]] = []
+        for _ in range(_TRIES):
+            wider = scale * (size / whole if size > whole else 1.0)
+            current, budget = self._with_scale(wider), float(f"{min(size, whole):.4g}")
+            found = plan_alone(current.with_budget(budget), self.tolerance.share(0.3), decision)
+            bound = found[1].bound if found else math.inf
+            if bound < promise - compiled.zero_cost:
+                small = size
+            else:
+                large = size
+                best = SizedSet(Policy(current, budget, *found), candidate, wider) if found else best
+            if not whole or (found and large == size and bound <= max(promise, forecast_cost) + slack):
+                break
+            tried.append((size, bound - forecast_cost))
+            size = _next_size(tried, wanted + slack / 2, small, large)
+        return best
 
 
 def _next_size(tried: list[tuple[float, float]], aim: float, small: float, large: float) -> float:
-    """By a power law through the last two sizes and their excess costs, kept between the known limits."""
+    """By a power law through the last two sizes and their excess costs, between `small` and `large`."""
     with np.errstate(all="ignore"):
         sizes, excesses = np.log(tried[-2:]).T
         power = np.ptp(excesses) / np.ptp(sizes) if len(tried) > 1 else 0.8

@@ -3,76 +3,60 @@
 from __future__ import annotations
 
 import math
-import time
+from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from armeo.core.options import Progress, Settings
-from armeo.engine.lp.tolerance import Tolerance
+from armeo.core.options import GIVEN, Progress, Settings
 from armeo.engine.problem.outcome import Status
-from armeo.forecast.replays import Evidence
 from armeo.model.compile import compile_plant
 from armeo.model.uncertainty import Days
-from armeo.operation.policy import read_decision
-from armeo.planning.reliability.commitment import Trial, replay
-from armeo.planning.reliability.sizing import evidence_for, no_promise, plan_reliably, size_set
-from armeo.planning.solving import solve_plant
+from armeo.planning.methods import METHODS
+from armeo.planning.reliability.commitment import replay_commitment
+from armeo.planning.reliability.sizing import SetSizer
+from armeo.planning.task import Sizing, Solved
 from armeo.plant.data import Plant
-from armeo.result.data import Result
-
-# How often a method picks its own commitment. A rival's hardly follows the set, so once is enough.
-_OWN_PICKS = {"plan": 0, "certified": 2}
 
 
-def solve_reliably(
-    plant: Plant,
-    settings: Settings,
-    progress: Progress | None = None,
-    commitment: Result | Path | str | None = None,
-) -> Result:
-    """`plan` keeps the commitment that the replays favour. Another method picks its own for the same set.
+def solve_on_sized_set(
+    plant: Plant, settings: Settings, search: Callable[..., Solved], progress: Progress | None
+) -> tuple[Solved, Sizing]:
+    """Size the set for the commitment that does best on the replays, and `search` on it.
 
-    A new commitment has new costs on the replays, so the set is then sized again for it. The time limit is
-    for each search. The sizing is never cut short, as a set that is half sized promises nothing.
+    A method that picks another commitment changes the replays' costs, so the set is then sized again.
+    The time limit is for each search. Sizing is never cut short, as a half-sized set promises nothing.
     """
-    assert settings.reliability is not None
-    began, reliability = time.monotonic(), settings.reliability
     compiled = compile_plant(plant, settings.deviation)
-    evidence, tolerance = evidence_for(compiled, reliability), Tolerance(settings.gap, compiled.zero_cost)
+    sizer = SetSizer(compiled, settings)
     if progress:
-        progress(f"sizing the set on the forecast errors of {len(evidence.dates)} days")
-    sized = plan_reliably(compiled, evidence, reliability, tolerance)
-
-    picks_left, was_cut_short = _OWN_PICKS.get(settings.method, 1), False
+        progress(f"sizing the set on the forecast errors of {len(sizer.replays.dates)} days")
+    sized, rounds_left, was_cut_short = sizer.choose(), METHODS[settings.method].reliability_rounds, False
     while True:
-        ranged = _with_ranges(plant, sized.run.compiled.days, evidence)
-        kept = None if picks_left else replace(sized.run, compiled=replace(sized.run.compiled, plant=ranged))
-        on_this_set = replace(settings, budget=sized.run.budget)
-        result = solve_plant(ranged, on_this_set, progress, given=kept, commitment=commitment)
-        trial = replay(compiled, evidence, read_decision(compiled, result), sized.trial.scale)
-        bound = -math.inf if result.plan_bound is None else result.plan_bound
-        bound = bound / compiled.scales.cost + compiled.zero_cost
-        if kept or (settings.method == "certified" and trial.promise(reliability) <= bound):
+        policy = sized.policy
+        ranged = _with_ranges(plant, policy.compiled.days)
+        final = None if rounds_left else replace(policy, compiled=replace(policy.compiled, plant=ranged))
+        task, answer, _ = solved = search(ranged, replace(settings, budget=policy.budget), policy=final)
+        # The search may have compiled the plant to other scales.
+        decision = compiled.first_stage(task.compiled.decisions(answer.decision))
+        candidate = replay_commitment(compiled, sizer.replays, decision, sized.candidate.scale)
+        bound = answer.plan.bound if answer.plan and answer.plan.bound < math.inf else -math.inf
+        bound = bound * task.compiled.scales.cost / compiled.scales.cost + compiled.zero_cost
+        if final or (settings.method == "certified" and candidate.cost_quantile(sizer.reliability) <= bound):
             break
-        if not (resized := size_set(compiled, evidence, trial, reliability, tolerance)):
-            raise no_promise(compiled, reliability)
-        was_cut_short = result.status in (Status.TIME_LIMIT, Status.INTERRUPTED)
-        sized, picks_left = resized, 0 if was_cut_short else picks_left - 1
+        was_cut_short = answer.status in (Status.TIME_LIMIT, Status.INTERRUPTED)
+        sized, rounds_left = sizer.size(candidate), 0 if was_cut_short else rounds_left - 1
 
-    if was_cut_short and commitment is None:  # The status is that of the last search alone.
-        result.summary["warnings"].append(
-            f"The {settings.method} method was cut short, so it might have picked another commitment."
-        )
-    result.summary["sizing"] = _describe(evidence, trial, bound, reliability, sized.scale)
-    result.summary["seconds"] = time.monotonic() - began
-    return result
+    # The result's status is that of the last search alone.
+    warning = f"The {settings.method} method was cut short, so it might have picked another commitment."
+    summary = _describe(sizer, int((candidate.costs <= bound).sum()), sized.scale)
+    return solved, Sizing(summary, [warning] if was_cut_short and settings.method != GIVEN else [])
 
 
-def _with_ranges(plant: Plant, days: Days, evidence: Evidence) -> Plant:
-    layouts = dict(plant.layouts)
-    for series, sized, low, high in zip(days.series, evidence.sized, days.low, days.high, strict=True):
-        if sized:
+def _with_ranges(plant: Plant, days: Days) -> Plant:
+    """The plant with the ranges of `days` as `low` and `high` of each series that has a history."""
+    layouts, histories = dict(plant.layouts), plant.histories
+    for series, low, high in zip(days.series, days.low, days.high, strict=True):
+        if series.name in histories:
             ends: dict[str, Any] = {"low": tuple(low.tolist()), "high": tuple(high.tolist())}
             section = {"price": "inputs", "source": "sources"}.get(series.kind, "outputs")
             parts = getattr(layouts[series.layout], section)
@@ -83,11 +67,9 @@ def _with_ranges(plant: Plant, days: Days, evidence: Evidence) -> Plant:
     return replace(plant, layouts=layouts)
 
 
-def _describe(
-    evidence: Evidence, trial: Trial, bound: float, reliability: float, scale: float
-) -> dict[str, Any]:
-    kept, count = int((trial.costs <= bound).sum()), len(evidence.dates)
-    first, last = evidence.dates[-1].isoformat(), evidence.dates[0].isoformat()
+def _describe(sizer: SetSizer, kept: int, scale: float) -> dict[str, Any]:
+    replays, reliability, count = sizer.replays, sizer.reliability, len(sizer.replays.dates)
+    first, last = replays.dates[-1].isoformat(), replays.dates[0].isoformat()
     return {
         "reliability": reliability,
         "days": count,
@@ -95,7 +77,7 @@ def _describe(
         "last_day": last,
         "kept_days": kept,
         "scale": scale,
-        "left_out": [day.isoformat() for day in evidence.left_out],
+        "left_out": [day.isoformat() for day in replays.left_out],
         "statement": (
             f"The set is sized for the plan bound to hold on {100 * reliability:g}% of days. "
             f"With the forecast errors of {count} days, from {first} to {last}, it holds on {kept}. "

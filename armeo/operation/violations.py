@@ -1,0 +1,35 @@
+"""The load that a day's schedule sheds, and the surplus that it cannot vent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from armeo.core.text import printable, steps_in_words
+from armeo.model.compiled import CompiledPlant, Line
+from armeo.model.declarations import Label
+
+
+def day_totals(compiled: CompiledPlant, lines: list[Line]) -> dict[str, float]:
+    """A day's CO2, shed energy and unvented surplus."""
+    totals = {"co2": sum((float(i.values.sum()) for i in lines if i.quantity == "co2"), 0.0)}
+    totals |= {"shed": 0.0, "surplus": 0.0}
+    for line in _violations(compiled, lines):
+        totals[line.quantity] += compiled.plant.time.step_hours * float(line.values.sum())
+    return totals
+
+
+def _violations(compiled: CompiledPlant, lines: list[Line]) -> Iterator[Line]:
+    for line in lines:
+        is_violation = Label(*line[:3], line.quantity) in compiled.declared.violations
+        if is_violation and line.values.max() > compiled.zero_power:
+            yield line
+
+
+def violation_warnings(compiled: CompiledPlant, day: str, lines: list[Line]) -> Iterator[str]:
+    for line in _violations(compiled, lines):
+        energy = f"{line.values.sum() * compiled.plant.time.step_hours:.4g} {compiled.plant.units.power}·h"
+        what = f"sheds {energy} of" if line.quantity == "shed" else f"has nowhere to send {energy} of"
+        when = steps_in_words(np.flatnonzero(line.values > compiled.zero_power).tolist())
+        yield printable(f"{day} {what} {line.carrier} at {line.layout}, in {when}.")

@@ -1,0 +1,64 @@
+"""What planning takes from a plant's histories: replayed errors, ranges and warnings."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from armeo.core.errors import InputError, Problem
+from armeo.core.text import printable, quote_all
+from armeo.forecast.replays import Replays, replay_errors
+from armeo.model.uncertainty import Days
+from armeo.plant.data import Plant
+
+ADD_HISTORY = "Add `forecast: history` to a series that names a file of readings, such as a load."
+_STALE_HOURS = 24
+_SPARE_DAYS = 14  # looked at too, to make up for faulty days
+
+
+def start_of(plant: Plant) -> datetime:
+    assert plant.time.start is not None  # a forecast needs it
+    return datetime.fromisoformat(plant.time.start)
+
+
+def replays_for(plant: Plant, days: Days, wanted: int, needed: int, purpose: str) -> Replays:
+    """The errors of up to `wanted` recent days. Refuses fewer than `needed`."""
+    if not (histories := plant.histories):
+        cause = f"{purpose} needs past forecast errors. {ADD_HISTORY}"
+        raise InputError(printable(plant.name), [Problem("", cause)])
+    time, start = plant.time, start_of(plant)
+    span = wanted + _SPARE_DAYS + int((time.notice_hours + time.steps * time.step_hours) / 24)
+    by_row = [histories.get(series.name) for series in days.series]
+    replays = replay_errors(by_row, days.forecast, start, wanted, span)
+    if (found := len(replays.dates)) < needed:
+        cause = (
+            f"Too little history: {purpose} needs the forecast errors of {needed} of the {span} days before "
+            f"{start:%Y-%m-%d}, and there are {found}. Add {needed - found} or more days "
+            "of readings, or ask for less."
+        )
+        raise InputError(printable(plant.name), [Problem("", " ".join([cause, *history_warnings(plant)]))])
+    return replace(replays, days=days.possible(replays.days))
+
+
+def with_typical_errors(days: Days, replays: Replays, scale: float) -> Days:
+    """The set with ranges of `scale` typical errors each way. A series with no history keeps its own."""
+    down = np.minimum(scale * replays.down, np.where(days.is_power, days.forecast, np.inf))
+    sized = replays.has_history
+    return days.with_widths(np.where(sized, down, days.down), np.where(sized, scale * replays.up, days.up))
+
+
+def history_warnings(plant: Plant) -> list[str]:
+    """Warnings of faulty days among those that the forecasts use, and of readings that end early."""
+    warnings = []
+    for name, history in plant.histories.items():
+        if (hours := history.silent_hours(start_of(plant))) > _STALE_HOURS:
+            silence = "" if np.isinf(hours) else f" in the {hours:.0f} hours"
+            warnings.append(
+                f"{printable(name)} has no good readings{silence} before the plan is made, so its forecast "
+                "may miss by more than usual. Add the latest readings."
+            )
+        if dates := history.faulty_days(start_of(plant), plant.time.steps):
+            warnings.append(f"{printable(name)} has a gap or a dead meter, left out, on {quote_all(dates)}.")
+    return warnings
