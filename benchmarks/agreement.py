@@ -31,6 +31,22 @@ def require_overlap(ours: Result, earlier: Result) -> None:
             require_at_most(f"{_name(one)}, the two versions' bounds", one.lower_bound, other.upper_bound)
 
 
+def require_agreement(ours: Result, earlier: Result) -> str:
+    """Check every bound that applies to both results of one solve, and say which those were."""
+    sets = [(each.budget, each.summary.get("sizing", {}).get("scale")) for each in (ours, earlier)]
+    if sets[0] != sets[1]:
+        return "not compared: the sets differ"
+    if ours.upper_bound is None or earlier.upper_bound is None:
+        return "not compared: no upper bound"
+    require_overlap(ours, earlier)
+    if ours.commitment.equals(earlier.commitment) and ours.decisions.equals(earlier.decisions):
+        for one, other in ((ours, earlier), (earlier, ours)):
+            what = f"{_name(one)}, one version's worst day and the other's bound"
+            require_at_most(what, one.cost, other.upper_bound, SAMPLE_GAP)
+        return "overlap, with the same commitment"
+    return "not compared: the commitments differ" if ours.lower_bound is None else "overlap"
+
+
 def gap_percent(result: Result) -> float:
     return math.inf if result.gap is None else 100 * result.gap
 

@@ -129,7 +129,7 @@ def steepest_day(forecast: dict[ValueKey, Forecast], slopes: Day, budget: float,
 def descend(
     dispatch: Dispatch, forecast: dict[ValueKey, Forecast], budget: float, deviation: float, gap: float
 ) -> tuple[float, Day]:
-    """BCD from the forecast: the dearest day that it meets, and that day's cost."""
+    """BCD from the forecast: the most expensive day that it meets, and that day's cost."""
     day = {key: f.value for key, f in forecast.items()}
     seen: list[tuple[float, Day]] = []
     predicted = None

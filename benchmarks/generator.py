@@ -10,8 +10,9 @@ passes that capacity.
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from armeo.engine.lp.sparse import Floats
+Floats = NDArray[np.float64]
 
 # Name: (layouts, steps, step_hours).
 SIZES = {

@@ -1,19 +1,18 @@
 """Work that is timed in a process of its own, by this checkout or by the release.
 
-Each job first pays for lazy imports on other data. Only names that the release has are imported at the top.
+Each job first pays for lazy imports on other data. A job that the release runs uses only the public API.
 """
 
-import importlib
 import json
 import sys
 import tempfile
+import time
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
 import armeo
-from benchmarks.measure import BenchmarkError, run_module, timed
-from benchmarks.plants import ROOT
+from benchmarks.measure import ROOT, BenchmarkError, run_module, timed
 
 _WARM_UP = ROOT / "examples" / "hubs_in_series.yaml"
 
@@ -27,32 +26,36 @@ def run_job(job: str, *arguments: Any, tree: Path = ROOT) -> tuple[Any, float]:
     return value, usage.peak_mb
 
 
-def timed_solves(plant: Path, options: list[dict[str, Any]], tree: Path = ROOT) -> list[tuple[Any, float]]:
-    """A result for each set of options, and the seconds from the loaded plant to that result in memory."""
+def timed_solves(
+    plant: Path, options: list[dict[str, Any]], tree: Path = ROOT, clock: str = "perf_counter"
+) -> list[tuple[Any, float]]:
+    """A result for each set of options, and the seconds from the loaded plant to that result in memory.
+
+    `clock` names a function of the module `time`.
+    """
     with tempfile.TemporaryDirectory() as out:
-        seconds, _ = run_job("solves", plant, options, out, tree=tree)
+        seconds, _ = run_job("solves", plant, options, out, clock, tree=tree)
         return [(armeo.load_result(Path(out, str(k))), spent) for k, spent in enumerate(seconds)]
 
 
-def solves(plant_file: str, options: list[dict[str, Any]], out: str) -> list[float]:
+def solves(plant_file: str, options: list[dict[str, Any]], out: str, clock: str) -> list[float]:
     for method in {settings.get("method", "certified") for settings in options}:
         armeo.solve(_WARM_UP, 1, 0.1, method, gap=0.05)
-    plant, seconds = armeo.load_plant(plant_file), []
+    plant, now, seconds = armeo.load_plant(plant_file), getattr(time, clock), []
     for k, settings in enumerate(options):
-        result, spent = timed(armeo.solve, plant, **settings)
+        start = now()
+        result = armeo.solve(plant, **settings)
+        seconds.append(now() - start)
         result.save(Path(out, str(k)))
-        seconds.append(spent)
     return seconds
 
 
-def sampled_days(stored: str, kinds: list[str], count: int, shown: int) -> tuple[float, list[list[float]]]:
-    """The seconds for `count` days of each kind with foresight, and the costs of the first `shown`."""
-    in_release = (Path(armeo.__file__).parent / "evaluation" / "run.py").exists()
-    module = importlib.import_module("armeo.evaluation.run" if in_release else "armeo.evaluation.samples")
+def sampled_days(stored: str, count: int, shown: int) -> tuple[float, dict[str, list[float]]]:
+    """The seconds for `count` days of each kind with foresight, and each kind's first `shown` costs."""
     result = armeo.load_result(stored)
-    module.cost_samples(result, kinds[0], "foresight", 1, 1)
-    tables, seconds = timed(lambda: [module.cost_samples(result, k, "foresight", count, 0) for k in kinds])
-    return seconds, [table["cost"].head(shown).tolist() for table in tables]
+    armeo.evaluate(result, 1, 1, recourse="foresight")
+    table, seconds = timed(armeo.evaluate, result, count, 0, recourse="foresight")
+    return seconds, {str(draws): rows["cost"].head(shown).tolist() for draws, rows in table.groupby("draws")}
 
 
 def operated_days(plant_file: str, budget: float, deviation: float, count: int) -> list[Any]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-_CHECKOUT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parent.parent
 
 
 class BenchmarkError(Exception):
@@ -33,13 +33,13 @@ def timed(function: Callable[..., T], *args: Any, **kwargs: Any) -> tuple[T, flo
 
 
 def run_module(
-    module: str, *args: object, cwd: Path | None = None, cores: Sequence[int] = (), tree: Path = _CHECKOUT
+    module: str, *args: object, cwd: Path | None = None, cores: Sequence[int] = (), tree: Path = ROOT
 ) -> Usage:
     """Run `python -m module args` with the ARMEO in `tree`, pinned to `cores` if any are given."""
     command = [sys.executable, "-m", module, *map(str, args)]
     # A child's peak memory starts from its parent's, so a small launcher stands between the two.
     launcher = [sys.executable, "-P", __file__, json.dumps(list(cores)), *command]
-    search_path = [str(tree), str(_CHECKOUT), os.environ.get("PYTHONPATH")]
+    search_path = [str(tree), str(ROOT), os.environ.get("PYTHONPATH")]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, search_path))}
     # Without cached bytecode, much of a short run would be spent compiling libraries.
     environment.pop("PYTHONDONTWRITEBYTECODE", None)

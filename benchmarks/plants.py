@@ -1,14 +1,13 @@
 """Look-ups in a Plant, shared by the baseline and the peers."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from armeo.plant.data import Converter, Plant
+from benchmarks.measure import ROOT
 
-ROOT = Path(__file__).resolve().parent.parent
 REFERENCE_PLANT = ROOT / "examples" / "three_layout.yaml"
 STARTER = ROOT / "examples" / "starter" / "plant.yaml"
 CASES = ROOT / "benchmarks" / "cases"

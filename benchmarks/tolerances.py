@@ -3,5 +3,7 @@
 ROBUST_GAP = 1e-3
 DETERMINISTIC_GAP = 1e-6
 SAMPLE_GAP = 5e-4
+MOST_SLOWDOWN = 1.1
+"""The longest time beside the earlier version's."""
 NO_SLOWER = 0.91
-"""The speed of something that takes a tenth longer."""
+"""The same limit as a speed."""

@@ -13,7 +13,7 @@ import yaml
 
 import armeo
 from benchmarks import baseline, records, release
-from benchmarks.agreement import require_consistent
+from benchmarks.agreement import require_agreement, require_consistent
 from benchmarks.generator import SIZES, chained_plant, uncertain_values
 from benchmarks.measure import BenchmarkError, run_module
 from benchmarks.parts import equipment
@@ -129,7 +129,7 @@ def test_the_kept_lp_follows_each_day_that_it_is_given():
 
 
 def test_a_release_that_git_lacks_is_skipped_with_the_reason(tmp_path, monkeypatch):
-    monkeypatch.setattr(release, "RELEASE", "0000000")
+    monkeypatch.setattr(release, "COMMIT", "0000000")
 
     trees = release.trees(tmp_path)
 
@@ -139,19 +139,30 @@ def test_a_release_that_git_lacks_is_skipped_with_the_reason(tmp_path, monkeypat
 
 def test_agreement_accepts_a_local_search_and_refuses_another_plant():
     mapping = WORKED["spike_past_capacity"]["plant"]
-    plant, dearer = armeo.load_plant(mapping), copy.deepcopy(mapping)
-    dearer["layouts"]["site"]["inputs"]["gas"]["price"] = 5
+    plant, expensive = armeo.load_plant(mapping), copy.deepcopy(mapping)
+    expensive["layouts"]["site"]["inputs"]["gas"]["price"] = 5
     certified, paper = (armeo.solve(plant, 1, 0.2, method=method) for method in ("certified", "paper"))
     plain = baseline.solve(plant, 1, 0.2)
 
     require_consistent(certified, paper, plain)
     with pytest.raises(BenchmarkError, match="the baseline's lower bound"):
-        require_consistent(certified, paper, baseline.solve(armeo.load_plant(dearer), 1, 0.2))
+        require_consistent(certified, paper, baseline.solve(armeo.load_plant(expensive), 1, 0.2))
     with pytest.raises(BenchmarkError, match="the baseline's worst day"):
         outside = {key: 2 * value for key, value in plain.worst_day.items()}
         require_consistent(certified, paper, replace(plain, worst_day=outside))
     with pytest.raises(BenchmarkError, match="in both models"):
         require_consistent(replace(certified, plant=armeo.load_plant(_lossy(mapping))), paper, plain)
+
+
+@pytest.mark.parametrize("method", ["certified", "deterministic"])
+def test_two_versions_agree_only_if_their_brackets_overlap(method):
+    mapping = WORKED["spike_past_capacity"]["plant"]
+    result = armeo.solve(mapping, 1, 0.2, method)
+    other = armeo.solve(mapping, 1, 0.2, method, set={"layouts.site.inputs.gas.price": 5})
+
+    assert require_agreement(result, result).startswith("overlap")
+    with pytest.raises(BenchmarkError, match="version"):
+        require_agreement(result, other)
 
 
 def _lossy(mapping):

@@ -8,7 +8,7 @@ T = TypeVar("T")
 
 PARTS = (
     *("grid", "samples", "deterministic", "growth", "memory", "sweep"),
-    *("hard_plants", "equipment", "operation", "backtest"),
+    *("hard_plants", "equipment", "operation", "backtest", "versions"),
 )
 
 # The workflow's default highlight: (budget, deviation).
@@ -16,6 +16,8 @@ HIGHLIGHT = 120, 0.1
 # Its default grid.
 BUDGETS = tuple(range(0, 193, 24))
 DEVIATIONS = 0.05, 0.1, 0.15, 0.2
+# The kinds of day that an evaluation draws, in equal numbers.
+DRAWS = "box", "budget", "correlated"
 # What "linear" and "flat" allow between the smallest and the largest count of days.
 ALLOWED_GROWTH = 1.25
 

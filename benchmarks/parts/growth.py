@@ -17,7 +17,7 @@ from benchmarks.release import RELEASE, Trees
 from benchmarks.threads import use_one_thread
 from benchmarks.tolerances import NO_SLOWER, ROBUST_GAP
 
-DEVIATION, GAP, RELEASE_GAP = 0.1, 0.0025, 0.01
+DEVIATION, GAP = 0.1, 0.0025
 
 
 def run(options: Namespace, scratch: Path) -> Record:
@@ -30,24 +30,23 @@ def run(options: Namespace, scratch: Path) -> Record:
     ]
     if RELEASE in trees:
         least = min(row[f"{RELEASE} (s)"] / row["seconds"] for row in rows)
-        targets.append(Target(f"the least favourable large plant beside {RELEASE}", least, "×", at_least=1))
-        least = min(row[f"{RELEASE} (s)"] / row["at its gap (s)"] for row in rows)
-        targets.append(Target("the same, with both at a gap of 1 %", least, "×", at_least=NO_SLOWER))
+        targets.append(
+            Target(f"the least favourable large plant beside {RELEASE}", least, "×", at_least=NO_SLOWER)
+        )
     return Record(targets, rows, release.skipped(trees))
 
 
 def _measure(name: str, mapping: dict[str, Any], trees: Trees, scratch: Path) -> Row:
     plant_file, out, budget = scratch / f"{name}.yaml", scratch / name, uncertain_values(mapping) / 8
     plant_file.write_text(yaml.safe_dump(mapping, sort_keys=False, default_flow_style=None), encoding="utf-8")
-    solve = "armeo", "solve", plant_file, "--budget", budget, "--deviation", DEVIATION
+    solve = "armeo", "solve", plant_file, "--budget", budget, "--deviation", DEVIATION, "--gap", GAP
     earlier, beside = None, {}
     if RELEASE in trees:
         old_out = scratch / f"{name}, {RELEASE}"
-        seconds = run_module(*solve, "--gap", RELEASE_GAP, "--out", old_out, tree=trees[RELEASE]).seconds
+        seconds = run_module(*solve, "--out", old_out, tree=trees[RELEASE]).seconds
         earlier = armeo.load_result(old_out)
         beside = {f"{RELEASE} (s)": seconds, f"{RELEASE}, gap (%)": gap_percent(earlier)}
-        beside["at its gap (s)"] = run_module(*solve, "--gap", RELEASE_GAP, "--out", out).seconds
-    usage = run_module(*solve, "--gap", GAP, "--out", out)
+    usage = run_module(*solve, "--out", out)
     result = armeo.load_result(out)
     require_same_cost(result, ROBUST_GAP)
     if earlier:

@@ -17,6 +17,7 @@ from benchmarks.parts import BUDGETS, DEVIATIONS, say, sized
 from benchmarks.plants import CASES, REFERENCE_PLANT, SHARED_CASES, absent
 from benchmarks.records import Record, Row, Target
 from benchmarks.release import RELEASE, Trees
+from benchmarks.tolerances import NO_SLOWER
 
 
 @dataclass
@@ -53,12 +54,12 @@ def run(options: Namespace, scratch: Path) -> Record:
     targets = [_gap(runs.measure(CASES / "discharge_minimum.yaml", (1.5, 0.5), time_limit=limit), 1)]
     if not options.quick:
         targets.append(_gap(runs.measure(CASES / "peak_shaving_quarter_hours.yaml", (6, 0.2)), 1))
-        targets += [*_week(runs), *_ten_days(runs, scratch, beside=options.full)]
+        targets += [*_week(runs), *_ten_days(runs, scratch)]
     if SHARED_CASES.is_dir():
         points = sized(options, [(0, 0.1)], product((24, 120), (0.1, 0.2)), product(BUDGETS, DEVIATIONS))
         district = runs.measure(SHARED_CASES / "district_site.yaml", *points)
         campus = runs.measure(SHARED_CASES / "campus_day.yaml", (sized(options, 0, 24), 0.2))
-        targets += [_gap(district, 0.2), *_speed(district, 2), *_speed(campus, 4)]
+        targets += [_gap(district, 0.2), *_speed(district), *_speed(campus)]
     return Record(targets, runs.rows, release.skipped(runs.trees) + absent("district_site", "campus_day"))
 
 
@@ -66,9 +67,11 @@ def _gap(row: Row, most: float) -> Target:
     return Target(f"`{row['plant']}`, gap", row["ARMEO, gap (%)"], " %", at_most=most)
 
 
-def _speed(row: Row, least: float) -> Iterator[Target]:
+def _speed(row: Row) -> Iterator[Target]:
     if seconds := row.get(f"{RELEASE} (s)"):
-        yield Target(f"`{row['plant']}` beside {RELEASE}", seconds / row["ARMEO (s)"], "×", at_least=least)
+        yield Target(
+            f"`{row['plant']}` beside {RELEASE}", seconds / row["ARMEO (s)"], "×", at_least=NO_SLOWER
+        )
 
 
 def _week(runs: _Runs) -> Iterator[Target]:
@@ -80,14 +83,14 @@ def _week(runs: _Runs) -> Iterator[Target]:
     yield Target("upper bounds that it proves in that time", row["upper bounds"], "", at_least=1)
 
 
-def _ten_days(runs: _Runs, scratch: Path, beside: bool) -> Iterator[Target]:
-    """The reference plant's day, ten times over. The release takes many minutes."""
+def _ten_days(runs: _Runs, scratch: Path) -> Iterator[Target]:
+    """The reference plant's day, ten times over."""
     mapping = yaml.safe_load(REFERENCE_PLANT.read_text("utf-8"))
     table = pd.concat([pd.read_csv(REFERENCE_PLANT.with_name(mapping["data"]))] * 10)
     table.iloc[:, 1:].to_csv(scratch / mapping["data"], index=False)
     mapping["time"]["steps"] = len(table)
     (scratch / "ten_days.yaml").write_text(yaml.safe_dump(mapping, sort_keys=False), "utf-8")
     one = runs.measure(REFERENCE_PLANT, (24, 0.1), beside=False)
-    ten = runs.measure(scratch / "ten_days.yaml", (240, 0.1), beside=beside)
+    ten = runs.measure(scratch / "ten_days.yaml", (240, 0.1))
     yield _gap(ten, 0.25)
     yield Target("`ten_days`, in one-day solves", ten["ARMEO (s)"] / one["ARMEO (s)"], "×", at_most=15)

@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.agreement import require_close
 from benchmarks.jobs import run_job
 from benchmarks.measure import run_module
-from benchmarks.parts import ALLOWED_GROWTH, HIGHLIGHT, say, sized
+from benchmarks.parts import ALLOWED_GROWTH, DRAWS, HIGHLIGHT, say, sized
 from benchmarks.plants import REFERENCE_PLANT
 from benchmarks.records import Record, Row, Target
 from benchmarks.tolerances import SAMPLE_GAP
@@ -16,7 +16,7 @@ from benchmarks.tolerances import SAMPLE_GAP
 def run(options: Namespace, scratch: Path) -> Record:
     budget, deviation = HIGHLIGHT
     solve = ["solve", REFERENCE_PLANT, "--budget", budget, "--deviation", deviation]
-    stored, counts = scratch / "certified", sized(options, (50, 200), (500, 5000), (1000, 10_000, 100_000))
+    stored, counts = scratch / "certified", sized(options, (60, 240), (600, 6000), (1200, 12_000, 120_000))
     jobs = {
         "solve, certified": [*solve, "--out", stored],
         "solve, paper": [*solve, "--method", "paper", "--out", scratch / "paper"],
@@ -45,7 +45,10 @@ def _measure_days(stored: Path, counts: Sequence[int]) -> Iterator[Row]:
     expected: list[float] = []
     for count in counts:
         say(f"  {count:,} days")
-        (seconds, (costs,)), peak = run_job("sampled_days", stored, ["box"], count, counts[0])
+        (seconds, by_draws), peak = run_job(
+            "sampled_days", stored, count // len(DRAWS), counts[0] // len(DRAWS)
+        )
+        costs = [cost for draws in DRAWS for cost in by_draws[draws]]
         expected = expected or costs
         for cost, other in zip(costs, expected, strict=True):
             require_close(f"A day among {count:,} and among {counts[0]:,}", cost, other, SAMPLE_GAP)

@@ -17,7 +17,7 @@ def run(options: Namespace, _scratch: Path) -> Record:
     for name in sized(options, ["the starter"], list(PLANTS)):
         figures, peak = run_job("operated_days", *PLANTS[name], sized(options, 1, 8))
         solve_seconds, day_seconds, plan_bound, costs = figures
-        require_at_most(f"The dearest operated day of {name}", max(costs), plan_bound)
+        require_at_most(f"The most expensive operated day of {name}", max(costs), plan_bound)
         say(f"  {name}: {day_seconds:.2f} s a day")
         rows.append({"plant": name, "plan (s)": solve_seconds, "a day (s)": day_seconds, "peak (MB)": peak})
     targets = [

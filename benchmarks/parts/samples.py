@@ -12,7 +12,7 @@ from benchmarks import release
 from benchmarks.agreement import require_at_most, require_close
 from benchmarks.jobs import run_job
 from benchmarks.measure import run_module, timed
-from benchmarks.parts import HIGHLIGHT, sized
+from benchmarks.parts import DRAWS, HIGHLIGHT, sized
 from benchmarks.peers import PEERS
 from benchmarks.peers.kept_lp import KeptLP
 from benchmarks.plants import REFERENCE_PLANT, commitment_from_table, day_from_table
@@ -21,7 +21,6 @@ from benchmarks.release import RELEASE
 from benchmarks.threads import use_one_thread
 from benchmarks.tolerances import NO_SLOWER, SAMPLE_GAP
 
-DRAWS = "box", "budget", "correlated"
 KEPT = "one kept LP"
 
 
@@ -44,7 +43,8 @@ def run(options: Namespace, scratch: Path) -> Record:
         rows[tool] = {"tool": tool, "days": done, "ms a day": 1000 * seconds / done}
 
     for name, tree in trees.items():
-        (seconds, costs), _ = run_job("sampled_days", stored, DRAWS, count, count, tree=tree)
+        (seconds, by_draws), _ = run_job("sampled_days", stored, count, count, tree=tree)
+        costs = [by_draws[draws] for draws in DRAWS]
         if name == "ARMEO":
             ours = costs
         record(name, seconds, costs, require_close)

@@ -8,8 +8,8 @@ from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from armeo.engine.lp.sparse import Floats
 from armeo.plant.data import Output, Plant
 
 _MODELLED = {
@@ -49,7 +49,7 @@ def _keys_set(part: Any) -> Iterator[str]:
             yield from _keys_set(value)
 
 
-def over_steps(plant: Plant, values: Mapping[Any, float], *key: str) -> Floats:
+def over_steps(plant: Plant, values: Mapping[Any, float], *key: str) -> NDArray[np.float64]:
     """One series of a day or of a commitment."""
     return np.array([values[*key, t] for t in range(1, plant.time.steps + 1)], float)
 
