@@ -11,6 +11,7 @@ from armeo.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 API = (ROOT / "docs/api.md").read_text("utf-8")
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 COMMANDS = dict(re.findall(r"^\| `armeo (\w+)(.*?)` \|", API, re.MULTILINE))
 
 
@@ -43,7 +44,7 @@ def anchors(page):
 
 def test_no_link_is_dead():
     dead = []
-    for page in [ROOT / "README.md", ROOT / "config/README.md", *ROOT.glob("docs/*.md")]:
+    for page in PAGES:
         for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             target = page.parent / path if path else page
             if not target.exists() or (anchor and anchor not in anchors(target)):
