@@ -51,3 +51,15 @@ def test_no_link_is_dead():
                 dead.append(f"{page.name}: {path}#{anchor}")
 
     assert dead == []
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if page.name != "architecture.md"],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
+)
+def test_a_users_page_names_nothing_that_only_developers_have(page):
+    # Both a letter and a digit tell a commit's id from a word and from a number.
+    commit = r"\b(?=\d*[a-f])(?=[a-f]*\d)[0-9a-f]{7,40}\b"
+
+    assert re.findall(rf"\.\./shared|\b[Tt]he\s+release\b|{commit}", page.read_text("utf-8")) == []
