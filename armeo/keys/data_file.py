@@ -4,25 +4,13 @@ from __future__ import annotations
 
 from typing import Annotated, Literal
 
-from pydantic import (
-    BaseModel,
-    ConfigDict,
-    Field,
-    PlainValidator,
-    WithJsonSchema,
-)
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema
 
+from armeo.core.text import quote
 from armeo.keys import scalars
-from armeo.keys.fields import (
-    CHOICE,
-    NULLABLE,
-    TEXT_SCHEMA,
-    Moment,
-    Number,
-    Text,
-    Zone,
-)
-from armeo.series.request import DateOrder, DecimalMark
+from armeo.keys.fields import CHOICE, NULLABLE, TEXT_SCHEMA, Moment, Number, Text, Zone
+from armeo.series.numbers import DecimalMark
+from armeo.series.request import DateOrder
 
 # Year, month, day, hour and minute.
 _MOST_TIME_COLUMNS = 5
@@ -47,6 +35,16 @@ def _read_where(value: object) -> tuple[tuple[str, str], ...]:
     )
 
 
+def _read_encoding(value: object) -> str:
+    name = scalars.read_text(value)
+    try:
+        b"1234".decode(name, errors="replace")
+    except (LookupError, ValueError):
+        raise ValueError(f"{quote(name)} is not an encoding. Write one such as utf-8 or cp1251.") from None
+    return name
+
+
+Encoding = Annotated[str, PlainValidator(_read_encoding), WithJsonSchema(TEXT_SCHEMA)]
 TimeColumns = Annotated[
     tuple[str, ...],
     PlainValidator(_read_time_columns),
@@ -96,6 +94,9 @@ class DataFile(Spec):
     )
     date_order: Annotated[DateOrder | None, CHOICE] = Field(
         None, description="Needed only if the file leaves dates such as 01/02/2025 ambiguous."
+    )
+    encoding: Annotated[Encoding | None, NULLABLE] = Field(
+        None, description="Of a CSV file, such as cp1251. Needed only if its text is not recognised."
     )
 
 

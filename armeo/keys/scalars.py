@@ -16,16 +16,7 @@ _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d+|(?:,\d{3}){2,}|(?:[ '’\xa0\u202f]\d{3})+(?:\.\d+)?)", re.ASCII
 )
 _COMMA_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", re.ASCII)
-_FLAGS = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
+_TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 
 
 class Bare(str):
@@ -100,8 +91,8 @@ def read_whole(value: object) -> int:
 
 
 def read_flag(value: object) -> bool:
-    if isinstance(value, str | int) and str(value).lower() in _FLAGS:
-        return _FLAGS[str(value).lower()]
+    if isinstance(value, str | int) and str(value).lower() in _TRUE + _FALSE:
+        return str(value).lower() in _TRUE
     raise ValueError(f"{kind_of(value)} Write true or false.")
 
 
@@ -125,7 +116,7 @@ def read_name(value: object) -> str:
 
 
 def read_moment(value: object) -> datetime:
-    """In any form that a data file may have, as it is often copied from one."""
+    """A date and time in any form that a data file may have, since it is often copied from one."""
     text = value.isoformat() if isinstance(value, date) else value
     fix = "Write it year first, such as 2025-01-31 00:00."
     if not isinstance(text, str) or is_blank(text):

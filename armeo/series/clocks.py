@@ -1,4 +1,4 @@
-"""From readings of a local clock to instants, through the days on which the clock changes.
+"""Convert local clock times to instants, also on the days when the clocks change.
 
 Times are whole seconds since 1970: `wall` as the clock reads, instants in UTC.
 """

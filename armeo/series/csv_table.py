@@ -1,8 +1,7 @@
-"""Delimited text, in any of the usual encodings and delimiters."""
+"""A table of delimited text."""
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
@@ -12,28 +11,15 @@ from itertools import islice
 from pathlib import Path
 
 from armeo.core.limits import MAX_LINE_BYTES
-from armeo.series.encoding import evident_encoding
+from armeo.series.encoding import encoding_of
+from armeo.series.errors import SeriesError
 from armeo.series.header import HEAD_ROWS, HeaderGuess, Row, filled_width, guess_header, times_across
 from armeo.series.numbers import Cell, is_number
-from armeo.series.request import SeriesError
 from armeo.series.table import RowTable, check_row_count
 
 # Of equally good ones the first wins, so the commas of a lone column of 1,5 stay decimal marks.
 _DELIMITERS = ";\t|,"
-# Only headers need the right one, so the wanted names tell which it is.
-_LEGACY_ENCODINGS = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "mac_roman",
-    "cp850",
-    "cp932",
-    "gbk",
-    "cp949",
-    "cp950",
-)
+_BYTE_ORDER_MARK = "\ufeff"
 # Spreadsheets' error values, such as #N/A and ####, are data.
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$|\d)")
 _REMARKS = re.compile(r"notes?|comments?|remarks?|bemerkung(?:en)?|kommentar|notiz|hinweis", re.IGNORECASE)
@@ -43,26 +29,21 @@ _QUOTE_THEM = "If its numbers or names hold commas, save the file with semicolon
 
 
 class CsvTable(RowTable):
-    def __init__(self, path: Path, wanted: Collection[str]) -> None:
-        self._path = path
+    def __init__(self, path: Path, wanted: Collection[str], encoding: str | None) -> None:
         with path.open("rb") as file:
             start = file.read(MAX_LINE_BYTES)
-            encodings = _possible_encodings(start)
             _check_lines(start, file)
-        best: tuple[tuple[int, ...], HeaderGuess, list[Row]] | None = None
-        for encoding in encodings:
-            text = start.decode(encoding, errors="replace")
-            for delimiter in _DELIMITERS:
-                head = _head(text, delimiter)
-                guess = guess_header(head, wanted) if head else None
-                if guess and (best is None or _rank(guess, delimiter) > best[0]):
-                    best = _rank(guess, delimiter), guess, head
-                    self._encoding, self._delimiter = encoding, delimiter
-            if best and (best[1].names_found == len(wanted) or all(map(str.isascii, wanted))):
-                break
-        if best is None:
+        self._path, self._encoding = path, encoding or encoding_of(_whole_characters(start))
+        text = start.decode(self._encoding, errors="replace").removeprefix(_BYTE_ORDER_MARK)
+        if "\0\0" in text[:1000].rstrip("\0") or text.startswith("%PDF"):
+            message = "This is not a CSV, Excel (.xlsx) or Parquet file. Export it as one of those."
+            raise SeriesError(message, "file")
+        heads = {delimiter: _head(text, delimiter) for delimiter in _DELIMITERS}
+        guesses = {delimiter: guess_header(head, wanted) for delimiter, head in heads.items() if head}
+        if not guesses:
             raise SeriesError("The file has no readable rows. Export it again, with a header.", "file")
-        super().__init__(best[2], best[1], wanted)
+        self._delimiter = max(guesses, key=lambda delimiter: _rank(guesses[delimiter], delimiter))
+        super().__init__(heads[self._delimiter], guesses[self._delimiter], wanted)
         if self._delimiter == "," and len(self.names) > 1:
             self.usual_mark = "point"
         width, widths = len(self.names), Counter(map(len, self._sample))
@@ -87,11 +68,13 @@ class CsvTable(RowTable):
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         with self._path.open(encoding=self._encoding, errors="replace", newline="") as file:
+            if file.read(1) != _BYTE_ORDER_MARK:
+                file.seek(0)
             for line, cells in _split(file, self._delimiter):
                 if not (cells[0].startswith("#") and _COMMENT.match(cells[0])):
                     yield line, cells
 
-    def _misfit(self, cells: Sequence[Cell]) -> str | None:
+    def _misalignment(self, cells: Sequence[Cell]) -> str | None:
         count, width = len(cells), len(self.names)
         if count == width:
             if (
@@ -113,7 +96,7 @@ class CsvTable(RowTable):
 
 
 def _rank(guess: HeaderGuess, delimiter: str) -> tuple[int, ...]:
-    """With no wanted name to go by, the delimiter that splits the header is the likelier."""
+    """A delimiter's rank, higher if better. With no wanted name found, it should split the header."""
     if guess.names_found:
         return tuple(guess)
     splits = guess.width > 1
@@ -126,18 +109,11 @@ def _rank(guess: HeaderGuess, delimiter: str) -> tuple[int, ...]:
     )
 
 
-def _possible_encodings(start: bytes) -> Sequence[str]:
-    if encoding := evident_encoding(start):
-        return [encoding]
-    if b"\0\0" in start[:1000].rstrip(b"\0") or start.startswith(b"%PDF"):
-        raise SeriesError(
-            "This is not a CSV, Excel (.xlsx) or Parquet file. Export it as one of those.", "file"
-        )
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return ("cp1252", "utf-8", *_LEGACY_ENCODINGS[1:])
-    return ["utf-8"]
+def _whole_characters(start: bytes) -> bytes:
+    """The start of a file, without the last character, which a long file's first block may cut in two."""
+    if len(start) < MAX_LINE_BYTES:
+        return start
+    return start[: next((at for at in range(len(start) - 4, 0, -4) if start[at] < 0x80), 0)]
 
 
 def _check_lines(chunk: bytes, rest: io.BufferedReader) -> None:

@@ -6,14 +6,15 @@ from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 
 from armeo.core.text import quote
-from armeo.series.request import DateOrder, SeriesError
-from armeo.series.stamp_text import Day
+from armeo.series.errors import SeriesError
+from armeo.series.request import DateOrder
+from armeo.series.stamp_text import ParsedDate
 
 
 def find_date_order(
-    days: Mapping[str, Day], has_clock: bool, start_day: int | None, line_of: Callable[[str], int]
+    days: Mapping[str, ParsedDate], has_clock: bool, start_day: int | None, line_of: Callable[[str], int]
 ) -> tuple[DateOrder, bool]:
-    """The order, and whether the dates leave no other. `days` holds each distinct date by its text."""
+    """The order, and whether it is the only possible one. `days` holds each distinct date by its text."""
 
     def refusal(text: str, message: str, key: str | None = None) -> SeriesError:
         return SeriesError(f"The date {quote(text.strip())} {message}", key, line_of(text))
@@ -46,7 +47,7 @@ def find_date_order(
     # A file of one day is the day that was asked for, if it can be.
     if len(day_first) == 1:
         return ("month_first" if start_day in month_first else "day_first"), False
-    # Readings through the day that run on unbroken in one order would leap by months in the other.
+    # Days that are consecutive in one order are months apart in the other.
     if has_clock and _is_unbroken(day_first) != _is_unbroken(month_first):
         return ("day_first" if _is_unbroken(day_first) else "month_first"), False
     raise refusal(
@@ -57,8 +58,8 @@ def find_date_order(
     )
 
 
-def _is_half_converted(days: Mapping[str, Day]) -> bool:
-    """A spreadsheet in the wrong locale swaps the dates that it can, and leaves the others as text."""
+def _is_half_converted(days: Mapping[str, ParsedDate]) -> bool:
+    """Whether a spreadsheet in the wrong locale seems to have swapped some dates and left the rest."""
     converted = [
         date(1970, 1, 1) + timedelta(day.day_first or 0) for day in days.values() if not day.separator
     ]

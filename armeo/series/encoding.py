@@ -1,26 +1,35 @@
-"""Which encoding a text file was saved in."""
+"""The encoding of a user's text file, and the other spellings of a name that was read in the wrong one."""
 
 from __future__ import annotations
 
-import codecs
+import math
+from contextlib import suppress
+from itertools import product
 
-# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Latin-1 also takes the five bytes that Windows-1252 leaves out, so that any file can be read.
+_WESTERN = ["cp1252", "latin_1"]
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "mac_roman", "cp850"]
+_OTHER_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
 
 
-def evident_encoding(head: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of unmarked UTF-16, give away."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    sample = head[:2000]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+def encoding_of(content: bytes) -> str:
+    """A Unicode or Western encoding. A file of mostly digits has too few letters to tell any other."""
+    from charset_normalizer import from_bytes
+
+    # By its letters alone, a short file can pass for Chinese in UTF-16, and UTF-8 for Western text.
+    # But UTF-16 has a zero byte in each digit, and text is not valid UTF-8 by accident.
+    is_wide = b"\0" in content.rstrip(b"\0")
+    allowed = ["utf_8", *_WESTERN, *(_WIDE if is_wide else [])]
+    matches = from_bytes(content, cp_isolation=allowed, threshold=math.inf, preemptive_behaviour=False)
+    return min(matches, key=lambda match: is_wide or match.encoding != "utf_8").encoding
+
+
+def spellings(text: str) -> list[str]:
+    """The text, then what its bytes spell in each other code page, if they were read as Western text."""
+    found = [text]
+    if not text.isascii():
+        for read_as, saved_as in product(_WESTERN, ["utf_8", *_WESTERN, *_OTHER_CODE_PAGES]):
+            with suppress(UnicodeError):
+                found.append(text.encode(read_as).decode(saved_as))
+    return list(dict.fromkeys(found))

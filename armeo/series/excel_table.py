@@ -15,9 +15,9 @@ from typing import Any
 import openpyxl
 
 from armeo.core.limits import MAX_COLUMNS, MAX_SHEETS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_PART_BYTES
+from armeo.series.errors import SeriesError
 from armeo.series.header import HEAD_ROWS, Row, filled_width, guess_header
 from armeo.series.numbers import Cell
-from armeo.series.request import SeriesError
 from armeo.series.stamp_text import clock_text
 from armeo.series.table import RowTable, check_row_count
 

@@ -1,4 +1,4 @@
-"""Open a data file by what it holds, whatever its name ends in."""
+"""Open a data file as the format that its content shows, whatever its extension."""
 
 from __future__ import annotations
 
@@ -9,18 +9,19 @@ from pathlib import Path
 from armeo.core.limits import MAX_DATA_BYTES
 from armeo.core.text import did_you_mean, printable
 from armeo.series.csv_table import CsvTable
-from armeo.series.request import SeriesError
+from armeo.series.errors import SeriesError
 from armeo.series.table import Table
 
+_WEB_PAGE = "This is a web page or XML, not a table. Open it in a spreadsheet and save it as .xlsx or CSV."
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "The workbook is old (.xls) or has a password. Save it as plain .xlsx or CSV.",
     b"\x1f\x8b": "The file is compressed. Unpack it first.",
     b"version https://git-lfs": "This is a Git LFS pointer, not the data. Run `git lfs pull`.",
-    b"<": "This is a web page or XML, not a table. Open it in a spreadsheet and save it as .xlsx or CSV.",
+    **dict.fromkeys([b"<html", b"<!doc", b"<?xml", b"<tabl"], _WEB_PAGE),
 }
 
 
-def open_tables(path: Path | Table, wanted: Collection[str]) -> Sequence[Table]:
+def open_tables(path: Path | Table, wanted: Collection[str], encoding: str | None = None) -> Sequence[Table]:
     """The file's table, or one for each sheet. `wanted` are the column names by which its header is known."""
     if isinstance(path, Table):
         return [path]
@@ -30,15 +31,13 @@ def open_tables(path: Path | Table, wanted: Collection[str]) -> Sequence[Table]:
 
         return sheet_tables(path, wanted)
     if start.startswith(b"PAR1") and b"\x15" in start:
-        from armeo.series.parquet_table import ParquetTable
+        from armeo.series.parquet_table import parquet_table
 
-        return [ParquetTable(path, wanted)]
+        return [parquet_table(path)]
     for signature, message in _REFUSED.items():
-        if start.startswith(signature) and (
-            signature != b"<" or start[1:5].lower() in (b"html", b"!doc", b"?xml", b"tabl")
-        ):
+        if start.lower().startswith(signature):
             raise SeriesError(message, "file")
-    return [CsvTable(path, wanted)]
+    return [CsvTable(path, wanted, encoding)]
 
 
 def _first_bytes(path: Path) -> bytes:

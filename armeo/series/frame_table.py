@@ -33,34 +33,27 @@ class FrameTable(Table):
         super().__init__(list(map(str, self._frame.columns)), list(zip(*head, strict=True)), ())
         self.lines = range(1, len(frame) + 1)
 
+    def datetimes(self, position: int) -> pd.Series | None:
+        column = _without_periods(self._frame.iloc[:, position])
+        return column if column.dtype.kind == "M" else None
+
     def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
         chosen = slice(None) if rows is None else list(rows)
-        return [cells_of(self._frame.iloc[chosen, at]) for at in positions]
+        return [_cells(_without_periods(self._frame.iloc[chosen, at])) for at in positions]
 
 
-def cells_of(column: pd.Series) -> list[Cell]:
-    if isinstance(column.dtype, pd.PeriodDtype):
-        column = column.dt.start_time
+def _without_periods(column: pd.Series) -> pd.Series:
+    return column.dt.start_time if isinstance(column.dtype, pd.PeriodDtype) else column
+
+
+def _cells(column: pd.Series) -> list[Cell]:
     if str(column.dtype).lower() == "float32":
         column = column.astype("float32").astype(str).astype(float)  # By way of its text, 0.1 stays 0.1.
-    if column.dtype.kind == "M":
-        return _stamps(column)
+    if column.dtype.kind == "M":  # A date beside a column of hours. Each is converted once.
+        column = column.astype("category").map(_cell, na_action=None)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu":
         return [number if number == number else "" for number in column.astype(float).tolist()]
     return list(map(_cell, column.tolist()))
-
-
-def _stamps(times: pd.Series) -> list[Cell]:
-    """As ISO text, many times quicker than one by one."""
-    wall = times.dt.tz_localize(None).dt.round("s").to_numpy("datetime64[s]")
-    texts = np.datetime_as_string(wall).tolist()
-    if times.dt.tz is None:
-        return texts
-    minutes = (
-        (wall - times.dt.tz_convert(None).dt.round("s").to_numpy("datetime64[s]")).astype(np.int64) // 60
-    ).tolist()
-    offsets = {at: f"{'+-'[at < 0]}{abs(at) // 60:02}:{abs(at) % 60:02}" for at in set(minutes)}
-    return [text + offsets[at] for text, at in zip(texts, minutes, strict=True)]
 
 
 def _cell(value: Any) -> Cell:

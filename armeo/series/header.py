@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from armeo.core.limits import MAX_COLUMNS, MAX_TITLE_ROWS
 from armeo.core.text import fold
+from armeo.series.encoding import spellings
 from armeo.series.numbers import Cell, is_number, whole_number
 from armeo.series.stamp_text import is_time, period_number, split_stamp
 
@@ -29,7 +30,7 @@ class Row(NamedTuple):
 
 
 class HeaderGuess(NamedTuple):
-    """Guesses compare field by field, and the greater is the better."""
+    """A candidate for the header row. Guesses compare field by field, and the greater is better."""
 
     names_found: int
     rows_with_numbers: int
@@ -53,6 +54,11 @@ def header_key(cell: Cell) -> str:
     return fold(header_text(cell)).lstrip("#'")
 
 
+def header_keys(cell: Cell) -> set[str]:
+    """The cell's `header_key` in each code page that its file may have been saved in."""
+    return set(map(header_key, spellings(cell if isinstance(cell, str) else header_text(cell))))
+
+
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
 
@@ -62,7 +68,7 @@ def filled_width(cells: Sequence[Cell]) -> int:
 
 
 def times_across(cells: Sequence[Cell]) -> dict[str, dict[int, str]]:
-    """Each run of headers that go through a day: its times by position, under the words around them."""
+    """The sets of headers that are a day's times, each as {position: time}, by the words they share."""
     runs: dict[str, dict[int, str]] = defaultdict(dict)
     for at, name in enumerate(map(header_text, cells if len(cells) >= 8 else ())):
         if is_time(name) and all(split_stamp(name)):
@@ -89,11 +95,11 @@ def guess_header(head: Sequence[Row], wanted: Collection[str]) -> HeaderGuess:
     wanted_keys = {header_key(name) for name in wanted}
     rows = [row.cells[: MAX_COLUMNS + 1] for row in head[: MAX_TITLE_ROWS + _ROWS_TO_JUDGE]]
     hits = [
-        {key: at for at, cell in enumerate(cells) if (key := header_key(cell)) in wanted_keys}
+        {key: at for at, cell in enumerate(cells) for key in header_keys(cell) & wanted_keys}
         for cells in rows
     ]
     for position, cells in enumerate(rows):
-        if hits[position] and _hits_a_reading(cells, hits[position], is_first=position == 0):
+        if hits[position] and _is_data_row(cells, hits[position], is_first=position == 0):
             hits[position] = {}
 
     def judge(position: int) -> HeaderGuess:
@@ -127,8 +133,8 @@ def guess_header(head: Sequence[Row], wanted: Collection[str]) -> HeaderGuess:
     return best if is_header else judge(first)._replace(is_data=True)
 
 
-def _hits_a_reading(cells: Sequence[Cell], names: Collection[str], is_first: bool) -> bool:
-    """A reading may equal the name, or the position, that was asked for. A header may be 0, 1, 2."""
+def _is_data_row(cells: Sequence[Cell], names: Collection[str], is_first: bool) -> bool:
+    """Whether a row holds readings that only happen to equal a wanted name. A header may be 0, 1, 2."""
     are_positions = all(name.isdecimal() and len(name) < 5 and int(name) <= len(cells) for name in names)
     if not all(is_number(cell) or is_blank(cell) for cell in cells):
         return are_positions and _has_time(cells)
@@ -142,7 +148,7 @@ def _has_time(cells: Sequence[Cell]) -> bool:
 
 
 def _are_readings(rows: Sequence[Sequence[Cell]]) -> bool:
-    """Rows of one shape, each with a time and a number, or mostly of numbers."""
+    """Whether the rows are alike, and each has a time and a number, or is mostly numbers."""
     return len({tuple(map(is_time, cells[:8])) for cells in rows}) == 1 and all(
         2 * sum(map(is_number, cells)) > (0 if _has_time(cells) else filled_width(cells)) for cells in rows
     )

@@ -1,4 +1,4 @@
-"""The tidy form of a series with times: for each row of readings, the instants that it begins and ends."""
+"""For each row of a series with times, the instants at which its interval begins and ends."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from armeo.series.clocks import Integers, both_offsets, day_length, is_skipped, to_instants, utc_offset
+from armeo.series.errors import SeriesError
 from armeo.series.numbers import Cell, is_reading, is_zero
-from armeo.series.periods import count_through
-from armeo.series.request import SeriesError
+from armeo.series.periods import elapsed_periods
 from armeo.series.stamp_text import DAY, HOUR
 from armeo.series.stamps import NONE, Stamps
 from armeo.series.zones import LOCAL_CLOCKS, MARKS
@@ -20,16 +20,12 @@ from armeo.series.zones import LOCAL_CLOCKS, MARKS
 
 @dataclass(frozen=True)
 class Intervals:
-    """In order of time. They may leave gaps and may overlap: that is judged where they are used."""
+    """In order of time. Gaps and overlaps are allowed here, and checked for each window."""
 
     rows: Integers
     begins: Integers
     ends: Integers
     stamps: Stamps
-    # The zone that stamps without an offset were read in. With none, their clock is taken for UTC.
-    zone: tzinfo | None
-    # The file is seen to change its clock with the zone.
-    is_local: bool
     # Rows whose time cannot be trusted, and why.
     faults: dict[int, str]
 
@@ -41,7 +37,7 @@ class Intervals:
 def find_intervals(
     stamps: Stamps, cells: Sequence[Cell], lines: Sequence[int], zone: tzinfo | None, step: int
 ) -> Intervals:
-    """`cells` are the readings, which show the rows that only hold a place. A lone row is a `step` long."""
+    """The rows' intervals. The readings in `cells` show placeholder rows. A single row is `step` long."""
     stamps = _with_summer_time(stamps, cells, zone)
     faults: dict[int, str] = {}
     marked = stamps.offsets != NONE
@@ -51,7 +47,7 @@ def find_intervals(
         if zone and marked.any():
             _check_marks(stamps.keep(marked), zone, lines)
         if stamps.periods.any() and stamps.dated:
-            stamps, faults = _counted(stamps, cells, zone)
+            stamps, faults = _with_period_offsets(stamps, cells, zone)
         if zone:
             stamps = _without_placeholders(stamps, cells, zone)
             if not stamps.dated:
@@ -62,7 +58,6 @@ def find_intervals(
             instants = stamps.wall
     cadence = _usual_spacing(instants if marked.all() else stamps.wall)
     cadence = cadence or (step if stamps.has_clock else DAY)
-    is_local = bool(((np.diff(stamps.wall - instants) != 0) & (np.diff(instants) == cadence)).any())
     order = np.argsort(instants, kind="stable")
     instants, wall = instants[order], stamps.wall[order]
     sign = -1 if stamps.at_end else 1
@@ -72,11 +67,11 @@ def find_intervals(
         calendar = _by_calendar(wall, instants, sign * lengths, None if marked.all() else zone)
         other = np.where(is_days, calendar, other)
     begins, ends = (other, instants) if stamps.at_end else (instants, other)
-    return Intervals(stamps.rows[order], begins, ends, stamps, zone, is_local, faults)
+    return Intervals(stamps.rows[order], begins, ends, stamps, faults)
 
 
 def _with_summer_time(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo | None) -> Stamps:
-    """People write CET all year for the local clock. It is a fixed offset only if shown or said to be."""
+    """Read CET as local time, with summer time, unless the file or `timezone` shows a fixed offset."""
     if stamps.mark not in ("cet", "eet", "wet") or (stamps.offsets == NONE).any() or not stamps.dated:
         return stamps
     own = ZoneInfo(LOCAL_CLOCKS[stamps.mark])
@@ -102,7 +97,7 @@ def _check_marks(marked: Stamps, zone: tzinfo, lines: Sequence[int]) -> None:
 
 
 def _without_placeholders(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo) -> Stamps:
-    """Drop the rows of a skipped hour that are empty, or zero between readings. Of a profile, drop all."""
+    """Drop the rows of a skipped hour that are empty, or zero between readings, or have no date."""
     wall = stamps.wall
     # An interval that ends as the clocks change may be stamped 02:00 or 03:00, so one of those rows stays.
     skipped = is_skipped(wall, zone) | is_skipped(wall - stamps.at_end, zone)
@@ -123,7 +118,7 @@ def _without_placeholders(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo) -
 
 
 def _with_repeated_hour(stamps: Stamps, zone: tzinfo) -> Stamps:
-    """A profile for any day follows the clock, so it runs through a repeated hour twice."""
+    """Use the rows of a profile without dates twice in the hour that the clock repeats."""
     before, after = both_offsets(stamps.wall - stamps.at_end, zone)
     hour, rows = np.flatnonzero(before > after), np.arange(len(before))
     if (
@@ -135,8 +130,10 @@ def _with_repeated_hour(stamps: Stamps, zone: tzinfo) -> Stamps:
     return stamps.keep(np.insert(rows, hour[-1] + 1, hour))
 
 
-def _counted(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo | None) -> tuple[Stamps, dict[int, str]]:
-    """Numbered periods, with their offsets when the clocks change, and without a form's spare ones."""
+def _with_period_offsets(
+    stamps: Stamps, cells: Sequence[Cell], zone: tzinfo | None
+) -> tuple[Stamps, dict[int, str]]:
+    """Give numbered periods their offsets on days when the clocks change, and drop unused periods."""
     positions = stamps.seconds // stamps.periods - stamps.at_end
     is_spare = positions * stamps.periods >= DAY
     kept, offsets = np.ones(len(positions), dtype=bool), stamps.offsets.copy()
@@ -158,7 +155,9 @@ def _counted(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo | None) -> tupl
                 faults |= dict.fromkeys(stamps.rows[today].tolist(), message)
             continue
         filled = today[is_filled]
-        if (counts := count_through(positions[filled], period, lengths[day], stamps.is_from_one)) is not None:
+        if (
+            counts := elapsed_periods(positions[filled], period, lengths[day], stamps.is_from_one)
+        ) is not None:
             kept[today] = is_filled
             instants = day * DAY - utc_offset(day * DAY, zone) + (counts + stamps.at_end) * period
             offsets[filled] = stamps.wall[filled] - instants
@@ -172,7 +171,7 @@ def _usual_spacing(times: Integers) -> int | None:
 
 
 def _lengths(instants: Integers, cadence: int, at_end: bool) -> Integers:
-    """A file may change its spacing, as markets have. Rows that thin out only briefly are gaps."""
+    """Each row's length. The spacing may change for good, but a briefly wider spacing is a gap."""
     distinct, row_of = np.unique(instants, return_inverse=True)
     spacings = np.diff(distinct)
     firsts = np.flatnonzero(np.diff(spacings, prepend=0))

@@ -1,4 +1,4 @@
-"""Bring a table to one row a time: keep one area's rows, and turn a day's columns into rows."""
+"""Reshape a table to one row for each time: keep one area's rows, and turn a day's columns into rows."""
 
 from __future__ import annotations
 
@@ -6,14 +6,19 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import takewhile
+from typing import TYPE_CHECKING
 
 from armeo.core.text import did_you_mean, quote, quote_all
-from armeo.series.header import SAMPLE_ROWS, header_key, header_text, is_blank, times_across
+from armeo.series.errors import SeriesError
+from armeo.series.header import SAMPLE_ROWS, header_key, header_keys, header_text, is_blank, times_across
 from armeo.series.numbers import Cell, is_number, whole_number
-from armeo.series.request import Request, SeriesError
+from armeo.series.request import Request
 from armeo.series.stamp_text import is_time, parse_day, period_number
 from armeo.series.table import Table, check_row_count
 from armeo.series.time_columns import has_dates
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class _View(Table):
@@ -33,6 +38,10 @@ class _Selection(_View):
         super().__init__(source, rows, source.names)
         self.has_header = source.has_header
 
+    def datetimes(self, position: int) -> pd.Series | None:
+        times = self._source.datetimes(position)
+        return None if times is None else times.iloc[self._rows]
+
     def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
         if rows is not None:
             return self._source.read(positions, [self._rows[row] for row in rows])
@@ -40,6 +49,8 @@ class _Selection(_View):
 
 
 class _Stacked(_View):
+    """A table with a row for each cell of a source that has a day in each row."""
+
     def __init__(self, source: Table, rows: list[int], columns: list[tuple[str, list[Cell]]]) -> None:
         self._cells = [cells for _, cells in columns]
         super().__init__(source, rows, [name for name, _ in columns])
@@ -58,7 +69,7 @@ def select(table: Table, where: Sequence[tuple[str, str]]) -> Table:
     for (name, value), cells in zip(where, columns, strict=True):
         texts = {cell: header_text(cell) for cell in dict.fromkeys(cells[row] for row in rows)}
         equal = {cell for cell, text in texts.items() if text == value.strip()} or {
-            cell for cell in texts if _plain(cell) == _plain(value)
+            cell for cell in texts if _is_same(cell, value)
         }
         if not equal:
             hint = did_you_mean(value, list(texts.values())[:5000]) or " Choose one of them."
@@ -70,12 +81,12 @@ def select(table: Table, where: Sequence[tuple[str, str]]) -> Table:
     return _Selection(table, rows)
 
 
-def _plain(cell: Cell) -> str | int:
-    number = whole_number(cell)
-    return header_key(cell) if number is None else number
+def _is_same(cell: Cell, value: str) -> bool:
+    number = whole_number(value)
+    return header_key(value) in header_keys(cell) if number is None else whole_number(cell) == number
 
 
-def one_row_a_time(table: Table, request: Request) -> tuple[Table, int]:
+def one_row_per_time(table: Table, request: Request) -> tuple[Table, int]:
     """The table, and the position of the series in it."""
     name = request.column
     if name is not None and table.matches(name):
@@ -101,7 +112,7 @@ def one_row_a_time(table: Table, request: Request) -> tuple[Table, int]:
 
 
 def _unnamed_run(table: Table) -> dict[str, dict[int, str]]:
-    """Without a header, a date may be followed by just a day's readings."""
+    """In a table with no header, the columns after the date, if they are as many as a day's periods."""
     row = [table.sample(at)[0] for at in range(len(table.names))]
     after = next((at + 1 for at, cell in enumerate(row) if is_time(cell) or parse_day(header_text(cell))), 0)
     count = len(list(takewhile(is_number, row[after:])))
@@ -111,7 +122,8 @@ def _unnamed_run(table: Table) -> dict[str, dict[int, str]]:
 def _rows_named(table: Table, others: list[int], name: str) -> Table:
     columns = table.columns(others)
     key = header_key(name)
-    if rows := [row for row, cells in enumerate(zip(*columns, strict=True)) if key in map(header_key, cells)]:
+    alike = {cell for cell in set().union(*columns) if key in header_keys(cell)}
+    if rows := [row for row, cells in enumerate(zip(*columns, strict=True)) if alike.intersection(cells)]:
         return _Selection(table, rows)
     labels = dict.fromkeys(str(cell).strip() for cells in columns for cell in cells if _is_label(cell))
     hint = did_you_mean(name, [*table.names, *list(labels)[:5000]])
@@ -136,7 +148,7 @@ def _stack(table: Table, others: list[int], times: dict[int, str], words: str, r
     stacked = [(table.names[at], [columns[at][row] for row, _ in cells]) for at in others]
     if not has_dates(table, others):
         if len(days) > 1:
-            advice = how_to_choose(table, days[:SAMPLE_ROWS], times, request, labels_only=True)
+            advice = several_rows_error(table, days[:SAMPLE_ROWS], times, request, labels_only=True)
             raise advice or SeriesError(
                 "Several rows hold a day, but none has its date. Add a column of dates."
             )
@@ -163,10 +175,10 @@ def _is_label(cell: Cell) -> bool:
     return not (is_blank(cell) or is_number(cell) or is_time(cell))
 
 
-def how_to_choose(
+def several_rows_error(
     table: Table, rows: Sequence[int], known: Collection[int], request: Request, labels_only: bool = False
 ) -> SeriesError | None:
-    """Advice on rows that are for one time, if a column other than the `known` tells them apart."""
+    """The error for several rows at one time, if a column other than the `known` ones tells them apart."""
     others = [at for at in range(len(table.names)) if at not in known]
     found = dict(zip(others, table.read(others, sorted(rows)), strict=True))
     differing = sorted((at for at in others if len(set(found[at])) > 1), key=lambda at: -len(set(found[at])))
@@ -180,15 +192,12 @@ def how_to_choose(
         pairs = [*(request.where or ()), (name, header_text(found[at][0]))]
         where = "where: {" + ", ".join(f"{quote(key)}: {quote(value)}" for key, value in pairs) + "}"
         setting, key = (where, "where") if name else (f"column: {quote(found[at][0])}", "column")
-        fix = f"Choose one with `{key}`, such as `{setting}`."
+        fix = f"Choose one with `{key}`, such as `{setting}`. If these are times, write them like 13:15."
+        # Choosing one of a day's periods with `where` would spread its reading over the whole day.
         if None not in numbers and numbers & {0, 1} and (len(numbers) > 3 or numbers == {0, 30}):
             columns = ", ".join(quote(table.names[time]) for time in [*list(known)[:-1], at])
             fix = f"If these count times, set `time_column: [{columns}]`. If they name areas, set `where`."
             key = "time_column"
-        elif len(rows) > 3 and all(re.fullmatch(r"\W*\d\d?\D.*", str(cell)) for cell in found[at]):
-            fix = "If these are times, write them like 13:15. If they name areas, set `where`."
-        return SeriesError(
-            f"There is a row for each of {quote_all(values)}{f' in {quote(name)}' if name else ''}. {fix}",
-            key,
-        )
+        place = f" in {quote(name)}" if name else ""
+        return SeriesError(f"There is a row for each of {quote_all(values)}{place}. {fix}", key)
     return None

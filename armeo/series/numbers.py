@@ -1,4 +1,4 @@
-"""Numbers in a column, with either decimal mark. A mark is chosen on evidence, never by default."""
+"""Numbers in a column, with either decimal mark. The mark is inferred from the values, never assumed."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import Literal
 
 from armeo.core.text import quote
-from armeo.series.request import DecimalMark, SeriesError
+from armeo.series.errors import SeriesError
 
 # Spreadsheets and Parquet give numbers as such. Their dates arrive as ISO text.
 Cell = str | float
+DecimalMark = Literal["point", "comma"]
 
 _UNIT = r"(?:[$€£¥₩₹%]|[kMG]?Wh?|[kM]W_?(?:el|th)|EUR|USD|GBP|DKK|SEK|NOK|CHF|AUD|ct|kr\.?)"
 _DECORATED = re.compile(
@@ -74,7 +76,7 @@ def evident_mark(cells: Iterable[Cell]) -> DecimalMark | None:
 
 
 def may_be_thousands(cells: Iterable[Cell], mark: DecimalMark) -> bool:
-    """Whether 1.200 stands beside 950, which speaks against a mark that only other columns show."""
+    """Whether the column has values like both 1.200 and 950, so that `mark` may group thousands."""
     shapes = {
         re.sub(r"\d", "0", _undecorated(cell)[0]).lstrip("+-") for cell in set(cells) if isinstance(cell, str)
     }

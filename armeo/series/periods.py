@@ -8,7 +8,7 @@ import numpy as np
 
 from armeo.core.text import quote
 from armeo.series.clocks import Integers, day_length
-from armeo.series.request import SeriesError
+from armeo.series.errors import SeriesError
 from armeo.series.stamp_text import DAY, HOUR
 from armeo.series.time_columns import MINUTE_WORDS, TimeColumn
 
@@ -75,17 +75,17 @@ def number_periods(
     )
 
 
-def count_through(positions: Integers, period: int, length: int, is_from_one: bool) -> Integers | None:
+def elapsed_periods(positions: Integers, period: int, length: int, is_from_one: bool) -> Integers | None:
     """How many periods precede each row of a day that is not 24 hours long, or None if they follow the clock.
 
-    Some publishers count on to 23 or 25. Others skip or repeat an early hour, or slip in hour 25 there.
+    Some publishers count on to 23 or 25. Others skip or repeat an early hour, or insert hour 25 there.
     """
     distinct, early = np.unique(positions), 5 * HOUR // period
     repeats, end = len(distinct) < len(positions), (distinct[-1] + 1) * period
     is_whole = len(positions) * period == length and (np.diff(positions[early:]) == 1).all()
     if is_whole and (period == HOUR or not repeats):
         return np.arange(len(positions))
-    # Part of a day is counted on if its night is unbroken, or if its last number says so.
+    # An incomplete day counts on if its early hours have no gap, or if its last number shows it.
     is_unbroken = is_from_one and (distinct[:early] == np.arange(len(distinct[:early]))).all()
     is_late = is_from_one and distinct[0] >= early and (period < HOUR or end == length)
     return positions if not repeats and end != DAY and (is_unbroken or is_late or end > DAY) else None

@@ -1,7 +1,7 @@
 """Read the series that a plant asks for, opening each file once.
 
-A file becomes a table (formats), the table one row a time (layouts), and each row an interval (stamps,
-intervals). The steps of any horizon are then laid over those intervals (window).
+A file becomes a table (formats), with one row for each time (layouts), and each row an interval (stamps,
+intervals). A horizon's steps then take their values from those intervals (window).
 """
 
 from __future__ import annotations
@@ -16,14 +16,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from armeo.core.text import did_you_mean, fold, printable, quote, quote_all
+from armeo.series.encoding import spellings
+from armeo.series.errors import SeriesError
 from armeo.series.formats import open_tables
 from armeo.series.header import times_across
-from armeo.series.layouts import one_row_a_time, select
+from armeo.series.layouts import one_row_per_time, select
 from armeo.series.numbers import evident_mark, is_number, may_be_thousands, read_numbers
-from armeo.series.request import Horizon, Request, SeriesError, file_zone
+from armeo.series.request import Horizon, Request, file_zone
 from armeo.series.stamp_text import HOUR
 from armeo.series.table import Table
-from armeo.series.time_columns import Finder, Kind, TimeColumn, find_time_columns
+from armeo.series.time_columns import ColumnClassifier, Kind, TimeColumn, find_time_columns
 from armeo.series.untimed import hours_are_steps, rows_in_order
 from armeo.series.zones import marks_in
 
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _ENERGY_UNIT = re.compile(r"(?<![a-z])[kmg]?wh(?![a-z]|\s*/)", re.IGNORECASE)
-# Each is as long as its file, and a plant may have hundreds of series.
+# A timeline is as long as its file, and a plant may have hundreds of series.
 _TIMELINES_KEPT = 64
 
 
@@ -52,14 +54,14 @@ class WholeFile:
 
     # NaN for a step with any fault.
     values: pd.Series
-    # The seconds from each step's end until its value was known, which a longer row makes more than 0.
+    # The seconds from each step's end until its value was known, above 0 where a row is longer.
     delays: pd.Series
     may_be_energy: bool
 
 
 class SeriesReader:
     def __init__(self, horizon: Horizon, requests: Iterable[Request]) -> None:
-        """`requests` are all that will be read: a file's header is known by the names asked of it."""
+        """`requests` are all that will be read: a file's header is found by the names they ask for."""
         self._horizon = horizon
         self._wanted: dict[Path | Table, dict[str, None]] = {}
         for request in requests:
@@ -72,7 +74,7 @@ class SeriesReader:
     def read(self, request: Request, horizon: Horizon | None = None) -> Reading:
         """One value a step of `horizon`, or of the reader's own. Any fault in those rows is an error."""
         horizon, is_energy = horizon or self._horizon, request.values == "energy"
-        with _readable():
+        with _file_errors():
             table, position, columns = self._layout(request, horizon)
             columns = columns if self.has_times(request, horizon) else ()
             timeline = self._timeline(table, position, columns, request, horizon) if columns else None
@@ -98,11 +100,11 @@ class SeriesReader:
         return Reading(readings, not is_hourly and _names_energy(table, position))
 
     def history(self, request: Request, horizon: Horizon | None = None) -> WholeFile:
-        """The steps are as long as the horizon's, and one of them begins at the series' start."""
+        """The whole file, in steps of the horizon's length, one of which begins at the series' start."""
         import pandas as pd
 
         horizon = horizon or self._horizon
-        with _readable():
+        with _file_errors():
             table, position, columns = self._layout(request, horizon)
             if not columns:
                 raise SeriesError("A history needs dates. Add a column of times.", "time_column")
@@ -125,19 +127,21 @@ class SeriesReader:
         )
 
     def has_times(self, request: Request, horizon: Horizon | None = None) -> bool:
-        """If not, the rows are taken in their order."""
+        """Whether the rows have times. If not, they are taken in their order."""
         horizon = horizon or self._horizon
-        with _readable():
+        with _file_errors():
             table, position, columns = self._layout(request, horizon)
             if columns and columns[0].kind is Kind.NUMBER:
                 return not hours_are_steps(table, columns, position, request, horizon)
             return bool(columns)
 
-    def column_names(self, file: Path | Table) -> set[str]:
-        with _readable():
-            return {name for table in self._open(file) if table.has_header for name in table.names}
+    def column_names(self, file: Path | Table, encoding: str | None = None) -> set[str]:
+        with _file_errors():
+            tables = self._open(file, encoding)
+        names = [name for table in tables if table.has_header for name in table.names]
+        return {spelling for name in names for spelling in spellings(name)}
 
-    def _once(self, key: Hashable, make: Callable[[], T]) -> T:
+    def _cached(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._known:
             try:
                 self._known[key] = make()
@@ -147,26 +151,28 @@ class SeriesReader:
             raise self._known[key]
         return self._known[key]
 
-    def _open(self, file: Path | Table) -> Sequence[Table]:
-        return self._once(file, lambda: open_tables(file, self._wanted.get(file, {})))
+    def _open(self, file: Path | Table, encoding: str | None) -> Sequence[Table]:
+        return self._cached((file, encoding), lambda: open_tables(file, self._wanted.get(file, {}), encoding))
 
     def _layout(self, request: Request, horizon: Horizon) -> tuple[Table, int, tuple[TimeColumn, ...]]:
-        """A table with one row a time, the position of the series in it, and its columns of times."""
+        """A table with one row for each time, the position of the series in it, and its columns of times."""
         zone, has_start = file_zone(request, horizon), bool(request.start or horizon.start)
 
         def find() -> tuple[Table, int, tuple[TimeColumn, ...]]:
-            sheet = table = _choose_sheet(self._open(request.file), request)
+            sheet = table = _choose_sheet(self._open(request.file, request.encoding), request)
             if not sheet.sample(0):
                 raise SeriesError(
                     "There are no rows below the header. Export the file again, with its readings.", "file"
                 )
             if where := request.where:
-                table = self._once((sheet, where), lambda: select(sheet, where))
-            table, position = one_row_a_time(table, request)
-            finder = self._once((table, zone, Finder), lambda: Finder(table, marks_in(zone)))
-            return table, position, find_time_columns(finder, request, position, has_start)
+                table = self._cached((sheet, where), lambda: select(sheet, where))
+            table, position = one_row_per_time(table, request)
+            classifier = self._cached(
+                (table, zone, ColumnClassifier), lambda: ColumnClassifier(table, marks_in(zone))
+            )
+            return table, position, find_time_columns(classifier, request, position, has_start)
 
-        return self._once((replace(request, start=None), zone, has_start), find)
+        return self._cached((replace(request, start=None), zone, has_start), find)
 
     def _timeline(
         self, table: Table, position: int, columns: tuple[TimeColumn, ...], request: Request, horizon: Horizon
@@ -218,7 +224,7 @@ def _clock_name(offset: int | None) -> str:
 
 
 @contextmanager
-def _readable() -> Iterator[None]:
+def _file_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:

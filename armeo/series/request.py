@@ -1,16 +1,16 @@
-"""What a plant asks of a data file, and how the file's reader refuses."""
+"""What a plant asks of a data file."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-if TYPE_CHECKING:
-    from armeo.series.table import Table
+from armeo.series.errors import SeriesError as SeriesError
+from armeo.series.numbers import DecimalMark
+from armeo.series.table import Table
 
-DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day_first", "month_first"]
 
 
@@ -37,18 +37,10 @@ class Request:
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     where: tuple[tuple[str, str], ...] | None = None
+    encoding: str | None = None
 
 
 def file_zone(request: Request, horizon: Horizon) -> tzinfo | None:
     """The zone of stamps that carry none."""
     start = request.start or horizon.start
     return request.timezone or horizon.timezone or (start.tzinfo if start else None)
-
-
-class SeriesError(Exception):
-    """The cause and the fix. `key` is the series key at fault, and `line` the place in the data file."""
-
-    def __init__(self, message: str, key: str | None = None, line: int | None = None) -> None:
-        super().__init__(message)
-        self.key = key
-        self.line = line

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from armeo.series.encoding import spellings
 from armeo.series.numbers import Cell, whole_number
 from armeo.series.zones import MARKS
 
@@ -69,7 +70,7 @@ _PERIOD = re.compile(
 _MOST_OFFSETS = 3
 
 
-class Day(NamedTuple):
+class ParsedDate(NamedTuple):
     """Days since 1970 under each order of day and month, or None where that gives no date."""
 
     day_first: int | None
@@ -101,28 +102,32 @@ def split_stamp(text: str) -> tuple[str, str]:
     return (parts[1], parts[2]) if parts else (text, "")
 
 
-def parse_day(text: str) -> Day | None:
+def parse_day(text: str) -> ParsedDate | None:
     if len(text) > _LONGEST_STAMP:
         return None
+    return next(filter(None, map(_parse_spelling, spellings(text))), None)
+
+
+def _parse_spelling(text: str) -> ParsedDate | None:
     text = _WEEKDAY.sub(
         "", " ".join(text.removesuffix("T").lower().split()).strip(" ,_'-").removesuffix(" at")
     )
     if parts := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
         number = _day_number(parts[1], int(parts[2]), int(parts[3]))
-        return None if number is None else Day(number, number)
+        return None if number is None else ParsedDate(number, number)
     if parts := _YEAR_LAST.fullmatch(text):
         first, second = int(parts[1]), int(parts[3])
-        day = Day(_day_number(parts[4], second, first), _day_number(parts[4], first, second), parts[2])
+        day = ParsedDate(_day_number(parts[4], second, first), _day_number(parts[4], first, second), parts[2])
         return None if day.day_first is None and day.month_first is None else day
     for pattern in _WITH_MONTH_NAME:
         if (parts := pattern.fullmatch(text)) and parts["month"] in MONTHS:
             number = _day_number(parts["year"], MONTHS[parts["month"]], int(parts["day"]))
-            return None if number is None else Day(number, number)
+            return None if number is None else ParsedDate(number, number)
     return None
 
 
 def parse_clock(text: str, marks: Mapping[str, int] = MARKS) -> TimeOfDay | None:
-    """Of a range such as `00:00 - 00:15`, its start."""
+    """The time of day, or None. A range such as `00:00 - 00:15` gives its start."""
     if len(text) > _LONGEST_STAMP:
         return None
     text = END_OF_RANGE.sub("", " ".join(text.lower().split()))
@@ -181,7 +186,7 @@ def are_ranges(texts: Sequence[str]) -> bool:
 
 
 def start_of_range(cell: Cell) -> str:
-    """A range with a spaced dash stays whole, as the clock's reader drops its end."""
+    """The start of a range of times. One with a spaced dash stays whole: `parse_clock` drops its end."""
     text = str(cell).strip()
     if hours := _HOUR_RANGE.fullmatch(text):
         return f"{hours[1]}:00"

@@ -1,32 +1,28 @@
-"""Read a table's time columns into one clock reading a row, oldest first."""
+"""Read a table's time columns into a date and a time of day for each row, oldest first."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from armeo.core.text import quote
 from armeo.series.clocks import Flags, Integers, wall_seconds
 from armeo.series.date_order import find_date_order
+from armeo.series.errors import SeriesError
 from armeo.series.numbers import Cell
 from armeo.series.periods import number_periods
-from armeo.series.request import DateOrder, Request, SeriesError
-from armeo.series.stamp_text import (
-    DAY,
-    HOUR,
-    TimeOfDay,
-    parse_clock,
-    parse_day,
-    period_number,
-    split_stamp,
-)
+from armeo.series.request import DateOrder, Request
+from armeo.series.stamp_text import DAY, HOUR, TimeOfDay, parse_clock, parse_day, period_number, split_stamp
 from armeo.series.table import Table
 from armeo.series.time_columns import Kind, TimeColumn, month_or_number
 from armeo.series.zones import marks_in
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 NONE = np.iinfo(np.int64).min
 _FIVE_MINUTES = 300
@@ -34,6 +30,8 @@ _FIVE_MINUTES = 300
 
 @dataclass(frozen=True)
 class Stamps:
+    """The times of the readable rows, oldest first. `rows` holds their positions in the table."""
+
     rows: Integers
     days: Integers  # since 1970
     seconds: Integers  # since midnight, on the clock as written
@@ -48,10 +46,10 @@ class Stamps:
     mark: str = ""
     # Set where the order of day and month is the likely one, but not the only one.
     assumed_order: DateOrder | None = None
-    # The day that was asked for decided the dates.
+    # The dates depend on the start that was asked for, so they cannot be reused for another.
     depends_on_start: bool = False
-    # Raised where the stamps are taken for starts on no one's word, and the file says otherwise.
-    doubt: SeriesError | None = None
+    # Set if the stamps were read as starts by default, but seem to be ends. Raised once a start is given.
+    end_stamps_error: SeriesError | None = None
 
     @property
     def wall(self) -> Integers:
@@ -62,51 +60,41 @@ class Stamps:
         return replace(self, **{name: getattr(self, name)[kept] for name in names})
 
 
+@dataclass
+class _RowTimes:
+    """What each row's cells say, in the file's order, with NONE where they cannot be read."""
+
+    days: Integers
+    seconds: Integers
+    offsets: Integers
+    has_clock: bool = True
+    mark: str = ""
+    assumed_order: DateOrder | None = None
+
+
 def read_stamps(
     table: Table, columns: Sequence[TimeColumn], request: Request, zone: tzinfo | None, start: datetime | None
 ) -> Stamps:
-    cells = dict(
-        zip(
-            (column.kind for column in columns),
-            table.columns([column.position for column in columns]),
-            strict=True,
-        )
-    )
     by_kind = {column.kind: column for column in columns}
     time = by_kind.get(Kind.CLOCK) or by_kind.get(Kind.NUMBER) or columns[0]
     at_end = request.stamps == "end" and not time.is_start
     dated = columns[0].kind <= Kind.DAY
-    is_numbered = time.kind is Kind.NUMBER and Kind.HALF not in cells
-    day_codes, day_texts, clock_codes, clock_texts = _distinct(_texts(by_kind, cells, start))
-
-    parsed = [parse_day(text) for text in day_texts]
-    order, is_evident = request.date_order, True
-    if order is None:
-        order, is_evident = find_date_order(
-            {text: day for text, day in zip(day_texts, parsed, strict=True) if day},
-            has_clock=len(clock_texts) > 1,
-            start_day=wall_seconds(start) // DAY if start else None,
-            line_of=lambda text: table.lines[int(np.argmax(day_codes == day_texts.index(text)))],
-        )
-    dates = [day and getattr(day, order) for day in parsed]
-    days = _spread(dates if dated else [None if text.strip(" '") else 0 for text in day_texts], day_codes)
-
-    marks, is_date = marks_in(zone), dated and time.kind <= Kind.DAY
-    clocks = [parse_clock(text, marks) if text else TimeOfDay(0) if is_date else None for text in clock_texts]
-    seconds = _spread([clock and clock.seconds for clock in clocks], clock_codes)
-    offsets = _spread([clock and clock.utc_offset for clock in clocks], clock_codes)
+    stored = table.datetimes(time.position) if len(columns) == 1 else None
+    times = _parsed(table, by_kind, request.date_order, zone, start) if stored is None else _stored(stored)
+    days, seconds, offsets = times.days, times.seconds, times.offsets
     periods, is_from_one = np.zeros_like(days), False
-    if is_numbered:
-        numbers, parts = (
-            _each(period_number, cells[kind]) if kind in cells else None for kind in (Kind.NUMBER, Kind.PART)
+    if time.kind is Kind.NUMBER and Kind.HALF not in by_kind:
+        numbers = _whole_numbers(period_number, table.columns([time.position])[0])
+        part = by_kind.get(Kind.PART)
+        parts = (
+            _whole_numbers(period_number, table.columns([part.position])[0]) if part else np.zeros_like(days)
         )
-        assert numbers is not None
-        known = np.flatnonzero(
-            (days != NONE) & (numbers >= 0) & (numbers <= 300) & (parts is None or parts >= 0)
-        )
+        known = np.flatnonzero((days != NONE) & (numbers >= 0) & (numbers <= 300) & (parts >= 0))
         if len(known):
-            part = None if parts is None else (by_kind[Kind.PART], parts[known])
-            found = number_periods(time, days[known], numbers[known], part, at_end, zone if dated else None)
+            of_hour = (part, parts[known]) if part else None
+            found = number_periods(
+                time, days[known], numbers[known], of_hour, at_end, zone if dated else None
+            )
             seconds[known], periods[known], is_from_one = found
 
     readable = (days != NONE) & (seconds != NONE)
@@ -116,9 +104,7 @@ def read_stamps(
     rows = np.flatnonzero(readable)
     if not len(rows):
         message = f"Column {quote(columns[0].name)} has no readable time. Write times like 2025-01-31 00:00."
-        raise SeriesError(
-            message, "date_order" if dated and any(parsed) and request.date_order else "time_column"
-        )
+        raise SeriesError(message, "date_order" if dated and request.date_order else "time_column")
     steps = np.diff(days[rows] * DAY + seconds[rows])
     if (steps < 0).sum() > (steps > 0).sum():
         rows = rows[::-1]
@@ -130,16 +116,15 @@ def read_stamps(
     same_day = np.diff(days) == 0
     closing = np.r_[False, same_day & (seconds[:-1] >= 23 * HOUR)] & (seconds == 0) & np.r_[~same_day, True]
     is_24 = (seconds == DAY) & (periods[rows] == 0)
-    doubt = None
+    error = None
     if closing.any() and not at_end and not time.is_start:
         message = "This 00:00 follows 23:xx of the same date, so stamps mark the end of each interval."
-        doubt = SeriesError(f"{message} Set `stamps: end`.", "stamps", table.lines[rows[np.argmax(closing)]])
+        error = SeriesError(f"{message} Set `stamps: end`.", "stamps", table.lines[rows[np.argmax(closing)]])
     elif request.stamps is None and not time.is_start and not is_from_one and (is_24.any() or time.marks_end):
         sign = "A day closes with 24:00" if is_24.any() else f"The times are headed {quote(time.name)}"
-        doubt = seem_to_be_ends(sign, table.lines[rows[np.argmax(is_24)]] if is_24.any() else None)
+        error = end_stamps_error(sign, table.lines[rows[np.argmax(is_24)]] if is_24.any() else None)
     seconds = _on_the_minute(days * DAY + seconds + DAY * closing, at_end) - days * DAY
 
-    used = {clock.mark for clock in clocks if clock and clock.utc_offset is not None}
     return Stamps(
         rows=rows,
         days=days,
@@ -149,18 +134,62 @@ def read_stamps(
         is_from_one=is_from_one,
         at_end=at_end,
         dated=dated,
-        has_clock=is_numbered or any(clock_texts),
+        has_clock=times.has_clock,
         unreadable_rows=np.flatnonzero(~readable),
-        mark=used.pop() if len(used) == 1 else "",
-        assumed_order=None if is_evident else order,
-        depends_on_start=not dated or columns[0].kind is Kind.MONTH or (not is_evident and np.ptp(days) == 0),
-        doubt=doubt,
+        mark=times.mark,
+        assumed_order=times.assumed_order,
+        depends_on_start=not dated
+        or columns[0].kind is Kind.MONTH
+        or bool(times.assumed_order and np.ptp(days) == 0),
+        end_stamps_error=error,
     )
 
 
-def seem_to_be_ends(sign: str, line: int | None = None) -> SeriesError:
+def end_stamps_error(sign: str, line: int | None = None) -> SeriesError:
     fix = "Set `stamps: end`, or else `stamps: start`."
     return SeriesError(f"{sign}, so stamps seem to mark the end of each interval. {fix}", "stamps", line)
+
+
+def _stored(times: pd.Series) -> _RowTimes:
+    local = times.dt.tz_localize(None).dt.round("s")
+    wall = local.to_numpy("datetime64[s]").astype(np.int64)
+    offsets = np.full(len(wall), NONE)
+    if times.dt.tz:
+        offsets = wall - times.dt.tz_convert(None).dt.round("s").to_numpy("datetime64[s]").astype(np.int64)
+    return _RowTimes(np.where(local.dt.year.between(1900, 2200), wall // DAY, NONE), wall % DAY, offsets)
+
+
+def _parsed(
+    table: Table,
+    columns: dict[Kind, TimeColumn],
+    order: DateOrder | None,
+    zone: tzinfo | None,
+    start: datetime | None,
+) -> _RowTimes:
+    cells = dict(zip(columns, table.columns([column.position for column in columns.values()]), strict=True))
+    day_codes, day_texts, clock_codes, clock_texts = _distinct(_texts(columns, cells, start))
+    parsed, is_evident = [parse_day(text) for text in day_texts], True
+    if order is None:
+        order, is_evident = find_date_order(
+            {text: day for text, day in zip(day_texts, parsed, strict=True) if day},
+            has_clock=len(clock_texts) > 1,
+            start_day=wall_seconds(start) // DAY if start else None,
+            line_of=lambda text: table.lines[int(np.argmax(day_codes == day_texts.index(text)))],
+        )
+    days = [day and getattr(day, order) for day in parsed]
+    if min(columns) > Kind.DAY:
+        days = [None if text.strip(" '") else 0 for text in day_texts]
+    marks, no_clock = marks_in(zone), TimeOfDay(0) if max(columns) <= Kind.DAY else None
+    clocks = [parse_clock(text, marks) if text else no_clock for text in clock_texts]
+    used = {clock.mark for clock in clocks if clock and clock.utc_offset is not None}
+    return _RowTimes(
+        days=_by_row(days, day_codes),
+        seconds=_by_row([clock and clock.seconds for clock in clocks], clock_codes),
+        offsets=_by_row([clock and clock.utc_offset for clock in clocks], clock_codes),
+        has_clock=any(clock_texts),
+        mark=used.pop() if len(used) == 1 else "",
+        assumed_order=None if is_evident else order,
+    )
 
 
 def _texts(
@@ -176,7 +205,7 @@ def _texts(
         days = _filled_down(map(first.decode, cells[Kind.DATE]))
     elif Kind.DAY in cells:
         years = (
-            _each(month_or_number, cells[Kind.YEAR])
+            _whole_numbers(month_or_number, cells[Kind.YEAR])
             if Kind.YEAR in cells
             else np.full(count, start.year if start else NONE)
         )
@@ -184,7 +213,7 @@ def _texts(
         days = map(
             "{}-{}-{}".format,
             years,
-            *(_each(month_or_number, cells[kind]) for kind in (Kind.MONTH, Kind.DAY)),
+            *(_whole_numbers(month_or_number, cells[kind]) for kind in (Kind.MONTH, Kind.DAY)),
         )
     clocks: Iterable[str] = [""] * count
     if Kind.CLOCK in cells:
@@ -192,16 +221,16 @@ def _texts(
     if Kind.HALF in cells:
         clocks = map(
             "{} {}".format,
-            clocks if Kind.CLOCK in cells else _each(period_number, cells[Kind.NUMBER]),
+            clocks if Kind.CLOCK in cells else _whole_numbers(period_number, cells[Kind.NUMBER]),
             cells[Kind.HALF],
         )
     elif Kind.NUMBER in cells:
-        clocks = map("#{}".format, cells[Kind.NUMBER])  # No clock reads so: they are counted apart.
+        clocks = map("#{}".format, cells[Kind.NUMBER])  # Not a time of day: periods are read later.
     return zip(days, clocks, strict=True)
 
 
 def _distinct(parts: Iterable[tuple[str, str]]) -> tuple[Integers, list[str], Integers, list[str]]:
-    """A long file has few distinct dates and times of day, so each is parsed once and rows refer to them."""
+    """Each row's index into the distinct dates, those dates, and the same for the times of day."""
     days: dict[str, int] = {}
     clocks: dict[str, int] = {}
     pairs = (
@@ -212,7 +241,7 @@ def _distinct(parts: Iterable[tuple[str, str]]) -> tuple[Integers, list[str], In
 
 
 def _filled_down(texts: Iterable[str]) -> Iterator[str]:
-    """A report may give the date only on a day's first row."""
+    """The date of each row, where a report gives it only on a day's first row."""
     previous = date = ""
     for text in texts:
         if text != previous and text.strip():
@@ -220,18 +249,18 @@ def _filled_down(texts: Iterable[str]) -> Iterator[str]:
         yield date
 
 
-def _each(read: Callable[[Any], int | None], cells: Sequence[Hashable]) -> Integers:
+def _whole_numbers(read: Callable[[Any], int | None], cells: Sequence[Hashable]) -> Integers:
     numbers = {cell: read(cell) for cell in set(cells)}
     small = {cell: number for cell, number in numbers.items() if number is not None and abs(number) < 10_000}
     return np.array([small.get(cell, NONE) for cell in cells], dtype=np.int64)
 
 
-def _spread(values: Sequence[Any], codes: Integers) -> Integers:
+def _by_row(values: Sequence[Any], codes: Integers) -> Integers:
     return np.array([NONE if value is None else value for value in values], dtype=np.int64)[codes]
 
 
 def _on_the_minute(wall: Integers, at_end: bool) -> Integers:
-    """Loggers miss the minute by seconds, as in 00:14:59. An end may be its interval's last minute, 23:59."""
+    """Round a logger's 00:14:59 to the minute, and an end stamp such as 23:59 up to its interval's end."""
     spacing = np.median(np.abs(np.diff(wall))) if len(wall) > 1 else 0
     rounded = (wall + 30) // 60 * 60
     is_near = np.abs(rounded - wall) <= 10

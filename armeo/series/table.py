@@ -7,12 +7,24 @@ from array import array
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from armeo.core.limits import MAX_COLUMNS, MAX_ROWS
 from armeo.core.text import did_you_mean, quote, quote_all
-from armeo.series.header import SAMPLE_ROWS, HeaderGuess, Row, filled_width, header_key, header_text
-from armeo.series.numbers import Cell
-from armeo.series.request import DecimalMark, SeriesError
+from armeo.series.errors import SeriesError
+from armeo.series.header import (
+    SAMPLE_ROWS,
+    HeaderGuess,
+    Row,
+    filled_width,
+    header_key,
+    header_keys,
+    header_text,
+)
+from armeo.series.numbers import Cell, DecimalMark
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A pass over a long file is slow, so it also takes columns that other series will want, up to this many.
 _COLUMNS_AT_ONCE = 8
@@ -24,36 +36,40 @@ def check_row_count(rows: int) -> None:
         raise SeriesError(f"The file passes the limit of {MAX_ROWS:,} rows. Export a shorter period.", "file")
 
 
+def check_column_count(columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise SeriesError(f"The file passes the limit of {MAX_COLUMNS:,} columns. Export fewer.", "file")
+
+
 class Table(ABC):
     name = ""  # of a table that is no file
     sheet: str | None = None
-    # The mark to assume where no value shows it.
+    # The decimal mark to assume where no value shows it.
     usual_mark: DecimalMark | None = None
     # Without a header, the columns are named 1, 2, 3 and so on.
     has_header = True
     # The cells above the header.
     title: Sequence[Cell] = ()
-    # From when a spreadsheet counts its days.
+    # The origin of a spreadsheet's serial dates.
     day_zero = datetime(1899, 12, 30)
 
     def __init__(
         self, header: Sequence[Cell], sample: Sequence[Sequence[Cell]], wanted: Collection[str]
     ) -> None:
-        if filled_width(header) > MAX_COLUMNS:
-            raise SeriesError(f"The file passes the limit of {MAX_COLUMNS:,} columns. Export fewer.", "file")
+        check_column_count(filled_width(header))
         self.names = [header_text(cell) for cell in header[: filled_width(header)]]
-        self._keys = [header_key(name) for name in self.names]
+        self._keys = [header_keys(cell) for cell in header[: len(self.names)]]
         self._sample = sample[:SAMPLE_ROWS]
         self._upcoming = [at for name in wanted for at in self.matches(name)]
         self._columns: dict[int, list[Cell]] = {}
-        # Of each row, once a column has been read.
+        # The line number of each row, once a column has been read.
         self.lines: Sequence[int] = ()
-        # By row, why its cells may have slid into other columns.
+        # A message for each row whose cells may be in the wrong columns.
         self.misfits: dict[int, str] = {}
 
     def matches(self, name: str) -> list[int]:
         key = header_key(name)
-        alike = [at for at, other in enumerate(self._keys) if other == key]
+        alike = [at for at, other in enumerate(self._keys) if key in other]
         return [at for at in alike if self.names[at] == name.strip()] or alike
 
     def position(self, name: str, key: str) -> int:
@@ -93,6 +109,10 @@ class Table(ABC):
             self._columns |= zip(batch, self.read(batch), strict=True)
         return [self._columns[at] for at in positions]
 
+    def datetimes(self, position: int) -> pd.Series | None:
+        """The column, if it is stored as times and so needs no parsing."""
+        return None
+
     @abstractmethod
     def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
         """These columns in the given rows, which ascend. Reading them whole sets `lines` and `misfits`."""
@@ -115,7 +135,7 @@ class RowTable(Table):
     def _rows(self) -> Iterator[tuple[int, Sequence[Cell]]]:
         """Each row that is not empty, with its line."""
 
-    def _misfit(self, cells: Sequence[Cell]) -> str | None:
+    def _misalignment(self, cells: Sequence[Cell]) -> str | None:
         return None
 
     def read(self, positions: Sequence[int], rows: Sequence[int] | None = None) -> list[list[Cell]]:
@@ -127,7 +147,7 @@ class RowTable(Table):
         for line, cells in self._rows():
             if line <= self._header.line or cells == repeated or (chosen and line not in chosen):
                 continue
-            if rows is None and (message := self._misfit(cells)):
+            if rows is None and (message := self._misalignment(cells)):
                 self.misfits[len(lines)] = message
             if len(cells) < width:
                 cells = [*cells, *[""] * (width - len(cells))]

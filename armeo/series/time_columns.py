@@ -10,9 +10,11 @@ from enum import IntEnum, auto
 from functools import partial
 
 from armeo.core.text import fold, quote, quote_all
+from armeo.series.encoding import spellings
+from armeo.series.errors import SeriesError
 from armeo.series.header import header_text, is_blank
 from armeo.series.numbers import RECALCULATE, Cell, is_number, whole_number
-from armeo.series.request import Request, SeriesError
+from armeo.series.request import Request
 from armeo.series.stamp_text import (
     DAY,
     MONTHS,
@@ -29,7 +31,7 @@ from armeo.series.zones import MARKS, words_of, zone_named
 _DATE_WORDS = re.compile(r"date|datum|stamp|fecha", re.IGNORECASE)
 _TIME_WORDS = re.compile(r"time|date|zeit|datum|stamp|epoch|unix|^(?:day|tag|ts)$", re.IGNORECASE)
 HOUR_WORDS = {"time", "hour", "hr", "h", "he", "stunde", "heure", "hora", "ora", "uur", "godzina", "hodina"}
-# These may head other things too, so they count only where a date has many rows.
+# These headers have other meanings too, so they count only where a date has many rows.
 PERIOD_WORDS = {"period", "periode", "periodo", "período", "interval", "intervall", "slot", "block", "hours"}
 PERIOD_WORDS |= {"half", "halfhour", "hh", "quarter", "qh", "viertelstunde", "sp", "isp", "ptu", "tp"}
 PERIOD_WORDS |= {"settlementperiod", "periodid", "tradingperiod", "時刻コード"}
@@ -37,25 +39,15 @@ MINUTE_WORDS = {"minute", "minutes", "min", "mn", "mi", "minuto"}
 _FILLER_WORDS = {"of", "the", "day", "ending", "beginning", "no", "number", "delivery", "local", "utc"}
 _FILLER_WORDS |= {"end", "settlement", "trading", "opr", "operating", "id"}
 _START_WORDS = {"start", "starting", "begin", "beginning", "from", "von", "beginn", "anfang", "début"}
-_END_WORDS = {
-    "end",
-    "ending",
-    "ended",
-    "he",
-    "to",
-    "until",
-    "bis",
-    "ende",
-    "fin",
-    "hasta",
-    "hourending",
-    "endtime",
-}
+_END_WORDS = {"end", "ending", "ended", "he", "to", "until", "bis", "ende", "fin", "hasta"}
+_END_WORDS |= {"hourending", "endtime"}
 # A time of day, or a year beside a month.
 _LIKE_A_TIME = re.compile(
     r"\d:\d\d|\b(?:19|20)\d\d[-/.](?:\d\d?|[a-z]{3,9})\b|\b(?:\d\d?[-/.]|[a-z]{3,9}[-/ ])(?:19|20)\d\d\b",
     re.IGNORECASE,
 )
+# Every date or time has one of these, or two dots, or a character such as 年.
+_TIME_SIGNS = re.compile(r"[-:/ T]|\.[^.]*\.|[^\x00-\x7f]")
 # PVGIS stamps an hour in UTC, with the minute of its satellite image.
 _PVGIS = re.compile(r"(\d{8}):(\d\d)(\d\d)")
 WRITE_TIMES = "Write times like 2025-01-31 00:00, or set `time_column: none` to take the rows in order."
@@ -109,7 +101,7 @@ class TimeColumn:
 
 def is_headed(name: str, words: set[str]) -> bool:
     """Whether a header says one of these words and little else, as "Hour of day" does and "m3/h" does not."""
-    return bool(words_of(name) & words) and words_of(name) <= words | _FILLER_WORDS
+    return any(said & words and said <= words | _FILLER_WORDS for said in map(words_of, spellings(name)))
 
 
 def month_or_number(cell: Cell) -> int | None:
@@ -117,7 +109,7 @@ def month_or_number(cell: Cell) -> int | None:
 
 
 def has_dates(table: Table, positions: Iterable[int]) -> bool:
-    return any(column.kind <= Kind.DAY for column in Finder(table, MARKS).all_of(list(positions)))
+    return any(column.kind <= Kind.DAY for column in ColumnClassifier(table, MARKS).find(list(positions)))
 
 
 def zone_label(table: Table, columns: Sequence[TimeColumn]) -> str | None:
@@ -130,27 +122,29 @@ def zone_label(table: Table, columns: Sequence[TimeColumn]) -> str | None:
 
 
 def find_time_columns(
-    finder: Finder, request: Request, values_at: int, has_start: bool
+    classifier: ColumnClassifier, request: Request, values_at: int, has_start: bool
 ) -> tuple[TimeColumn, ...]:
-    """From the date down to the minute. There are none if the rows are just counted, or in order."""
-    table, names = finder.table, request.time_column or ()
+    """The time columns, from the date down to the minute, or none if the rows are to be taken in order."""
+    table, names = classifier.table, request.time_column or ()
     if [name.lower() for name in names] == ["none"] and not table.matches("none"):
         return ()
-    named = finder.named(names)
-    found = finder.all_of([at for at in range(len(table.names)) if at != values_at])
+    named = classifier.named(names)
+    found = classifier.find([at for at in range(len(table.names)) if at != values_at])
 
     def choices(*kinds: Kind) -> list[TimeColumn]:
-        """What is named finds its other half, without which a long file would be read from its first day."""
+        """The named columns of these kinds, or else those found: a named time still needs its date."""
         return [one for one in named if one.kind in kinds] or [one for one in found if one.kind in kinds]
 
     stamps, pair = choices(Kind.STAMP), [*choices(Kind.DATE)[:1], *choices(Kind.CLOCK, Kind.NUMBER)[:1]]
     # A time of export or of issue stays the same for many rows.
-    is_issue = len(pair) == 2 and all(finder.repeats([one]) for one in stamps) and not finder.repeats(pair)
+    is_issue = (
+        len(pair) == 2 and all(classifier.repeats([one]) for one in stamps) and not classifier.repeats(pair)
+    )
     if stamps and (stamps[0] in named if named else not is_issue):
-        return (finder.only(stamps, request),)
+        return (classifier.only(stamps, request),)
     parts = [column for kind in (Kind.YEAR, Kind.MONTH, Kind.DAY) for column in choices(kind)[:1]]
     if (dates := choices(Kind.DATE)) and not any(part in named for part in parts):
-        date = [finder.only(dates, request)]
+        date = [classifier.only(dates, request)]
     elif len(parts) == 3 or (has_start and [part.kind for part in parts] == [Kind.MONTH, Kind.DAY]):
         date = parts
     else:
@@ -162,12 +156,14 @@ def find_time_columns(
     clocks = [column for column in times if column.kind is Kind.CLOCK]
     hours = [column for column in times if column.counts_hours or column in named]
     periods = [column for column in times if column.kind is Kind.NUMBER and column not in hours]
-    if date and finder.repeats(date) and not clocks:
-        clocks = finder.numeric_clocks([one.position for one in named] or range(len(table.names)), values_at)
-    if not (times := clocks or hours or (periods[:1] if date and finder.repeats(date) else [])):
+    if date and classifier.repeats(date) and not clocks:
+        clocks = classifier.numeric_clocks(
+            [one.position for one in named] or range(len(table.names)), values_at
+        )
+    if not (times := clocks or hours or (periods[:1] if date and classifier.repeats(date) else [])):
         return tuple(date)
-    time = finder.only(times, request, date)
-    if time.kind is Kind.NUMBER and finder.largest(time) > 25 and not finder.repeats(date):
+    time = classifier.only(times, request, date)
+    if time.kind is Kind.NUMBER and classifier.largest(time) > 25 and not classifier.repeats(date):
         return tuple(date)
     for part in parts if has_start and not date and not named else ():
         numbers = list(map(month_or_number, table.sample(part.position)))
@@ -177,16 +173,16 @@ def find_time_columns(
             raise SeriesError(
                 f"Column {quote(part.name)} is only part of a date. {WRITE_TIMES}", "time_column"
             )
-    if time.kind is Kind.NUMBER and finder.repeats([*date, time]):
+    if time.kind is Kind.NUMBER and classifier.repeats([*date, time]):
         for part in [*choices(Kind.PART), *periods]:
-            if part != time and not finder.repeats([*date, time, part]):
-                is_of_day = part.kind is Kind.NUMBER and finder.largest(part) > 12
+            if part != time and not classifier.repeats([*date, time, part]):
+                is_of_day = part.kind is Kind.NUMBER and classifier.largest(part) > 12
                 return (*date, part) if is_of_day else (*date, time, replace(part, kind=Kind.PART))
     return (*date, time, *choices(Kind.HALF)[:1])
 
 
 def _refuse_unread_times(table: Table, known: set[int], has_start: bool) -> None:
-    """Passed over, they would leave the rows to be taken in the file's order, whichever day they are of."""
+    """Refuse a column that looks like times but cannot be read. Ignoring it could read the wrong day."""
     for position, name in enumerate(table.names):
         texts = [header_text(cell)[:100] for cell in table.sample(position) if not is_blank(cell)]
         is_dates = has_start and _DATE_WORDS.search(name)
@@ -205,14 +201,14 @@ def _refuse_unread_times(table: Table, known: set[int], has_start: bool) -> None
             )
 
 
-class Finder:
+class ColumnClassifier:
     """Tells what a column holds, by its header and its first rows."""
 
     def __init__(self, table: Table, marks: Mapping[str, int]) -> None:
         self.table, self._marks = table, marks
         self._found: dict[int, tuple[TimeColumn | None, TimeColumn | None]] = {}
 
-    def all_of(self, positions: list[int]) -> list[TimeColumn]:
+    def find(self, positions: list[int]) -> list[TimeColumn]:
         if not self.table.has_header:
             return self._in_order(positions, named=False)
         for at in set(positions) - self._found.keys():
@@ -238,7 +234,7 @@ class Finder:
         return columns
 
     def _in_order(self, positions: Sequence[int], named: bool) -> list[TimeColumn]:
-        """Columns that are meant as times, so that numbers go on from year to month, day, hour and minute."""
+        """Classify columns by their order, in which numbers are the year, month, day, hour and minute."""
         follows = {Kind.YEAR: [Kind.MONTH], Kind.MONTH: [Kind.DAY], Kind.NUMBER: [Kind.PART]}
         columns: list[TimeColumn] = []
         for at in positions:
@@ -251,7 +247,7 @@ class Finder:
             if column := (
                 (headed if headed and headed.kind is not Kind.NUMBER else None)
                 or next((column for kind in kinds if (column := self._numbers(at, kind))), None)
-                or self._by_cells(at, is_meant=named or at == 0)
+                or self._by_cells(at, is_declared=named or at == 0)
                 or self._decoded(at, [_from_digits])
                 or next(iter(self.numeric_clocks([at] if named or self.repeats(columns) else [])), None)
             ):
@@ -278,7 +274,7 @@ class Finder:
         fits = inside and 2 * inside >= len(cells) and inside >= len(numbers) - (len(numbers) > 10)
         return self._column(at, kind) if fits else None
 
-    def _by_cells(self, at: int, is_meant: bool = False) -> TimeColumn | None:
+    def _by_cells(self, at: int, is_declared: bool = False) -> TimeColumn | None:
         texts = [
             cell if isinstance(cell, str) and not cell.strip().isdigit() else "" for cell in self._cells(at)
         ]
@@ -288,7 +284,7 @@ class Finder:
             return self._column(at, Kind.HALF)
         if minutes := {parts[3] for text in texts if (parts := _PVGIS.fullmatch(text.strip()))}:
             return self._column(at, Kind.STAMP, _FROM_PVGIS[len(minutes) > 1])
-        if is_meant or _TIME_WORDS.search(self.table.names[at]):
+        if is_declared or _TIME_WORDS.search(self.table.names[at]):
             serial = _from_serial_1904 if self.table.day_zero.year == 1904 else _from_serial
             if column := self._decoded(at, [_from_digits, serial, _from_unix_time]):
                 return column
@@ -304,22 +300,22 @@ class Finder:
         return None
 
     def numeric_clocks(self, positions: Iterable[int], values_at: int | None = None) -> list[TimeColumn]:
-        """Times of day written as 1315, or as a share of the day. Only a date beside them tells."""
+        """Times of day written as 1315, or as a fraction of the day. They need a date beside them."""
         columns = []
         for at in positions:
             name, numbers = self.table.names[at], set(map(_plain_number, self._cells(at)))
-            is_meant = (
+            is_declared = (
                 values_at is None or _TIME_WORDS.search(name) or is_headed(name, _NUMBERS[Kind.NUMBER][0])
             )
             is_counted = any(number > 1 and number % 5 for number in numbers)
-            if at != values_at and is_meant and len(numbers) > 2 and not is_counted:
+            if at != values_at and is_declared and len(numbers) > 2 and not is_counted:
                 columns.append(
                     self._decoded(at, [_from_hhmm if any(number > 1 for number in numbers) else _from_share])
                 )
         return [column for column in columns if column]
 
     def _kind(self, texts: list[str]) -> Kind | None:
-        if not _mostly([any(sign in text for sign in ":-/ T年") or text.count(".") > 1 for text in texts]):
+        if not _mostly([bool(_TIME_SIGNS.search(text)) for text in texts]):
             return None
         parts = [(day, text, parse_clock(text, self._marks)) for day, text in map(split_stamp, texts)]
         if _mostly([parse_day(day) is not None and (not text or bool(clock)) for day, text, clock in parts]):
@@ -337,13 +333,14 @@ class Finder:
         return numbers[-1 - (len(numbers) > 10)]
 
     def repeats(self, columns: Sequence[TimeColumn]) -> bool:
-        """Whether these columns leave many rows at one time."""
+        """Whether many rows have the same values in these columns."""
         rows = list(zip(*(self.table.sample(column.position) for column in columns), strict=True))
         return 0 < 4 * len(set(rows)) <= 3 * len(rows)
 
     def only(
         self, columns: list[TimeColumn], request: Request, date: Sequence[TimeColumn] = ()
     ) -> TimeColumn:
+        """The one column, or the start of a pair of start and end. Any other choice is the user's."""
         if len(columns) == 1:
             return columns[0]
         starts = [

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from armeo.core.text import quote
+from armeo.series.errors import SeriesError
 from armeo.series.numbers import Cell, is_number, whole_number
-from armeo.series.request import Horizon, Request, SeriesError
+from armeo.series.request import Horizon, Request
 from armeo.series.stamp_text import period_number
 from armeo.series.table import Table
 from armeo.series.time_columns import HOUR_WORDS, WRITE_TIMES, TimeColumn, is_headed
@@ -94,7 +95,7 @@ def _is_counter(table: Table, position: int) -> bool:
 
 
 def _in_counted_order(table: Table, position: int, rows: list[int], cells: list[Cell]) -> list[int]:
-    """The count must run one way, though it may start again each day."""
+    """The rows in the order of their counter, which must run one way but may restart each day."""
     name = quote(table.names[position])
     counts = []
     for row in rows:

@@ -1,4 +1,4 @@
-"""Lay a plan's steps over a series' intervals, see that they are covered, and weigh the readings."""
+"""Select the rows that cover a horizon, and average or sum their readings for each step."""
 
 from __future__ import annotations
 
@@ -12,18 +12,21 @@ from numpy.typing import NDArray
 from armeo.core.limits import MAX_ROWS
 from armeo.core.text import quote
 from armeo.series.clocks import Integers, both_offsets, show, utc_offset, wall_seconds
+from armeo.series.errors import SeriesError
 from armeo.series.intervals import Intervals, find_intervals
-from armeo.series.layouts import how_to_choose
-from armeo.series.request import Horizon, Request, SeriesError, file_zone
+from armeo.series.layouts import several_rows_error
+from armeo.series.request import Horizon, Request, file_zone
 from armeo.series.stamp_text import DAY, HOUR
-from armeo.series.stamps import NONE, Stamps, seem_to_be_ends
+from armeo.series.stamps import NONE, Stamps, end_stamps_error
 from armeo.series.table import Table
 from armeo.series.time_columns import TimeColumn, zone_label
 from armeo.series.zones import zone_named
 
+_FIXED_CLOCK = "If the file's clock never changes, set this series' `timezone` to its offset, such as UTC+1."
+
 
 def step_seconds(step_hours: float) -> int:
-    """Five minutes can only be typed roughly, as 0.0833 hours."""
+    """A step's length in seconds. A value near whole minutes, such as 0.0833 hours, is rounded to them."""
     minutes = step_hours * 60
     is_whole = abs(minutes - round(minutes)) < 0.005 * min(minutes, 10)
     return round(minutes) * 60 if is_whole else max(round(minutes * 60), 1)
@@ -51,7 +54,7 @@ class Window:
     def per_step(self, readings: Sequence[float], is_energy: bool) -> NDArray[np.float64]:
         """The mean power of each step, or NaN unless one reading covers each moment. Long rows are spread."""
         values = np.array(readings)
-        # A row that only copies the one before is no conflict.
+        # An exact duplicate of the previous row is dropped.
         kept = np.r_[True, (np.diff(self.begins) != 0) | (values[1:] != values[:-1])]
         begins, ends, values = self.begins[kept], self.ends[kept], values[kept]
         cuts = np.unique(np.concatenate([self.edges, begins, ends]).clip(self.edges[0], self.edges[-1]))
@@ -89,12 +92,12 @@ class Timeline:
             stamps, cells, table.lines, zone, step_seconds(horizon.step_hours)
         )
         self._stamps, self._zone = self.intervals.stamps, zone
-        self._doubt = stamps.doubt
-        if not (request.stamps or self._doubt or stamps.periods.any() or columns[-1].is_start):
-            self._doubt = self._runs_to_midnight()
+        self._end_stamps_error = stamps.end_stamps_error
+        if not (request.stamps or self._end_stamps_error or stamps.periods.any() or columns[-1].is_start):
+            self._end_stamps_error = self._end_stamps_by_extent()
 
-    def _runs_to_midnight(self) -> SeriesError | None:
-        """A file of whole days with end stamps runs from 00:30 to 00:00, or from 00:29 to 23:59."""
+    def _end_stamps_by_extent(self) -> SeriesError | None:
+        """An error if the times run as end stamps do: from 00:30 to 00:00, or from 00:29 to 23:59."""
         begins, ends = self.intervals.begins, self.intervals.ends
         length = int(ends[0] - begins[0])
         local = [
@@ -106,7 +109,7 @@ class Timeline:
             return None
         for first, last in spans:
             if (first % DAY, last % DAY) in ((length, 0), (length - 60, DAY - 60)):
-                return seem_to_be_ends(
+                return end_stamps_error(
                     f"The times run from {show(first, None, False)} to {show(last, None, False)}"
                 )
         return None
@@ -116,8 +119,8 @@ class Timeline:
         start = request.start or horizon.start
         if start is None:
             return int(self.intervals.begins[0]), None
-        if self._doubt:
-            raise self._doubt.with_traceback(None)
+        if self._end_stamps_error:
+            raise self._end_stamps_error.with_traceback(None)
         wall, zone = wall_seconds(start), _start_zone(request, horizon)
         if zone is None and not self.intervals.has_offsets:
             named = self._label and zone_named(self._label)
@@ -130,40 +133,45 @@ class Timeline:
         return wall - offset, offset
 
     def whole(self, request: Request, horizon: Horizon) -> Window:
-        """Every row, under steps of which one begins at the start."""
-        every, step = self.intervals, step_seconds(horizon.step_hours)
+        """The window of all rows, with steps aligned to the horizon's start."""
+        intervals, step = self.intervals, step_seconds(horizon.step_hours)
         first, _ = self.start_of(request, horizon)
-        first += (every.begins.min() - first) // step * step
+        first += (intervals.begins.min() - first) // step * step
         if not self._stamps.dated:
             raise SeriesError("A history needs dates. Add them to the times.", "time_column")
-        if self._zone is None and every.has_offsets and self._stamps.offsets.any():
+        if self._zone is None and intervals.has_offsets and self._stamps.offsets.any():
             raise SeriesError(
                 "A history needs to know when the clocks change. Set time.timezone.", "timezone"
             )
-        if (every.ends.max() - first) // step > 5 * MAX_ROWS:
+        if (intervals.ends.max() - first) // step > 5 * MAX_ROWS:
             raise SeriesError(f"{self._extent()}, which is too many steps. Remove any row with a wrong date.")
-        window = Window(every.rows, every.begins, every.ends, np.arange(first, every.ends.max() + step, step))
+        window = Window(
+            intervals.rows,
+            intervals.begins,
+            intervals.ends,
+            np.arange(first, intervals.ends.max() + step, step),
+        )
         self._check_label(window.edges)
         return window
 
     def window(self, request: Request, horizon: Horizon) -> Window:
         """The rows that cover the horizon, each moment once."""
-        every, step = self.intervals, step_seconds(horizon.step_hours)
+        intervals, step = self.intervals, step_seconds(horizon.step_hours)
         if horizon.steps * step > 200 * 366 * DAY:
             raise SeriesError("The plan spans over 200 years. Check time.steps and time.step_hours.")
         edges = self.start_of(request, horizon)[0] + step * np.arange(horizon.steps + 1)
-        used = (every.ends > edges[0]) & (every.begins < edges[-1])
-        window = Window(every.rows[used], every.begins[used], every.ends[used], edges)
+        used = (intervals.ends > edges[0]) & (intervals.begins < edges[-1])
+        window = Window(intervals.rows[used], intervals.begins[used], intervals.ends[used], edges)
         if has_start := request.start or horizon.start:
             self._check_label(edges)
-        self._check_cover(window)
+        self._check_coverage(window)
         if not has_start and not used.all():
             fix = "Say where to begin, with time.start or `start`."
             raise SeriesError(f"{self._extent()}, which is longer than the plan. {fix}", "start")
         # Times without dates that start again are the next day's, unless they are another area's.
-        again = every.rows[every.begins == window.begins[0] + DAY]
+        again = intervals.rows[intervals.begins == window.begins[0] + DAY]
         if not self._stamps.dated and len(again) and edges[-1] - edges[0] <= DAY:
-            advice = how_to_choose(
+            advice = several_rows_error(
                 self._table, [window.rows[0], again[0]], self._known, request, labels_only=True
             )
             if advice:
@@ -171,6 +179,7 @@ class Timeline:
         return window
 
     def _check_label(self, edges: Integers) -> None:
+        """Refuse a header that names another zone than the one that the times are read in."""
         named = zone_named(self._label) if self._label else None
         if not named or not self._zone or self._request.timezone or self.intervals.has_offsets:
             return
@@ -191,17 +200,17 @@ class Timeline:
                 "timezone",
             )
 
-    def _check_cover(self, window: Window) -> None:
+    def _check_coverage(self, window: Window) -> None:
         rows, begins, ends, edges = window.rows, window.begins, window.ends, window.edges
         for row in self.intervals.faults.keys() & rows.tolist():
             raise SeriesError(self.intervals.faults[row], "timezone", self._table.lines[row])
         if len(twice := np.flatnonzero(np.diff(begins) == 0)):
             raise self._repeated(window, twice)
-        every = self.intervals
-        if not self._stamps.has_clock and 2 * len(twice := np.flatnonzero(np.diff(every.begins) == 0)) > len(
-            every.rows
-        ):
-            raise self._repeated(Window(every.rows, every.begins, every.ends, edges), twice)
+        intervals = self.intervals
+        if not self._stamps.has_clock and 2 * len(
+            twice := np.flatnonzero(np.diff(intervals.begins) == 0)
+        ) > len(intervals.rows):
+            raise self._repeated(Window(intervals.rows, intervals.begins, intervals.ends, edges), twice)
         if not len(rows) or begins[0] > edges[0]:
             raise self._missing(edges[0], is_one_late=bool(len(rows)) and 2 * begins[0] - ends[0] == edges[0])
         for at in np.flatnonzero(begins[1:] != ends[:-1]):
@@ -227,7 +236,9 @@ class Timeline:
             beside := stamps.unreadable_rows[abs(stamps.unreadable_rows - (row_before or 0)) == 1]
         ):
             return SeriesError(f"{cause} This row's time cannot be read. Correct it.", line=lines[beside[0]])
-        if gap == HOUR and (fix := self.zone_advice(instant) or self._fixed_clock_advice(instant)):
+        if gap == HOUR and (
+            fix := _FIXED_CLOCK if self._is_at_change(instant) else self.zone_advice(instant)
+        ):
             return SeriesError(f"{cause} {fix} Otherwise add the missing rows.", "timezone", line)
         if gap:
             fix = "Add those between: nothing is filled in."
@@ -248,22 +259,17 @@ class Timeline:
         rows = window.rows[window.begins == begin].tolist()
         line, other = (self._table.lines[row] for row in rows[:2])
         cause = f"The time {self._show(end if self._stamps.at_end else begin)} is also on line {line}."
-        # The clocks change by an hour, so more than that is not their doing.
+        # A change of the clocks explains at most one hour of repeated times.
         around = self.intervals.begins[abs(self.intervals.begins - begin) <= DAY // 2]
         if (np.diff(around) == 0).sum() * (end - begin) <= HOUR and len(rows) == 2:
             if self._is_at_change(begin, forward=True):
                 cause = f"The clocks of {self._zone} skip an hour here, but the file has readings for it."
-                fix = self._fixed_clock_advice(begin)
-                fix = f"If it is in local time, remove those rows. {fix}" if fix else "Remove those rows."
-                return SeriesError(f"{cause} {fix}", "timezone", line)
+                return SeriesError(f"{cause} {_FIXED_CLOCK} Otherwise remove those rows.", "timezone", line)
             if fix := self.zone_advice(begin):
                 return SeriesError(f"{cause} {fix} Otherwise remove one row.", "timezone", other)
-        elif advice := how_to_choose(self._table, rows[:1000], self._known, self._request):
+        elif advice := several_rows_error(self._table, rows[:1000], self._known, self._request):
             return SeriesError(f"{cause} {advice}", advice.key, other)
-        fix = "Keep one row for each time."
-        if 2 * len(twice) >= len(window.rows) and end - begin >= HOUR:
-            fix += " If the hour or its minutes stand in another column, write times like 2025-01-31 13:15."
-        return SeriesError(f"{cause} {fix}", line=other)
+        return SeriesError(f"{cause} Keep one row for each time.", line=other)
 
     def zone_advice(self, instant: int) -> str:
         """What to do about a fault that a change of the clocks may explain, in a file read without a zone."""
@@ -278,25 +284,6 @@ class Timeline:
         if named := self._label and zone_named(self._label):
             return f"If the clocks changed that night, set `timezone: {named}` under `time`."
         return "If the clocks changed that night, set the plant's `timezone`, such as Europe/Berlin."
-
-    def _fixed_clock_advice(self, instant: int) -> str:
-        is_local = self.intervals.is_local or (self._stamps.offsets != NONE).any()
-        is_named = (
-            self._label
-            and not isinstance(zone_named(self._label), timezone)
-            and "(mez)" not in self._label.lower()
-        )
-        if (
-            not self._zone
-            or is_local
-            or is_named
-            or not self._stamps.dated
-            or not self._is_at_change(instant)
-        ):
-            return ""
-        standard = min(utc_offset(int(instant) + side * DAY, self._zone) for side in (-1, 1))
-        clocks = " or ".join(dict.fromkeys([str(timezone(timedelta(seconds=standard))), "UTC"]))
-        return f"If the file's clock never changes, set this series' `timezone` to that clock: {clocks}."
 
     def _is_at_change(self, instant: int, forward: bool = False) -> bool:
         if self._zone is None or self.intervals.has_offsets:

@@ -66,6 +66,16 @@ def test_parquet_with_times_in_its_index(tmp_path, zone):
 
     assert read(tmp_path / "meter.parquet", 2, "2024-02-02") == [24, 25]
     assert read(tmp_path / "meter.parquet", 1, "2024-02-02", zone="UTC") == [25 if zone else 24]
+    assert read(tmp_path / "meter.parquet", 1, "2024-02-02", column=1, where={"site": "north"}) == [24]
+
+
+def test_a_parquet_column_of_dates_beside_hours(tmp_path):
+    times = pd.DatetimeIndex(HOURS)
+    frame = pd.DataFrame({"date": times.normalize(), "hour": times.hour, "load": range(48)})
+    frame.loc[3, "date"] = pd.NaT
+    frame.to_parquet(tmp_path / "meter.parquet")
+
+    assert read(tmp_path / "meter.parquet", 2, "2024-02-02 03:00") == [27, 28]
 
 
 @pytest.mark.parametrize(

@@ -131,17 +131,17 @@ def test_placeholders_for_the_skipped_hour(save, filler, first, real, stamps):
 def test_a_night_of_zeros_on_a_fixed_clock_holds_no_placeholder(save):
     file = save("time,load\n" + "".join(f"{time},{max(0, time.hour - 6)}\n" for time in times(SPRING, 24)))
 
-    assert "UTC+01:00 or UTC" in refusal(file, 23, SPRING, zone=BERLIN)
+    assert "If the file's clock never changes" in refusal(file, 23, SPRING, zone=BERLIN)
     assert read(file, 8, SPRING, zone=BERLIN, timezone="UTC+01:00")[-2:] == [0, 1]
 
 
-def test_a_file_seen_to_be_in_local_time_is_not_told_a_fixed_offset(save):
+def test_a_file_in_local_time_must_follow_both_changes_of_the_clocks(save):
     spring = local(SPRING, BERLIN, 23).tz_localize(None)
     lacks_an_hour = save(counting([*spring, *times(AUTUMN, 24)]))
     has_an_hour_too_many = save(counting(times(SPRING, 24), "time (CET/CEST),load"), "named.csv")
 
-    assert "UTC" not in refusal(lacks_an_hour, 25, AUTUMN, zone=BERLIN)
-    assert "UTC" not in refusal(has_an_hour_too_many, 23, SPRING, zone=BERLIN)
+    assert "Otherwise add the missing rows" in refusal(lacks_an_hour, 25, AUTUMN, zone=BERLIN)
+    assert "Otherwise remove those rows" in refusal(has_an_hour_too_many, 23, SPRING, zone=BERLIN)
 
 
 @pytest.mark.parametrize(("day", "zone"), [(AUTUMN, BERLIN), (AUTUMN, LONDON), ("2024-11-03", CHICAGO)])

@@ -2,6 +2,7 @@
 
 import pytest
 
+from armeo.core.limits import MAX_LINE_BYTES
 from tests.series.reading import plant_with_price, read, refusal
 
 
@@ -47,6 +48,36 @@ def test_encodings(save, encoding, header):
     file = save(f"{header};step\n1,5;1\n2,5;2\n", encoding=encoding)
 
     assert read(file, 2, column=header) == [1.5, 2.5]
+    assert read(file, 2, column=header.upper()) == [1.5, 2.5]
+
+
+def test_dates_periods_and_areas_in_another_code_page(save):
+    rows = [
+        f"2024年2月{day}日,{n},{area},{day * n}" for day in (1, 2) for n in range(1, 49) for area in "東西"
+    ]
+    file = save("\n".join(["受渡日,時刻コード,地域,価格", *rows]), encoding="cp932")
+
+    assert read(file, 2, "2024-02-02 01:00", 0.5, column="価格", where={"地域": "西"}) == [6, 8]
+
+
+@pytest.mark.parametrize(("saved_as", "encoding"), [("koi8_r", "KOI8-R"), ("utf-8-sig", "utf-8")])
+def test_an_encoding_may_be_named(save, saved_as, encoding):
+    file = save('"Нагрузка; кВт";step\n1,5;1\n', encoding=saved_as)
+
+    assert read(file, 1, column="Нагрузка; кВт", encoding=encoding) == [1.5]
+
+
+@pytest.mark.parametrize("encoding", ["ansi-ish", "base64", "idna"])
+def test_an_unknown_encoding_is_refused(save, encoding):
+    assert "is not an encoding" in refusal(save("load\n1\n"), 1, encoding=encoding)
+
+
+def test_utf_8_is_recognised_when_the_first_block_ends_inside_a_character(save):
+    rows = "load;note\n€7;a\n" + "# remark\n" * 10
+    padding = MAX_LINE_BYTES - 1 - len(rows.encode())
+    text = rows + ("#" + " x" * 49 + "\n") * (padding // 100) + "\n" * (padding % 100) + "€8;b\n"
+
+    assert read(save(text), 2) == [7, 8]
 
 
 @pytest.mark.parametrize(

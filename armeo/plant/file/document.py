@@ -126,8 +126,7 @@ class _Builder:
     def _count(self, event: Any, keys: int = 0, values: int = 0, depth: int = 0) -> None:
         self._keys += keys
         self._values += values
-        if depth > self._deepest:
-            self._deepest = depth
+        self._deepest = max(self._deepest, depth)
         if depth > MAX_YAML_DEPTH:
             message = TOO_DEEP
         elif self._aliases > MAX_YAML_ALIASES:
@@ -184,9 +183,9 @@ class _Builder:
         return value
 
     def _list(self, path: KeyPath) -> list[Any]:
-        """`[1,5, 2,5]` is refused: its commas are of two kinds, and the tight ones may be decimal marks.
+        """The list's items. Commas that may be decimal marks or thousands separators are refused.
 
-        So is `[900,1,050]`, as no number of its own starts with 0.
+        In `[1,5, 2,5]` only some commas have a space, and in `[900,1,050]` a number starts with 0.
         """
         items: list[Any] = []
         tight: list[bool] = []
@@ -220,12 +219,12 @@ def _scalar(event: Any) -> str:
 
 
 def _is_wrapped_number(event: Any) -> bool:
-    """YAML joins the lines with spaces, which would then pass for thousands separators."""
+    """Whether a number spans lines, which YAML joins with spaces that look like thousands separators."""
     return not event.style and event.end_mark.line > event.start_mark.line and spells_number(event.value)
 
 
 def _follows_comma(before: Any, after: Any) -> bool:
-    """Whether one character parts the two, which in YAML can only be a comma."""
+    """Whether one character separates the two, which in YAML can only be a comma."""
     return bool(after.start_mark.index == before.end_mark.index + 1)
 
 

@@ -7,17 +7,20 @@ from pathlib import Path
 
 from armeo.core.limits import MAX_PLANT_BYTES
 from armeo.keys.findings import Findings
-from armeo.series.encoding import evident_encoding
+from armeo.series.encoding import encoding_of
 
 _UNREADABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 # Text pasted from a web page or a word processor has no-break spaces where YAML needs plain ones.
 _ODD_SPACES = re.compile("(?:^|(?<=[:,{[-]))[ \xa0\u202f]*[\xa0\u202f]", re.MULTILINE)
 _INDENT = re.compile(r"^[ \t]+(?=[^\s#])", re.MULTILINE)
-_IDLE_INDENT = re.compile(r"^[ \t]+(?=#|$)", re.MULTILINE)
+_COMMENT_INDENT = re.compile(r"^[ \t]+(?=#|$)", re.MULTILINE)
 
 
 def read_text(path: Path, findings: Findings) -> str:
-    text = _decode(_read_bytes(path, findings), findings)
+    content = _read_bytes(path, findings)
+    if content.startswith((b"PK\x03\x04", b"PAR1", b"{\\rtf", b"%PDF", b"\xd0\xcf\x11\xe0")):
+        findings.stop((), "This is not a plain text file. A plant file is YAML, saved as plain text.")
+    text = content.decode(encoding_of(content))
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if bad := _UNREADABLE.search(text):
         message = (
@@ -45,25 +48,9 @@ def _read_bytes(path: Path, findings: Findings) -> bytes:
     return content
 
 
-def _decode(content: bytes, findings: Findings) -> str:
-    if content.startswith((b"PK\x03\x04", b"PAR1", b"{\\rtf", b"%PDF", b"\xd0\xcf\x11\xe0")):
-        findings.stop((), "This is not a plain text file. A plant file is YAML, saved as plain text.")
-    encoding = evident_encoding(content)
-    try:
-        return content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-    # Western text has its accents one or two at a time. A longer run is some other alphabet, or broken UTF-8.
-    if encoding is None and not re.search(
-        rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]", content
-    ):
-        return content.decode("cp1252")
-    findings.stop((), "The text's encoding cannot be told. Save the file as UTF-8.", line)
-
-
 def _without_tabs(text: str, findings: Findings) -> str:
-    """Tabs alone nest one way at any tab width. Mixed with spaces, the nesting depends on the editor."""
-    text = _IDLE_INDENT.sub("", text)
+    """The text indented with spaces. A mix of tabs and spaces is refused: it depends on the tab width."""
+    text = _COMMENT_INDENT.sub("", text)
     first_tabbed = next((indent for indent in _INDENT.finditer(text) if "\t" in indent[0]), None)
     if first_tabbed is None:
         return text
