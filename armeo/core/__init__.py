@@ -1,1 +1,1 @@
-"""What every layer needs: errors, limits, safe text, whole-or-nothing files, options."""
+"""What every layer needs: errors, limits, safe text, atomic writes, options."""

@@ -23,9 +23,9 @@ def fingerprint(*settings: object) -> str:
 
 @cache
 def code_digest(package: ModuleType | None = None, without: tuple[ModuleType, ...] = ()) -> str:
-    """Of every module and template in a package, or in all of ARMEO.
+    """The digest of every module and template in a package, or in all of ARMEO.
 
-    It takes packages and not their names, so that moving one cannot silently leave a digest of nothing.
+    It takes packages and not their names, so that a moved package is an import error.
     """
     files = _sources(Path(package.__path__[0]) if package else PACKAGE)
     files = files.difference(*(_sources(Path(other.__path__[0])) for other in without))

@@ -1,4 +1,4 @@
-"""Errors that are the user's to read: each carries its own message and exit status."""
+"""Errors that are shown to the user. Each carries its own message and exit status."""
 
 from __future__ import annotations
 

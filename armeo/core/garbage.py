@@ -1,4 +1,4 @@
-"""Spare a process of ARMEO's own the garbage collector's work on its libraries."""
+"""Run the garbage collector less often in ARMEO's own processes."""
 
 import atexit
 import gc

@@ -19,7 +19,7 @@ def csv_safe(text: str) -> str:
 
 
 def printable(text: str) -> str:
-    """The text with anything that a terminal would obey, or hide, written as an escape."""
+    """The text with each control or invisible character written as an escape."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
@@ -35,6 +35,19 @@ def quote_all(values: Iterable[object]) -> str:
     items = list(values)
     rest = len(items) - _LONGEST_LIST
     return ", ".join(map(quote, items[:_LONGEST_LIST])) + (f" and {rest} more" if rest > 0 else "")
+
+
+def parse_fraction(text: str | float) -> float:
+    """0.1, "0.1" and "10%" all give 0.1. Raises ValueError on any other text."""
+    if isinstance(text, str) and text.strip().endswith("%"):
+        # An exponent, unlike a division, makes "7%" exactly equal to 0.07.
+        return float(text.strip()[:-1].strip() + "e-2")
+    return float(text)
+
+
+def is_null(value: object) -> bool:
+    """Snakemake's --config passes a null on as text."""
+    return str(value).lower() in ("none", "null")
 
 
 def steps_in_words(steps: Sequence[int], most: int = 8) -> str:
@@ -53,7 +66,7 @@ def fold(text: str) -> str:
 
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
-    """The choice that `word` is most likely a slip for."""
+    """The choice that `word` is most likely a misspelling of."""
     folded = {fold(choice[: 4 * _LONGEST_QUOTE]): choice for choice in choices}
     matches = difflib.get_close_matches(fold(word[: 4 * _LONGEST_QUOTE]), folded, n=1, cutoff=0.65)
     return folded[matches[0]] if matches else None

@@ -27,7 +27,7 @@ def solver_deadline(minutes: float) -> float:
     return max((wall - _SPARE_SECONDS) * (1 - _SPARE_SHARE), wall / 4)
 
 
-def refuse_shell_signs(submitted: Iterable[str]) -> None:
+def refuse_shell_characters(submitted: Iterable[str]) -> None:
     """Snakemake's cluster executors put these texts in a shell command, and do not quote them fully."""
     cause = "On its way to a cluster, a shell would act on the $, `, \\ or quotes in this."
     fix = "Rename the folder or, for a plant, name it in the config file instead of after --config."

@@ -1,108 +1,175 @@
-"""The keys of config/config.yaml, checked, and the points that they ask for."""
+"""The keys of config/config.yaml, and the grid points that they ask for."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import date
 from functools import cached_property
 from itertools import pairwise, product
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
 
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
+
+from armeo.core import validation as option
 from armeo.core.errors import InputError, Problem
 from armeo.core.limits import MAX_GRID_POINTS
-from armeo.core.options import (
-    BACKTEST_METHODS,
-    CHECKS,
-    DEFAULT_GAP,
-    DEFAULT_SAMPLES,
-    METHODS,
-    choice,
-    optional,
-    refusal,
-)
+from armeo.core.options import BACKTEST_METHODS, DEFAULT_GAP, DEFAULT_SAMPLES, METHODS
+from armeo.core.text import closest, is_null, printable
+from armeo.core.validation import NULLABLE, one_of, refusal, with_fix
 from armeo.evaluation.backtest.blocks import months
-from armeo.study import checks
-from armeo.study.checks import listed, section
-from armeo.study.grid import ROBUST, Block, Run, Value, variant_name
+from armeo.study.grid import ROBUST, BacktestBlock, SweepRun, Value, variant_name
 
-_LONGEST_TIME_LIMIT = 30 * 24 * 3600
-_MOST_VARIANTS = 500  # each is resolved whenever a sweep starts
+_MAX_VARIANTS = 500  # each is resolved whenever a sweep starts
 
 
-@dataclass(frozen=True)
-class Highlight:
-    budget: float = 120.0
-    deviation: float = 0.1
+def _items(value: Any) -> list:
+    if isinstance(value, str):  # as in --config budgets=0,24
+        return [item.strip() for item in value.split(",")]
+    if not (items := list(value) if isinstance(value, list | tuple) else [value]):
+        raise ValueError("The list is empty. Give at least one value.")
+    return items
 
 
-@dataclass(frozen=True)
-class Backtest:
-    start: str
-    days: int
-    methods: tuple[str, ...] = ("deterministic", "perfect", "plan", "stochastic")
-    reliabilities: tuple[float, ...] = (0.9, 0.98)
-    margins: tuple[float, ...] = (0.0, 0.1, 0.2, 0.4, 0.8)
+def _path(value: Any) -> str:
+    if not isinstance(value, str | int | float | Path) or value == "" or "\0" in str(value):
+        raise ValueError("This is not a path. Give one, relative to the folder that the sweep runs in.")
+    return str(value)
+
+
+def _results_path(value: Any) -> str:
+    if pattern := re.search(r"[{}\n]|<[a-z][a-z0-9_]*>", _path(value)):
+        raise ValueError(f"Snakemake reads {pattern[0]!r} in a path as a pattern. Choose another name.")
+    return _path(value)
+
+
+def _at_most_one(share: float) -> float:
+    if share > 1:
+        raise refusal(f"{share:g}", f"A sweep goes up to 100%. For {share:g} %, write {share:g}%.")
+    return share
+
+
+def _no_decimal_comma(value: Any) -> Any:
+    if ("0", "1") in pairwise(map(str, _items(value))):
+        raise ValueError("0,1 may be 0.1, or 0 and 1. Write 0.1, or else 100% for the 1.")
+    return value
+
+
+def _at_most_30_days(seconds: float) -> float:
+    if seconds > 30 * 24 * 3600:
+        raise refusal(f"{seconds:.12g}", "Use seconds, up to 30 days.")
+    return seconds
+
+
+def _dotted(tree: Any, before: str = "") -> Iterator[tuple[str, Any]]:
+    """Snakemake's --config turns a dotted key into nested ones. This turns them back."""
+    if not isinstance(tree, Mapping):
+        raise ValueError("This must be a mapping of dotted paths to lists, such as {co2_price: [0, 80]}.")
+    for key, value in tree.items():
+        if isinstance(value, Mapping) and value:
+            yield from _dotted(value, f"{before}{key}.")
+        else:
+            yield f"{before}{key}", value
+
+
+def _varied_value(value: Any) -> Value:
+    """Snakemake's --config passes numbers, true and false on as text."""
+    if not isinstance(value, str | int | float | date):
+        raise refusal(value, "Use a number, a text, true or false.")
+    if (text := str(value)).lower() in ("true", "false"):
+        return text.lower() == "true"
+    with suppress(ValueError):
+        if math.isfinite(number := float(text)):
+            return int(number) if number.is_integer() and abs(number) < 2**53 else number
+    return text
+
+
+T = TypeVar("T")
+# A repeated value is one grid point, and the order of the values changes nothing.
+_Sorted = Annotated[tuple[T, ...], AfterValidator(lambda values: tuple(sorted(set(values))))]
+_List = Annotated[_Sorted[T], BeforeValidator(_items)]
+_ListOrNull = Annotated[_Sorted[T], BeforeValidator(lambda v: _items(v) if v and not is_null(v) else ())]
+_Method = Annotated[str, one_of(*METHODS)]
+_BacktestMethod = Annotated[str, one_of(*BACKTEST_METHODS)]
+_Deviation = Annotated[option.Share, AfterValidator(_at_most_one)]
+_Date = Annotated[
+    str,
+    BeforeValidator(lambda value: date.fromisoformat(str(value)).isoformat()),
+    with_fix("Use a date, such as 2018-03-12."),
+]
+# These values keep their order, as the first is the highlighted one. The plant checks them.
+_Axis = Annotated[tuple, BeforeValidator(lambda v: tuple(dict.fromkeys(map(_varied_value, _items(v)))))]
+_Axes = Annotated[
+    dict[str, _Axis], BeforeValidator(lambda v: dict(_dotted(v)) if v and not is_null(v) else {})
+]
+
+
+class Highlight(BaseModel, frozen=True, extra="forbid"):
+    budget: option.Budget = 120.0
+    deviation: _Deviation = 0.1
+
+
+class BacktestConfig(BaseModel, frozen=True, extra="forbid"):
+    start: _Date = Field(alias="from")
+    days: option.DayCount
+    methods: _List[_BacktestMethod] = ("deterministic", "perfect", "plan", "stochastic")
+    reliabilities: _List[option.Reliability] = (0.9, 0.98)
+    margins: _ListOrNull[option.Share] = (0.0, 0.1, 0.2, 0.4, 0.8)
 
     def levels(self, method: str) -> tuple[float, ...]:
-        """Savings are counted from the deterministic plan with no margin, so that is always among them."""
+        """The method's margins or reliabilities. Savings are counted from margin 0, so that is always one."""
         if method == "deterministic":
             return tuple(sorted({0.0, *self.margins}))
         return self.reliabilities if method in ROBUST else (0.0,)
 
 
-@dataclass(frozen=True)
-class StudyConfig:
-    plant: str
-    budgets: tuple[float, ...] = tuple(24.0 * step for step in range(9))
-    deviations: tuple[float, ...] = (0.05, 0.1, 0.15, 0.2)
-    methods: tuple[str, ...] = ("certified", "paper")
-    compare: tuple[str, ...] = ()
-    vary: dict[str, tuple[Value, ...]] = field(default_factory=dict)
-    samples: int = DEFAULT_SAMPLES
-    seed: int = 0
+class StudyConfig(BaseModel, frozen=True, extra="forbid"):
+    plant: Annotated[str, BeforeValidator(_path)]
+    budgets: _List[option.Budget] = tuple(24.0 * step for step in range(9))
+    deviations: Annotated[_List[_Deviation], BeforeValidator(_no_decimal_comma)] = (0.05, 0.1, 0.15, 0.2)
+    methods: _List[_Method] = ("certified", "paper")
+    compare: _ListOrNull[_Method] = ()
+    vary: _Axes = {}
+    samples: option.SampleCount = DEFAULT_SAMPLES
+    seed: option.Seed = 0
     highlight: Highlight = Highlight()
-    gap: float = DEFAULT_GAP
-    time_limit: float | None = None
-    backtest: Backtest | None = None
-    results: str = "results"
-
-    def as_written(self) -> dict[str, Any]:
-        keys = asdict(self)
-        if self.backtest:
-            keys["backtest"]["from"] = keys["backtest"].pop("start")
-        return keys
+    gap: option.Gap = DEFAULT_GAP
+    time_limit: Annotated[Annotated[option.Seconds, AfterValidator(_at_most_30_days)] | None, NULLABLE] = None
+    backtest: Annotated[BacktestConfig | None, NULLABLE] = None
+    results: Annotated[str, BeforeValidator(_results_path)] = "results"
 
     @cached_property
     def variants(self) -> dict[str, dict[str, Value]]:
-        """Each mix of the varied keys' values, by name. The first is the highlighted one."""
+        """Each combination of the varied keys' values, by name. The first is the highlighted one."""
         mixes = (dict(zip(self.vary, values, strict=True)) for values in product(*self.vary.values()))
         return {variant_name(mix): mix for mix in mixes}
 
     @cached_property
-    def grid(self) -> list[Run]:
+    def grid(self) -> list[SweepRun]:
         points = product(
             self.variants, sorted(self.methods, key=METHODS.index), self.deviations, self.budgets
         )
-        return [Run(method, deviation, budget, variant) for variant, method, deviation, budget in points]
+        return [SweepRun(method, deviation, budget, variant) for variant, method, deviation, budget in points]
 
     @cached_property
-    def compared(self) -> list[Run]:
+    def compared(self) -> list[SweepRun]:
         """Every method at the highlighted point."""
         point = self.runs_nearest_highlight[0]
         return [point._replace(method=method) for method in METHODS if method in self.methods + self.compare]
 
     @cached_property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[SweepRun]:
         return list(dict.fromkeys(self.grid + self.compared))
 
     @property
-    def audited(self) -> list[Run]:
+    def audited(self) -> list[SweepRun]:
         return [run for run in self.grid if run.method == "paper"]
 
     @cached_property
-    def runs_nearest_highlight(self) -> list[Run]:
+    def runs_nearest_highlight(self) -> list[SweepRun]:
         """Certified runs first. Of two equally near, the more robust one."""
         wanted, first = self.highlight, next(iter(self.variants))
         return sorted(
@@ -118,84 +185,47 @@ class StudyConfig:
         )
 
     @cached_property
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[BacktestBlock]:
         if not (backtest := self.backtest):
             return []
         return [
-            Block(method, level, first.isoformat(), days)
+            BacktestBlock(method, level, first.isoformat(), days)
             for method in backtest.methods
             for level in backtest.levels(method)
             for first, days in months(date.fromisoformat(backtest.start), backtest.days)
         ]
 
 
-def _deviation(value: Any) -> float:
-    """A whole sweep at 500 % is a slip for 5 %."""
-    if (share := CHECKS["deviation"](value)) > 1:
-        raise refusal(value, f"A sweep goes up to 100%. For {share:g} %, write {share:g}%.")
-    return share
-
-
-def _deviations(value: Any) -> tuple:
-    if ("0", "1") in pairwise(map(str, checks.items(value))):
-        raise ValueError("0,1 may be 0.1, or 0 and 1. Write 0.1, or else 100% for the 1.")
-    return listed(_deviation)(value)
-
-
-def _reliability(value: Any) -> float:
-    if (share := CHECKS["reliability"](value)) is None:
-        raise refusal(value, "Use a percentage, such as 95%.")
-    return share
-
-
-def _time_limit(value: Any) -> float | None:
-    if (seconds := CHECKS["time_limit"](value)) and seconds > _LONGEST_TIME_LIMIT:
-        raise refusal(value, "Use seconds, up to 30 days.")
-    return seconds
-
-
-_check_backtest = section(
-    lambda **keys: Backtest(keys.pop("from"), **keys),
-    {
-        "from": checks.day,
-        "days": CHECKS["days"],
-        "methods": listed(choice(*BACKTEST_METHODS)),
-        "reliabilities": listed(_reliability),
-        "margins": listed(CHECKS["margin"], may_be_empty=True),
-    },
-    required=("from", "days"),
-)
-_check_config = section(
-    StudyConfig,
-    {
-        "plant": checks.path,
-        "budgets": listed(CHECKS["budget"]),
-        "deviations": _deviations,
-        "methods": listed(CHECKS["method"]),
-        "compare": listed(CHECKS["method"], may_be_empty=True),
-        "vary": checks.varied,
-        "samples": CHECKS["samples"],
-        "seed": CHECKS["seed"],
-        "highlight": section(Highlight, {"budget": CHECKS["budget"], "deviation": _deviation}),
-        "gap": CHECKS["gap"],
-        "time_limit": _time_limit,
-        "backtest": optional(_check_backtest),
-        "results": checks.results_path,
-    },
-    required=("plant",),
-)
+def _problem(error: Mapping[str, Any]) -> Problem:
+    """One of pydantic's errors, with a cause and a fix."""
+    path = error["loc"]
+    sections: dict[tuple, type[BaseModel]] = {("highlight",): Highlight, ("backtest",): BacktestConfig}
+    section = sections.get(path if error["type"] == "model_type" else path[:-1], StudyConfig)
+    keys = [field.alias or name for name, field in section.model_fields.items()]
+    if error["type"] in ("extra_forbidden", "invalid_key"):
+        close = closest(str(path[-1]), keys)
+        fix = f"Did you mean {close}?" if close else f"The keys are {', '.join(keys)}."
+        message = f"Unknown key. {fix}"
+    elif error["type"] == "missing":
+        message = "This key is missing. Add it."
+    elif error["type"] == "model_type":
+        message = f"This must be a mapping, with the keys {', '.join(keys)}."
+    else:
+        path = [key for key in path if isinstance(key, str)]  # without the position in a list
+        message = error["msg"].removeprefix("Value error, ")
+    return Problem(printable(".".join(map(str, path))), message)
 
 
 def parse_config(settings: Mapping[str, Any], source: str = "config") -> StudyConfig:
     """Raises an InputError that lists every problem."""
     try:
-        config = _check_config(settings)
-    except InputError as error:
-        raise InputError(source, error.problems) from None
+        config = StudyConfig.model_validate(settings)
+    except ValidationError as error:
+        raise InputError(source, dict.fromkeys(map(_problem, error.errors()))) from None
     variants = math.prod(map(len, config.vary.values()))
     points = variants * len(config.budgets) * len(config.deviations)
     for keys, count, what, limit in [
-        ("vary", variants, "mixes of values", _MOST_VARIANTS),
+        ("vary", variants, "mixes of values", _MAX_VARIANTS),
         ("budgets, deviations" + ", vary" * bool(config.vary), points, "grid points", MAX_GRID_POINTS),
     ]:
         if count > limit:

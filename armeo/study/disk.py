@@ -1,4 +1,4 @@
-"""Keeping a results folder in order: faults of the disk, locks, drafts, and the runs of an earlier plant."""
+"""Care of a results folder: disk faults, locks, temporary files, and the runs of an earlier plant."""
 
 from __future__ import annotations
 
@@ -14,25 +14,25 @@ from pathlib import Path
 from armeo.core.digests import fingerprint
 from armeo.core.errors import ArmeoError
 from armeo.core.files import write_atomic
-from armeo.study.study import RUN_FOLDER, Study
+from armeo.study.study import RUN_FOLDER, ResolvedStudy
 
 EARLIER_RUNS = "earlier_runs"
-_NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
-_NO_RIGHT = {errno.EROFS, errno.EACCES, errno.EPERM}
-_PROBE_BYTES = 256 * 1024  # enough for Snakemake's own records, which it cannot fail to write gracefully
+_NO_SPACE = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
+_NO_PERMISSION = {errno.EROFS, errno.EACCES, errno.EPERM}
+_PROBE_BYTES = 256 * 1024  # enough for Snakemake's own records, as it crashes if it cannot write them
 
 
 def disk_fault(error: BaseException | None) -> OSError | None:
     """The full or read-only disk behind an error, if that is its cause."""
     while error is not None:
-        if isinstance(error, OSError) and error.errno in _NO_ROOM | _NO_RIGHT:
+        if isinstance(error, OSError) and error.errno in _NO_SPACE | _NO_PERMISSION:
             return error
         error = error.__cause__ or error.__context__
     return None
 
 
 def cannot_write(place: Path | str, error: OSError) -> ArmeoError:
-    fix = "Free some space" if error.errno in _NO_ROOM else "Make it a writable folder"
+    fix = "Free some space" if error.errno in _NO_SPACE else "Make it a writable folder"
     return ArmeoError(
         f"Cannot write in {place}: {error.strerror}. Earlier results are unchanged. "
         f"{fix}, then run the same command again."
@@ -68,22 +68,22 @@ def locked(path: Path, *, shared: bool = False, wait: bool = False) -> Iterator[
         yield works
 
 
-def remove_drafts(results: Path) -> None:
-    """Clear away what armeo.core.files was writing when a job was killed. No job may be running."""
+def remove_partial_files(results: Path) -> None:
+    """Removes what armeo.core.files was writing when a job was killed. No job may be running."""
     folders = [results / name for name in ("runs", "figures", "backtest", ".work")]
     for path in [*results.glob(".*"), *(path for folder in folders for path in folder.rglob(".*"))]:
         if not (draft := re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.(part|old)", path.name)):
             continue
         with suppress(OSError):
             if draft[2] == "old" and not path.with_name(draft[1]).exists():
-                path.rename(path.with_name(draft[1]))  # moved aside, and its successor never arrived
+                path.rename(path.with_name(draft[1]))  # the job was killed before it moved the new one in
             elif path.is_dir():
                 shutil.rmtree(path)
             else:
                 path.unlink()
 
 
-def move_earlier_runs(study: Study) -> int:
+def move_earlier_runs(study: ResolvedStudy) -> int:
     """Move the runs of any other plant out of runs/, over any that were moved before. Returns how many."""
     runs, record, moved = study.results / "runs", study.work / "plant", 0
     # A variant that the config no longer lists is of the plant as the last sweep read it.

@@ -29,12 +29,14 @@ def percent_text(fraction: float) -> str:
 
 
 def variant_name(values: Mapping[str, Value]) -> str:
-    """Such as co2_price_80-max_4-3fa2c1d0. The digest tells apart what the words cannot."""
+    """Such as co2_price_80-max_4-3fa2c1d0. The digest keeps names distinct where the words are equal."""
     words = "-".join(f"{key.rpartition('.')[2]}_{value}" for key, value in sorted(values.items()))
     return f"{re.sub(r'[^A-Za-z0-9_.-]', '_', words)[:60]}-{fingerprint(values)[:8]}" if values else ""
 
 
-class Run(NamedTuple):
+class SweepRun(NamedTuple):
+    """One solve of a sweep. `variant` names its values of the varied keys."""
+
     method: str
     deviation: float
     budget: float
@@ -51,7 +53,7 @@ class Run(NamedTuple):
         return f"{name}@{self.variant}" if self.variant else name
 
     @classmethod
-    def named(cls, name: str) -> Run:
+    def named(cls, name: str) -> SweepRun:
         point, _, variant = name.partition("@")
         method, deviation, budget = point.rsplit("_", 2)
         return cls(method, float(deviation), float(budget), variant)
@@ -61,7 +63,7 @@ class Run(NamedTuple):
         return ", ".join(filter(None, [self.method, point, self.variant]))
 
 
-class Block(NamedTuple):
+class BacktestBlock(NamedTuple):
     """The days of a backtest in one calendar month. `level` is the method's reliability or margin."""
 
     method: str
@@ -74,7 +76,7 @@ class Block(NamedTuple):
         return f"{self.method}_{number_text(self.level)}_{self.start}_{self.days}"
 
     @classmethod
-    def named(cls, name: str) -> Block:
+    def named(cls, name: str) -> BacktestBlock:
         method, level, start, days = name.rsplit("_", 3)
         return cls(method, float(level), start, int(days))
 
@@ -96,4 +98,4 @@ class PlantCopy(NamedTuple):
         return self.name
 
 
-Point = Run | Block | PlantCopy
+Point = SweepRun | BacktestBlock | PlantCopy

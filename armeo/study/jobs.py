@@ -1,4 +1,4 @@
-"""The work of each rule. Each imports what it needs and no more, and server.py reads those imports."""
+"""The work of each rule. Every job starts its own Python, so each function imports only what it needs."""
 
 from __future__ import annotations
 
@@ -11,18 +11,18 @@ from typing import Any
 from armeo.core.digests import file_digest, fingerprint
 from armeo.core.errors import ArmeoError
 from armeo.core.files import write_atomic
-from armeo.core.options import Settings
+from armeo.core.options import check_settings
 from armeo.core.version import __version__
 from armeo.study.cluster import solver_deadline
-from armeo.study.grid import ROBUST, Block, PlantCopy, Point, Run, Value
-from armeo.study.study import Study
+from armeo.study.grid import ROBUST, BacktestBlock, PlantCopy, Point, SweepRun, Value
+from armeo.study.study import ResolvedStudy
 
 MANIFEST_FORMAT = 1
 _CHANGED = "The plant or its data changed while the sweep ran. Run the same command again."
 _LIBRARIES = ("highspy", "matplotlib", "numpy", "pandas", "pyarrow", "pyomo", "scipy", "seaborn", "snakemake")
 
 
-def resolve_plant(study: Study, copy: PlantCopy) -> None:
+def resolve_plant(study: ResolvedStudy, copy: PlantCopy) -> None:
     from armeo.plant.file.stored import plant_to_yaml
     from armeo.plant.load import plant_for
 
@@ -33,40 +33,42 @@ def resolve_plant(study: Study, copy: PlantCopy) -> None:
     write_atomic(study.outputs("resolve_plant", copy)[0], text)
 
 
-def solve(study: Study, run: Run, minutes: float = math.inf) -> None:
+def solve(study: ResolvedStudy, run: SweepRun, minutes: float = math.inf) -> None:
     """`minutes` is the run time that a cluster allows the job."""
     from armeo.planning.solving import solve_plant
     from armeo.plant.load import load_plant
     from armeo.result.files import check_destination
 
     directory = study.folder(run)
-    if not (directory / "summary.json").exists():  # without it, the rest would pass for someone else's files
+    if not (directory / "summary.json").exists():  # check_destination would refuse the leftover files
         for path in [*study.outputs("solve", run), *study.outputs("evaluate", run)]:
             path.unlink(missing_ok=True)
     check_destination(directory)
-    settings = Settings(run.budget, run.deviation, run.method, study.config.gap, study.config.time_limit)
-    result = solve_plant(load_plant(study.resolved_plant(run)), settings, print, solver_deadline(minutes))
+    config = study.config
+    settings = check_settings(run.budget, run.deviation, run.method, config.gap, config.time_limit)
+    plant = load_plant(study.resolved_plant(run))
+    result = solve_plant(plant, settings, print, deadline=solver_deadline(minutes))
     if result.status == "interrupted":
-        raise KeyboardInterrupt  # an unfinished run must not pass for a finished job
+        raise KeyboardInterrupt  # an unfinished run must not be marked as done
     result.save(directory)
 
 
-def evaluate(study: Study, run: Run) -> None:
+def evaluate(study: ResolvedStudy, run: SweepRun) -> None:
     from armeo.evaluation.samples import evaluate_directory
 
     config, cache = study.config, study.scratch / "evaluations"
     evaluate_directory(study.folder(run), config.samples, config.seed, cache, print, study.recourses(run))
 
 
-def audit(study: Study, run: Run) -> None:
+def audit(study: ResolvedStudy, run: SweepRun) -> None:
     from armeo.evaluation.audit import audit_cost
 
     cost = float(audit_cost(study.folder(run)))
-    print(f"The dearest day found costs {cost}.")
+    print(f"The most expensive day found costs {cost}.")
     write_atomic(study.outputs("audit", run)[0], json.dumps(cost))
 
 
-def tables(study: Study) -> None:
+def tables(study: ResolvedStudy) -> None:
     from armeo.plant.load import load_plant
     from armeo.study.tables.files import write_tables
 
@@ -80,27 +82,27 @@ def tables(study: Study) -> None:
     write_tables(plant, config, directories, found_costs, study.results)
 
 
-def run_figures(study: Study) -> None:
+def run_figures(study: ResolvedStudy) -> None:
     from armeo.figures.render import draw_run_figures
 
     draw_run_figures(_shown(study)[0], study.results / "figures")
 
 
-def study_figures(study: Study) -> None:
+def study_figures(study: ResolvedStudy) -> None:
     from armeo.figures.render import draw_study_figures
 
     folder, variant = _shown(study)
     draw_study_figures(study.results, folder, study.results / "figures", variant)
 
 
-def report(study: Study) -> None:
+def report(study: ResolvedStudy) -> None:
     from armeo.report.page import write_report
 
     folder, variant = _shown(study)
     write_report(study.results, folder, study.outputs("report")[0], variant)
 
 
-def _shown(study: Study) -> tuple[Path, dict[str, Value]]:
+def _shown(study: ResolvedStudy) -> tuple[Path, dict[str, Value]]:
     """The highlighted run or, if that failed, the nearest that did not: its folder and its varied keys."""
     from armeo.study.tables.frames import cells_of
 
@@ -108,7 +110,7 @@ def _shown(study: Study) -> tuple[Path, dict[str, Value]]:
     return study.folder(run), cells_of(study.config.variants)[run.variant]
 
 
-def backtest_block(study: Study, block: Block) -> None:
+def backtest_block(study: ResolvedStudy, block: BacktestBlock) -> None:
     from armeo.api import backtest
 
     setting: dict[str, Any] = {"reliability" if block.method in ROBUST else "margin": block.level}
@@ -119,7 +121,7 @@ def backtest_block(study: Study, block: Block) -> None:
     write_atomic(study.outputs("backtest_block", block)[0], days.to_parquet(index=False))
 
 
-def backtest(study: Study) -> None:
+def backtest(study: ResolvedStudy) -> None:
     from armeo.plant.load import load_plant
     from armeo.report.backtest import write_backtest_report
     from armeo.study.tables.files import write_backtest_tables
@@ -130,8 +132,8 @@ def backtest(study: Study) -> None:
     write_backtest_report(folder, plant)
 
 
-def manifest(study: Study) -> None:
-    """What a referee needs to repeat a sweep, and to see that its files are the ones it wrote."""
+def manifest(study: ResolvedStudy) -> None:
+    """Records what is needed to repeat the sweep, and the digest of each file that it wrote."""
     from importlib import metadata
 
     finished = [job for job in study.jobs(*study.rules) if study.is_done(*job)]
@@ -140,7 +142,7 @@ def manifest(study: Study) -> None:
     )
     record = {
         "format": MANIFEST_FORMAT,
-        "config": study.config.as_written(),
+        "config": study.config.model_dump(by_alias=True),
         "seed": study.config.seed,
         "versions": {"armeo": __version__, "python": platform.python_version()}
         | {name: metadata.version(name) for name in _LIBRARIES},
@@ -159,6 +161,6 @@ def manifest(study: Study) -> None:
     write_atomic(study.outputs("manifest")[0], json.dumps(record, indent=2) + "\n")
 
 
-def _keys_of(study: Study, point: Point | None) -> dict[str, Any]:
+def _keys_of(study: ResolvedStudy, point: Point | None) -> dict[str, Any]:
     keys = point._asdict() if point else {}
     return study.config.variants.get(keys.pop("variant", None), {}) | keys

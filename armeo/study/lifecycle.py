@@ -1,9 +1,10 @@
-"""What the Snakefile does around the jobs: open the study, guard its folder, and say how it ended."""
+"""What the Snakefile does around the jobs: open the study, lock its folder, and say how it ended."""
 
 from __future__ import annotations
 
 import json
 import os
+import shlex
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,24 +16,23 @@ from armeo import figures, report
 from armeo import study as sweeps
 from armeo.core.digests import PACKAGE, code_digest, file_digest, fingerprint
 from armeo.core.errors import ArmeoError, InputError, Problem
+from armeo.core.files import write_atomic
 from armeo.core.money import gap_text
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.source import PlantSource
 from armeo.plant.warnings import plant_warnings
-from armeo.study import server, submit, tables
-from armeo.study.__main__ import run_job
-from armeo.study.cluster import refuse_shell_signs
+from armeo.study import tables
+from armeo.study.cluster import refuse_shell_characters
 from armeo.study.config import StudyConfig, parse_config
 from armeo.study.config_file import check_config_file
-from armeo.study.disk import EARLIER_RUNS, check_writable, locked, move_earlier_runs, remove_drafts
+from armeo.study.disk import EARLIER_RUNS, check_writable, locked, move_earlier_runs, remove_partial_files
 from armeo.study.grid import FINISHED
-from armeo.study.study import RUN_RULES, SUMMARY_RULES, Study
+from armeo.study.runner import run_job
+from armeo.study.study import RUN_RULES, SUMMARY_RULES, ResolvedStudy
 
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_MOST_LISTED = 10
+_MAX_LISTED = 10
 # Newer than every result. It is a folder, as Snakemake would compare the contents of a file.
-NOW = Path(".snakemake/armeo")
-_UNTIL_EXIT = ExitStack()
+NOW = Path(".snakemake/armeo/now")
 
 
 def _say(message: object) -> None:
@@ -49,16 +49,12 @@ def _plain_errors() -> Iterator[None]:
         raise SystemExit(error.exit_status) from None
 
 
-def job_environment(study: Study) -> dict[str, str]:
-    """Jobs run on one thread, with the study, the Python and the copy of the package that the sweep has."""
+def job_command(study: ResolvedStudy) -> str:
+    """The start of each job's shell command. A job uses the same Python and copy of ARMEO as the sweep."""
     search = [str(PACKAGE.parent), *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
-    return dict.fromkeys(_THREAD_VARIABLES, "1") | {
-        "ARMEO_STUDY": study.to_json(),
-        "ARMEO_PYTHON": sys.executable,
-        "ARMEO_SUBMIT": submit.__file__,
-        "PYTHONPATH": os.pathsep.join(dict.fromkeys(search)),
-        "PYTHONSAFEPATH": "1",  # a study's own files must not shadow a library
-    }
+    # With -P, a study's own files cannot shadow a library.
+    command = [sys.executable, "-P", "-m", "armeo.study", str(study.snapshot)]
+    return f"PYTHONPATH={shlex.quote(os.pathsep.join(dict.fromkeys(search)))} {shlex.join(command)}"
 
 
 @_plain_errors()
@@ -71,14 +67,12 @@ def check_before_reading(config_file: str) -> None:
 
 
 @_plain_errors()
-def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path], leading: bool) -> Study:
-    """`leading` is false where Snakemake reads the workflow again to run a job on a cluster's node."""
-    if not leading and "ARMEO_STUDY" in os.environ:
-        return Study.from_json(os.environ["ARMEO_STUDY"])
+def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path]) -> ResolvedStudy:
+    """Checks the config and the plant, and saves the snapshot that the jobs load."""
     files = list(dict.fromkeys(os.path.relpath(path) for path in config_files))
     for path in files:
         check_config_file(Path(path))
-    study = _bind(parse_config(settings, ", ".join(files) or "config"))
+    study = _resolve(parse_config(settings, ", ".join(files) or "config"))
     if (study.work / "receipts").is_dir():
         _say(f"An earlier ARMEO wrote {study.results}. Run a whole sweep to bring all of it up to date.")
     if (runs := study.results / "runs").is_dir() and not os.access(runs, os.W_OK):
@@ -86,7 +80,8 @@ def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path], 
             check_writable(runs)
         except ArmeoError as error:
             _say(error)  # Snakemake would blame protected files, and a dry run may go on
-    NOW.mkdir(parents=True, exist_ok=True)
+    write_atomic(study.snapshot, study.to_json())
+    NOW.mkdir(exist_ok=True)
     NOW.touch()
     wanted, shown = study.config.highlight, study.highlight
     if (wanted.budget, wanted.deviation) != (shown.budget, shown.deviation):
@@ -94,7 +89,7 @@ def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path], 
     return study
 
 
-def _bind(config: StudyConfig) -> Study:
+def _resolve(config: StudyConfig) -> ResolvedStudy:
     """Every variant is read now, so that a wrong path or value stops the sweep before any job."""
     source = PlantSource(config.plant)
     sources = {"": source} | {name: source.changed(mix) for name, mix in config.variants.items() if mix}
@@ -115,33 +110,31 @@ def _bind(config: StudyConfig) -> Study:
         "figures": code_digest(figures),
         "report": code_digest(report),
     }
-    return Study(config, plants, inputs, code)
+    return ResolvedStudy(config, plants, inputs, code)
 
 
 @_plain_errors()
-def begin(study: Study, submitted: Iterable[str], is_local: bool) -> None:
-    """Takes the results folder for this sweep, until the process ends."""
-    refuse_shell_signs(submitted)
+def begin(study: ResolvedStudy, submitted: Iterable[str], locks: ExitStack) -> None:
+    """Locks the results folder for as long as `locks` is open, and clears what a killed sweep left."""
+    refuse_shell_characters(submitted)
     for folder in (study.results, study.work, study.results / "runs", study.results / "figures"):
         check_writable(folder)
     try:
-        if not _UNTIL_EXIT.enter_context(locked(study.work / "sweep.lock")):
+        if not locks.enter_context(locked(study.work / "sweep.lock")):
             _say(f"Warning: file locks do not work in {study.results}. Start no second sweep there.")
     except BlockingIOError:
         fix = "Let it end, or add --config results=FOLDER."
         raise ArmeoError(f"Another sweep is writing to {study.results}. {fix}") from None
     _wait_for_jobs(study)
-    for leftover in (study.scratch, study.work / "receipts"):  # the second is an earlier ARMEO's
+    for leftover in (study.scratch, study.work / "receipts"):  # earlier versions wrote receipts
         shutil.rmtree(leftover, ignore_errors=True)
-    remove_drafts(study.results)
+    remove_partial_files(study.results)
     if moved := move_earlier_runs(study):
         _say(f"The plant has changed. Its earlier runs ({moved}) are now in {study.results / EARLIER_RUNS}.")
-    if is_local:
-        server.start()
 
 
-def _wait_for_jobs(study: Study) -> None:
-    """They can outlive a sweep that is killed or interrupted."""
+def _wait_for_jobs(study: ResolvedStudy) -> None:
+    """Jobs can outlive a sweep that is killed or interrupted."""
     try:
         with locked(study.work / "jobs.lock"):
             return
@@ -151,7 +144,7 @@ def _wait_for_jobs(study: Study) -> None:
         return
 
 
-def end(study: Study) -> None:
+def end(study: ResolvedStudy) -> None:
     shutil.rmtree(study.scratch, ignore_errors=True)
     _list("stopped before closing the gap", list(_open_gaps(study)))
     for rule in ("report", "backtest"):
@@ -160,13 +153,13 @@ def end(study: Study) -> None:
 
 
 @_plain_errors()
-def end_after_errors(study: Study) -> None:
+def end_after_errors(study: ResolvedStudy) -> None:
     """Snakemake skips all that follows a failed run. Gather the others, so that the tables show which."""
     with suppress(OSError):
         _wait_for_jobs(study)
     failed = {(rule, run) for rule, run, _ in study.failures() if rule in RUN_RULES}
     left = [job for job in study.jobs(*RUN_RULES) if not study.is_done(*job)]
-    # Not so if the sweep was stopped, or the disk is at fault: then the earlier tables stay.
+    # If the sweep was stopped, or the disk is at fault, other jobs are left too and the earlier tables stay.
     if failed and all(job in failed or ("solve", job[1]) in failed for job in left):
         _say("Some runs failed. Gathering the others.")
         move_earlier_runs(study)  # Snakemake may have restored one from a backup that a kill left behind
@@ -178,7 +171,7 @@ def end_after_errors(study: Study) -> None:
         raise SystemExit(failures[0][2]["exit_status"])
 
 
-def _gather(study: Study) -> None:
+def _gather(study: ResolvedStudy) -> None:
     """These results are incomplete, so they stay marked as done only until the manifest has listed them."""
     rules = SUMMARY_RULES if any(map(study.succeeded, study.config.grid)) else ("tables", "manifest")
     with ExitStack() as marks:
@@ -191,7 +184,7 @@ def _gather(study: Study) -> None:
         _list("stopped before closing the gap", list(_open_gaps(study)))
 
 
-def _open_gaps(study: Study) -> Iterator[str]:
+def _open_gaps(study: ResolvedStudy) -> Iterator[str]:
     for run in study.config.runs:
         if study.is_done("solve", run):
             summary = json.loads((study.folder(run) / "summary.json").read_bytes())
@@ -203,5 +196,5 @@ def _open_gaps(study: Study) -> Iterator[str]:
 def _list(what: str, lines: list[str]) -> None:
     if lines:
         _say(f"{len(lines)} {'job' if len(lines) == 1 else 'jobs'} {what}:")
-        rest = [f"and {len(lines) - _MOST_LISTED} more"] if len(lines) > _MOST_LISTED else []
-        _say("\n".join(f"  {line}" for line in [*lines[:_MOST_LISTED], *rest]))
+        rest = [f"and {len(lines) - _MAX_LISTED} more"] if len(lines) > _MAX_LISTED else []
+        _say("\n".join(f"  {line}" for line in [*lines[:_MAX_LISTED], *rest]))

@@ -1,10 +1,10 @@
-"""A config, bound to the plant and the code as they are now: what each job depends on, and its files."""
+"""A config with the digests of its plant and code: what each job depends on, and which files it writes."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,45 +12,52 @@ from typing import Any
 from armeo.core.digests import fingerprint
 from armeo.core.options import DEFAULT_RECOURSES
 from armeo.study.config import StudyConfig, parse_config
-from armeo.study.grid import Block, PlantCopy, Point, Run
+from armeo.study.grid import BacktestBlock, PlantCopy, Point, SweepRun
 
 RUN_RULES = ("solve", "evaluate", "audit")
 SUMMARY_RULES = ("tables", "run_figures", "study_figures", "report", "manifest")
 # The rules with a job for each point of some kind. Every other has one job.
 POINTS: dict[str, type[Point]] = {
     "resolve_plant": PlantCopy,
-    **dict.fromkeys(RUN_RULES, Run),
-    "backtest_block": Block,
+    **dict.fromkeys(RUN_RULES, SweepRun),
+    "backtest_block": BacktestBlock,
 }
 RUN_FOLDER = "{method}/deviation_{deviation}/budget_{budget}"
+SNAPSHOTS = Path(".snakemake/armeo/studies")
 
 
 @dataclass(frozen=True)
-class Study:
+class ResolvedStudy:
     """Where a rule's point is left out, its paths are patterns with Snakemake's wildcards."""
 
     config: StudyConfig
     plants: dict[str, str]  # the digest of each variant's resolved plant. "" is the plant as written
-    inputs: dict[str, str]  # of each file that they were read from
-    code: dict[str, str]
+    inputs: dict[str, str]  # the digest of each file that they were read from
+    code: dict[str, str]  # the digest of each part of ARMEO
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self) | {"config": self.config.as_written()})
+        digests = {"plants": self.plants, "inputs": self.inputs, "code": self.code}
+        return json.dumps({"config": self.config.model_dump(by_alias=True), **digests})
 
     @classmethod
-    def from_json(cls, text: str) -> Study:
-        fields = json.loads(text)
+    def load(cls, snapshot: Path) -> ResolvedStudy:
+        fields = json.loads(snapshot.read_bytes())
         return cls(**fields | {"config": parse_config(fields["config"])})
+
+    @cached_property
+    def snapshot(self) -> Path:
+        """The file that jobs load. It is named by its content, so no other study replaces it."""
+        return SNAPSHOTS / f"{fingerprint(self.to_json())}.json"
 
     def settings(self, rule: str, point: Point | None = None) -> dict[str, Any]:
         """A job's `params`. They leave out what it does not use, so a new grid point reruns no other."""
         config, code = self.config, self.code
         solver: dict[str, Any] = {"solver": code["solver"], "gap": config.gap}
-        if isinstance(point, Run):
+        if isinstance(point, SweepRun):
             solver |= {"plant": self.plants[point.variant], "time_limit": config.time_limit}
             sampling = {"samples": config.samples, "seed": config.seed, "recourses": self.recourses(point)}
             return solver | sampling if rule == "evaluate" else solver
-        if isinstance(point, Block):
+        if isinstance(point, BacktestBlock):
             return solver | {"inputs": fingerprint(list(self.inputs.values()))}
         if rule in ("resolve_plant", "manifest"):
             return {} if point else {"study": fingerprint(self.to_json())}
@@ -63,11 +70,11 @@ class Study:
         }
 
     @cached_property
-    def highlight(self) -> Run:
+    def highlight(self) -> SweepRun:
         return self.config.runs_nearest_highlight[0]
 
-    def recourses(self, run: Run) -> tuple[str, ...]:
-        """An operated day is slow, so only the highlighted run has them. The paper's method has no plan."""
+    def recourses(self, run: SweepRun) -> tuple[str, ...]:
+        """`react` is slow, so only the highlighted run has it. It needs a plan, which `paper` lacks."""
         reacts = run == self.highlight and run.method != "paper"
         return (*DEFAULT_RECOURSES, "react") if reacts else DEFAULT_RECOURSES
 
@@ -84,7 +91,7 @@ class Study:
         return (*RUN_RULES, *SUMMARY_RULES, *(("backtest_block", "backtest") if self.config.backtest else ()))
 
     def pattern(self, rule: str) -> str:
-        """The name of the rule's point."""
+        """The name of the rule's point, with Snakemake's wildcards."""
         if rule not in RUN_RULES:
             return "{name}"
         return "{method}_{deviation}_{budget}" + ("@{variant}" if self.config.vary else "")
@@ -103,11 +110,11 @@ class Study:
         """Emptied whenever a sweep starts or ends."""
         return self.work / "scratch"
 
-    def resolved_plant(self, run: Run) -> Path:
+    def resolved_plant(self, run: SweepRun) -> Path:
         """The one copy of the plant that the run reads, whatever is edited while the sweep goes on."""
         return self.outputs("resolve_plant", PlantCopy(self.plants[run.variant]))[0]
 
-    def folder(self, run: Run | None = None) -> Path:
+    def folder(self, run: SweepRun | None = None) -> Path:
         pattern = f"{{variant}}/{RUN_FOLDER}" if self.config.vary else RUN_FOLDER
         return self.results / "runs" / (pattern.format(**run.wildcards) if run else pattern)
 
@@ -133,7 +140,7 @@ class Study:
             ]
             tables = [f"{name}.parquet" for name in wanted]
             names = ["summary.json", "plant.yaml", *tables] if rule == "solve" else tables
-            return [self.folder(point if isinstance(point, Run) else None) / name for name in names]
+            return [self.folder(point if isinstance(point, SweepRun) else None) / name for name in names]
         if rule in POINTS:
             kind = {"resolve_plant": "yaml", "audit": "json", "backtest_block": "parquet"}[rule]
             return [self.work / f"{self.job_name(rule, point)}.{kind}"]
@@ -151,7 +158,7 @@ class Study:
         return [self.results / folder / name for name in files]
 
     def is_done(self, rule: str, point: Point | None = None) -> bool:
-        """Whether the job's results are all there, of the present settings, and as it left them."""
+        """Whether the job's results all exist, have the present settings, and are unmodified."""
         mark = self.mark(rule, point)
         try:
             written = max(path.stat().st_mtime_ns for path in self.outputs(rule, point))
@@ -160,7 +167,7 @@ class Study:
         except (OSError, ValueError):
             return False
 
-    def succeeded(self, run: Run) -> bool:
+    def succeeded(self, run: SweepRun) -> bool:
         """A run whose evaluation fails has failed: a sample may have disproved its bound."""
         return self.is_done("solve", run) and self.is_done("evaluate", run)
 

@@ -3,10 +3,10 @@ import yaml
 
 from armeo.core import limits
 from armeo.core.errors import InputError
-from armeo.study.cluster import refuse_shell_signs, solver_deadline, wall_minutes
+from armeo.study.cluster import refuse_shell_characters, solver_deadline, wall_minutes
 from armeo.study.config import parse_config
 from armeo.study.config_file import check_config_file
-from armeo.study.grid import Run, number_text, percent_text
+from armeo.study.grid import SweepRun, number_text, percent_text
 from tests.study.harness import ROOT
 
 BASELINES = ["plan", "deterministic", "stochastic", "by_layout"]
@@ -27,15 +27,15 @@ def test_the_shipped_config_spells_out_the_defaults_and_compares_every_method():
 def test_a_repeated_value_is_one_grid_point():
     grid = config(budgets=[24, 0, 24.0, "24"], deviations=["10%", 0.1], methods=["paper", "paper"])
 
-    assert grid.runs == [Run("paper", 0.1, 0), Run("paper", 0.1, 24)]
+    assert grid.runs == [SweepRun("paper", 0.1, 0), SweepRun("paper", 0.1, 24)]
 
 
 @pytest.mark.parametrize(
     ("wanted", "shown"),
     [
-        ({"budget": 6, "deviation": 0.1}, Run("certified", 0.1, 6)),
-        ({"budget": 120, "deviation": 0.01}, Run("certified", 0.1, 12)),
-        ({"budget": 3, "deviation": 0.15}, Run("certified", 0.2, 6)),
+        ({"budget": 6, "deviation": 0.1}, SweepRun("certified", 0.1, 6)),
+        ({"budget": 120, "deviation": 0.01}, SweepRun("certified", 0.1, 12)),
+        ({"budget": 3, "deviation": 0.15}, SweepRun("certified", 0.2, 6)),
     ],
 )
 def test_the_highlight_is_the_nearest_certified_run(wanted, shown):
@@ -114,7 +114,7 @@ def test_a_config_that_cannot_be_read_is_explained(tmp_path, content, phrase):
 )
 def test_a_number_in_a_path_is_short_and_exact(number, text):
     assert number_text(number) == text
-    assert Run.named(Run("paper", number, number).name) == Run("paper", number, number)
+    assert SweepRun.named(SweepRun("paper", number, number).name) == SweepRun("paper", number, number)
 
 
 def test_a_percentage_has_no_float_noise():
@@ -132,7 +132,7 @@ def test_text_that_a_clusters_shell_would_act_on_is_refused():
     harmless = ["my results", "methods=['paper']", "結果 50%"]
 
     with pytest.raises(InputError) as raised:
-        refuse_shell_signs([*harmless, "plant=$x.yaml", "`x`", "a\\b", 'it\'s "so"'])
+        refuse_shell_characters([*harmless, "plant=$x.yaml", "`x`", "a\\b", 'it\'s "so"'])
 
     assert len(raised.value.problems) == 4
 

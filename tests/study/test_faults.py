@@ -31,18 +31,21 @@ def assert_plain_failure(done, *phrases):
         assert phrase in done.stdout, done.stdout
 
 
-def test_a_killed_sweep_resumes_with_the_same_command_and_gives_a_clean_runs_tables(new_study, finished):
-    killed = new_study.sweep("tables", faults={"evaluate --run=paper_0.25_1": "kill_the_sweep_while_writing"})
+def test_a_killed_sweep_resumes_with_the_same_command_and_gives_a_clean_runs_tables(study, finished):
+    shutil.rmtree(study.run_folder("paper", 1))
+    for path in study.results.glob("*.*"):
+        if path.is_file():
+            path.unlink()
+    killed = study.sweep("tables", faults={"evaluate --run=paper_0.25_1": "kill_the_sweep_while_writing"})
     assert killed.returncode == -signal.SIGKILL
-    before = new_study.written("summary.json") | new_study.written("samples.parquet")
-    assert len(before) >= 5  # every solve, and the highlighted run's evaluation
+    before = study.written("summary.json") | study.written("samples.parquet")
+    assert len(before) == 4 + 3  # every solve, and every evaluation but the killed one
 
-    new_study.complete("tables")
+    study.complete("tables")
 
-    assert before.items() <= new_study.written().items()
-    # The other sweep ran on two cores, in another order.
-    assert new_study.tables() == finished.tables()
-    assert set(new_study.files()) <= set(finished.files())  # no half-written file is left
+    assert before.items() <= study.written().items()
+    assert study.tables() == finished.tables()
+    assert set(study.files()) <= set(finished.files())  # no half-written file is left
 
 
 def test_failed_runs_show_in_every_table_and_lose_nothing(study):
@@ -100,7 +103,7 @@ def test_a_write_that_fails_partway_leaves_earlier_results_whole(study, job, cha
     before = study.files()
     command = [f"{RESULTS}/cost_table.md", "--config", "budgets=1", "methods=paper", *changes]
 
-    done = study.sweep(*command, faults={f"study {job}": "run_out_of_room"})
+    done = study.sweep(*command, faults={f"json {job}": "run_out_of_room"})
 
     assert_plain_failure(done, "Cannot write", "Free some space")
     assert study.files() == before

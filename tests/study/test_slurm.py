@@ -71,6 +71,6 @@ def test_a_third_battery_size_solves_only_its_own_points(new_study):
     assert before.items() <= after.items()
     costs = new_study.table("cost_table")
     assert len(costs) == 6
-    # The worst day takes 5 in the dear hour. The battery moves its size of that to the cheap one.
+    # The worst day takes 5 in the expensive hour. The battery moves its size of that to the cheap one.
     expected = costs[size] * 1 + (5 - costs[size]) * 3 + 5 * costs["co2_price"]
     assert costs["cost"].tolist() == pytest.approx(expected.tolist())

@@ -162,11 +162,11 @@ def test_snakemakes_summary_lists_every_result_and_delete_all_output_removes_the
     assert study.files() == {}
 
 
-def test_forcing_one_run_redoes_it_alone_and_needs_no_server(study):
+def test_forcing_one_run_redoes_it_alone(study):
     before, run = study.written("*.parquet"), study.run_folder("paper", 1)
     samples = (run / "samples.parquet").read_bytes()
 
-    study.complete("-F", str(run.relative_to(study.path)), faults={"armeo sweep": "lack_sockets"})
+    study.complete("-F", str(run.relative_to(study.path)))
 
     after = study.written("*.parquet")
     assert {path for path in before if after[path] != before[path]} == set(run.glob("*.parquet"))

@@ -10,7 +10,7 @@ import pytest
 
 from armeo.core.money import Money, gap_text
 from armeo.report.tables import Subject, audit_tables, cost_tables
-from armeo.study.grid import Run
+from armeo.study.grid import SweepRun
 from armeo.study.tables.frames import audit_table, cost_table, wide_costs
 from armeo.study.tables.markup import latex_text, markdown_text, to_latex, to_markdown
 from armeo.study.tables.statistics import share_interval, summarise
@@ -37,7 +37,7 @@ def test_statistics_of_the_costs_1_to_100():
 
 
 def test_the_tail_takes_a_part_of_a_day():
-    # 5 % of 30 days is the dearest day and half of the next.
+    # 5 % of 30 days is the most expensive day and half of the next.
     assert summarise(days(range(1, 31)))["cvar_cost"] == pytest.approx((30 + 29 / 2) / 1.5)
 
 
@@ -72,12 +72,12 @@ def test_each_end_of_a_shares_interval_leaves_a_binomial_tail_of_2_5_percent(hit
 @pytest.fixture
 def directories(tmp_path):
     summaries = {
-        Run("certified", 0.1, 0.0): ("optimal", 1000.004, 1000.004, 1000.004, 0),
-        Run("certified", 0.1, 6.0): ("time_limit", 1100, 1089, 1200, 0.0925),
-        Run("certified", 0.2, 0.0): ("time_limit", 1000, 990, None, None),
-        Run("certified", 0.2, 6.0): None,
-        Run("paper", 0.1, 6.0): ("converged", 1080, 1080, None, None),
-        Run("paper", 0.2, 6.0): ("converged", 1150, 1150, None, None),
+        SweepRun("certified", 0.1, 0.0): ("optimal", 1000.004, 1000.004, 1000.004, 0),
+        SweepRun("certified", 0.1, 6.0): ("time_limit", 1100, 1089, 1200, 0.0925),
+        SweepRun("certified", 0.2, 0.0): ("time_limit", 1000, 990, None, None),
+        SweepRun("certified", 0.2, 6.0): None,
+        SweepRun("paper", 0.1, 6.0): ("converged", 1080, 1080, None, None),
+        SweepRun("paper", 0.2, 6.0): ("converged", 1150, 1150, None, None),
     }
     folders = dict.fromkeys(summaries)
     for run, summary in summaries.items():
@@ -108,7 +108,9 @@ def test_the_spreadsheet_has_the_budget_down_and_the_deviation_across(directorie
 
 
 def test_the_audit_shows_how_far_a_claim_falls_short(directories):
-    audit = audit_table(directories, {Run("paper", 0.1, 6.0): 1200, Run("paper", 0.2, 6.0): math.inf})
+    audit = audit_table(
+        directories, {SweepRun("paper", 0.1, 6.0): 1200, SweepRun("paper", 0.2, 6.0): math.inf}
+    )
 
     assert audit["understated"].tolist() == pytest.approx([0.1, 1])
     assert [row[2:] for row in audit_tables(audit, ABOUT)[0].rows] == [

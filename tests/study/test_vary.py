@@ -34,7 +34,7 @@ def test_each_varied_key_is_a_column_and_changes_the_cost(varied):
         assert {PRICE, START} <= set(varied.table(name))
 
 
-def test_rivals_run_at_the_highlighted_point_alone(varied):
+def test_compared_methods_run_at_the_highlighted_point_alone(varied):
     methods = varied.table("methods")
 
     assert methods[["method", PRICE, "shed_days"]].to_numpy().tolist() == [

@@ -12,6 +12,7 @@ rule backtest_block:
         mem_mb=growing(2000),
         runtime=growing(120),
     params:
+        command=command,
         job="backtest_block",
         point="{name}",
         settings=settings("backtest_block"),
@@ -30,5 +31,6 @@ use rule tables as backtest with:
     log:
         STUDY.log("backtest"),
     params:
+        command=command,
         job="backtest",
         settings=settings("backtest"),

@@ -1,16 +1,28 @@
 import os
 import re
+from contextlib import ExitStack
+from pathlib import Path
 
 from armeo.core.options import METHODS
 from armeo.study import lifecycle
 from armeo.study.cluster import wall_minutes
 from armeo.study.grid import NUMBER
-from armeo.study.study import POINTS, RUN_RULES
+from armeo.study.study import POINTS, RUN_RULES, ResolvedStudy
 
-STUDY = lifecycle.open_study(config, workflow.configfiles, workflow.is_main_process)
-os.environ.update(lifecycle.job_environment(STUDY))
+# A cluster's node reads this file again, when the config or the plant may have been edited. So the sweep adds
+# the path of its snapshot to the node's --config, under a key that differs between modules.
+SNAPSHOT_KEY = f"armeo_snapshot_{workflow.modifier.namespace or ''}"
+if workflow.is_main_process:
+    STUDY = lifecycle.open_study(config, workflow.configfiles)
+    workflow.config_settings.config_args = [
+        *(workflow.config_settings.config_args or []),
+        f"{SNAPSHOT_KEY}={STUDY.snapshot}",
+    ]
+else:
+    STUDY = ResolvedStudy.load(Path(workflow.config_settings.config[SNAPSHOT_KEY]))
 
-JOB = '"$ARMEO_PYTHON" -S "$ARMEO_SUBMIT" {params.job}'
+LOCKS = ExitStack()  # never closed: the locks end with the process
+JOB = "{params.command} {params.job}"
 POINT_JOB = f"{JOB} --run={{params.point}}"
 # Only a cluster enforces a job's run time, and its nodes read this file for themselves.
 WALL_TIME = "" if workflow.is_main_process else " --minutes={resources.runtime}"
@@ -26,7 +38,7 @@ wildcard_constraints:
 
 
 def outputs(rule, reported=(), category=None):
-    """The rule's results, which update() keeps if it fails, and its mark that they are whole."""
+    """The rule's results, which update() keeps if it fails, and its done-mark."""
     files = [
         update(report(str(path), category=category) if path.suffix in reported else str(path))
         for path in STUDY.outputs(rule)
@@ -48,6 +60,11 @@ def point_of(rule, wildcards):
 
 def settings(rule):
     return lambda wildcards: STUDY.settings(rule, point_of(rule, wildcards))
+
+
+def command(wildcards, input):
+    """Snakemake does not rerun a job for a change in a parameter that takes `input`. `settings` decides that."""
+    return lifecycle.job_command(STUDY)
 
 
 def plant_of(wildcards):

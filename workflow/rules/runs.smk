@@ -10,6 +10,7 @@ rule resolve_plant:
     conda:
         ENVIRONMENT
     params:
+        command=command,
         job="resolve_plant",
         point="{name}",
     message:
@@ -33,6 +34,7 @@ rule solve:
         mem_mb=growing(2000),
         runtime=growing(wall_minutes(STUDY.config.time_limit)),
     params:
+        command=command,
         job="solve",
         point=STUDY.pattern("solve"),
         settings=settings("solve"),
@@ -59,6 +61,7 @@ rule evaluate:
         mem_mb=growing(1000),
         runtime=growing(15 + STUDY.config.samples // 100),
     params:
+        command=command,
         job="evaluate",
         point=STUDY.pattern("evaluate"),
         settings=settings("evaluate"),
@@ -81,6 +84,7 @@ use rule evaluate as audit with:
         mem_mb=growing(1000),
         runtime=growing(15),
     params:
+        command=command,
         job="audit",
         point=STUDY.pattern("audit"),
         settings=settings("audit"),

@@ -15,6 +15,7 @@ rule tables:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
+        command=command,
         job="tables",
         settings=settings("tables"),
     message:
@@ -34,6 +35,7 @@ use rule tables as run_figures with:
         STUDY.log("run_figures"),
     priority: 100
     params:
+        command=command,
         job="run_figures",
         settings=settings("run_figures"),
 
@@ -47,6 +49,7 @@ use rule tables as study_figures with:
     log:
         STUDY.log("study_figures"),
     params:
+        command=command,
         job="study_figures",
         settings=settings("study_figures"),
 
@@ -60,6 +63,7 @@ use rule tables as report with:
     log:
         STUDY.log("report"),
     params:
+        command=command,
         job="report",
         settings=settings("report"),
 
@@ -73,5 +77,6 @@ use rule tables as manifest with:
     log:
         STUDY.log("manifest"),
     params:
+        command=command,
         job="manifest",
         settings=settings("manifest"),

@@ -13,7 +13,7 @@ from armeo.evaluation.backtest.summary import summarise
 from armeo.plant.data import Plant
 from armeo.report import tables as wording
 from armeo.study.config import StudyConfig
-from armeo.study.grid import Run
+from armeo.study.grid import SweepRun
 from armeo.study.tables import frames
 from armeo.study.tables.markup import to_latex, to_markdown
 
@@ -22,7 +22,7 @@ def write_tables(
     plant: Plant,
     config: StudyConfig,
     directories: frames.Directories,
-    found_costs: Mapping[Run, float | None],
+    found_costs: Mapping[SweepRun, float | None],
     out: Path,
 ) -> None:
     grid = {run: directories[run] for run in config.grid}
@@ -35,12 +35,12 @@ def write_tables(
             wording.methods_tables,
         ),
     }
-    for name, (table, word) in tables.items():
+    for name, (table, to_text_tables) in tables.items():
         texts = []
         for variant in table["variant"].unique().tolist() or [""]:
             values = [f"{key} = {value}" for key, value in config.variants.get(variant, {}).items()]
             about = wording.Subject(", ".join([plant.name, *values]), plant.units.currency, variant)
-            texts += word(table[table["variant"] == variant], about)
+            texts += to_text_tables(table[table["variant"] == variant], about)
         sheet = frames.wide_costs(table) if name == "cost_table" else table
         tidy, sheet = (frames.with_varied_keys(frame, config.variants) for frame in (table, sheet))
         _write(out, name, tidy, sheet, texts)

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from armeo.study.grid import Run, Value, percent_text
+from armeo.study.grid import SweepRun, Value, percent_text
 from armeo.study.tables.statistics import STATISTICS, summarise
 
 FAILED = "failed"
@@ -21,7 +21,7 @@ _TEXT = {"variant", "method", "status", "certified_status", "draws", "recourse"}
 _DRAWS = ("box", "budget", "correlated")
 
 # Each run's result directory, or None where the run failed.
-Directories = Mapping[Run, Path | None]
+Directories = Mapping[SweepRun, Path | None]
 
 
 def _frame(rows: list[dict], columns: list[str]) -> pd.DataFrame:
@@ -61,16 +61,16 @@ def _sampled(directory: Path) -> Iterator[dict]:
     robust = _days_by_kind(directory / "samples.parquet")
     deterministic = _days_by_kind(directory / "deterministic_samples.parquet")
     for kind in sorted(robust, key=str):
-        beside = summarise(deterministic[kind]) if kind in deterministic else {}
+        baseline = summarise(deterministic[kind]) if kind in deterministic else {}
         yield (
             dict(zip(("draws", "recourse"), kind, strict=True))
             | {"samples": len(robust[kind])}
             | summarise(robust[kind])
-            | {f"deterministic_{name}": value for name, value in beside.items()}
+            | {f"deterministic_{name}": value for name, value in baseline.items()}
         )
 
 
-def _unsampled(run: Run) -> Iterator[dict]:
+def _unsampled(run: SweepRun) -> Iterator[dict]:
     for draws in _DRAWS:
         for recourse in ("foresight",) if run.method == "paper" else ("foresight", "plan"):
             yield {"draws": draws, "recourse": recourse, "samples": 0}
@@ -90,13 +90,13 @@ def methods_table(directories: Directories) -> pd.DataFrame:
     return _frame(rows, [*_RUN, *_COST, *sampled])
 
 
-def audit_table(directories: Directories, found_costs: Mapping[Run, float | None]) -> pd.DataFrame:
+def audit_table(directories: Directories, found_costs: Mapping[SweepRun, float | None]) -> pd.DataFrame:
     """One row for each run of the paper's method. `found_costs` is None where its audit failed."""
     rows = []
     for run, found in found_costs.items():
         paper = _summary(directories[run])
-        twin = run._replace(method="certified")
-        certified = _summary(directories[twin]) if twin in directories else {}
+        certified_run = run._replace(method="certified")
+        certified = _summary(directories[certified_run]) if certified_run in directories else {}
         row = {
             "variant": run.variant,
             "budget": run.budget,

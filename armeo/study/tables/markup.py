@@ -1,4 +1,4 @@
-"""Set a table of plain text in Markdown or LaTeX. Nothing in the text is read as markup."""
+"""Write a table of plain text as Markdown or LaTeX. Nothing in the text is read as markup."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ _LATEX = {
     "≤": r"$\leq$",
     "Ψ": r"$\Psi$",
 }
-_LINES_A_PAGE = 48
-_WAITING_FLOATS = 16  # LaTeX stops with an error at 53
+_LINES_PER_PAGE = 48
+_FLOATS_PER_BATCH = 16  # LaTeX stops with an error at 53 unplaced floats
 
 
 def _one_line(text: str) -> str:
@@ -64,12 +64,14 @@ def to_latex(tables: list[TextTable]) -> str:
     """Floats for \\input that need no package. A table that is too long for a page goes on in another."""
     floats = []
     for table in tables:
-        count = _LINES_A_PAGE // max((len(cell) for row in table.rows for cell in row), default=1)
+        count = _LINES_PER_PAGE // max((len(cell) for row in table.rows for cell in row), default=1)
         for first in range(0, len(table.rows) or 1, count):
             caption = f"{table.title}, continued." if first else f"{table.title}. {table.note}"
             label = "" if first else rf"\label{{tab:{table.label.replace('_', '-')}}}"
             floats.append(_latex_float(caption, label, table.header, table.rows[first : first + count]))
-    pages = ("\n".join(floats[at : at + _WAITING_FLOATS]) for at in range(0, len(floats), _WAITING_FLOATS))
+    pages = (
+        "\n".join(floats[at : at + _FLOATS_PER_BATCH]) for at in range(0, len(floats), _FLOATS_PER_BATCH)
+    )
     return "\\clearpage\n".join(pages)
 
 

@@ -27,7 +27,7 @@ STATISTICS = (
 
 
 def share_interval(hits: int, days: int) -> tuple[float, float]:
-    """Clopper and Pearson's exact interval, which stays honest when no day, or every day, is hit."""
+    """Clopper and Pearson's exact interval, which is valid also for a share of 0 or 1."""
     tail = (1 - CONFIDENCE) / 2
     low = betaincinv(hits, days - hits + 1, tail) if hits else 0.0
     high = betaincinv(hits + 1, days - hits, 1 - tail) if hits < days else 1.0
@@ -46,11 +46,11 @@ def mean_interval(costs: np.ndarray) -> tuple[float, float, float]:
 
 
 def tail_costs(costs: np.ndarray) -> tuple[float, float]:
-    """The least cost that 95 % of the days stay within, and the mean of the dearest 5 %."""
-    dearest = np.sort(costs)[::-1]
+    """The least cost that 95 % of the days stay within, and the mean of the most expensive 5 %."""
+    descending = np.sort(costs)[::-1]
     whole_days, hundredths = divmod(len(costs) * TAIL_PERCENT, 100)
-    percentile = dearest[whole_days]
-    total = dearest[:whole_days].sum() + (percentile * hundredths / 100 if hundredths else 0.0)
+    percentile = descending[whole_days]
+    total = descending[:whole_days].sum() + (percentile * hundredths / 100 if hundredths else 0.0)
     return float(percentile), float(total / (whole_days + hundredths / 100))
 
 

@@ -7,7 +7,6 @@ import os
 import re
 import resource
 import signal
-import socket
 import sys
 import threading
 
@@ -52,11 +51,6 @@ def forbid_timers():
     threading.Timer = None
 
 
-def lack_sockets():
-    """For the sweep's own process, so that each job starts by itself, as it does on a cluster."""
-    socket.socket.bind = _refuse
-
-
 def lack_locks():
     """As on a cluster's file system that is mounted without them."""
     fcntl.flock = _refuse
@@ -66,19 +60,7 @@ def _refuse(*arguments):
     raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
 
 
-def _arm(command):
+if {"sweep", "armeo.study"} & set(sys.orig_argv):
     for pattern, fault in json.loads(os.environ["FAULTS"]).items():
-        if re.search(pattern, command):
+        if re.search(pattern, " ".join(sys.orig_argv)):
             globals()[fault]()
-
-
-def _arm_job(event, arguments):
-    """A forked job has no start-up of its own, but every job begins by taking this lock."""
-    if event == "open" and str(arguments[0]).endswith("jobs.lock"):
-        _arm(" ".join(["armeo.study", *sys.argv[1:]]))
-
-
-if "sweep" in sys.orig_argv:
-    _arm(" ".join(sys.orig_argv))
-elif any(word.startswith("armeo.study") for word in sys.orig_argv):
-    sys.addaudithook(_arm_job)
