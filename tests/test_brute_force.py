@@ -35,7 +35,7 @@ def test_brackets_each_worked_optimum_tightly(name):
 
 
 def test_the_margin_covers_a_worst_day_between_grid_points():
-    # The corners cost 36 at most, and the worst day 11 × 3.3. Crossing the corners' prices and purchases
+    # The vertices cost 36 at most, and the worst day 11 × 3.3. Crossing the vertices' prices and purchases
     # gives (3 × 10 + 3.6 × 12) / 2.
     problem = worked("interior_load_and_price")
     engine_off = Commitment(on=((("site", "engine"), (0,)),))

@@ -211,10 +211,10 @@ BASELINES = ["plan", "deterministic", "stochastic", "by_layout"]
 
 @pytest.mark.parametrize(("name", "method"), list(zip(FEW_KEY_CASES, cycle(BASELINES))))
 def test_every_methods_bounds_hold_for_its_own_commitment(name, method):
-    check_rival(solve(draw_case(name), method), certified(name), brute_force(name))
+    check_baseline(solve(draw_case(name), method), certified(name), brute_force(name))
 
 
-def check_rival(claim, best, truth):
+def check_baseline(claim, best, truth):
     if claim is None:
         return
     assert claim.commitment._replace(nominations=()) in truth.commitments, "the commitment is not allowed"
@@ -287,10 +287,10 @@ def test_some_drawn_plant_has_no_feasible_plan():
     assert any(brute_force(name).optimum.lower == inf for name in CASES)
 
 
-def test_some_drawn_plant_has_its_worst_day_off_the_corners():
+def test_some_drawn_plant_has_its_worst_day_off_the_vertices():
     def interior(truth, claim):
-        corners = [truth.set.day(np.array(z)) for z in truth.set.corners()]
-        return not at_most(truth.optimum.lower, truth.costs(claim.commitment, corners).max(), 2 * GAP)
+        vertices = [truth.set.day(np.array(z)) for z in truth.set.corners()]
+        return not at_most(truth.optimum.lower, truth.costs(claim.commitment, vertices).max(), 2 * GAP)
 
     assert any(interior(brute_force(name), certified(name)) for name in cases_of("two_fuels"))
 

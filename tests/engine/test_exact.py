@@ -25,7 +25,7 @@ outputs: {heat: {load: 10, shed_cost: 100}}
 
 @pytest.mark.parametrize(("budget", "cost"), [(0.5, 16), (0.75, 40.5), (1.5, 66.5)])
 def test_a_fraction_of_the_budget_moves_one_load_part_of_the_way(budget, cost):
-    # Half the budget takes the small load only to its capacity, so the large one is dearer: 11 + 5.
+    # Half the budget takes the small load only to its capacity, so the large one costs more: 11 + 5.
     # Three quarters take it to 5.75: 10 + 5.5 + 0.25 × 100. One and a half move both: 11 + 5.5 + 50.
     plant = site("""
         inputs: {gas: {price: 1, uncertainty: 0}}
@@ -54,13 +54,13 @@ def test_the_tree_brackets_what_enumeration_finds(seed):
     points = np.array(list(itertools.product((0, 1), repeat=count)))
     feasible = ((points @ matrix.T >= lower) & (points @ matrix.T <= upper)).all(axis=1)
     optimum = (points @ cost)[feasible].min(initial=math.inf)
-    program, rates = Program(), np.full((2, count), np.nan)
+    program, pseudo_costs = Program(), np.full((2, count), np.nan)
     columns = program.add_columns(cost, 0.0, 1.0)
     program.add_rows(Sparse.from_dense(matrix), lower, upper)
 
     cutoffs = [math.inf, optimum - 0.1, optimum + 0.1]
     for nodes, slack, cutoff in itertools.product((0, 2, 1000), (0.0, 0.3), cutoffs):
-        found = Tree(program, columns, rates).search(lambda _, slack=slack: slack, nodes, cutoff)
+        found = Tree(program, columns, pseudo_costs).search(lambda _, slack=slack: slack, nodes, cutoff)
 
         assert found.bound - 1e-6 <= optimum <= found.value + 1e-6
         if found.values is not None:

@@ -67,8 +67,8 @@ def test_no_cut_changes_the_cost_of_any_commitment(seed):
         assert program.solve() == pytest.approx(cost)
     for nodes in (1, 4, 90):
         program, tighten = plant.program()
-        rates = np.full((2, plant.on.size), np.nan)
-        found = Tree(program, plant.on.ravel(), rates, tighten=tighten).search(lambda _: 0.0, nodes)
+        pseudo_costs = np.full((2, plant.on.size), np.nan)
+        found = Tree(program, plant.on.ravel(), pseudo_costs, tighten=tighten).search(lambda _: 0.0, nodes)
         assert found.bound - 1e-6 <= min(costs.values()) <= found.value + 1e-6
     assert found.bound == pytest.approx(found.value)
 

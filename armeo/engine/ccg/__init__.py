@@ -1,1 +1,1 @@
-"""Column-and-constraint generation: the master, the recourse, and the bounds so far."""
+"""Column-and-constraint generation: the master problem, the recourse problem, and the bounds so far."""

@@ -10,7 +10,7 @@ from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 
 
 class SingleColumnRows:
-    """Rows with one column of y and none of x. The solver is quicker with them as bounds."""
+    """Turns rows with one column of y and none of x into bounds, with which the solver is quicker."""
 
     def __init__(self, rows: Rows, moving: bool = True) -> None:
         """With `moving` false, rows that depend on z stay rows."""
@@ -26,6 +26,7 @@ class SingleColumnRows:
         )
 
     def bounds(self, columns: Columns, scenario: Floats) -> tuple[Floats, Floats]:
+        """The columns' bounds in a scenario, tightened by these rows."""
         shift = self.slope @ scenario
         lower, upper = columns.lower.copy(), columns.upper.copy()
         np.maximum.at(lower, self.column, self.lower + shift)

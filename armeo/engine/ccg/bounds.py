@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from armeo.engine.ccg.master import Master
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision, Support
-from armeo.engine.problem.two_stage import TwoStageProblem
+from armeo.engine.problem.price_dual import Hedged
 
 
 class Bracket:
-    def __init__(self, problem: TwoStageProblem, tolerance: Tolerance, needs_plan: bool = False) -> None:
-        self.problem, self.tolerance, self.needs_plan = problem, tolerance, needs_plan
+    """The lower bound with the scenarios that prove it, and the candidates with their upper bounds."""
+
+    def __init__(self, hedged: Hedged, tolerance: Tolerance, needs_plan: bool = False) -> None:
+        self.hedged, self.tolerance, self.needs_plan = hedged, tolerance, needs_plan
         self.candidates: dict[bytes, Candidate] = {}
         self.scenarios: list[Floats] = []
         """All that any master has been given."""
@@ -25,6 +25,7 @@ class Bracket:
 
     @property
     def best(self) -> Candidate | None:
+        """The candidate with the lowest upper bound."""
         return min(
             self.candidates.values(), key=lambda c: (self._upper_of(c), c.upper, c.worst), default=None
         )
@@ -43,8 +44,8 @@ class Bracket:
         return candidate.decision if (candidate := self.most_promising) else None
 
     @property
-    def ceiling(self) -> float:
-        """No master over the scenarios known can pass this. It is no upper bound."""
+    def least_worst(self) -> float:
+        """The most promising decision's highest known cost. It caps the masters' values, but is no bound."""
         return candidate.worst if (candidate := self.most_promising) else math.inf
 
     @property
@@ -62,7 +63,7 @@ class Bracket:
 
     @property
     def halfway(self) -> float:
-        """A decision with a scenario above this calls for a new master. Below it, the gap can close."""
+        """Midway from `lower` to `enough_upper`. A decision with a scenario above it needs a new master."""
         return (self.lower + self.enough_upper) / 2
 
     @property
@@ -71,15 +72,13 @@ class Bracket:
         return self.upper - 0.999 * self.tolerance.slack(self.upper) if self.upper < math.inf else math.inf
 
     def raise_lower(self, found: Solution, master: Master) -> None:
-        """`master` is of the problem itself, or of the one that is hedged against its prices."""
+        """Take a master's dual bound if it is the best so far. Its problem may have the prices dualised."""
         if found.bound == math.inf:
             raise NoFeasibleDecision(self.scenarios)
         if found.bound <= self.lower:
             return
-        scenarios, is_hedged = np.array(master.scenarios), master.problem is not self.problem
-        if is_hedged:
-            lifted, scenarios = scenarios, np.zeros((len(scenarios), len(self.problem.uncertainty)))
-            scenarios[:, ~self.problem.is_price] = lifted[:, :-1]
+        is_hedged = master.problem is self.hedged.problem
+        scenarios = map(self.hedged.at_forecast_prices, master.scenarios) if is_hedged else master.scenarios
         self.lower, self.support = found.bound, Support(list(scenarios), is_hedged)
 
     def candidate(self, decision: Floats) -> Candidate:

@@ -1,4 +1,4 @@
-"""Measure how far a problem with no solution is from having one."""
+"""Elastic rows, which measure how far an infeasible problem is from feasible."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from armeo.engine.ccg.master import Master
 from armeo.engine.ccg.recourse import Recourse
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.lp.tolerance import Tolerance
@@ -15,7 +16,10 @@ from armeo.engine.problem.two_stage import Columns, TwoStageProblem
 
 
 def with_slack(problem: TwoStageProblem, rows: Indices, weights: Floats) -> TwoStageProblem:
-    """The given rows may be broken, at these costs. y gains what is added to each, then what is taken."""
+    """The problem in which these rows may be violated at these costs.
+
+    y gains a column that adds to each row, and then one that subtracts from each.
+    """
     width, count, y = len(problem.second), 2 * len(rows), problem.rows.y
     slack = width + np.arange(count).reshape(2, -1)
     matrix = Sparse.of(
@@ -44,11 +48,11 @@ def least_violations(
     master, tolerance = Master(elastic, Clock()), Tolerance(0.05, 1e-9)
     for scenario in scenarios:
         master.add(scenario)
-    decision = master.solve_milp(tolerance, None, [None] * len(master.scenarios), node_limit=200).values
+    decision = master.solve_milp(tolerance, None, [None] * len(master.scenarios), WORK.diagnosis_nodes).values
     assert decision is not None, "every row is elastic"
     recourse = Recourse(elastic, decision)
-    days = [(recourse.solve(scenario, tolerance), scenario) for scenario in scenarios]
-    day, scenario = max(days, key=lambda pair: pair[0].value)
-    assert day.values is not None, "every row is elastic"
-    added, removed = day.values[len(problem.second) :].reshape(2, -1)
+    solutions = [(recourse.solve(scenario, tolerance), scenario) for scenario in scenarios]
+    solution, scenario = max(solutions, key=lambda pair: pair[0].value)
+    assert solution.values is not None, "every row is elastic"
+    added, removed = solution.values[len(problem.second) :].reshape(2, -1)
     return scenario, added - removed

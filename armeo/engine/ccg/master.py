@@ -19,14 +19,17 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 
 
 class Master:
-    """Solutions hold the values of x alone. Switches are relaxed until `solve_milp` is told otherwise."""
+    """min first.cost·x + worst, where worst ≥ the cost of each scenario's own copy of y.
+
+    Solutions hold the values of x alone. Switches are relaxed unless `solve_milp` is told otherwise.
+    """
 
     def __init__(self, problem: TwoStageProblem, clock: Clock, weights: Floats | None = None) -> None:
-        """With `weights`, one for each scenario to come, it minimises their sum in place of the worst."""
+        """With `weights`, one for each scenario to come, it minimises the weighted sum, not the worst."""
         self.problem, self.clock, self.weights = problem, clock, weights
         self.single = SingleColumnRows(problem.rows)
         self.core = problem.rows[~self.single.chosen]
-        self.rates = np.full((2, problem.integer.sum()), np.nan)
+        self.pseudo_costs = np.full((2, problem.integer.sum()), np.nan)
         self.scenarios: list[Floats] = []
         self.cuts: list[int] = []
         self.program = self._empty()
@@ -52,7 +55,7 @@ class Master:
         return y
 
     def add(self, scenario: Floats) -> bool:
-        """False if the scenario is there already."""
+        """Add a copy of the recourse for the scenario. False if it is there already."""
         if self.weights is None and any(
             np.allclose(scenario, known, rtol=0, atol=1e-9) for known in self.scenarios
         ):
@@ -67,20 +70,21 @@ class Master:
         return Solution(value) if value == math.inf else Solution(value, value, self.program.values()[self.x])
 
     def binding(self) -> list[Floats]:
-        """The scenarios on which the last relaxed solution's bound rests."""
+        """The scenarios with a positive dual in the last relaxed solution."""
         weights = self.program.duals()[1][self.cuts]
         return [scenario for scenario, weight in zip(self.scenarios, weights, strict=True) if weight > 1e-9]
 
-    def lean_on_all(self, weight: float) -> None:
+    def weight_mean_cost(self, weight: float) -> None:
         """Give the scenarios' mean cost this weight beside the worst. The optimum is still a lower bound.
 
-        A scenario that does not bind has no say in the objective, and the simplex method then wanders.
+        Without it, the copies of scenarios that do not bind have no cost, and the LP is highly degenerate.
         """
         for y, scenario in zip(self.copies, self.scenarios, strict=True):
             self.program.set_costs(y, weight / len(self.copies) * self.problem.second_cost(scenario))
         self.program.set_costs(self.worst, 1 - weight)
 
     def tighten(self, enough: float) -> None:
+        """Add step cuts, towards a bound of `enough`."""
         self.was_tightened = True
         if timeline := self.problem.timeline:
             self.step_cuts.tighten([(y, timeline.step_of_y) for y in self.copies], enough)
@@ -91,17 +95,20 @@ class Master:
         node_limit: int,
         start: Floats | None = None,
         cutoff: float = math.inf,
-        refute: Callable[[Floats, float], bool] | None = None,
+        separate: Callable[[Floats, float], bool] | None = None,
     ) -> Solution:
-        """`refute` is shown each better x and its value. It may add a scenario, and says whether it did."""
+        """Solve by our own branch and bound. A `node_limit` of 0 only dives.
+
+        `separate` gets each new incumbent x and its value. It may add a scenario, and says whether it did.
+        """
 
         def refine() -> bool:
             decision = self.problem.rounded(self.program.values()[self.x])
-            return refute is not None and refute(decision, self.program.objective())
+            return separate is not None and separate(decision, self.program.objective())
 
         integer = self.problem.integer
         bounds = self.problem.first[integer].bounds
-        tree = Tree(self.program, self.x[integer], self.rates, refine, bounds, self.tighten)
+        tree = Tree(self.program, self.x[integer], self.pseudo_costs, refine, bounds, self.tighten)
         if start is not None:
             tree.offer(start[integer])
         return self._decision(tree.search(tolerance.slack, node_limit, cutoff), self.x[:0])
@@ -115,9 +122,10 @@ class Master:
         with_recourse: bool = False,
         enough_bound: float = math.inf,
     ) -> Solution:
-        """By branch and cut. With `recourses`, a start or None for each scenario, switches are binary.
+        """Solve by HiGHS's branch and cut.
 
-        `with_recourse` appends the last scenario's y to the solution.
+        With `recourses`, a starting y or None for each scenario, the switches are binary. `with_recourse`
+        appends the last scenario's y to the solution.
         """
         program, integer = self._empty(), self.problem.integer
         program.set_integer(self.x[integer])

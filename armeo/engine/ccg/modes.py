@@ -1,4 +1,4 @@
-"""Make a relaxed solution obey its switches: by bounds alone where that is enough, else by binaries."""
+"""Enforce the switches on an LP: by rounding and branching on bounds, or by adding binaries for a MILP."""
 
 from __future__ import annotations
 
@@ -15,21 +15,18 @@ from armeo.engine.lp.highs import Basis, Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.problem.two_stage import ZERO, Switches, TwoStageProblem
 
-_ROUND_EVERY = 4  # nodes
-_BATCHES = 150  # mending a long horizon one switch at a time would take an LP for each
-_DROPPING_PASSES = 2  # a small charge that keeps coming back elsewhere is needed
 _VALUE = attrgetter("value")
 
 Bounds = tuple[Floats, Floats]
 
 
 class SwitchedColumns:
-    """Switched columns inside a program."""
+    """The columns of a program that switches control."""
 
     def __init__(self, program: Program, switches: Switches, free: Bounds) -> None:
         """The switches' columns are the program's, and `free` holds their bounds."""
         self.program, self.switches, self.columns, self.free = program, switches, switches.column, free
-        self.least, self.rival, self.larger = switches.least, switches.rival, switches.larger
+        self.least, self.opposite, self.larger = switches.least, switches.opposite, switches.larger
 
     @classmethod
     def of(cls, program: Program, problem: TwoStageProblem, y: Indices, bounds: Bounds | None = None) -> Self:
@@ -41,24 +38,27 @@ class SwitchedColumns:
         return type(self)(self.program, self.switches.followed_by(switches), bounds)
 
     def conflicts(self, values: Floats) -> Mask:
+        """The switches that a solution violates: used below their `least`, or along with their opposite."""
         flow = values[self.columns]
         used = flow > ZERO
-        return used & ((flow < self.least - ZERO) | used[self.rival])
+        return used & ((flow < self.least - ZERO) | used[self.opposite])
 
     def add_binaries(self) -> Indices:
+        """Add a binary for each switch, with its big-M rows, and return their columns."""
         rows, count = np.arange(len(self.columns)), len(self.columns)
         on = self.program.add_columns(np.zeros(count), 0.0, 1.0, integer=True)
         flow = (rows, self.columns, 1.0)
         self.program.constrain(count, -np.inf, 0.0, flow, (rows, on, -self.free[1]))
         self.program.constrain(count, 0.0, np.inf, flow, (rows, on, -self.least))
-        pair = np.unique(np.minimum(rows, self.rival), return_inverse=True)[1]
+        pair = np.unique(np.minimum(rows, self.opposite), return_inverse=True)[1]
         self.program.constrain(count // 2, -np.inf, 1.0, (pair, on, 1.0))
         return on
 
     def search(self, slack: float, node_limit: int, aim: float = math.inf) -> Solution:
-        """Round, mend, then branch, until within `slack` of the optimum. Mending also tries for `aim`.
+        """A solution that obeys the switches: by rounding, then local search, then branch and bound.
 
-        The program must have just been solved. It is left relaxed, as it came.
+        It stops within `slack` of the optimum, or at its limits. The local search also tries to come within
+        `aim`. The program must have just been solved. Its bounds are restored afterwards.
         """
         root, values = self.program.objective(), self.program.values()
         if not self.conflicts(values).any():
@@ -67,36 +67,36 @@ class SwitchedColumns:
         try:
             best, aim = self._round_at_once(root, values), min(aim, slack)
             if best.values is None or not best.within(aim):
-                mended = self._mend(root, root + aim, *self._round(root, values, self.free))
-                best = min(best, mended, key=_VALUE)
+                improved = self._improve(root, root + aim, *self._round(root, values, self.free))
+                best = min(best, improved, key=_VALUE)
             return best if best.within(slack) else self._branch(best, values, basis, slack, node_limit)
         finally:
             self.program.set_bounds(self.columns, *self.free)
 
     def _without_small_charges(self, values: Floats) -> Floats:
-        """The flows, with those that lead and are under their least at 0.
+        """The flows, with each pair's first set to 0 where it is below its `least`.
 
-        Such a flow is seldom a choice: a charge takes the last spare capacity, and a discharge covers what
-        capacity lacks. So the one is better dropped, and the other raised.
+        A small charge usually takes the last spare capacity, and a small discharge covers a shortage. So the
+        charge is better rounded down, and the discharge up.
         """
         flow = values[self.columns]
         return np.where(self.switches.leads & (flow < self.least - ZERO), 0.0, flow)
 
     def _round_at_once(self, root: float, values: Floats) -> Solution:
-        """Fix every switch, so that one LP is enough."""
+        """Round every switch at once, so that one LP is enough."""
         on = self.switches.pattern_of(self._without_small_charges(values))
         value = self._solve_within(self._fixed(self.free, on=on, off=~on))
         return Solution(root, value, self.program.values() if value < math.inf else None)
 
     def _round(self, value: float, values: Floats, bounds: Bounds) -> tuple[float, Floats, Bounds]:
-        """Settle every conflict and solve again, until none is left."""
+        """Round the violated switches and solve again, until none is left. Returns the last solution."""
         passes = itertools.count()
         while value < math.inf and (conflicts := self.conflicts(values)).any():
             flow = values[self.columns]
             raised = conflicts & self.larger(flow)
             choices = [raised, raised & (flow >= self.least / 2)]
-            # Mending can undo a raised flow but not a dropped one, and among many switches some drop is dear.
-            if next(passes) < _DROPPING_PASSES and len(self.columns) <= WORK.many_switches:
+            # `_improve` can undo rounding up but not down, and among many switches some drop is costly.
+            if next(passes) < WORK.mode_dropping_passes and len(self.columns) <= WORK.many_switches:
                 choices.insert(0, raised & (self._without_small_charges(values) > 0))
             for on in choices:
                 following = self._fixed(bounds, on=on, off=conflicts & ~on)
@@ -105,12 +105,12 @@ class SwitchedColumns:
             bounds, values = following, self.program.values()
         return value, values, bounds
 
-    def _mend(self, root: float, enough: float, value: float, values: Floats, bounds: Bounds) -> Solution:
-        """Switch off, dearest first, what rounding holds at its least value, where that saves."""
+    def _improve(self, root: float, enough: float, value: float, values: Floats, bounds: Bounds) -> Solution:
+        """Local search: turn off switches held at their `least`, highest reduced cost first, if it saves."""
         if value == math.inf:
             return Solution(root)
         untried, savings = bounds[0] > 0, None
-        batch = 1 + untried.sum() // _BATCHES
+        batch = 1 + untried.sum() // WORK.mode_batches
         while value > enough:
             if savings is None:
                 savings = self.program.duals()[0][self.columns] * bounds[0]
@@ -128,26 +128,26 @@ class SwitchedColumns:
     def _branch(
         self, best: Solution, values: Floats, basis: Basis, slack: float, node_limit: int
     ) -> Solution:
-        """Most conflicts cost nothing to settle, so branch on the one whose cheaper side has cost most."""
+        """Best-first branch and bound. Most violations are free to fix, so it uses strong branching."""
         order = itertools.count()
         nodes = [(best.bound, next(order), self.free, values, basis)]
         scores = np.full(len(self.columns), np.nan)
         for count in range(1, node_limit + 1):
-            if nodes and count % _ROUND_EVERY == 0:
-                # With the conflicts that matter settled, rounding does better than it did at the root.
+            if nodes and count % WORK.mode_rounding_interval == 0:
+                # With the costly switches fixed, rounding does better than it did at the root.
                 bound, _, bounds, values, basis = nodes[0]
                 self.program.start_from(basis)
-                rounded = self._mend(best.bound, bound + slack, *self._round(bound, values, bounds))
+                rounded = self._improve(best.bound, bound + slack, *self._round(bound, values, bounds))
                 best = min(best, rounded, key=_VALUE)
             if not nodes or nodes[0][0] >= best.value - slack or self.solves_left < 2 * WORK.mode_probes:
                 break
             bound, _, bounds, values, basis = heapq.heappop(nodes)
             conflicts, tried = np.flatnonzero(self.conflicts(values)), {}
             for switch in conflicts[np.isnan(scores[conflicts])][: WORK.mode_probes]:
-                tried[switch], scores[switch] = self._sides(bound, bounds, basis, switch)
+                tried[switch], scores[switch] = self._strong_branch(bound, bounds, basis, switch)
             switch = conflicts[np.nanargmax(scores[conflicts])]
             if switch not in tried:
-                tried[switch], scores[switch] = self._sides(bound, bounds, basis, switch)
+                tried[switch], scores[switch] = self._strong_branch(bound, bounds, basis, switch)
             for cost, child, point, start in tried[switch]:
                 if cost < best.value and self.conflicts(point).any():
                     heapq.heappush(nodes, (cost, next(order), child, point, start))
@@ -155,10 +155,10 @@ class SwitchedColumns:
                     best = Solution(best.bound, cost, point)
         return Solution(min(best.value, nodes[0][0]) if nodes else best.value, best.value, best.values)
 
-    def _sides(
+    def _strong_branch(
         self, bound: float, bounds: Bounds, basis: Basis, switch: int
     ) -> tuple[list[tuple[float, Bounds, Floats, Basis]], float]:
-        """The LP with a switch on, and off, and a score for how much both raise the bound."""
+        """The LPs with a switch on and off, and their score by the product rule."""
         chosen, sides = np.arange(len(self.columns)) == switch, []
         for on in (chosen, chosen & False):
             child = self._fixed(bounds, on=on, off=chosen & ~on)
@@ -169,7 +169,9 @@ class SwitchedColumns:
 
     def _fixed(self, bounds: Bounds, on: Mask, off: Mask) -> Bounds:
         lower, upper = bounds
-        return np.where(on, np.maximum(lower, self.least), lower), np.where(off | on[self.rival], 0.0, upper)
+        return np.where(on, np.maximum(lower, self.least), lower), np.where(
+            off | on[self.opposite], 0.0, upper
+        )
 
     def _solve_within(self, bounds: Bounds) -> float:
         if (bounds[0] > bounds[1]).any():

@@ -1,4 +1,4 @@
-"""The recourse of one first-stage decision: a hot-started LP, and its MILP where switches require one."""
+"""The recourse problem of one first-stage decision: a warm-started LP, or a MILP where switches need one."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 
 
 class Recourse:
-    """Values include the first stage's cost."""
+    """Solves for y in one scenario after another. All costs include the first stage's."""
 
     def __init__(self, problem: TwoStageProblem, decision: Floats, clock: Clock | None = None) -> None:
         self.problem, self.decision, self.clock = problem, decision, clock or Clock()
@@ -34,7 +34,7 @@ class Recourse:
         self.moving_bounds = np.unique(self.single.column[self.single.slope.row])
         self.priced = np.unique(problem.prices.column)
         self.program = self._build()
-        self.home: Basis | None = None
+        self.forecast_basis: Basis | None = None
         self.switched = SwitchedColumns.of(self.program, problem, self.y, self.bounds)
 
     def _build(self) -> Program:
@@ -62,17 +62,17 @@ class Recourse:
     def start_at_forecast(self) -> None:
         """Solve each scenario from the forecast's basis, which is nearer than another random scenario's."""
         if self.relaxed(self.problem.uncertainty.forecast) < math.inf:
-            self.home = self.program.basis()
+            self.forecast_basis = self.program.basis()
 
     def relaxed(self, scenario: Floats) -> float:
         """The cost with the switches relaxed, which is at most the true cost."""
         self._move_to(scenario)
-        if self.home:
-            self.program.start_from(self.home)
+        if self.forecast_basis:
+            self.program.start_from(self.forecast_basis)
         return self.program.solve()
 
     def gradient(self) -> Floats:
-        """The slope in z of the LP that was solved last."""
+        """A subgradient in z of the LP that was solved last."""
         reduced_costs, row_duals = self.program.duals()
         through_bounds = self.single.gradient(self.scenario, *self.bounds, reduced_costs)
         return self.problem.prices @ self.program.values() - self.core.z.T @ row_duals + through_bounds
@@ -83,7 +83,7 @@ class Recourse:
             return self.program.solve()
 
     def gradient_under(self, pattern: Mask) -> Floats:
-        """That cost's slope in z."""
+        """A subgradient in z of the last scenario's cost with every switch fixed. 0 if that is infeasible."""
         with self._fixing(pattern):
             return self.gradient() if self.program.solve() < math.inf else self.problem.uncertainty.forecast
 
@@ -121,7 +121,7 @@ class Recourse:
         return found
 
     def without(self, columns: Indices, limit: float) -> Solution | None:
-        """The last scenario with `columns` at 0, if a short search finds that for at most `limit`."""
+        """The last scenario's solution with `columns` at 0, if a short search finds one within `limit`."""
         (lower, upper), zeros = self.bounds, np.zeros(len(columns))
         self.program.set_bounds(columns, zeros, zeros)
         try:
@@ -133,7 +133,7 @@ class Recourse:
         return found if found.value <= limit else None
 
     def under_pattern_of(self, y: Floats, bound: float) -> Solution:
-        """A MILP's solution for the last scenario, free of what binaries a little above 0 let through."""
+        """Solve the last scenario again with y's switches fixed, since binaries near 0 let flow through."""
         with self._fixing(self.problem.switches.pattern(y)):
             value = self.program.solve()
             return Solution(min(bound, value), value, self.program.values() if value < math.inf else None)

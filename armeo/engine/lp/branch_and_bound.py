@@ -1,7 +1,8 @@
-"""Branch and bound on the first stage's binaries, over one hot-started LP.
+"""Best-first branch and bound on the first stage's binaries, over one warm-started LP.
 
-These trees are small, so this beats a MILP solver that starts afresh, cuts and all, in each round.
-Where a tree outgrows its limit, its best solution is a start for that solver.
+It uses diving, pseudo-costs initialised by strong branching, reduced-cost fixing and RINS. These trees are
+small, so this beats a MILP solver that starts afresh in each round. Where a tree outgrows its limit, its
+incumbent is a start for that solver.
 """
 
 from __future__ import annotations
@@ -18,8 +19,8 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Basis, Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices
 
-_WHOLE = 1e-7
-_NEAR = 0.1
+_INTEGRALITY = 1e-7
+_RINS_DISTANCE = 0.1
 
 
 @dataclass(order=True)
@@ -33,23 +34,24 @@ class _Node:
 
 
 class Tree:
-    """`refine` may add rows that cut off a whole-numbered solution, and says whether it did.
+    """A search over the binary `columns` of a program. `best` is the incumbent, and `value` its cost.
 
-    `tighten` may add cuts, towards the bound that it is given. They make each node dearer,
-    so it is called only once the tree has grown.
+    `refine` separates lazy constraints: it may add rows that cut off an integer solution, and says whether
+    it did. `tighten` may add cuts, towards the bound that it is given. Cuts slow every node, so it is called
+    only once the tree has grown.
     """
 
     def __init__(
         self,
         program: Program,
         columns: Indices,
-        rates: Floats,
+        pseudo_costs: Floats,
         refine: Callable[[], bool] = lambda: False,
         bounds: tuple[Floats, Floats] | None = None,
         tighten: Callable[[float], None] | None = None,
     ) -> None:
-        """`rates` holds what a unit of rounding each column down, and up, has cost: NaN until tried."""
-        self.program, self.columns, self.rates, self.refine = program, columns, rates, refine
+        """`pseudo_costs` has a row for branching down and one for up, NaN until tried. It is updated."""
+        self.program, self.columns, self.pseudo_costs, self.refine = program, columns, pseudo_costs, refine
         self.tighten = tighten
         self.free = bounds or (np.zeros(len(columns)), np.ones(len(columns)))
         self.value = math.inf
@@ -66,10 +68,10 @@ class Tree:
             if root and (dive or self.best is None or not node_limit):
                 self._dive(root)
             for count in range(node_limit):
-                if not nodes or nodes[0].bound >= self._enough:
+                if not nodes or nodes[0].bound >= self._prune_at:
                     break
                 if self.tighten and count == min(WORK.nodes_before_cuts, node_limit * 3 // 4):
-                    floor = self._try_harder(self.tighten, count)
+                    floor = self._cut_and_search_nearby(self.tighten, count)
                 for child in self._branch(heapq.heappop(nodes)):
                     heapq.heappush(nodes, child)
         finally:
@@ -77,45 +79,45 @@ class Tree:
         bound = max(floor, min(self.pruned, nodes[0].bound if nodes else math.inf))
         return Solution(min(self.value, bound), self.value, self.best)
 
-    def _try_harder(self, tighten: Callable[[float], None], node_limit: int) -> float:
-        """Add cuts, dive again, and search where the best solution differs from the relaxed one.
+    def _cut_and_search_nearby(self, tighten: Callable[[float], None], node_limit: int) -> float:
+        """Add cuts, dive again, and run RINS: fix the binaries on which the incumbent and the root agree.
 
-        Returns the root's new bound, which can pass those of nodes that were solved without the cuts.
+        Returns the root's new bound, which can exceed those of nodes that were solved without the cuts.
         """
         self.program.set_bounds(self.columns, *self.free)
-        tighten(self._enough)
+        tighten(self._prune_at)
         pruned, (floor, root) = self.pruned, self._node(*self.free)
         if root:
             self._dive(root)
         if root and self.best is not None:
             best = self.best[self.columns].round()
-            lower, upper = np.where(np.abs(root.values - best) < _NEAR, best, self.free)
-            near = Tree(self.program, self.columns, self.rates, self.refine, (lower, upper))
-            found = near.search(self.slack, node_limit, self._enough)
+            lower, upper = np.where(np.abs(root.values - best) < _RINS_DISTANCE, best, self.free)
+            near = Tree(self.program, self.columns, self.pseudo_costs, self.refine, (lower, upper))
+            found = near.search(self.slack, node_limit, self._prune_at)
             if found.value < self.value:
                 self.value, self.best = found.value, found.values
         self.pruned = pruned
         return floor
 
-    def offer(self, whole: Floats) -> None:
-        """Try a known solution, before the search."""
+    def offer(self, binary: Floats) -> None:
+        """Try these values of the binaries as an incumbent, before the search."""
         self.pruned, self.slack, self.cutoff = math.inf, lambda _: 0.0, math.inf
-        self._node(whole, whole)
+        self._node(binary, binary)
 
     @property
-    def _enough(self) -> float:
-        """A little above the value less its slack, so that rounding cannot leave the gap open."""
+    def _prune_at(self) -> float:
+        """The bound at which a node is pruned. 0.999 keeps rounding from leaving the gap open."""
         return min(
             self.cutoff, self.value - 0.999 * self.slack(self.value) if self.value < math.inf else math.inf
         )
 
     def _fractional(self, values: Floats) -> Indices:
-        return np.flatnonzero((values > _WHOLE) & (values < 1 - _WHOLE))
+        return np.flatnonzero((values > _INTEGRALITY) & (values < 1 - _INTEGRALITY))
 
     def _node(self, lower: Floats, upper: Floats) -> tuple[float, _Node | None]:
-        """The bound within these limits, and a node unless there is nothing left to search there."""
+        """Solve the LP within these bounds. Returns its value, and a node unless it is pruned or integer."""
         self.program.set_bounds(self.columns, lower, upper)
-        while (bound := self.program.solve(self._enough)) < self._enough:
+        while (bound := self.program.solve(self._prune_at)) < self._prune_at:
             values = self.program.values()
             if len(self._fractional(values[self.columns])):
                 lower, upper = self._fixed_by_reduced_costs(bound, lower, upper)
@@ -129,15 +131,16 @@ class Tree:
         return bound, None
 
     def _fixed_by_reduced_costs(self, bound: float, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """A column whose other value would cost too much keeps the one that it has."""
-        if self._enough == math.inf:
+        """The bounds after fixing each binary whose other value would be pruned."""
+        if self._prune_at == math.inf:
             return lower, upper
         costs = self.program.duals()[0][self.columns]
-        fixed = (np.abs(costs) >= self._enough - bound) & (np.abs(costs) > _WHOLE) & (lower < upper)
+        fixed = (np.abs(costs) >= self._prune_at - bound) & (np.abs(costs) > _INTEGRALITY) & (lower < upper)
         self.pruned = min(self.pruned, bound + np.abs(costs[fixed]).min(initial=math.inf))
         return np.where(fixed & (costs < 0), upper, lower), np.where(fixed & (costs > 0), lower, upper)
 
     def _children(self, node: _Node, column: int) -> list[tuple[float, _Node | None]]:
+        """Solve both branches on a column, and update its pseudo-costs."""
         down, up = node.upper.copy(), node.lower.copy()
         down[column], up[column] = 0.0, 1.0
         children = []
@@ -147,27 +150,28 @@ class Tree:
         costs = (
             np.minimum([bound for bound, _ in children], node.bound + 0.01 * abs(node.bound) + 1) - node.bound
         )
-        rates = costs / np.array([node.values[column], 1 - node.values[column]])
-        known = self.rates[:, column]
-        self.rates[:, column] = np.where(np.isnan(known), rates, (known + rates) / 2)
+        pseudo_costs = costs / np.array([node.values[column], 1 - node.values[column]])
+        known = self.pseudo_costs[:, column]
+        self.pseudo_costs[:, column] = np.where(np.isnan(known), pseudo_costs, (known + pseudo_costs) / 2)
         return children
 
     def _branch(self, node: _Node) -> list[_Node]:
+        """The open children of the best column by the product rule, after strong branching on new ones."""
         if not self.program.fits(node.basis):
-            # Rows have come since, which may have raised its bound.
+            # Rows were added since it was solved, which may have raised its bound.
             return [again] if (again := self._node(node.lower, node.upper)[1]) else []
         fractional, tried = self._fractional(node.values), {}
         values = node.values[fractional]
-        unknown = np.isnan(self.rates[0, fractional])
+        unknown = np.isnan(self.pseudo_costs[0, fractional])
         for column in fractional[unknown][np.argsort(np.abs(values[unknown] - 0.5))][: WORK.tree_probes]:
             tried[column] = self._children(node, column)
-        costs = np.fmax(self.rates[:, fractional] * [values, 1 - values], 1e-6)
+        costs = np.fmax(self.pseudo_costs[:, fractional] * [values, 1 - values], 1e-6)
         column = fractional[costs.prod(axis=0).argmax()]
         children = tried.get(column) or self._children(node, column)
         return [child for _, child in children if child]
 
     def _dive(self, root: _Node) -> None:
-        """Round the largest fractions up, a third at a time. The last few go the cheaper way."""
+        """Seek an incumbent: round the largest fractions up, a third at a time, and the last few singly."""
         node: _Node | None = root
         pruned, cutoff, self.cutoff = self.pruned, self.cutoff, math.inf
         while node:

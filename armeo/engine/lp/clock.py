@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 
 class Stopped(Exception):
-    """The clock ran out inside a step, which therefore proved nothing."""
+    """The clock ran out during a piece of work, which therefore proved nothing."""
 
 
 class Clock:

@@ -1,4 +1,4 @@
-"""One HiGHS model that is changed and re-solved in place. Every solver status is checked here."""
+"""One HiGHS model that is changed and solved again in place. Every solver status is checked here."""
 
 from __future__ import annotations
 
@@ -22,7 +22,6 @@ FEASIBILITY = 1e-7
 _Model = highspy.HighsModelStatus
 _NO_SOLUTION = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible)
 _FINISHED = (_Model.kOptimal, _Model.kTimeLimit, _Model.kInterrupt, _Model.kObjectiveTarget)
-_SLICE = 3000  # simplex iterations between two looks at the clock
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -30,7 +29,7 @@ _OPTIONS = {
     # The problem is scaled already, and Devex weights are cheap to restart.
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
-    "simplex_iteration_limit": _SLICE,
+    "simplex_iteration_limit": WORK.simplex_slice,
     "mip_feasibility_tolerance": FEASIBILITY,
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
@@ -125,7 +124,7 @@ class Program:
         self.constrain(len(row), 0.0, 0.0, (row, these, 1.0), (row, those, -1.0))
 
     def truncate(self, columns: int, rows: int) -> None:
-        """Keep only the first so many."""
+        """Delete all but the first `columns` columns and `rows` rows."""
         later_columns, later_rows = np.arange(columns, self.column_count), np.arange(rows, self.row_count)
         self._check(self.highs.deleteRows(len(later_rows), later_rows), "deleting rows")
         self._check(self.highs.deleteCols(len(later_columns), later_columns), "deleting columns")
@@ -164,7 +163,7 @@ class Program:
         return basis[1:] == (self.column_count, self.row_count)
 
     def start_from(self, basis: Basis) -> None:
-        """Unless the program has grown since."""
+        """Warm-start from the basis, unless the program has grown since it was taken."""
         if self.fits(basis):
             self._check(self.highs.setBasis(basis[0]), "restoring a basis")
 
@@ -177,7 +176,7 @@ class Program:
         if status == _Model.kObjectiveBound:
             return cutoff
         if status != _Model.kOptimal and status not in _NO_SOLUTION:
-            # A hot start can end in numerical trouble that a cold one avoids.
+            # A warm start can end in numerical trouble that a cold one avoids.
             self.highs.clearSolver()
             self.set_options(simplex_scale_strategy=2)
             status = self._run_simplex()
@@ -190,7 +189,7 @@ class Program:
         return self.objective()
 
     def solve_large(self) -> float:
-        """By interior point, for an LP too degenerate for simplex. +∞ unless it ends at an optimum."""
+        """The optimum by interior point, for an LP too degenerate for simplex. +∞ if it reaches none."""
         self.clock.check()
         limit = self.highs.getRunTime() + self.clock.remaining
         self.set_options(solver="ipm", presolve="on", run_crossover="off", time_limit=limit)
@@ -224,9 +223,10 @@ class Program:
         node_limit: int | None = None,
         enough_bound: float = math.inf,
     ) -> Solution:
-        """Branch and cut, which ends this program's hot starts. A limit returns what is proven so far.
+        """Solve by branch and cut, after which the program has no warm start.
 
-        `node_limit` and `enough_bound` end the search only once there is a solution.
+        At a limit it returns what is proven so far. `node_limit` and `enough_bound` end the search only once
+        there is an incumbent.
         """
         self.clock.check()
         self.set_options(
@@ -235,8 +235,8 @@ class Program:
         self.set_options(mip_rel_gap=tolerance.relative, mip_abs_gap=tolerance.absolute)
         if start is not None and len(start[0]):
             self._check(self.highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1]), "a start")
-            # These two can spend half the time looking round a start that is good already. But a large
-            # program with a poor one would branch for hours without them.
+            # RINS and RENS can take half the time when the start is good already. But a large
+            # program with a poor start would branch for hours without them.
             if node_limit is not None or self.row_count <= WORK.few_rows:
                 self.set_options(
                     mip_heuristic_run_rins=False, mip_heuristic_run_rens=False, mip_heuristic_effort=0.0

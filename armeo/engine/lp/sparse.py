@@ -82,7 +82,7 @@ class Sparse:
         return np.bincount(self.row, minlength=self.shape[0])
 
     def span(self, of_column: Indices) -> tuple[Indices, Indices]:
-        """Each row's least and greatest of a number that its columns have. An empty row's greatest is −1."""
+        """The least and greatest of `of_column` over each row's columns. An empty row's greatest is −1."""
         least, most = np.full(self.shape[0], of_column.max(initial=0)), np.full(self.shape[0], -1)
         np.minimum.at(least, self.row, of_column[self.column])
         np.maximum.at(most, self.row, of_column[self.column])

@@ -13,6 +13,7 @@ class Tolerance:
     """A difference this small counts as none, which settles costs near zero."""
 
     def slack(self, upper: float) -> float:
+        """The largest gap that is accepted below this upper bound."""
         return max(self.relative * abs(upper), self.absolute)
 
     def closed(self, lower: float, upper: float) -> bool:

@@ -1,1 +1,1 @@
-"""The methods, each a list of stages built from the other sub-packages."""
+"""The solution methods, built from the other sub-packages."""

@@ -1,4 +1,4 @@
-"""The decision that costs least on average over given scenarios. It proves nothing about other ones."""
+"""The decision of least expected cost over given scenarios (sample average approximation)."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def best_on_average(
     clock: Clock | None = None,
     weights: Floats | None = None,
 ) -> Floats | None:
-    """None if no decision has a recourse in all of them."""
+    """That decision, or None if none has a recourse in all the scenarios. It proves nothing of others."""
     weights = np.full(len(scenarios), 1 / len(scenarios)) if weights is None else weights / weights.sum()
     master, half = Master(problem, clock or Clock(), weights), tolerance.share(0.5)
     for scenario in scenarios:
@@ -34,7 +34,9 @@ def best_on_average(
     if found.values is None or not len(problem.switches):
         return found.values
     recourse = Recourse(problem, found.values, master.clock)
-    days = [recourse.solve(scenario, half) for scenario in scenarios]
-    if tolerance.closed(found.bound, float(weights @ [day.value for day in days])):
+    solutions = [recourse.solve(scenario, half) for scenario in scenarios]
+    if tolerance.closed(found.bound, float(weights @ [solution.value for solution in solutions])):
         return found.values
-    return master.solve_milp(tolerance, found.values, [day.values for day in days], WORK.master_nodes).values
+    return master.solve_milp(
+        tolerance, found.values, [solution.values for solution in solutions], WORK.master_nodes
+    ).values

@@ -7,19 +7,14 @@ import math
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.exact_stages import (
-    allow_overshoot,
-    bound_best,
-    generate_with_switches,
-    partition_set,
-)
+from armeo.engine.methods.exact_stages import allow_overshoot, bound_best, generate_with_switches
 from armeo.engine.methods.relaxed_stages import (
     choose_by_plan,
     choose_by_plan_exactly,
     dive_for_plan,
     extend_master,
     generate_scenarios,
-    plan_in_haste,
+    quick_plan,
     relax_first_stage,
 )
 from armeo.engine.methods.run import Run, Stage
@@ -27,41 +22,36 @@ from armeo.engine.problem.outcome import Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 
-def exact_work_can_pay(run: Run) -> bool:
-    is_small = (~run.problem.is_price).sum() <= WORK.few_elements
-    return is_small or run.effort > 4 or run.bracket.upper == math.inf
+def exact_stages_apply(state: Run) -> bool:
+    """They run on small sets, from the third round on, or while there is no upper bound."""
+    is_small = (~state.problem.is_price).sum() <= WORK.few_elements
+    return is_small or state.effort > WORK.effort_growth or state.bracket.upper == math.inf
 
 
-def splits_can_pay(run: Run) -> bool:
-    return run.pricer.exhaustive and not run.is_large
-
-
-def _lacks_its_plan(run: Run) -> bool:
-    return run.bracket.needs_plan and run.bracket.upper == math.inf
+def _lacks_its_plan(state: Run) -> bool:
+    return state.bracket.needs_plan and state.bracket.upper == math.inf
 
 
 FIRST_ROUND = (
     Stage(relax_first_stage),
     # On a large problem one plan costs less than a master, and often closes the gap alone.
-    Stage(dive_for_plan, when=lambda run: run.is_large),
+    Stage(dive_for_plan, when=lambda state: state.is_large),
     Stage(generate_scenarios),
-    Stage(choose_by_plan, when=lambda run: not run.is_large),
+    Stage(choose_by_plan, when=lambda state: not state.is_large),
     Stage(choose_by_plan_exactly, when=_lacks_its_plan),
     Stage(allow_overshoot),
-    # What a new scenario could add may have seemed small only beside a poor upper bound.
+    # With a better upper bound, a scenario that was left out may now matter.
     Stage(generate_scenarios, when=extend_master),
     Stage(allow_overshoot),
-    Stage(partition_set, when=splits_can_pay),
-    Stage(generate_with_switches, when=exact_work_can_pay),
-    Stage(bound_best, when=exact_work_can_pay),
+    Stage(generate_with_switches, when=exact_stages_apply),
+    Stage(bound_best, when=exact_stages_apply),
 )
 FURTHER_ROUND = (
     Stage(generate_scenarios),
     Stage(choose_by_plan),
     Stage(allow_overshoot),
-    Stage(partition_set),
-    Stage(generate_with_switches, when=exact_work_can_pay),
-    Stage(bound_best, when=exact_work_can_pay),
+    Stage(generate_with_switches, when=exact_stages_apply),
+    Stage(bound_best, when=exact_stages_apply),
 )
 
 
@@ -73,10 +63,10 @@ def solve_certified(
     persist: bool = False,
     needs_plan: bool = False,
 ) -> Outcome:
-    """With `persist`, the search ends only at its gap or when the clock runs out."""
-    run = Run(problem, tolerance, clock, needs_plan)
+    """The best decision, with proven bounds. With `persist` it ends only at its gap or its time limit."""
+    state = Run(problem, tolerance, clock, needs_plan)
     if not persist:
-        return run.through(FIRST_ROUND, report, Status.STALLED)
+        return state.run_stages(FIRST_ROUND, report, Status.STALLED)
     # The clock may run out in the first stage, and there should then be an upper bound.
-    first = Stage(plan_in_haste, when=lambda run: run.is_large), *FIRST_ROUND
-    return run.through(first, report, Status.STALLED, FURTHER_ROUND)
+    first = Stage(quick_plan, when=lambda state: state.is_large), *FIRST_ROUND
+    return state.run_stages(first, report, Status.STALLED, FURTHER_ROUND)

@@ -1,7 +1,7 @@
-"""Search a problem in which some costs are too far above the others for one LP (docs/proofs.md, huge costs).
+"""Solve a problem whose costs differ too much in size for one LP (docs/proofs.md, huge costs).
 
-Lowering such a cost gives a lower bound, and forbidding its column an upper one. Where the two stay apart,
-the cost is worth paying, and the search is repeated in a unit large enough to hold it.
+Lowering a huge cost gives a lower bound, and forbidding its column an upper one. If the two stay apart, the
+cost is worth paying, and the search is repeated in a larger unit of cost. Each unit is a *tier*.
 """
 
 from __future__ import annotations
@@ -28,34 +28,36 @@ from armeo.engine.problem.outcome import (
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 CEILING = 2e4
-"""The dearest cost that a search holds, in its unit."""
+"""The largest cost coefficient that is left as it is, in a tier's unit."""
 
-_CLIMB = 100
+_UNIT_GROWTH = 100
 
 Search = Callable[[TwoStageProblem, Tolerance, Report], Outcome]
 
 
 @dataclass(frozen=True)
 class Tier:
-    """Both problems count costs in `unit`. No solution costs more in `lowered` than it really does."""
+    """The problem with its costs counted in `unit`. `lowered` has its huge costs lowered: a relaxation."""
 
     unit: float
     lowered: TwoStageProblem
     forbidding: TwoStageProblem
-    """The same, with every lowered column held at 0."""
+    """The same with every lowered column held at 0: a restriction."""
 
     def noise(self, tolerance: Tolerance) -> float:
-        """What a bound may be off by, beyond what it may in the problem's own unit."""
+        """The error that the larger unit adds to a bound, in the original unit."""
         return (self.unit - 1) * tolerance.absolute
 
     def true_plan(self, plan: Plan, added: float) -> Plan:
+        """The tier's plan in the original unit, with `added` on its bound."""
         return replace(plan, budget_price=plan.budget_price * self.unit, bound=plan.bound * self.unit + added)
 
     def own_plan(self, plan: Plan) -> Plan:
+        """A plan in the original unit, in the tier's."""
         return replace(plan, budget_price=plan.budget_price / self.unit, bound=plan.bound / self.unit)
 
     def unpaid(self, problem: TwoStageProblem, decision: Floats) -> float:
-        """What a decision that was fixed beforehand costs beyond its lowered costs."""
+        """The part of a given decision's first-stage cost that the lowering leaves out."""
         saved = problem.first.cost - self.lowered.first.cost * self.unit
         return float(saved @ (decision * (self.forbidding.first.upper == 0)))
 
@@ -67,13 +69,18 @@ def tiers(problem: TwoStageProblem) -> Iterator[Tier]:
     np.maximum.at(moved, prices.column, np.abs(prices.value))
     costs = np.append(first.cost, second.cost)
     sizes = np.maximum(costs, np.append(np.zeros(len(first)), moved))
-    # A gain cannot be lowered.
+    # Lowering a negative cost's size would give no relaxation, so the first unit must hold it.
     unit = max(1.0, -costs.min(initial=0.0) / CEILING)
     while (sizes > unit * CEILING).any():
-        lowered, dear = lowered_to(problem, unit), sizes > unit * CEILING
-        held = lowered.first.held_at_zero(np.flatnonzero(dear[: len(first)]))
-        yield Tier(unit, lowered, replace(lowered, first=held).forbidding(np.flatnonzero(dear[len(first) :])))
-        unit = min(_CLIMB * max(unit, sizes[dear].min() / CEILING / _CLIMB**2), 1.001 * sizes.max() / CEILING)
+        lowered, expensive = lowered_to(problem, unit), sizes > unit * CEILING
+        held = lowered.first.held_at_zero(np.flatnonzero(expensive[: len(first)]))
+        yield Tier(
+            unit, lowered, replace(lowered, first=held).forbidding(np.flatnonzero(expensive[len(first) :]))
+        )
+        unit = min(
+            _UNIT_GROWTH * max(unit, sizes[expensive].min() / CEILING / _UNIT_GROWTH**2),
+            1.001 * sizes.max() / CEILING,
+        )
     whole = problem if unit == 1 else lowered_to(problem, unit)
     yield Tier(unit, whole, whole)
 
@@ -92,7 +99,7 @@ def in_unit(problem: TwoStageProblem, unit: float) -> TwoStageProblem:
 
 
 def lowered_to(problem: TwoStageProblem, unit: float) -> TwoStageProblem:
-    """For a problem whose scenarios lie within ±1, so that what a price can add is known and lowered too."""
+    """`in_unit`, with huge price moves lowered too. Every element of z must lie within ±1."""
     prices = (problem := in_unit(problem, unit)).prices
     return replace(
         problem, prices=replace(prices, value=np.sign(prices.value) * _lowered(np.abs(prices.value)))
@@ -100,11 +107,12 @@ def lowered_to(problem: TwoStageProblem, unit: float) -> TwoStageProblem:
 
 
 def _lowered(cost: Floats) -> Floats:
-    """Those above the ceiling keep their order."""
+    """The costs, with those above the ceiling compressed logarithmically, so that they keep their order."""
     return np.minimum(cost, CEILING * (1 + np.log10(np.maximum(cost / CEILING, 1.0)) / 4))
 
 
 def is_ordinary(problem: TwoStageProblem) -> bool:
+    """Whether the problem has no huge cost."""
     return next(tiers(problem)).forbidding is problem
 
 
@@ -116,20 +124,24 @@ def search_by_tiers(
     report: Report,
     bounds_above: bool = True,
 ) -> Outcome:
-    """`bounds_above` says whether `search` gives upper bounds. An ordinary problem is simply searched."""
+    """Run `search` on one tier after another. `bounds_above` says whether it gives upper bounds."""
     if is_ordinary(problem):
         return search(problem, tolerance, report)
-    climb = _Climb(search, problem, tolerance, clock, report)
+    tier_search = _TierSearch(search, problem, tolerance, clock, report)
     for tier in tiers(problem):
-        if climb.settles(tier, bounds_above) or not clock.remaining:
+        if tier_search.settles(tier, bounds_above) or not clock.remaining:
             break
-    unclosed = Status.STALLED if climb.status is Status.OPTIMAL else climb.status
-    status = Status.OPTIMAL if climb.is_closed else unclosed if clock.remaining else Status.stopped_by(clock)
-    return Outcome(status, climb.best, climb.lower, climb.support)
+    unclosed = Status.STALLED if tier_search.status is Status.OPTIMAL else tier_search.status
+    status = (
+        Status.OPTIMAL if tier_search.is_closed else unclosed if clock.remaining else Status.stopped_by(clock)
+    )
+    return Outcome(status, tier_search.best, tier_search.lower, tier_search.support)
 
 
 @dataclass
-class _Climb:
+class _TierSearch:
+    """The best bounds and decision over the tiers so far, in the original unit."""
+
     search: Search
     problem: TwoStageProblem
     tolerance: Tolerance
@@ -185,7 +197,7 @@ class _Climb:
             self.support = outcome.support and replace(outcome.support, unit=unit)
         found = outcome.best
         if found and found.plan and self.problem.uncertainty.is_point:
-            self._keep(self._costed_anew(found, found.plan.least))
+            self._keep(self._at_true_costs(found, found.plan.least))
         elif found and above:
             unpaid = tier.unpaid(self.problem, found.decision)
             worst, upper = found.worst * unit + unpaid, found.upper * unit + unpaid + noise
@@ -193,8 +205,8 @@ class _Climb:
             self._keep(Candidate(found.decision, found.scenarios, worst, upper, plan))
         return outcome
 
-    def _costed_anew(self, found: Candidate, y: Floats) -> Candidate:
-        """With one scenario, any version's solution is one of the problem itself."""
+    def _at_true_costs(self, found: Candidate, y: Floats) -> Candidate:
+        """The candidate at the original costs. With one scenario, any tier's solution is feasible."""
         y = np.where(np.abs(y) < 1e-9, 0.0, y)
         cost = float(self.problem.first.cost @ found.decision + self.problem.second.cost @ y)
         return Candidate(found.decision, found.scenarios, cost, cost, Plan.exactly(y, cost))

@@ -1,4 +1,4 @@
-"""The case of a set that is one point, where the master is the whole problem."""
+"""The deterministic problem: the set is one point, so the master is the whole problem."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 
 EXACT = 1e-6
 """Small problems are solved to this gap whatever was asked, as it costs them little."""
-_ROUGH = Tolerance(1e-2)
+_START_GAP = Tolerance(1e-2)
 
 
 def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
@@ -44,22 +44,20 @@ def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, 
             recourse = Recourse(problem, decision, clock if stage == "relaxed" else Clock())
             if stage == "relaxed":
                 # On a small problem this is only a start for the master's MILP, so it needs none of its own.
-                day = recourse.solve(forecast, *((_ROUGH, exact) if small else (tolerance.share(0.5),)))
+                solution = recourse.solve(
+                    forecast, *((_START_GAP, exact) if small else (tolerance.share(0.5),))
+                )
             else:
-                day = recourse.under_pattern_of(y, found.bound)
-            if day.values is not None and (best is None or day.value < best.upper):
-                best = Candidate(decision, [forecast], day.value)
-                best.adopt(Plan.exactly(day.values, day.value))
+                solution = recourse.under_pattern_of(y, found.bound)
+            if solution.values is not None and (best is None or solution.value < best.upper):
+                best = Candidate(decision, [forecast], solution.value)
+                best.adopt(Plan.exactly(solution.values, solution.value))
         upper = best.upper if best else math.inf
         report(Iteration(stage, lower, upper, upper, clock.elapsed))
 
     try:
-        take(
-            "relaxed",
-            master.search(
-                (exact if small else tolerance).share(0.5), WORK.deterministic_nodes if small else 0
-            ),
-        )
+        relaxed_goal, nodes = (exact, WORK.deterministic_nodes) if small else (tolerance, 0)
+        take("relaxed", master.search(relaxed_goal.share(0.5), nodes))
         attempts: list[tuple[Tolerance, int | None]] = [(tolerance, None)]
         if small and tolerance.relative > EXACT:
             attempts.insert(0, (exact, WORK.deterministic_nodes))

@@ -15,13 +15,15 @@ from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision, Outcome,
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 DAY_GAP = 2.5e-4
-"""A reported day's cost is proven to be this close to that day's optimum, or closer if the run's gap asks."""
+"""A reported scenario's cost is proven this close to its optimum, or closer if the solve's gap asks."""
 
 _ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
 class Answer:
+    """What a solve reports. `scenario` is the worst one found, `cost` its cost and `recourse` its y."""
+
     status: Status
     lower: float
     upper: float
@@ -55,7 +57,7 @@ def with_fallback(problem: TwoStageProblem, outcome: Outcome) -> Outcome:
 
 
 def settle(problem: TwoStageProblem, outcome: Outcome, tolerance: Tolerance) -> Answer | None:
-    """None if the search stopped before it had a decision with a recourse in the scenarios known."""
+    """The outcome's answer, checked against its bounds. None if it has no decision with a recourse."""
     if (best := outcome.best) is None:
         return None
     recourse, forecast = Recourse(problem, best.decision, Clock()), problem.uncertainty.forecast
@@ -66,8 +68,10 @@ def settle(problem: TwoStageProblem, outcome: Outcome, tolerance: Tolerance) -> 
         if best.plan and problem.uncertainty.is_point:
             y = best.plan.least
             return Solution(outcome.lower, recourse.first_cost + float(problem.second.cost @ y), y)
-        day = recourse.solve(scenario, close, exact)
-        return recourse.solve(scenario, exact) if day.value > best.upper + tolerance.absolute else day
+        solution = recourse.solve(scenario, close, exact)
+        return (
+            recourse.solve(scenario, exact) if solution.value > best.upper + tolerance.absolute else solution
+        )
 
     scenario = best.scenarios[-1] if best.scenarios else forecast
     usual = cost_of(forecast)

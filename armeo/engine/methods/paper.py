@@ -33,7 +33,7 @@ def solve_paper(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, re
             bound, recourse, best = _solve_master(master, tolerance, best)
             lower, value = max(lower, bound), best.worst
             cost, scenario = descend(recourse, tolerance)
-            best.meet(cost, scenario)
+            best.record(cost, scenario)
             report(Iteration("descent", lower, math.inf, best.worst, clock.elapsed))
             if cost <= value + tolerance.slack(value) or not master.add(scenario):
                 return Outcome(Status.CONVERGED, best, lower, Support(master.scenarios))
@@ -44,7 +44,10 @@ def solve_paper(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, re
 def _solve_master(
     master: Master, tolerance: Tolerance, last: Candidate | None
 ) -> tuple[float, Recourse, Candidate]:
-    """The master with binary switches, to the tolerance. Its relaxation usually proves that already."""
+    """The master's bound with binary switches, and its decision's recourse and candidate.
+
+    The master with relaxed switches usually proves the tolerance already.
+    """
     half = tolerance.share(0.5)
     found = master.search(half, WORK.paper_nodes, last.decision if last else None)
     if not half.closed(found.bound, found.value):
@@ -63,7 +66,7 @@ def _with_switches(
     if found.values is None:
         raise NoFeasibleDecision(master.scenarios)
     recourse, candidate = Recourse(master.problem, found.values, master.clock), Candidate(found.values)
-    days = [recourse.solve(scenario, tolerance) for scenario in master.scenarios]
-    for day, scenario in zip(days, master.scenarios, strict=True):
-        candidate.meet(day.value, scenario)
-    return recourse, candidate, [day.values for day in days]
+    solutions = [recourse.solve(scenario, tolerance) for scenario in master.scenarios]
+    for solution, scenario in zip(solutions, master.scenarios, strict=True):
+        candidate.record(solution.value, scenario)
+    return recourse, candidate, [solution.values for solution in solutions]

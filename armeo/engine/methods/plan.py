@@ -1,4 +1,4 @@
-"""The operator's problem: the decision whose plan has the least bound."""
+"""The method `plan`: find the decision whose plan has the lowest bound."""
 
 from __future__ import annotations
 
@@ -19,21 +19,23 @@ from armeo.engine.problem.outcome import Outcome, Plan, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 
-def _bound_from_below(run: Run) -> Progress:
-    """One master over the worst scenario found, to show what foresight could save at most."""
-    best = run.bracket.best
-    run.add_scenario(run.master, best.scenarios[-1] if best else run.problem.uncertainty.forecast)
-    nodes = 0 if run.is_large else WORK.paper_nodes
+def _lower_bound(state: Run) -> Progress:
+    """A lower bound from one master over the worst scenario found. It limits what foresight could save."""
+    best = state.bracket.best
+    state.add_scenario(state.master, best.scenarios[-1] if best else state.problem.uncertainty.forecast)
+    nodes = 0 if state.is_large else WORK.paper_nodes
     start = best.decision if best else None
-    run.bracket.raise_lower(run.master.search(run.fine, nodes, start, run.bracket.enough_lower), run.master)
+    state.bracket.raise_lower(
+        state.master.search(state.fine, nodes, start, state.bracket.enough_lower), state.master
+    )
     yield "master", math.nan
 
 
-STAGES = (Stage(choose_by_plan_exactly), Stage(_bound_from_below))
+STAGES = (Stage(choose_by_plan_exactly), Stage(_lower_bound))
 
 
 def solve_plan(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
-    return Run(problem, tolerance, clock).through(STAGES, report, Status.CONVERGED)
+    return Run(problem, tolerance, clock).run_stages(STAGES, report, Status.CONVERGED)
 
 
 def bound_given(
@@ -44,14 +46,14 @@ def bound_given(
     clock: Clock,
     report: Report,
 ) -> Outcome:
-    """For a decision that was chosen elsewhere: its worst scenario, and how much better any could do."""
+    """The outcome of a decision that was chosen elsewhere: its worst scenario, its plan and a lower bound."""
 
-    def examine(run: Run) -> Progress:
-        run.bracket.candidate(decision).adopt(plan)
-        yield "plan", run.examine(decision, prove=plan is None).worst
+    def examine(state: Run) -> Progress:
+        state.bracket.candidate(decision).adopt(plan)
+        yield "plan", state.examine(decision, prove=plan is None).worst
 
-    stages = Stage(examine), Stage(_bound_from_below)
-    return Run(problem, tolerance, clock).through(stages, report, Status.CONVERGED)
+    stages = Stage(examine), Stage(_lower_bound)
+    return Run(problem, tolerance, clock).run_stages(stages, report, Status.CONVERGED)
 
 
 def plan_alone(

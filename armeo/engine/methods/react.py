@@ -1,4 +1,4 @@
-"""Operate step by step: look ahead from each reading, and keep the promise while it can be kept."""
+"""Receding-horizon operation: optimise a lookahead at each step, subject to keeping the plan's bound."""
 
 from __future__ import annotations
 
@@ -21,24 +21,23 @@ from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Plan
 from armeo.engine.problem.two_stage import TwoStageProblem
 
-_CLOSE = Tolerance(1e-3, 1e-6)
-_WINDOW = 2  # steps whose switches the lookahead obeys
+_GAP = Tolerance(1e-3, 1e-6)
 
 
 @dataclass(frozen=True)
 class Promise:
-    """No scenario of `problem` passes the plan's bound by over `noise`, or uses a `forbidden` column."""
+    """No scenario of `problem` costs over the plan's bound plus `noise`, or uses a `forbidden` column."""
 
     problem: TwoStageProblem
     plan: Plan
     forbidden: Indices
     noise: float
     costed: TwoStageProblem
-    """The problem of every day, with its costs in the plan's unit."""
+    """The problem for any scenario, in the set or not, with its costs in the plan's unit."""
 
 
 class Reaction:
-    """One horizon's operation. `problem` has a scenario for every day, inside the set or not."""
+    """The operation of one horizon. `problem` can express any scenario, in the set or not."""
 
     def __init__(
         self,
@@ -52,18 +51,16 @@ class Reaction:
         self.problem, self.decision, self.promise = problem, decision, promise
         self.tail: Tail | None = None
         if promise:
-            self.pricer = Separation(separate_steps(promise.problem), Clock())
-            self.planned = self.pricer.stepwise.allowances.planned(promise.plan)
+            self.separation = Separation(separate_steps(promise.problem), Clock())
+            self.planned = self.separation.stepwise.allowances.planned(promise.plan)
             """The last tail that was proven, to fall back on."""
         self._build()
 
     def _build(self) -> None:
         if self.promise:
-            stepwise = self.pricer.stepwise
-            corner = self.pricer.search(stepwise.decision(self.decision, self.promise.plan), self.pricer.box)[
-                1
-            ]
-            self.tail = Tail(self.pricer, self.decision, corner)
+            first = self.separation.stepwise.decision(self.decision, self.promise.plan)
+            _, vertex = self.separation.worst_vertices(first)
+            self.tail = Tail(self.separation, self.decision, vertex)
         else:
             self.tail = None
         self.program = self.tail.program if self.tail else Program()
@@ -72,16 +69,19 @@ class Reaction:
         )
 
     def give_up(self, problem: TwoStageProblem, decision: Floats) -> None:
-        """Go on with no promise, and with these limits."""
+        """Continue without a promise, on this problem and decision."""
         self.problem, self.decision, self.promise = problem, decision, None
         self._build()
 
     def keep_promise(self, now: Present, spent: Floats, budget_left: float) -> Floats | None:
-        """A y whose present step leaves the promise proven, or None. `spent` is each step's, prices aside."""
+        """A y whose present step provably keeps the promise, or None.
+
+        If no new tail is found it follows the last one. `spent` is each step's spending, prices aside.
+        """
         assert self.promise and self.tail and self.problem.timeline
         steps, cost = self.problem.timeline.step_of_y, self.promise.costed.second_cost(now.outlooks[0])
         paid = self.promise.costed.first.cost @ self.decision + (cost * (steps < now.step)) @ now.past
-        self.ahead.move_to(now, self.promise.forbidden, may_give=False)
+        self.ahead.move_to(now, self.promise.forbidden, may_violate=False)
         self.tail.move_to(
             now.step,
             self.ahead.y,
@@ -90,7 +90,7 @@ class Reaction:
             self.promise.plan.bound - float(paid),
         )
         found = self._with_proven_tail(now.step, self.planned)
-        if len(self.tail.switches) and (found.values is None or self._is_held_back(found)):
+        if len(self.tail.switches) and (found.values is None or self._fixed_switches_cost_much(found)):
             found = min(found, self._with_proven_tail(now.step, None), key=lambda each: each.value)
         if found.values is not None:
             self.planned = self.tail.stepwise.planned(found.values[self.tail.plan.first])
@@ -107,23 +107,23 @@ class Reaction:
             else self.problem.with_levels(np.where(steps == now.step, y, now.past), now.step)
         )
 
-    def _is_held_back(self, found: Solution) -> bool:
-        """Whether the tail's fixed switches cost the lookahead much."""
+    def _fixed_switches_cost_much(self, found: Solution) -> bool:
+        """Whether the lookahead would be much cheaper with the tail's switches relaxed."""
         assert self.tail
         self.program.set_bounds(self.tail.switches.column, *self.tail.switch_bounds(None))
-        return not _CLOSE.closed(self.program.solve(), found.bound)
+        return not _GAP.closed(self.program.solve(), found.bound)
 
     def _with_proven_tail(self, t: int, planned: Floats | None) -> Solution:
-        """With the tail's switches as in `planned`, or chosen anew."""
+        """The best lookahead with a proven tail, whose switches are as in `planned`, or free if None."""
         assert self.promise and self.tail
         tail, bounds = self.tail, self.tail.switch_bounds(planned)
         self.program.set_bounds(tail.switches.column, *bounds)
-        switched = self._switches_within(t, _WINDOW)
+        switched = self._switches_within(t, WORK.react_window)
         if planned is None:
             later = tail.step_of_switch > t
             switched = switched.followed_by(tail.switches[later], (bounds[0][later], bounds[1][later]))
         for _ in range(WORK.react_rounds):
-            found = self._obey(switched)
+            found = self._solve_with_switches(switched)
             if found.values is None or (holds := tail.holds(found.values, self.promise.noise)) is False:
                 break
             if holds:
@@ -131,10 +131,12 @@ class Reaction:
         return Solution(math.inf)
 
     def do_best(self, now: Present) -> Floats | None:
-        """With no promise: a y for the present step, or None if it has no dispatch."""
-        self.ahead.move_to(now, np.zeros(0, int), may_give=True)
-        for window in (_WINDOW, 1):
-            if (values := self._obey(self._switches_within(now.step, window)).values) is not None:
+        """Without a promise: a y whose present step is the best for the lookahead, or None if it has none."""
+        self.ahead.move_to(now, np.zeros(0, int), may_violate=True)
+        for window in (WORK.react_window, 1):
+            if (
+                values := self._solve_with_switches(self._switches_within(now.step, window)).values
+            ) is not None:
                 return values[self.ahead.y]
         if self.all_elastic:
             return None
@@ -150,7 +152,7 @@ class Reaction:
             self.program, near.within(self.ahead.y), (lower[near.column], upper[near.column])
         )
 
-    def _obey(self, switched: SwitchedColumns) -> Solution:
+    def _solve_with_switches(self, switched: SwitchedColumns) -> Solution:
         if (relaxed := self.program.solve()) == math.inf:
             return Solution(relaxed)
-        return switched.search(_CLOSE.slack(relaxed), WORK.react_nodes)
+        return switched.search(_GAP.slack(relaxed), WORK.react_nodes)

@@ -1,1 +1,1 @@
-"""The plan: a policy that needs no foresight, and the upper bound that it proves."""
+"""Plans: day-ahead limits that separate the steps, the upper bound that they prove, and their operation."""

@@ -1,7 +1,8 @@
-"""Split every row that links steps into an allowance for each step (docs/proofs.md, lemma 2).
+"""Split every row that links steps into an *allowance*, a limit for each step (docs/proofs.md, lemma 2).
 
 The plan gives each linked column a range, and the links must hold anywhere within those ranges. A stock's
-allowance widens with the budget that the step spends, at a price ν for which the plan holds a reserve.
+allowance widens by ν for each unit of budget that the step spends. To cover that, the plan keeps a reserve
+of ν times the most that can have been spent.
 """
 
 from __future__ import annotations
@@ -41,7 +42,8 @@ class Allowances:
             )
         self.paths = np.array([self._add(self.levels, -np.inf, np.inf) for _ in range(2)])
         """The lowest and the highest path of each stock, if no budget is spent."""
-        self.prices = np.array([self._add(self.levels[:, -1], 0.0, np.inf) for _ in range(2)])
+        self.widening = np.array([self._add(self.levels[:, -1], 0.0, np.inf) for _ in range(2)])
+        """ν⁻ and ν⁺ of each stock."""
         self.free_switches: Mask = ~timeline.planned[original.switches.column]
         self.switched = original.switches.column[self.free_switches]
         self.on = self._add(self.switched, 0.0, 1.0)
@@ -53,7 +55,7 @@ class Allowances:
         self.problem = self._assemble() if len(self.columns) > len(original.second) else original
 
     def _add(self, beside: Indices, lower: Floats | float, upper: Floats | float) -> Indices:
-        """Planned columns, each in the step of an original one."""
+        """Add a planned column in the step of each column of `beside`, and return the new columns."""
         new, zeros = len(self.columns) + np.arange(beside.size), np.zeros(beside.size)
         self.columns = self.columns.followed_by(Columns(zeros, zeros + lower, zeros + upper))
         self.step_of_y = np.append(self.step_of_y, self.step_of_y[beside])
@@ -67,6 +69,7 @@ class Allowances:
         self.rows = rows.followed_by(Rows(x, y, z, np.full(count, lower), np.full(count, upper)))
 
     def _split_links(self, links: Rows) -> None:
+        """Require each linking row at the worst ends of its columns' ranges, and each flow in its range."""
         y, unlimited = links.y, np.full(len(links), np.inf)
         for rising, falling, side in (
             (self.least, self.most, replace(links, upper=unlimited)),
@@ -85,27 +88,26 @@ class Allowances:
         y, unlimited = balances.y, np.full(len(balances), np.inf)
         row = np.arange(len(balances)).reshape(self.levels.shape)
         sides = replace(balances, lower=-unlimited), replace(balances, upper=unlimited)
-        for sign, side, ends, path, price in zip(
-            (-1.0, 1.0), sides, (self.least, self.most), self.paths, self.prices[:, :, None], strict=True
+        for sign, side, ends, path, nu in zip(
+            (-1.0, 1.0), sides, (self.least, self.most), self.paths, self.widening[:, :, None], strict=True
         ):
             column = np.arange(y.shape[1])
             column[self.levels] = path
             terms = Sparse.of(
-                (len(balances), len(self.columns)), (y.row, column[y.column], y.value), (row, price, sign)
+                (len(balances), len(self.columns)), (y.row, column[y.column], y.value), (row, nu, sign)
             )
             self.rows = self.rows.followed_by(replace(side, y=terms))
-            self._constrain(
-                0.0, 0.0, (ends[self.levels], 1.0), (path, -1.0), (price, -sign * self.spendable())
-            )
+            self._constrain(0.0, 0.0, (ends[self.levels], 1.0), (path, -1.0), (nu, -sign * self.spendable()))
 
     def _fix_modes(self) -> None:
+        """Make the plan choose the switches of the columns that it does not fix, by the columns `on`."""
         least = self.original.switches.least[self.free_switches]
         self._constrain(-np.inf, 0.0, (self.switched, 1.0), (self.on, -self.columns.upper[self.switched]))
         self._constrain(0.0, np.inf, (self.switched[least > 0], 1.0), (self.on[least > 0], -least[least > 0]))
         switches = self._switches()
         leading = self.free_switches & switches.leads
         self._constrain(
-            -np.inf, 1.0, (switches.column[leading], 1.0), (switches.column[switches.rival[leading]], 1.0)
+            -np.inf, 1.0, (switches.column[leading], 1.0), (switches.column[switches.opposite[leading]], 1.0)
         )
 
     def _switches(self) -> Switches:
@@ -113,7 +115,7 @@ class Allowances:
         column = switches.column.copy()
         column[self.free_switches] = self.on
         return Switches(
-            column, np.where(self.free_switches, switches.least > 0, switches.least), switches.rival
+            column, np.where(self.free_switches, switches.least > 0, switches.least), switches.opposite
         )
 
     def _assemble(self) -> TwoStageProblem:
@@ -128,29 +130,31 @@ class Allowances:
             rows=replace(self.rows, y=replace(self.rows.y, shape=(len(self.rows), width))),
             prices=replace(original.prices, shape=(original.prices.shape[0], width)),
             switches=self._switches(),
-            timeline=Timeline(self.step_of_y, timeline.step_of_z, planned, per_spending=self.prices.ravel()),
+            timeline=Timeline(
+                self.step_of_y, timeline.step_of_z, planned, per_spending=self.widening.ravel()
+            ),
         )
 
-    def spendable(self, budget: float | None = None, first_step: int = 0) -> Floats:
+    def spendable(self, budget_left: float = np.inf, first_step: int = 0) -> Floats:
         """B: the most that the steps from `first_step` up to each one can spend, prices aside."""
         box, timeline = self.original.uncertainty, self.original.timeline
         assert timeline is not None
         counts = ~self.original.is_price & (timeline.step_of_z >= first_step)
         reach = np.bincount(timeline.step_of_z, box.reach * counts, timeline.steps)
-        return np.minimum(np.cumsum(reach), box.budget if budget is None else budget)
+        return box.capped(np.minimum(np.cumsum(reach), budget_left))
 
     @property
     def ranged(self) -> Mask:
-        """The original columns of which a plan says anything."""
+        """The original columns that a plan limits."""
         assert self.original.timeline is not None
         return self.original.timeline.planned | np.isin(
             np.arange(len(self.least)), [*self.banded, *self.switched]
         )
 
     def plan(self, planned: Floats, budget_price: float, bound: float) -> Plan:
-        """From a y of `problem`."""
+        """The plan that a y of `problem` holds."""
         least, most, reserves = planned[self.least], planned[self.most], np.zeros((2, len(self.least)))
-        reserves[:, self.levels] = planned[self.prices][:, :, None] * self.spendable()
+        reserves[:, self.levels] = planned[self.widening][:, :, None] * self.spendable()
         on = planned[self.on] > ZERO
         least[self.switched] = on * self.original.switches.least[self.free_switches]
         most[self.switched] = on * self.columns.upper[self.switched]
@@ -162,6 +166,6 @@ class Allowances:
         y[self.most], y[self.least] = plan.most, plan.least
         reserves = plan.reserves[:, self.levels]
         y[self.paths] = plan.least[self.levels] + reserves[0], plan.most[self.levels] - reserves[1]
-        y[self.prices] = reserves[:, :, -1] / (self.spendable()[-1] or 1.0)
+        y[self.widening] = reserves[:, :, -1] / (self.spendable()[-1] or 1.0)
         y[self.on] = plan.most[self.switched] > ZERO
         return y

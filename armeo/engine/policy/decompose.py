@@ -1,7 +1,7 @@
-"""The problem that is left under a plan, in which every step stands alone (docs/proofs.md, theorem 2).
+"""The problem that is left under a plan, in which the steps are independent (docs/proofs.md, theorem 2).
 
-Its first stage is (x, the planned columns, μ), where μ is the price of a unit of budget.
-Its recourse is the other columns and the prices' hinges, and its z leaves the prices out.
+Its first stage is (x, the planned columns, μ), where μ is the dual of the budget row. Its recourse is the
+other columns and the prices' hinges, and its z leaves the prices out.
 """
 
 from __future__ import annotations
@@ -14,7 +14,6 @@ from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
 from armeo.engine.policy.allowances import Allowances
 from armeo.engine.problem.outcome import Plan
 from armeo.engine.problem.price_dual import hedge
-from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import Switches, TwoStageProblem
 
 
@@ -29,55 +28,64 @@ class Stepwise:
     place_of_planned: Indices
     """For each column of y in the problem with allowances, its place in this first stage, or −1."""
     per_spending: Mask
+    """The first-stage columns ν, whose coefficients in a step's rows are multiplied by its spending."""
+    budget_price: int
+    """The first-stage column that is μ."""
 
     @property
     def original(self) -> TwoStageProblem:
+        """The problem with allowances, before its prices are dualised."""
         return self.allowances.problem
 
     def per_step(self, steps: Indices, values: Floats) -> Floats:
         return np.bincount(steps, values, self.steps).astype(float)
 
+    def spending(self, scenario: Floats) -> Floats:
+        """How much of the budget each step uses."""
+        return np.bincount(self.step_of_z, np.abs(scenario), self.steps).astype(float)
+
     def decision(self, x: Floats, plan: Plan) -> Floats:
-        """This problem's first stage."""
-        return np.concatenate(
-            [x, self.allowances.planned(plan)[self.place_of_planned >= 0], [plan.budget_price]]
-        )
+        """This problem's first stage, from x and a plan."""
+        first, is_planned = np.zeros(len(self.problem.first)), self.place_of_planned >= 0
+        first[: len(x)], first[self.budget_price] = x, plan.budget_price
+        first[self.place_of_planned[is_planned]] = self.allowances.planned(plan)[is_planned]
+        return first
 
     def planned(self, decision: Floats) -> Floats:
+        """A y of the problem with allowances, from this problem's first stage. Unplanned columns are 0."""
         return np.where(self.place_of_planned >= 0, decision[self.place_of_planned], 0.0)
 
 
 def separate_steps(original: TwoStageProblem) -> Stepwise:
     allowances = Allowances(original)
-    whole = hedge(allowances.problem).problem
-    timeline = whole.timeline
+    hedged = hedge(allowances.problem)
+    dualised, timeline = hedged.problem, hedged.problem.timeline
     assert timeline is not None
-    planned, x_count = timeline.planned, len(whole.first)
-    first = whole.first.followed_by(whole.second[planned])
+    planned, x_count = timeline.planned, len(dualised.first)
+    first = dualised.first.followed_by(dualised.second[planned])
     place = np.where(planned, x_count + np.cumsum(planned) - 1, -1)
-    x, fixed = whole.rows.x, whole.rows.y.where(planned[whole.rows.y.column])
+    x, fixed = dualised.rows.x, dualised.rows.y.where(planned[dualised.rows.y.column])
     elements = np.arange(len(timeline.step_of_z))
     rows = replace(
-        whole.rows,
+        dualised.rows,
         x=Sparse.of(
-            (len(whole.rows), len(first)),
+            (len(dualised.rows), len(first)),
             (x.row, x.column, x.value),
             (fixed.row, place[fixed.column], fixed.value),
         ),
-        y=whole.rows.y.columns(~planned),
-        z=whole.rows.z.columns(elements),
+        y=dualised.rows.y.columns(~planned),
+        z=dualised.rows.z.columns(elements),
     )
     step_of_y = timeline.step_of_y[~planned]
     step_of_row = _steps_of_rows(len(rows), (rows.y, step_of_y), (rows.z, timeline.step_of_z))
-    box = whole.uncertainty
     problem = TwoStageProblem(
         first=first,
-        integer=np.append(whole.integer, np.zeros(len(first) - x_count, bool)),
-        first_rows=whole.first_rows.followed_by(rows[step_of_row < 0]),
-        second=whole.second[~planned],
+        integer=np.append(dualised.integer, np.zeros(len(first) - x_count, bool)),
+        first_rows=dualised.first_rows.followed_by(rows[step_of_row < 0]),
+        second=dualised.second[~planned],
         rows=rows[step_of_row >= 0],
         prices=Sparse.of((len(elements), len(step_of_y))),
-        uncertainty=BudgetSet(box.lower[elements], box.upper[elements], box.budget),
+        uncertainty=dualised.uncertainty[elements],
         switches=Switches.none(),
     )
     original_place = place[: len(allowances.problem.second)]
@@ -90,6 +98,7 @@ def separate_steps(original: TwoStageProblem) -> Stepwise:
         step_of_row[step_of_row >= 0],
         original_place,
         np.isin(np.arange(len(first)), place[timeline.per_spending]),
+        int(place[hedged.budget_price]),
     )
 
 

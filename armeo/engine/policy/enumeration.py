@@ -1,7 +1,7 @@
-"""Price every corner of a step with few elements, by reusing optimal bases.
+"""Evaluate every vertex of a step with few elements, by reusing optimal bases (bunching).
 
-Corners and plans change only the right-hand side. So a basis that was optimal once is optimal
-wherever it is feasible, and one product of small matrices tests it at all corners together.
+Vertices and plans change only the right-hand side. So a basis that was optimal once is optimal wherever it
+is feasible, and one product of small matrices tests it at all vertices together.
 """
 
 from __future__ import annotations
@@ -11,37 +11,31 @@ import math
 
 import numpy as np
 
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import FEASIBILITY
-from armeo.engine.lp.sparse import Floats, Indices, Mask
+from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.policy.decompose import Stepwise
 from armeo.engine.policy.step_lp import Step
-from armeo.engine.problem.box import Box, vertices
-from armeo.engine.problem.two_stage import Columns, Rows
-
-_MOST_BASES = 60
-_MOST_TABLES = 64
+from armeo.engine.problem.sets import spending
+from armeo.engine.problem.two_stage import Columns
 
 
-class _Table:
-    """The vertices of a box's part within the budget, one a column, and their costs under the last plan."""
+class EnumeratedStep(Step):
+    """A step whose `vertices` are all listed, one a column, with their `costs` under the last plan."""
 
-    def __init__(self, box: Box, budget: float) -> None:
-        is_cut = np.maximum(box.high, -box.low).sum() > budget
-        self.corners = np.array(
-            list(vertices(box, budget) if is_cut else itertools.product(*box.ends())), float
-        ).T
-        self.spent = np.abs(self.corners).sum(axis=0)
-        self.points = np.vstack([self.corners, np.ones(len(self.spent)), self.spent])
-        self.costs = np.zeros(len(self.spent))
-        self.shift: Floats | None = None
-
-
-class ListedCorners(Step):
     exhaustive = True
 
-    def __init__(self, columns: Columns, rows: Rows, per_spending: Mask, clock: Clock, budget: float) -> None:
-        super().__init__(columns, rows, per_spending, clock)
-        self.budget = budget
+    def __init__(self, stepwise: Stepwise, t: int, clock: Clock) -> None:
+        super().__init__(stepwise, t, clock)
+        uncertainty, box = self.uncertainty, self.uncertainty.box
+        is_cut = uncertainty.unspent(uncertainty.reach) < 0
+        listed = np.array(
+            list(uncertainty.vertices(box) if is_cut else itertools.product(*box.ends())), float
+        )
+        self.vertices, self.spent, self.costs = listed.T, spending(listed), np.zeros(len(listed))
+        self.points = np.vstack([self.vertices, np.ones(len(listed)), self.spent])
+        self.last_shift: Floats | None = None
         # With u = (y, each row's activity), the rows read [Y, −I]·u = −X·decision − Z·v.
         count = len(self.rows)
         self.matrix = np.hstack([self.rows.y.dense(), -np.eye(count)])
@@ -52,68 +46,60 @@ class ListedCorners(Step):
             np.concatenate([self.columns.upper, self.rows.upper]),
         )
         self.bases: list[_Basis] = []
-        self.tables: dict[bytes, _Table] = {}
 
-    def worst(self, decision: Floats, box: Box, start: Floats | None = None) -> tuple[float, Floats]:
-        key, shift = box.low.tobytes() + box.high.tobytes(), self.shift(decision)
-        if key not in self.tables:
-            if len(self.tables) == _MOST_TABLES:
-                self.tables.clear()
-            self.tables[key] = _Table(box, self.budget)
-        table = self.tables[key]
-        if table.shift is None or np.abs(shift - table.shift).max(initial=0.0) > 1e-12:
-            table.shift = None
-            self._price(table, shift)
-            table.shift = shift
-        values = table.costs - decision[-1] * table.spent
-        dearest = values.argmax()
-        return float(values[dearest]), table.corners[:, dearest]
+    def worst(self, decision: Floats) -> tuple[float, Floats]:
+        shift = self.shift(decision)
+        if self.last_shift is None or np.abs(shift - self.last_shift).max(initial=0.0) > 1e-12:
+            self.last_shift = None  # in case the clock stops the evaluation halfway
+            self._evaluate(shift)
+            self.last_shift = shift
+        values = self.costs - decision[self.budget_price] * self.spent
+        worst = values.argmax()
+        return float(values[worst]), self.vertices[:, worst]
 
-    def _price(self, table: _Table, shift: Floats) -> None:
-        """Fill in the table's costs, or stop at a corner that is infeasible."""
-        missing = np.arange(len(table.costs))
+    def _evaluate(self, shift: Floats) -> None:
+        """Fill in `costs`, from known bases first and then by LPs. It stops at an infeasible vertex."""
+        missing = np.arange(len(self.costs))
         useful: list[_Basis] = []
         useless: list[_Basis] = []
         for tried, basis in enumerate(self.bases):
-            left = basis.price(table, shift, missing)
+            left = basis.evaluate(self, shift, missing)
             (useful if len(left) < len(missing) else useless).append(basis)
             missing = left
             if not len(missing):
                 self.bases = useful + useless + self.bases[tried + 1 :]
                 return
         while len(missing):
-            corner = table.corners[:, missing[0]]
-            table.costs[missing[0]] = self.cost(shift, corner)
-            if table.costs[missing[0]] == math.inf:
+            vertex = self.vertices[:, missing[0]]
+            self.costs[missing[0]] = self.cost(shift, vertex)
+            if self.costs[missing[0]] == math.inf:
                 return
             missing = missing[1:]
             if len(missing) and len(self.rows.y.value):
-                useful.append(_Basis(self, shift[0] + shift[1] * np.abs(corner).sum() + self.z @ corner))
-                missing = useful[-1].price(table, shift, missing)
-        self.bases = (useful + useless)[:_MOST_BASES]
+                useful.append(_Basis(self, shift[0] + shift[1] * spending(vertex) + self.z @ vertex))
+                missing = useful[-1].evaluate(self, shift, missing)
+        self.bases = (useful + useless)[: WORK.kept_bases]
 
 
 class _Basis:
     """The basis of the step's last solve, in which X·decision + Z·v was `shift`."""
 
-    def __init__(self, step: ListedCorners, shift: Floats) -> None:
+    def __init__(self, step: EnumeratedStep, shift: Floats) -> None:
         basic, y = step.program.basic_variables(), step.program.values()
         resting = np.concatenate([y, step.matrix[:, : len(y)] @ y + shift])
         resting[basic] = 0.0
         self.inverse = np.linalg.inv(step.matrix[:, basic])
         self.constant = -self.inverse @ (step.matrix @ resting)
         self.terms = np.hstack([-self.inverse @ step.z, np.zeros((len(basic), 2))])
-        self.lower, self.upper = (
-            step.u.lower[basic, None] - FEASIBILITY,
-            step.u.upper[basic, None] + FEASIBILITY,
-        )
+        self.lower = step.u.lower[basic, None] - FEASIBILITY
+        self.upper = step.u.upper[basic, None] + FEASIBILITY
         self.cost, self.resting_cost = step.u.cost[basic], step.u.cost @ resting
 
-    def price(self, table: _Table, shift: Floats, missing: Indices) -> Indices:
-        """Fill in the missing corners at which this basis is feasible, and return the rest."""
+    def evaluate(self, step: EnumeratedStep, shift: Floats, missing: Indices) -> Indices:
+        """Fill in the missing vertices at which this basis is feasible, and return the rest."""
         self.terms[:, -2:] = -self.inverse @ shift.T
-        basic = self.terms @ table.points[:, missing] + self.constant[:, None]
+        basic = self.terms @ step.points[:, missing] + self.constant[:, None]
         fails = ((basic < self.lower) | (basic > self.upper)).any(axis=0)
-        # What is written for a corner that fails is overwritten when its turn comes.
-        table.costs[missing] = self.cost @ basic + self.resting_cost
+        # The cost written for a vertex that fails is overwritten later.
+        step.costs[missing] = self.cost @ basic + self.resting_cost
         return missing[fails]

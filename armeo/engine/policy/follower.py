@@ -15,7 +15,7 @@ from armeo.engine.problem.two_stage import Columns, Switches, TwoStageProblem
 
 
 class Follower:
-    """All steps are one LP, in which no row joins two of them."""
+    """The steps under a fixed plan, as one LP in which no row links two of them."""
 
     def __init__(
         self, original: TwoStageProblem, decision: Floats, planned: Floats, only_step: int | None = None
@@ -33,9 +33,9 @@ class Follower:
                 step[step == only_step],
                 fixed | (timeline.step_of_y != only_step),
             )
-        # Each step's spending joins the scenario.
-        is_price = np.isin(rows.y.column, timeline.per_spending)
-        y, z, widening = rows.y.where(~is_price), rows.z, rows.y.where(is_price)
+        # Each step's spending becomes one more element of z, which widens that step's allowances.
+        is_widening = np.isin(rows.y.column, timeline.per_spending)
+        y, z, widening = rows.y.where(~is_widening), rows.z, rows.y.where(is_widening)
         spending = widening.row, count + step[widening.row], widening.value * planned[widening.column]
         problem = replace(
             problem,
@@ -50,9 +50,9 @@ class Follower:
         self.recourse = Recourse(problem, decision)
 
     def follow(self, scenario: Floats, spent: Floats, forbidden: Indices) -> Floats | None:
-        """The original y but for its levels, or None, given what each step spends.
+        """The original y without its levels, or None if it is infeasible.
 
-        The `forbidden` columns are 0.
+        `spent` is the budget that each step uses. The `forbidden` columns are held at 0.
         """
         self.recourse.forbid(forbidden)
         if self.recourse.relaxed(np.append(scenario, spent)) == math.inf:

@@ -1,4 +1,7 @@
-"""The rest of the horizon under a few outlooks, which share the past and the present step."""
+"""The lookahead of receding-horizon control: the remaining steps under a few scenarios, the *outlooks*.
+
+All outlooks share the past and the present step (non-anticipativity).
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ _LAST_RESORT = 1000  # times the price of a soft row
 
 @dataclass(frozen=True)
 class Leeway:
-    """Rows that may be broken where no promise holds: `soft` ones at `price`, the others if need be."""
+    """Rows that may be violated where no promise holds: `soft` ones at `price`, the others at far more."""
 
     soft: Indices
     price: float
@@ -30,15 +33,15 @@ class Present:
 
     step: int
     past: Floats
-    """A y, of which the earlier steps count."""
+    """A y, of which only the earlier steps are read."""
     outlooks: list[Floats]
-    """Scenarios that agree up to this step, the ordinary one first."""
+    """Scenarios that agree up to this step, the expected one first."""
     corrections: Floats
     """What to add to each row's limits, for stocks that were measured."""
 
 
 class Lookahead:
-    """Copies of y inside a program. Only the present step is binding: later ones may break their rows."""
+    """A copy of y for each outlook, inside a program. Steps after the present may violate elastic rows."""
 
     def __init__(
         self,
@@ -57,7 +60,7 @@ class Lookahead:
         step_of_row = problem.rows.y.span(problem.timeline.step_of_y)[1]
         self.step_of_y = np.append(problem.timeline.step_of_y, np.tile(step_of_row[elastic], 2))
         self.slacks = self.width + np.arange(2 * len(elastic))
-        self.may_give = np.tile(np.isin(elastic, [*leeway.soft, *leeway.last_resort]), 2)
+        self.may_violate = np.tile(np.isin(elastic, [*leeway.soft, *leeway.last_resort]), 2)
         rows = self.problem.rows.given(decision)
         self.single = SingleColumnRows(rows)
         self.core, self.step_of_core = rows[~self.single.chosen], step_of_row[~self.single.chosen]
@@ -65,10 +68,10 @@ class Lookahead:
         self.rows = [add_mapped_rows(program, self.core, np.zeros(0, int), y) for y in self.copies]
         self.y, self.bounds = self.copies[0][: self.width], self.problem.second.bounds
 
-    def move_to(self, now: Present, forbidden: Indices, may_give: bool) -> None:
-        """The `forbidden` columns are 0 in the present step."""
+    def move_to(self, now: Present, forbidden: Indices, may_violate: bool) -> None:
+        """Fix the past, and set the outlooks. The `forbidden` columns are 0 in the present step."""
         program, t, second = self.program, now.step, self.problem.second
-        closed = np.append(forbidden, self.slacks[~(self.may_give & may_give)])
+        closed = np.append(forbidden, self.slacks[~(self.may_violate & may_violate)])
         columns = second.held_at_zero(closed[self.step_of_y[closed] == t])
         is_past, past = self.step_of_y < t, np.append(now.past, np.zeros(len(self.slacks)))
         released = np.where(self.step_of_core < t, np.inf, 0.0)

@@ -1,7 +1,7 @@
-"""Keep a plan's bound while its steps are chosen anew (docs/proofs.md, theorem 3).
+"""Keep a plan's bound, the *promise*, while the steps are optimised again (docs/proofs.md, theorem 3).
 
-A step may do whatever leaves a *tail*: a plan for the later steps, on the budget that is left, whose
-proven bound and the cost so far stay within the promise.
+A step may take any dispatch that leaves a *tail*: a plan for the later steps, on the budget that is left,
+whose proven bound and the cost so far stay within the promise.
 """
 
 from __future__ import annotations
@@ -17,14 +17,18 @@ from armeo.engine.policy.separation import Separation
 
 
 class Tail:
-    """A plan's program, whose columns up to the present step are tied to a dispatch."""
+    """A `PlanProgram` whose columns up to the present step are set equal to a dispatch."""
 
-    def __init__(self, pricer: Separation, decision: Floats, corner: Floats) -> None:
-        """It has no objective of its own. `corner` holds a first one for each step."""
-        self.pricer, self.stepwise, self.allowances = pricer, pricer.stepwise, pricer.stepwise.allowances
-        self.plan = PlanProgram(pricer, decision, pricer.clock)
+    def __init__(self, separation: Separation, decision: Floats, vertex: Floats) -> None:
+        """It has no objective of its own. `vertex` gives each step its first cut."""
+        self.separation, self.stepwise, self.allowances = (
+            separation,
+            separation.stepwise,
+            separation.stepwise.allowances,
+        )
+        self.plan = PlanProgram(separation, decision, separation.clock)
         self.program = self.plan.program
-        self.plan.add_corner(corner, np.ones(self.stepwise.steps, bool))
+        self.plan.add_vertex(vertex, np.ones(self.stepwise.steps, bool))
         self.program.set_costs(np.append(self.plan.first, self.plan.theta), 0.0)
         timeline, place = self.allowances.problem.timeline, self.stepwise.place_of_planned
         assert timeline is not None
@@ -41,7 +45,10 @@ class Tail:
         self.tied, self.promise_row = 0, np.zeros(0, int)
 
     def move_to(self, t: int, y: Indices, step_cost: Floats, budget_left: float, cost_left: float) -> None:
-        """Step t of the dispatch `y` costs `step_cost`·y. That and the tail may cost `cost_left`."""
+        """Advance to step t of the dispatch in columns `y`.
+
+        That step costs `step_cost`·y. It and the tail's bound together may cost at most `cost_left`.
+        """
         program, plan, allowances = self.program, self.plan, self.allowances
         steps = allowances.step_of_y[: len(y)]
         is_tied = self.is_tied & (steps >= self.tied) & (steps <= t)
@@ -70,13 +77,13 @@ class Tail:
         self.spendable = spendable
 
         self.first_cost = self.stepwise.problem.first.cost * (self.step_of_first > t)
-        self.first_cost[-1] = budget_left
+        self.first_cost[self.stepwise.budget_price] = budget_left
         is_later = np.arange(len(plan.theta)) > t
         terms = (0, plan.first, self.first_cost), (0, plan.theta[is_later], 1.0), (0, y, step_cost)
         self.promise_row = program.constrain(1, -np.inf, cost_left, *terms)
 
     def switch_bounds(self, planned: Floats | None) -> Bounds:
-        """The later steps' switches as in `planned`, or free. Those of the present are the dispatch's own."""
+        """Bounds that fix the later steps' switches as in `planned`, or leave them free if that is None."""
         problem = self.allowances.problem
         free = problem.second[problem.switches.column]
         held = free if planned is None else problem.switched_under(problem.switches.pattern(planned))
@@ -84,16 +91,16 @@ class Tail:
         return np.where(is_later, held.lower, free.lower), np.where(is_later, held.upper, free.upper)
 
     def holds(self, values: Floats, noise: float) -> bool | None:
-        """Whether the solution's tail is proven to keep the promise. None if it met new corners instead."""
+        """Whether the solution's tail provably keeps the promise. None if it added vertices: solve again."""
         decision, plan, t = values[self.plan.first], self.plan, self.step
         room = self.cost_left + noise - float(self.step_cost @ values[self.y] + self.first_cost @ decision)
-        worst, corner = self.pricer.search(decision, plan.box, t + 1)
-        if worst.sum() <= room and not self.pricer.exhaustive:
-            bounds, worst, corner = self.pricer.prove(decision, plan.box, room, t + 1)
+        worst, vertex = self.separation.worst_vertices(decision, t + 1)
+        if worst.sum() <= room and not self.separation.exhaustive:
+            bounds, worst, vertex = self.separation.prove(decision, room, t + 1)
         else:
             bounds = worst
         if bounds.sum() <= room:
             return True
         is_later = np.arange(len(worst)) > t
         excess = np.where(is_later, worst - values[plan.theta], -math.inf)
-        return None if plan.add_corner(corner, excess > noise / (10 * len(worst))) else False
+        return None if plan.add_vertex(vertex, excess > noise / (10 * len(worst))) else False

@@ -1,9 +1,8 @@
-"""Price a plan: θ_t = max over step t's corners v of q_t(v) − μ|v|, for every step."""
+"""The separation problem of a plan:  θ_t = max over step t's vertices v of q_t(v) − μ|v|,  for every step."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,55 +10,55 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.policy.decompose import Stepwise
-from armeo.engine.policy.enumeration import ListedCorners
-from armeo.engine.policy.step_affine import bound_corners
+from armeo.engine.policy.enumeration import EnumeratedStep
+from armeo.engine.policy.step_affine import bound_vertices
 from armeo.engine.policy.step_lp import Step
-from armeo.engine.problem.box import Box, vertices_at_most
+from armeo.engine.problem.box import Box
 
 _LEAST_SLACK = 1e-6
 
 
 class Separation:
-    def __init__(self, stepwise: Stepwise, clock: Clock, few_corners: int = WORK.few_corners) -> None:
+    """Steps with few vertices are enumerated. The others are searched locally and bounded by affine rules.
+
+    `decision` is a first stage of `Stepwise`. The steps' vertices are returned joined, as one z.
+    """
+
+    def __init__(
+        self, stepwise: Stepwise, clock: Clock, few_step_vertices: int = WORK.few_step_vertices
+    ) -> None:
         self.stepwise, self.clock, problem = stepwise, clock, stepwise.problem
-        self.box = Box(problem.uncertainty.lower, problem.uncertainty.upper)
+        self.box = problem.uncertainty.box
         self.elements = [np.flatnonzero(stepwise.step_of_z == t) for t in range(stepwise.steps)]
         self.steps: list[Step] = []
         for t, elements in enumerate(self.elements):
-            y, rows, box = (
-                stepwise.step_of_y == t,
-                problem.rows[stepwise.step_of_row == t],
-                self.box[elements],
+            own = problem.uncertainty[elements]
+            is_few = math.prod(map(len, own.box.ends())) <= few_step_vertices or own.has_vertices_at_most(
+                few_step_vertices
             )
-            step = problem.second[y], replace(rows, y=rows.y.columns(y), z=rows.z.columns(elements))
-            budget = problem.uncertainty.budget
-            if math.prod(map(len, box.ends())) <= few_corners or vertices_at_most(box, budget, few_corners):
-                self.steps.append(ListedCorners(*step, stepwise.per_spending, clock, budget))
-            else:
-                self.steps.append(Step(*step, stepwise.per_spending, clock))
+            self.steps.append((EnumeratedStep if is_few else Step)(stepwise, t, clock))
         self.exhaustive = all(step.exhaustive for step in self.steps)
 
-    def search(self, decision: Floats, box: Box, first_step: int = 0) -> tuple[Floats, Floats]:
-        """The value of the dearest corner found in each step, and those corners. Earlier steps get 0."""
-        values, corner = np.zeros(len(self.steps)), np.zeros(len(box.low))
+    def search(self, decision: Floats, box: Box) -> tuple[Floats, Floats]:
+        return self.worst_vertices(decision)
+
+    def worst_vertices(self, decision: Floats, first_step: int = 0) -> tuple[Floats, Floats]:
+        """The highest value found in each step, and the vertices. Steps before `first_step` get 0."""
+        values, vertex = np.zeros(len(self.steps)), np.zeros(len(self.box.low))
         for t in range(first_step, len(self.steps)):
-            values[t], corner[self.elements[t]] = self.steps[t].worst(decision, box[self.elements[t]])
-        return values, corner
+            values[t], vertex[self.elements[t]] = self.steps[t].worst(decision)
+        return values, vertex
 
-    def prove(
-        self, decision: Floats, box: Box, enough: float, first_step: int = 0
-    ) -> tuple[Floats, Floats, Floats]:
-        """Upper bounds on every θ_t, with the dearest corners' values and the corners.
+    def prove(self, decision: Floats, enough: float, first_step: int = 0) -> tuple[Floats, Floats, Floats]:
+        """Proven upper bounds on every θ_t, then the highest values found and their vertices.
 
-        Where corners are many, the search for tighter bounds ends once they would sum to `enough`.
+        Where a step is not enumerated, its bound is tightened only until the sum would be `enough`.
         """
-        values, corner = self.search(decision, box, first_step)
+        values, vertex = self.worst_vertices(decision, first_step)
         bounds = values.copy()
         for t, (step, elements) in enumerate(zip(self.steps, self.elements, strict=True)):
             if t >= first_step and not step.exhaustive and np.isfinite(values).all():
                 slack = max((enough - bounds.sum()) / (len(self.steps) - t), _LEAST_SLACK)
-                found = values[t], corner[elements]
-                bounds[t], values[t], corner[elements] = bound_corners(
-                    step, decision, box[elements], found, slack
-                )
-        return bounds, values, corner
+                found = values[t], vertex[elements]
+                bounds[t], values[t], vertex[elements] = bound_vertices(step, decision, found, slack)
+        return bounds, values, vertex

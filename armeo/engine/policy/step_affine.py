@@ -1,8 +1,9 @@
-"""Bound all the corners of a step with many elements, without listing them (docs/proofs.md, lemma 3).
+"""Bound a step with too many vertices to enumerate, by an affine decision rule (docs/proofs.md, lemma 3).
 
-Take the optimal recourse at one corner. Give each move of one element to another of its
-corners a fixed change of the recourse. If the changes fit within the bounds in every combination, no
-corner is worth more than this one plus the moves' gains. The changes come from column generation.
+Take the optimal recourse at one vertex. Give each *move*, of one element to another of its ends, a fixed
+change of the recourse. If the changes fit within the bounds in every combination, no vertex has a value
+above this one's plus the moves' gains. The changes come from column generation. Where the bound is loose,
+the box is branched on an element.
 """
 
 from __future__ import annotations
@@ -20,19 +21,18 @@ from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats, Sparse
 from armeo.engine.policy.step_lp import Step
 from armeo.engine.problem.box import Box
+from armeo.engine.problem.sets import spending
 from armeo.engine.problem.two_stage import Columns
 
 _OVERFLOW_COST = 1e4
 
-Corner = tuple[float, Floats]
+Vertex = tuple[float, Floats]
 
 
-def bound_corners(
-    step: Step, decision: Floats, box: Box, found: Corner, slack: float
-) -> tuple[float, float, Floats]:
-    """A proven upper bound on the step's corners in `box`, then the dearest value met and its corner."""
+def bound_vertices(step: Step, decision: Floats, found: Vertex, slack: float) -> tuple[float, float, Floats]:
+    """A proven upper bound on the step's vertices, then the highest value found and its vertex."""
     order, work = itertools.count(), 0
-    parts, settled = [(-math.inf, next(order), box)], -math.inf
+    parts, settled = [(-math.inf, next(order), step.uncertainty.box)], -math.inf
     while parts and -parts[0][0] > found[0] + slack and work < WORK.affine_work:
         inherited, _, part = heapq.heappop(parts)
         bound, element, found = _bound_part(step, decision, part, found, slack)
@@ -47,11 +47,14 @@ def bound_corners(
 
 
 def _bound_part(
-    step: Step, decision: Floats, box: Box, found: Corner, slack: float
-) -> tuple[float, int | None, Corner]:
-    """The better of two rules' bounds, the element to branch on, and the dearest corner after their hints."""
+    step: Step, decision: Floats, box: Box, found: Vertex, slack: float
+) -> tuple[float, int | None, Vertex]:
+    """The best bound of a few rules on the box, the element to branch on, and the worst vertex so far.
+
+    Each rule's gains start a local search, whose result anchors the next rule.
+    """
     best, element, base = math.inf, None, box.extreme
-    for _ in range(2):
+    for _ in range(WORK.affine_bases):
         rule = _Rule(step, decision, box, base)
         if rule.value == math.inf or not rule.moves:
             return rule.value, None, max(found, (rule.value, base), key=lambda pair: pair[0])
@@ -63,7 +66,7 @@ def _bound_part(
         hint = base.copy()
         for move in np.argsort(gains)[np.count_nonzero(gains <= 1e-7) :]:
             hint[rule.moves[move][0]] = rule.moves[move][1]
-        value, base = step.worst(decision, box, hint)
+        value, base = step.local_search(decision, box, hint)
         found = max(found, (value, base), key=lambda pair: pair[0])
         if best <= found[0] + slack:
             break
@@ -71,22 +74,26 @@ def _bound_part(
 
 
 class _Rule:
-    """With u = (y, the activities of the inequality rows), a change d of u must meet B·d = −Z·move."""
+    """An affine rule anchored at one vertex.
 
-    def __init__(self, step: Step, decision: Floats, box: Box, corner: Floats) -> None:
-        shift, budget_price = step.shift(decision), decision[-1]
-        self.value = step.cost(shift, corner) - budget_price * np.abs(corner).sum()
-        # What the step spends moves its rows like one more element.
+    With u = (y, the activities of the inequality rows), the rows read B·u + Z·v = constant. So a move's
+    change d of u must meet B·d = −Z·move.
+    """
+
+    def __init__(self, step: Step, decision: Floats, box: Box, vertex: Floats) -> None:
+        shift, budget_price = step.shift(decision), decision[step.budget_price]
+        self.value = step.cost(shift, vertex) - budget_price * spending(vertex)
         y, rows = step.program.values(), step.rows.given(decision * ~step.per_spending)
+        # The step's spending shifts its rows like one more element of z.
         rows = replace(rows, z=Sparse.from_dense(np.column_stack([rows.z.dense(), shift[1]])))
-        point = np.append(corner, np.abs(corner).sum())
+        point, spending_element = np.append(vertex, spending(vertex)), len(vertex)
         single = SingleColumnRows(rows, moving=False)
         columns = Columns(step.columns.cost, *single.bounds(step.columns, point))
         rows = rows[~single.chosen]
         loose = np.flatnonzero(rows.lower < rows.upper)
         u = np.append(y, (rows.y @ y + rows.z @ point)[loose])
         columns = columns.followed_by(Columns(np.zeros(len(loose)), rows.lower[loose], rows.upper[loose]))
-        # A change is split into its rises and its falls, and each has the room that u leaves it.
+        # A change is split into its positive and negative parts, each limited by u's room to its bound.
         self.cost = np.append(columns.cost, -columns.cost)
         self.room = np.maximum(np.append(columns.upper - u, u - columns.lower), 0.0)
         row = np.append(rows.y.row, loose)
@@ -97,19 +104,19 @@ class _Rule:
         self.rows = self.changes.constrain(
             len(rows), 0.0, 0.0, (row, column, value), (row, column + len(u), -value)
         )
-        self.moves = [(i, end) for i, ends in enumerate(box.ends()) for end in ends if end != corner[i]]
+        self.moves = [(i, end) for i, ends in enumerate(box.ends()) for end in ends if end != vertex[i]]
         z = rows.z.dense()
-        spent = np.array([abs(end) - abs(corner[i]) for i, end in self.moves])
+        spent = np.array([abs(end) - abs(vertex[i]) for i, end in self.moves])
         self.sides = [
-            -z[:, i] * (end - corner[i]) - z[:, -1] * more
+            -z[:, i] * (end - vertex[i]) - z[:, spending_element] * more
             for (i, end), more in zip(self.moves, spent, strict=True)
         ]
         self.credits = budget_price * spent
 
     def bound(self, enough: float) -> tuple[float, Floats]:
-        """The bound, or +∞, and how much each move adds to it."""
+        """The bound, or +∞, and how much each move adds to it, by Dantzig–Wolfe column generation."""
         count, limited = len(self.moves), np.flatnonzero(np.isfinite(self.room) & (self.room > 0))
-        # Rows of the mix: each move's shares sum to 1, then each move's gain, then each limited room.
+        # The restricted master's rows: each move's convexity row, each move's gain, each limited room.
         mix = Program(self.changes.clock, simplex_strategy=4)
         lower = np.concatenate([np.ones(count), np.full(count + len(limited), -np.inf)])
         mix.constrain(len(lower), lower, np.concatenate([np.ones(count), self.credits, self.room[limited]]))
@@ -117,17 +124,15 @@ class _Rule:
         excess = mix.add_columns_with(
             costs, Sparse.of((len(costs), len(lower)), (range(len(costs)), range(count, len(lower)), -1.0))
         )
-        duals, bound = (
-            np.concatenate([np.full(count, np.inf), -np.ones(count), np.zeros(len(limited))]),
-            math.inf,
-        )
+        duals = np.concatenate([np.full(count, np.inf), -np.ones(count), np.zeros(len(limited))])
+        bound = math.inf
         used, gains = np.zeros((count, len(limited)), bool), np.zeros(count)
         for _ in range(WORK.affine_rounds):
             room_prices, columns = np.zeros(len(self.room)), []
             room_prices[limited] = -duals[2 * count :]
             for move in np.flatnonzero((used @ (room_prices[limited] > 1e-9)) | (duals[:count] == np.inf)):
                 weight = max(-duals[count + move], 0.0)
-                if (change := self._cheapest_change(int(move), weight, room_prices)) is None:
+                if (change := self._price_change(int(move), weight, room_prices)) is None:
                     return math.inf, (np.arange(count) == move).astype(float)
                 if (weight * self.cost + room_prices) @ change < duals[move] - 1e-7:
                     columns.append(np.concatenate([np.zeros(2 * count), change[limited]]))
@@ -143,8 +148,9 @@ class _Rule:
                 break
         return bound, gains
 
-    def _cheapest_change(self, move: int, weight: float, room_prices: Floats) -> Floats | None:
-        # The two small terms prefer a cheap change, and a small one, where the prices are indifferent.
+    def _price_change(self, move: int, weight: float, room_prices: Floats) -> Floats | None:
+        """The pricing problem: a move's change of least reduced cost, or None if it has none."""
+        # The two small terms break ties in favour of a cheap change, and then a small one.
         self.changes.set_costs(self.parts, max(weight, 1e-4) * self.cost + room_prices + 1e-6)
         self.changes.set_row_bounds(self.rows, self.sides[move], self.sides[move])
         return np.maximum(self.changes.values(), 0.0) if self.changes.solve() < math.inf else None

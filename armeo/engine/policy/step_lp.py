@@ -1,52 +1,63 @@
-"""One step's LP under a plan, and a local search for its dearest corner."""
+"""One step's LP under a plan, and a local search for its worst vertex."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from armeo.engine.ccg.blocks import SingleColumnRows
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program
-from armeo.engine.lp.sparse import Floats, Mask
+from armeo.engine.lp.sparse import Floats
+from armeo.engine.policy.decompose import Stepwise
 from armeo.engine.problem.box import Box
-from armeo.engine.problem.two_stage import Columns, Rows
+from armeo.engine.problem.sets import spending
+from armeo.engine.problem.two_stage import Columns
 
 _STRETCHES = (0.6, 0.9, 0.99, 1.01, 1.1)
 
 
 class Step:
-    """q(v) = min cost·y  subject to  lower ≤ X·decision + Y·y + Z·v ≤ upper.
+    """q(v) = min cost·y  subject to  lower ≤ X·decision + Y·y + Z·v ≤ upper,  for the step's elements v.
 
-    A corner's value is q(v) − μ|v|, where μ, the budget's price, is the decision's last element.
+    `decision` is the first stage of `Stepwise`. A vertex's *value* is q(v) − μ|v|.
     """
 
     exhaustive = False
-    """Whether `worst` is proven to be the worst."""
+    """Whether `worst` is proven to return the maximum."""
 
-    def __init__(self, columns: Columns, rows: Rows, per_spending: Mask, clock: Clock) -> None:
+    def __init__(self, stepwise: Stepwise, t: int, clock: Clock) -> None:
+        problem, y, z = stepwise.problem, stepwise.step_of_y == t, stepwise.step_of_z == t
+        columns, rows = problem.second[y], problem.rows[stepwise.step_of_row == t]
+        rows = replace(rows, y=rows.y.columns(y), z=rows.z.columns(z))
+        self.uncertainty, self.budget_price = problem.uncertainty[z], stepwise.budget_price
         single = SingleColumnRows(rows, moving=False)
         self.columns = Columns(columns.cost, *single.bounds(columns, np.zeros(rows.z.shape[1])))
-        self.rows, self.per_spending, self.clock = rows[~single.chosen], per_spending, clock
+        self.rows, self.per_spending, self.clock = rows[~single.chosen], stepwise.per_spending, clock
         self.program = Program(clock)
         self.program.add_columns(self.columns.cost, self.columns.lower, self.columns.upper)
         self.row_numbers = self.program.add_rows(self.rows.y, self.rows.lower, self.rows.upper)
         self.last = np.zeros(rows.z.shape[1])
 
     def shift(self, decision: Floats) -> Floats:
-        """Two rows: X·decision if the step spends nothing, and what each unit that it spends adds."""
+        """Two rows: X·decision if the step spends no budget, and what each unit of spending adds."""
         return np.array([self.rows.x @ (decision * part) for part in (~self.per_spending, self.per_spending)])
 
-    def cost(self, shift: Floats, corner: Floats) -> float:
-        """q(corner)."""
-        shift = shift[0] + shift[1] * np.abs(corner).sum() + self.rows.z @ corner
+    def cost(self, shift: Floats, vertex: Floats) -> float:
+        """q(vertex)."""
+        shift = shift[0] + shift[1] * spending(vertex) + self.rows.z @ vertex
         self.program.set_row_bounds(self.row_numbers, self.rows.lower - shift, self.rows.upper - shift)
         return self.program.solve()
 
-    def worst(self, decision: Floats, box: Box, start: Floats | None = None) -> tuple[float, Floats]:
-        """From a few starts, keep moving every element whose slope pays for its budget."""
-        shift, budget_price, centre = self.shift(decision), decision[-1], box.nearest(0.0)
+    def worst(self, decision: Floats) -> tuple[float, Floats]:
+        """The highest value found among the step's vertices, and that vertex."""
+        return self.local_search(decision, self.uncertainty.box)
+
+    def local_search(self, decision: Floats, box: Box, start: Floats | None = None) -> tuple[float, Floats]:
+        """The highest value and its vertex from a few starts, moving each element with a slope above μ."""
+        shift, budget_price, centre = self.shift(decision), decision[self.budget_price], box.nearest(0.0)
 
         def following() -> Floats:
             duals = self.program.duals()[1]
@@ -54,19 +65,19 @@ class Step:
             return np.where(np.abs(slope) > price + 1e-9, np.where(slope > 0, box.high, box.low), centre)
 
         starts = [box.nearest(self.last if start is None else start), centre, box.extreme, box.low]
-        # A good plan leaves capacities exactly full, where slopes are one-sided. Look from both sides.
+        # A good plan leaves capacities exactly full, where q has a kink. Take slopes on both sides.
         for stretch in _STRETCHES:
             if self.cost(shift, centre + stretch * (box.extreme - centre)) < math.inf:
                 starts.append(following())
         best, seen = (-math.inf, centre), set()
-        for corner in starts:
-            while corner.tobytes() not in seen:
-                seen.add(corner.tobytes())
-                value = self.cost(shift, corner) - budget_price * np.abs(corner).sum()
+        for vertex in starts:
+            while vertex.tobytes() not in seen:
+                seen.add(vertex.tobytes())
+                value = self.cost(shift, vertex) - budget_price * spending(vertex)
                 if value == math.inf:
-                    return value, corner
+                    return value, vertex
                 if value > best[0] + 1e-10:
-                    best = value, corner
-                corner = following()
+                    best = value, vertex
+                vertex = following()
         self.last = best[1]
         return best

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +13,10 @@ from armeo.engine.lp.sparse import Floats, Indices, Mask
 
 @dataclass(frozen=True)
 class Box:
-    """A box of scenarios. An element's corners are low, high and, if it lies between them, 0."""
+    """low ≤ z ≤ high. The ends of an element are low, high and, if it lies between them, 0.
+
+    0 counts because the spending Σ|z| is linear only within each orthant.
+    """
 
     low: Floats
     high: Floats
@@ -22,16 +24,17 @@ class Box:
     def __getitem__(self, elements: Mask | Indices) -> Box:
         return Box(self.low[elements], self.high[elements])
 
-    def nearest(self, corner: Floats | float) -> Floats:
-        return np.minimum(np.maximum(corner, self.low), self.high)
+    def nearest(self, point: Floats | float) -> Floats:
+        """The projection of a point on the box."""
+        return np.minimum(np.maximum(point, self.low), self.high)
 
     @property
     def extreme(self) -> Floats:
-        """The corner with every element high or, where it cannot rise, low."""
+        """The vertex with every element high or, where it cannot rise, low."""
         return np.where(self.high > 0, self.high, self.low)
 
     def ends(self) -> list[list[float]]:
-        """Each element's corners, the one nearest 0 first."""
+        """Each element's ends, the one nearest 0 first."""
         columns = self.nearest(0.0).tolist(), self.high.tolist(), self.low.tolist()
         return [list(dict.fromkeys(values)) for values in zip(*columns, strict=True)]
 
@@ -47,24 +50,23 @@ class Box:
 
 
 def vertices(box: Box, budget: float) -> Iterator[Floats]:
-    """Of the box's part within the budget: corners, and corners with one more move that spends the rest."""
+    """The vertices of the box cut by Σ|z| ≤ budget, in each orthant.
+
+    Every element is at one of its ends, but for at most one, which takes the rest of the budget.
+    """
     start, ends = box.nearest(0.0), box.ends()
     moves = [(element, end) for element, values in enumerate(ends) for end in values[1:]]
     stack = [(start, budget - np.abs(start).sum(), 0)]
     while stack and stack[-1][1] >= -1e-12:
-        corner, spare, first = stack.pop()
-        yield corner
+        vertex, spare, first = stack.pop()
+        yield vertex
         for number, (element, end) in enumerate(moves):
-            if corner[element] != start[element] or spare <= 1e-12:
+            if vertex[element] != start[element] or spare <= 1e-12:
                 continue
-            moved, length = corner.copy(), abs(end - start[element])
+            moved, length = vertex.copy(), abs(end - start[element])
             if length > spare + 1e-12:
                 moved[element] += math.copysign(spare, end)
                 yield moved
             elif number >= first:
                 moved[element] = end
                 stack.append((moved, spare - length, number + 1))
-
-
-def vertices_at_most(box: Box, budget: float, count: int) -> bool:
-    return next(itertools.islice(vertices(box, budget), count, None), None) is None

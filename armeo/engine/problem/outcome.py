@@ -30,6 +30,8 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Iteration:
+    """One line of the log. `worst` is the highest cost found for that stage's decision, or NaN."""
+
     stage: str
     lower: float
     upper: float
@@ -42,7 +44,10 @@ Report = Callable[[Iteration], None]
 
 @dataclass(frozen=True)
 class Plan:
-    """A range for each column of y that a plan limits, within which no scenario costs more than `bound`."""
+    """Limits on y that separate the steps. Within them no scenario costs more than `bound`.
+
+    `least` and `most` have a value for each column of y. `budget_price` is μ, the dual of the budget row.
+    """
 
     least: Floats
     most: Floats
@@ -53,26 +58,29 @@ class Plan:
 
     @classmethod
     def exactly(cls, y: Floats, bound: float) -> Plan:
+        """The plan that fixes every column at y."""
         return cls(y, y, np.zeros((2, len(y))), 0.0, bound)
 
 
 @dataclass(eq=False)
 class Candidate:
-    """A first-stage decision and all that is known of it."""
+    """A first-stage decision. Its worst-case cost lies between `worst` and `upper`."""
 
     decision: Floats
     scenarios: list[Floats] = field(default_factory=list)
-    """Those that have been its dearest, the latest last."""
+    """Each was the most expensive one when it was found, so the last costs `worst`."""
     worst: float = -math.inf
     upper: float = math.inf
     plan: Plan | None = None
 
-    def meet(self, cost: float, scenario: Floats) -> None:
+    def record(self, cost: float, scenario: Floats) -> None:
+        """Keep the scenario if it is the most expensive so far."""
         if cost > self.worst:
             self.worst = cost
             self.scenarios.append(scenario)
 
     def adopt(self, plan: Plan | None) -> None:
+        """Keep the plan if its bound is the lowest so far."""
         if plan and (self.plan is None or plan.bound < self.plan.bound):
             self.plan, self.upper = plan, min(self.upper, plan.bound)
 
@@ -83,9 +91,9 @@ class Support:
 
     scenarios: list[Floats]
     at_worst_prices: bool = False
-    """Switches are then relaxed, and each scenario's own prices are ignored. Otherwise they are binary."""
+    """If true, switches are relaxed and each scenario takes its worst prices. Otherwise they are binary."""
     unit: float = 1.0
-    """Of the master's costs, where some are so far above the others that they needed a larger one."""
+    """The unit of the master's costs. It is above 1 only with huge costs: see `cost_scaling`."""
 
 
 @dataclass(frozen=True)

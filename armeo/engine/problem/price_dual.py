@@ -1,10 +1,11 @@
-"""Fold the worst prices into the recourse (docs/proofs.md, lemma 1).
+"""Dualise the maximum over prices into the recourse (docs/proofs.md, lemma 1).
 
-With the switches relaxed or fixed, the cost is concave in prices, so minimax applies:
+With the switches relaxed or fixed, the cost is concave in the prices, so max and min may be swapped:
 
-    max over prices within budget b of min over y  =  min over y, μ ≥ 0 of  cost·y + Σ h + b·μ,
+    max over prices within budget b of min over y  =  min over y, μ ≥ 0 of  cost·y + Σ h + b·μ.
 
-where each price has a hinge h ≥ max(0, end·(G·y) − μ·|end|) for both ends of its range.
+μ is the dual of the budget row. Each price has a hinge h ≥ max(0, end·(G·y) − μ·|end|) for both ends of its
+range. b is what the other elements leave: Ψ less their spending.
 """
 
 from __future__ import annotations
@@ -14,31 +15,48 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
-from armeo.engine.problem.sets import BudgetSet
+from armeo.engine.problem.sets import BudgetSet, spending
 from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 
 
 @dataclass(frozen=True)
 class Hedged:
-    """In `problem`, y is (the original y, the hinges, μ) and z is (the other elements, their spending)."""
+    """`original` with its prices dualised, and the maps between the scenarios of the two.
+
+    In `problem`, y is (the original y, the hinges, μ), and the hinges' rows come last. Its z, a *lifted*
+    scenario, is (the elements that are not prices, their spending).
+    """
 
     original: TwoStageProblem
     problem: TwoStageProblem
     hinge_element: Indices
     hinge_end: Floats
+    budget_price: int
+    """The column of y that is μ."""
+    spending: int
+    """The element of z that holds what the other elements spend, and so lowers the cost of μ."""
 
     def lift(self, scenario: Floats) -> Floats:
+        """The lifted form of an original scenario, whose prices are dropped."""
         return self.with_spending(scenario[~self.original.is_price])
 
     def with_spending(self, others: Floats) -> Floats:
-        return np.append(others, min(np.abs(others).sum(), self.original.uncertainty.budget))
+        return np.append(others, self.original.uncertainty.capped(spending(others)))
+
+    def without_spending(self, lifted: Floats) -> Floats:
+        return lifted[: self.spending]
+
+    def at_forecast_prices(self, lifted: Floats) -> Floats:
+        """The original scenario that has these other elements and no price move."""
+        scenario = self.original.uncertainty.forecast
+        scenario[~self.original.is_price] = self.without_spending(lifted)
+        return scenario
 
     def scenario(self, lifted: Floats, row_duals: Floats) -> Floats:
-        """The original scenario, with the worst prices read from the duals of the last rows, the hinges'."""
+        """The original scenario, with the worst prices read from the duals of the hinges' rows."""
         box, duals = self.original.uncertainty, row_duals[len(row_duals) - len(self.hinge_end) :]
-        scenario = np.bincount(self.hinge_element, -duals * self.hinge_end, len(box)).astype(float)
-        scenario[~self.original.is_price] = lifted[:-1]
-        return box.pull_inside(scenario)
+        prices = np.bincount(self.hinge_element, -duals * self.hinge_end, len(box))
+        return box.pull_inside(np.where(self.original.is_price, prices, self.at_forecast_prices(lifted)))
 
 
 def hedge(original: TwoStageProblem) -> Hedged:
@@ -82,4 +100,4 @@ def hedge(original: TwoStageProblem) -> Hedged:
         ),
         timeline=timeline,
     )
-    return Hedged(original, problem, element, end)
+    return Hedged(original, problem, element, end, mu, other_count)

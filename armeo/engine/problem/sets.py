@@ -1,17 +1,28 @@
-"""The set of scenarios, and the best response to a linear model of the cost."""
+"""The budgeted uncertainty set of Bertsimas and Sim, and all arithmetic on its budget.
+
+Ψ is otherwise read only where the budget row is dualised: in `price_dual`, `affine_rule` and `vertex_bound`.
+"""
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.lp.sparse import Floats, Indices, Mask
+from armeo.engine.problem.box import Box, vertices
+
+
+def spending(scenario: Floats) -> Floats:
+    """How much of the budget a scenario uses, or each row of a table of scenarios."""
+    return np.abs(scenario).sum(axis=-1)
 
 
 @dataclass(frozen=True)
 class BudgetSet:
-    """lower ≤ z ≤ upper and Σ|z| ≤ budget. The box holds 0, the forecast."""
+    """lower ≤ z ≤ upper and Σ|z| ≤ budget. Each z_i is an *element*, and z = 0 is the forecast."""
 
     lower: Floats
     upper: Floats
@@ -20,8 +31,16 @@ class BudgetSet:
     def __len__(self) -> int:
         return len(self.lower)
 
+    def __getitem__(self, elements: Mask | Indices) -> BudgetSet:
+        return BudgetSet(self.lower[elements], self.upper[elements], self.budget)
+
+    @property
+    def box(self) -> Box:
+        return Box(self.lower, self.upper)
+
     @property
     def reach(self) -> Floats:
+        """The largest |z| of each element."""
         return np.maximum(self.upper, -self.lower)
 
     @property
@@ -32,26 +51,40 @@ class BudgetSet:
     def forecast(self) -> Floats:
         return np.zeros(len(self))
 
+    def unspent(self, scenario: Floats) -> float:
+        """The budget that a scenario leaves. It is negative if the scenario overspends."""
+        return float(self.budget - spending(scenario))
+
+    def capped(self, spent: Floats) -> Floats:
+        return np.minimum(spent, self.budget)
+
+    def vertices(self, box: Box) -> Iterator[Floats]:
+        """The vertices of the part of `box` that is within the budget."""
+        return vertices(box, self.budget)
+
+    def has_vertices_at_most(self, count: int) -> bool:
+        return next(itertools.islice(self.vertices(self.box), count, None), None) is None
+
     def directions(self) -> tuple[Indices, Floats]:
-        """Each way in which an element can move, rises first: the element, and where the move ends."""
+        """The *moves*: each element with each nonzero end of its range, rises first."""
         ends = np.append(self.upper, self.lower)
         chosen = np.flatnonzero(ends)
         return chosen % max(len(self), 1), ends[chosen]
 
     def maximise(self, gradient: Floats) -> Floats:
-        """Spend the budget on the steepest elements, each in its harmful direction."""
-        corner = np.where(gradient > 0, self.upper, self.lower) * (gradient != 0)
+        """The scenario that maximises gradient·z. It spends the budget on the steepest elements first."""
+        vertex = np.where(gradient > 0, self.upper, self.lower) * (gradient != 0)
         # Rounding makes ties exact, so that solver noise does not decide them.
         order = np.argsort(-np.round(np.abs(gradient), 9), kind="stable")
-        size = np.abs(corner[order])
+        size = np.abs(vertex[order])
         spent = np.clip(self.budget - (np.cumsum(size) - size), 0.0, size)
         scenario = self.forecast
-        scenario[order] = np.sign(corner[order]) * spent
+        scenario[order] = np.sign(vertex[order]) * spent
         return scenario
 
     def pull_inside(self, scenario: Floats) -> Floats:
-        """Remove what solver tolerances left outside the set."""
+        """The scenario, clipped to the box and scaled down to the budget."""
         scenario = np.clip(scenario, self.lower, self.upper)
-        spent = np.abs(scenario).sum()
-        # Scaling for mere rounding would give a huge source that has faded a visible flow.
+        spent = spending(scenario)
+        # Scaling for a mere rounding error would give a visible flow to a huge source that is at 0.
         return scenario * (self.budget / spent) if spent > self.budget * (1 + 1e-13) else scenario

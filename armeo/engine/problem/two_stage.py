@@ -22,6 +22,8 @@ ZERO = 2e-7
 
 @dataclass(frozen=True)
 class Columns:
+    """The costs and bounds of some variables."""
+
     cost: Floats
     lower: Floats
     upper: Floats
@@ -91,23 +93,26 @@ class Rows:
 class Switches:
     """The recourse's binaries. A switch that is off holds its column at 0; on, at `least` or more.
 
-    A switch and its `rival` are never both on. A mask over the switches is called a pattern.
+    They come in pairs, like a storage's charge and discharge: a switch and its `opposite` are never both on.
+    A mask of those that are on is a *pattern*. To relax the switches is to drop all these conditions.
     """
 
     column: Indices
     least: Floats
-    rival: Indices
+    opposite: Indices
 
     def __len__(self) -> int:
         return len(self.column)
 
     def __getitem__(self, chosen: Mask) -> Switches:
-        """Both of a pair of rivals must be chosen, or neither."""
-        return Switches(self.column[chosen], self.least[chosen], (np.cumsum(chosen) - 1)[self.rival[chosen]])
+        """Both switches of a pair must be chosen, or neither."""
+        return Switches(
+            self.column[chosen], self.least[chosen], (np.cumsum(chosen) - 1)[self.opposite[chosen]]
+        )
 
     def followed_by(self, more: Switches) -> Switches:
-        rival = np.append(self.rival, len(self) + more.rival)
-        return Switches(np.append(self.column, more.column), np.append(self.least, more.least), rival)
+        opposite = np.append(self.opposite, len(self) + more.opposite)
+        return Switches(np.append(self.column, more.column), np.append(self.least, more.least), opposite)
 
     def within(self, y: Indices) -> Switches:
         """The same switches, for a copy of y that lies at these columns of a program."""
@@ -115,21 +120,21 @@ class Switches:
 
     @cached_property
     def leads(self) -> Mask:
-        """The first of each pair of rivals, which is a storage's charge. It wins ties."""
-        return self.rival > np.arange(len(self))
+        """The first switch of each pair, which is a storage's charge. It wins ties."""
+        return self.opposite > np.arange(len(self))
 
     def larger(self, flow: Floats) -> Mask:
-        """Of each pair of rivals, the one with the larger flow. `flow` has a value for each switch."""
-        return (flow > flow[self.rival]) | ((flow == flow[self.rival]) & self.leads)
+        """The switch of each pair with the larger flow. `flow` has a value for each switch."""
+        return (flow > flow[self.opposite]) | ((flow == flow[self.opposite]) & self.leads)
 
     def pattern(self, y: Floats) -> Mask:
-        """The switches that y uses, never both rivals, and one of each idle pair where on costs nothing."""
+        """The switches that y uses, at most one of a pair. An idle pair gets one whose `least` is 0."""
         return self.pattern_of(y[self.column])
 
     def pattern_of(self, flow: Floats) -> Mask:
         used = (flow > ZERO) & self.larger(flow)
-        spare = ~used & ~used[self.rival] & (self.least == 0)
-        return used | (spare & (self.leads | ~spare[self.rival]))
+        spare = ~used & ~used[self.opposite] & (self.least == 0)
+        return used | (spare & (self.leads | ~spare[self.opposite]))
 
     @classmethod
     def none(cls) -> Switches:
@@ -138,13 +143,16 @@ class Switches:
 
 @dataclass(frozen=True)
 class Stock:
-    """Columns of y, one a step, and the rows that define them:  level[t] − kept × level[t − 1] − … = …"""
+    """A quantity that carries over between steps:  level[t] − kept × level[t − 1] − inflow[t] = constant.
+
+    `level` holds its column of y in each step, and `rows` those balances.
+    """
 
     level: Indices
     rows: Indices
     kept: float
     final_row: int | None = None
-    """The row that fixes its last level, if every inflow may be cut to 0, and it then ends no higher."""
+    """The row that fixes its last level, if theorem 5 applies: with no inflow it ends no higher."""
 
 
 @dataclass(frozen=True)
@@ -156,7 +164,7 @@ class Timeline:
     planned: Mask
     stocks: tuple[Stock, ...] = ()
     per_spending: Indices = field(default_factory=lambda: np.zeros(0, int))
-    """Planned columns that count, in a step's rows, times the budget that the step spends."""
+    """Planned columns whose coefficients in a step's rows are multiplied by that step's spending."""
 
     @property
     def steps(self) -> int:
@@ -165,6 +173,8 @@ class Timeline:
 
 @dataclass(frozen=True)
 class TwoStageProblem:
+    """`first`, `integer` and `first_rows` describe x. `second`, `rows` and `switches` describe y."""
+
     first: Columns
     integer: Mask
     first_rows: Rows
@@ -180,14 +190,14 @@ class TwoStageProblem:
         return self.prices.row_counts() > 0
 
     def price_moves(self) -> tuple[Indices, Floats, Sparse]:
-        """Each way in which a price can move: its element, its end, and what it adds to y's costs."""
+        """For each move of a price: its element, its end, and a row of what it adds to y's costs."""
         element, end = self.uncertainty.directions()
         element, end = element[self.is_price[element]], end[self.is_price[element]]
         rows = self.prices.rows(element[end > 0]).above(self.prices.rows(element[end < 0]))
         return element, end, replace(rows, value=rows.value * end[rows.row])
 
     def rounded(self, decision: Floats) -> Floats:
-        """Without the solver's noise on values that are whole."""
+        """The decision with the solver's noise removed from values that are integer."""
         whole = np.round(decision) + 0.0
         return np.where(self.integer | (np.abs(decision - whole) < 1e-6), whole, decision)
 
@@ -195,11 +205,12 @@ class TwoStageProblem:
         return self.second.cost + self.prices.T @ scenario
 
     def costing_only(self, cost: Floats) -> TwoStageProblem:
-        """With these costs of y, and no others."""
+        """The same problem with these costs of y, and no other cost or price."""
         first, second = replace(self.first, cost=np.zeros(len(self.first))), replace(self.second, cost=cost)
         return replace(self, first=first, second=second, prices=Sparse.of(self.prices.shape))
 
     def forbidding(self, columns: Indices) -> TwoStageProblem:
+        """The same problem with these columns of y held at 0."""
         return replace(self, second=self.second.held_at_zero(columns))
 
     def with_levels(self, y: Floats, first_step: int = 0) -> Floats:

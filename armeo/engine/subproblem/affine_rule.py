@@ -1,7 +1,8 @@
-"""An upper bound from a recourse that is affine in the whole scenario (docs/proofs.md, theorem 6).
+"""An upper bound from an affine decision rule over the whole horizon (docs/proofs.md, theorem 6).
 
-Unlike a plan, the rule may answer a move in one step with changes in others, and it meets the budget
-exactly. It is one LP, as large as the recourse times the moves, so it suits problems of middling size.
+Unlike a plan, the rule may respond to a move in one step with changes in others, and it treats the budget
+exactly. Its robust counterpart is one LP, as large as the recourse times the moves, so it suits problems of
+medium size.
 """
 
 from __future__ import annotations
@@ -23,18 +24,21 @@ def rule_size(hedged: Hedged) -> int:
 
 
 def bound_by_rule(hedged: Hedged, decision: Floats, planned: Floats | None, clock: Clock) -> float:
-    """Under one pattern: that which the relaxed rule favours, or that of the plan, whichever is better."""
-    rule, switches = _DayRule(hedged, decision, clock), hedged.problem.switches
+    """The best rule's worst cost with the switches fixed, or +∞.
+
+    Two patterns are tried: that of the rule with relaxed switches, and that of the plan's y, `planned`.
+    """
+    rule, switches = _AffineRule(hedged, decision, clock), hedged.problem.switches
     bound = rule.program.solve_large()
     if bound == math.inf or not len(switches):
         return bound
     values = rule.program.values()[rule.y]
-    reach = values[0] + np.maximum(values[1:], 0.0).max(axis=0, initial=0.0)
-    reach[reach < _UNUSED] = 0.0
-    return min(rule.under(switches.pattern(y)) for y in (reach, planned) if y is not None)
+    largest = values[0] + np.maximum(values[1:], 0.0).max(axis=0, initial=0.0)
+    largest[largest < _UNUSED] = 0.0
+    return min(rule.under(switches.pattern(y)) for y in (largest, planned) if y is not None)
 
 
-class _DayRule:
+class _AffineRule:
     """y = y[0] + Σ u_d·y[d], for all shares 0 ≤ u ≤ 1 of the moves d that fit the budget."""
 
     def __init__(self, hedged: Hedged, decision: Floats, clock: Clock) -> None:
@@ -43,7 +47,7 @@ class _DayRule:
         element, end = problem.uncertainty.directions()
         self.length, count = np.abs(end), len(columns)
         self.y = program.add_columns(np.zeros((1 + len(end)) * count), -np.inf, np.inf).reshape(-1, count)
-        mu = self.y[:, -1]
+        mu = self.y[:, hedged.budget_price]
         program.set_bounds(mu[1:], np.zeros(len(end)), np.zeros(len(end)))
         moved = (rows.z.dense()[:, element] * end).T
 
@@ -52,17 +56,17 @@ class _DayRule:
         program.constrain(len(sides), sides, sides, self._each_copy(rows.y.rows(equal), self.y))
         for sign, limit in ((1.0, rows.upper), (-1.0, rows.lower)):
             chosen = ~equal & np.isfinite(limit)
-            self._always_within(rows.y.rows(chosen), sign, limit[chosen], moved[:, chosen])
+            self._add_robust_rows(rows.y.rows(chosen), sign, limit[chosen], moved[:, chosen])
         identity = Sparse.of((count, count), (np.arange(count), np.arange(count), 1.0))
         self.bounds = []
         for sign, limit in ((1.0, columns.upper), (-1.0, columns.lower)):
             row = np.full(count, -1)
-            row[np.isfinite(limit)] = self._always_within(
+            row[np.isfinite(limit)] = self._add_robust_rows(
                 identity.rows(np.isfinite(limit)), sign, limit[np.isfinite(limit)]
             )
             self.bounds.append(row[problem.switches.column])
 
-        # The cost counts μ for the whole budget, and each move gives back what it spends.
+        # The worst cost, dualised like the rows. y[0] pays μΨ, and each move takes off μ × its length.
         price, gains = program.add_columns([problem.uncertainty.budget], 0.0, np.inf), np.arange(len(end))
         program.set_costs(self.y[0], columns.cost)
         program.set_constant(float(problem.first.cost @ decision))
@@ -81,10 +85,10 @@ class _DayRule:
         first_row = matrix.shape[0] * np.arange(len(y))[:, None]
         return first_row + matrix.row, y[:, matrix.column], sign * matrix.value
 
-    def _always_within(
+    def _add_robust_rows(
         self, matrix: Sparse, sign: float, limit: Floats, moved: Floats | float = 0.0
     ) -> Indices:
-        """sign × (matrix·y + Z·z) ≤ sign × limit for all u, by the dual of the largest rise that u allows."""
+        """Require sign × (matrix·y + Z·z) ≤ sign × limit for all u, by dualising the maximum over u."""
         program, count = self.program, matrix.shape[0]
         each = np.arange(len(self.length) * count).reshape(len(self.length), count)
         price = program.add_columns(np.zeros(count), 0.0, np.inf)
@@ -99,6 +103,7 @@ class _DayRule:
         return program.constrain(count, -np.inf, sign * limit, base, (row, gain, 1.0), (row, price, budget))
 
     def under(self, pattern: Mask) -> float:
+        """The best rule's worst cost with every switch fixed."""
         fixed = self.problem.switched_under(pattern)
         for rows, limit in zip(self.bounds, (fixed.upper, -fixed.lower), strict=True):
             self.program.set_row_bounds(rows, np.full(len(rows), -np.inf), limit)

@@ -12,7 +12,7 @@ from armeo.engine.lp.tolerance import Tolerance
 
 
 def descend(recourse: Recourse, tolerance: Tolerance) -> tuple[float, Floats]:
-    """The dearest scenario met, with its cost. Each step maximises the Taylor model at the one before."""
+    """The most expensive scenario visited, with its cost. Each iterate maximises the last linearisation."""
     problem = recourse.problem
     scenario, predicted = problem.uncertainty.forecast, math.nan
     seen: list[tuple[float, Floats]] = []

@@ -1,6 +1,6 @@
-"""The strong search for a decision's worst scenario: ascent from many starts, with exact worst prices.
+"""A heuristic for a decision's worst scenario: multistart ascent, with the prices maximised exactly.
 
-It finds real scenarios of the set, and so raises the lower bound. It proves no upper bound.
+It finds real scenarios of the set, which raise the lower bound. It proves no upper bound.
 """
 
 from __future__ import annotations
@@ -28,17 +28,19 @@ class Search:
         self.cost, self.scenario = -math.inf, self.original.uncertainty.forecast
 
     def run(self, starts: Iterable[Floats]) -> tuple[float, Floats]:
-        """The dearest scenario found by this and earlier runs, with its cost."""
+        """The highest cost found from these and earlier starts, and its scenario."""
         for start in starts:
             if self.cost < math.inf:
                 self._ascend(self.hedged.with_spending(start))
         return self.cost, self.scenario
 
     def _ascend(self, lifted: Floats) -> None:
+        """Solve the recourse and maximise its linearisation over the set, in turn, while the cost rises."""
         box, previous = self.original.uncertainty, -math.inf
         while lifted.tobytes() not in self.seen:
             self.seen.add(lifted.tobytes())
-            cost, inside = self.recourse.relaxed(lifted), np.abs(lifted[:-1]).sum() <= box.budget + 1e-9
+            cost = self.recourse.relaxed(lifted)
+            inside = box.unspent(self.hedged.without_spending(lifted)) >= -1e-9
             if inside and cost > self.cost + 1e-9:
                 duals = (
                     self.recourse.program.duals()[1] if cost < math.inf else np.zeros(len(self.recourse.rows))
@@ -50,28 +52,26 @@ class Search:
             lifted = self.hedged.lift(box.maximise(self._gradient(lifted, cost)))
 
     def _gradient(self, lifted: Floats, cost: float) -> Floats:
-        """Of the cost or, where there is no recourse, of the violation."""
+        """A subgradient in z of the cost or, where the recourse is infeasible, of the violation."""
         others, gradient = ~self.original.is_price, self.original.uncertainty.forecast
         if cost < math.inf:
             gradient = self.original.prices @ self.recourse.program.values()
-            gradient[others] = self.recourse.gradient()[:-1]
+            gradient[others] = self.hedged.without_spending(self.recourse.gradient())
             return gradient
         if self.violation is None:
             moved = np.unique(self.hedged.problem.rows.z.row)
             elastic = violation_problem(self.hedged.problem, moved, np.ones(len(moved)))
             self.violation = Recourse(elastic, self.recourse.decision, self.recourse.clock)
         if self.violation.relaxed(lifted) < math.inf:
-            gradient[others] = self.violation.gradient()[:-1]
+            gradient[others] = self.hedged.without_spending(self.violation.gradient())
         return gradient
 
 
 def plain_starts(hedged: Hedged, windows: int) -> Iterator[Floats]:
-    """The forecast, the box's extremes, and those extremes within each of some windows of steps."""
-    box, timeline = hedged.problem.uncertainty, hedged.problem.timeline
-    high, low = box.upper[:-1], box.lower[:-1]
-    harmful = np.where(high > 0, high, low)
-    yield from (box.forecast[:-1], harmful, low)
+    """The forecast, the box's two extremes, and the high extreme within each of some windows of steps."""
+    box, timeline = hedged.original.uncertainty.box[~hedged.original.is_price], hedged.problem.timeline
+    yield from (np.zeros(len(box.low)), box.extreme, box.low)
     if timeline and windows:
         window = timeline.step_of_z * windows // (timeline.step_of_z.max(initial=0) + 1)
         for first in range(windows):
-            yield np.where((window == first) | (window == first + 1), harmful, 0.0)
+            yield np.where((window == first) | (window == first + 1), box.extreme, 0.0)

@@ -1,6 +1,7 @@
-"""An upper bound from allowances for stocks that must end on one level (docs/proofs.md, theorem 5).
+"""An upper bound for problems with stocks that must end at one level (docs/proofs.md, theorem 5).
 
-A plan may let them end higher. The recourse knows the scenario, so it then takes back their latest inflows.
+A plan must fix the flows of such a stock. Here they get allowances instead, and may *overshoot*: end higher.
+The recourse knows the whole scenario, so it can cancel the latest inflows to end at the right level.
 """
 
 from __future__ import annotations
@@ -39,15 +40,18 @@ class Overshoot:
             rows=replace(problem.rows, upper=upper),
             timeline=replace(problem.timeline, planned=planned),
         )
-        self.pricer = Separation(separate_steps(relaxed), clock)
+        self.separation = Separation(separate_steps(relaxed), clock)
         self.at_rest = problem.with_levels(np.zeros(len(problem.second)))
 
     def bound(self, decision: Floats, tolerance: Tolerance, enough: float) -> float:
-        """Each step is priced as planned, and with the inflow of any of the stocks taken back."""
-        pricer, program = self.pricer, PlanProgram(self.pricer, decision, self.clock)
+        """An upper bound on the decision's worst cost, or +∞.
+
+        Each step counts at its worst: as planned, or with the inflow of any subset of the stocks cancelled.
+        """
+        separation, program = self.separation, PlanProgram(self.separation, decision, self.clock)
         if (plan := prove_plan(program, tolerance, enough)) is None:
             return math.inf
-        stepwise, allowances = pricer.stepwise, pricer.stepwise.allowances
+        stepwise, allowances = separation.stepwise, separation.stepwise.allowances
         as_planned, place = stepwise.decision(decision, plan), stepwise.place_of_planned
         first_cost = float(stepwise.problem.first.cost @ as_planned)
         numbers = [
@@ -64,6 +68,6 @@ class Overshoot:
                 lower, upper = allowances.original.second[level].bounds
                 low = self.at_rest[level] - (upper - lower).max() * np.arange(1, len(level) + 1)
                 first[place[allowances.paths[:, number]]] = low, self.at_rest[level]
-                first[place[allowances.prices[:, number]]] = 0.0
-            bounds.append(pricer.prove(first, pricer.box, plan.bound - first_cost)[0])
+                first[place[allowances.widening[:, number]]] = 0.0
+            bounds.append(separation.prove(first, plan.bound - first_cost)[0])
         return first_cost + float(np.max(bounds, axis=0).sum())

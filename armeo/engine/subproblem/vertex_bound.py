@@ -1,8 +1,9 @@
-"""Bound a decision's worst cost from the vertices of a small set (docs/proofs.md, theorem 4).
+"""Bound a decision's worst cost by spatial branch and bound on a small set (docs/proofs.md, theorem 4).
 
-A cell is a box of the elements that are not prices. Under one pattern, a mixture of the recourses at its
-vertices serves all of it, and the best pattern costs no more than any mixture of patterns.
-That needs no limit on any dual, and a finite bound also proves that every scenario has a recourse.
+A *cell* is a box of the elements that are not prices, cut by the budget. With the switches fixed to one
+pattern the cost is convex there, so recourses at the cell's vertices bound it on the whole cell. The best
+pattern costs no more than any weighted mean of patterns, and one LP finds the best weights. This needs no
+big-M on any dual, and a finite bound also proves that every scenario has a recourse.
 """
 
 from __future__ import annotations
@@ -20,19 +21,18 @@ from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.problem.box import Box, vertices, vertices_at_most
+from armeo.engine.problem.box import Box
 from armeo.engine.problem.outcome import Candidate
+from armeo.engine.problem.sets import spending
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 _NARROWEST = 1e-9
-_PAYS = 0.3  # the share of a cell's gap that new recourses must close to put off splitting it
-_SPARE_PATTERNS = 2
+_MIN_PROGRESS = 0.3  # the share of a cell's gap that new recourses must close to put off splitting it
 
 
 def has_few_vertices(problem: TwoStageProblem, effort: int) -> bool:
-    box = problem.uncertainty
     count = min(WORK.few_vertices * effort, WORK.most_vertices) * 8 // (8 + int(problem.is_price.sum()))
-    return vertices_at_most(Box(box.lower, box.upper)[~problem.is_price], box.budget, count)
+    return problem.uncertainty[~problem.is_price].has_vertices_at_most(count)
 
 
 @dataclass(order=True)
@@ -41,10 +41,10 @@ class _Cell:
     order: int
     box: Box = field(compare=False)
     patterns: list[int] = field(compare=False)
-    """Those worth trying here."""
+    """The numbers of the patterns that are worth trying here."""
     scenarios: Floats = field(compare=False)
-    """The vertices that the adversary mixes, each with its prices."""
-    odds: Floats = field(compare=False)
+    """The vertices that bind in the cell's LP, with their worst prices. `probabilities` has the duals."""
+    probabilities: Floats = field(compare=False)
 
 
 class Cells:
@@ -53,38 +53,43 @@ class Cells:
     def __init__(
         self, problem: TwoStageProblem, candidate: Candidate, tolerance: Tolerance, clock: Clock
     ) -> None:
-        """The scenarios that it meets on the way are recorded in the candidate."""
+        """The scenarios that are evaluated on the way are recorded in the candidate."""
         self.problem, self.candidate, self.tolerance, self.clock = problem, candidate, tolerance, clock
         self.free, self.others = Recourse(problem, candidate.decision, clock), ~problem.is_price
         self.element, self.end, self.moves = problem.price_moves()
         self.numbers: dict[bytes, int] = {}
         self.recourses: list[Recourse] = []
         self.known: dict[tuple[int, bytes], list[Floats]] = {}
-        """By pattern and vertex: each recourse's cost at forecast prices, and what each price move adds."""
-        self.met: dict[bytes, list[int]] = {}
-        # Among equal bounds the newest cell goes first, to reach a thin peak on a flat ridge.
+        """For each pattern and vertex, the recourses found: the cost at forecast prices, then each move's."""
+        self.evaluated: dict[bytes, list[int]] = {}
+        # Ties go to the newest cell, so the search goes deep where the bound is flat.
         self.order, self.work, box = itertools.count(0, -1), 0, problem.uncertainty
         start = candidate.scenarios[-1] if candidate.scenarios else box.forecast
-        self.cells = [
-            _Cell(-math.inf, 1, Box(box.lower, box.upper)[self.others], [], start[None], np.ones(1))
-        ]
+        self.cells = [_Cell(-math.inf, 1, box.box[self.others], [], start[None], np.ones(1))]
 
     @property
     def upper(self) -> float:
         return -self.cells[0].minus_bound
 
     def refine(self) -> bool:
-        """Answer the dearest cell's adversary with new recourses or, if they gain little, split the cell."""
+        """Tighten the cell with the highest bound. False if nothing can.
+
+        It adds recourses at the cell's binding vertices and, if they gain little, splits the cell.
+        """
         cell = self.cells[0]
-        favourites = cell.scenarios[np.argsort(-cell.odds)[:2]]
-        hints = [number for each in (cell.odds @ cell.scenarios, *favourites) for number in self._meet(each)]
+        likeliest = cell.scenarios[np.argsort(-cell.probabilities)[:2]]
+        hints = [
+            number
+            for each in (cell.probabilities @ cell.scenarios, *likeliest)
+            for number in self._evaluate(each)
+        ]
         patterns = list(dict.fromkeys([*hints, *cell.patterns]))
-        is_new = [self._learn(number, scenario) for number in patterns for scenario in cell.scenarios]
+        is_new = [self._add_recourse(number, scenario) for number in patterns for scenario in cell.scenarios]
         parts = (
             self._bounded(cell.box, patterns, cell) if any(is_new) or patterns != cell.patterns else [cell]
         )
         gained, gap = parts[0].minus_bound - cell.minus_bound, self.upper - self.candidate.worst
-        if not (gained > 1e-9 and gained >= _PAYS * gap):
+        if not (gained > 1e-9 and gained >= _MIN_PROGRESS * gap):
             halves = [
                 part for half in self._halves(parts[0]) for part in self._bounded(half, patterns, parts[0])
             ]
@@ -97,45 +102,60 @@ class Cells:
         return True
 
     def _halves(self, cell: _Cell) -> tuple[Box, ...]:
-        """Across the element that the adversary leaves most to chance. Width counts, so that all shrink."""
+        """Split on the element that varies most among the binding vertices. Width counts, so all shrink."""
         box, points, start = cell.box, cell.scenarios[:, self.others], np.abs(cell.box.nearest(0.0))
-        reach = start + self.problem.uncertainty.budget - start.sum()
+        reach = start + self.problem.uncertainty.unspent(start)
         low, high = np.maximum(box.low, -reach), np.minimum(box.high, reach)
-        spread = np.sqrt(cell.odds @ (points - cell.odds @ points) ** 2) + 0.02 * (high - low)
+        spread = np.sqrt(cell.probabilities @ (points - cell.probabilities @ points) ** 2) + 0.02 * (
+            high - low
+        )
         if (high - low).max(initial=0.0) <= _NARROWEST:
             return ()
         axis = int(spread.argmax())
         return box.split(axis, 0.0 if low[axis] < 0 < high[axis] else (low[axis] + high[axis]) / 2)
 
     def _bounded(self, box: Box, patterns: list[int], parent: _Cell) -> list[_Cell]:
-        """The box as a cell, if it holds a scenario of the set."""
-        points = np.array(list(vertices(box, self.problem.uncertainty.budget)))
+        """A list of the box's cell with its bound, or an empty one if the box is outside the budget."""
+        points = np.array(list(self.problem.uncertainty.vertices(box)))
         if not len(points):
             return []
-        scenarios = np.tile(parent.odds @ parent.scenarios, (len(points), 1))
+        scenarios = np.tile(parent.probabilities @ parent.scenarios, (len(points), 1))
         scenarios[:, self.others] = points
-        failing = {number: self._failing(number, scenarios) for number in patterns}
+        failing = {number: self._infeasible_vertex(number, scenarios) for number in patterns}
         if not (serving := [number for number, failed in failing.items() if failed is None]):
             hard = scenarios[sorted({failed or 0 for failed in failing.values()} or {0})]
-            odds = np.full(len(hard), 1 / len(hard))
-            return [_Cell(parent.minus_bound, next(self.order), box, patterns[:_SPARE_PATTERNS], hard, odds)]
-        bound, weights, odds, scenarios[:, ~self.others] = self._mix(points, serving)
+            probabilities = np.full(len(hard), 1 / len(hard))
+            return [
+                _Cell(
+                    parent.minus_bound,
+                    next(self.order),
+                    box,
+                    patterns[: WORK.spare_patterns],
+                    hard,
+                    probabilities,
+                )
+            ]
+        bound, weights, probabilities, scenarios[:, ~self.others] = self._best_mixture(points, serving)
         unused = [number for number, weight in zip(serving, weights, strict=True) if weight <= 1e-9]
-        kept = [number for number in serving if number not in unused[_SPARE_PATTERNS:]]
-        minus_bound, likely = max(-bound, parent.minus_bound), odds > 1e-9
-        return [_Cell(minus_bound, next(self.order), box, kept, scenarios[likely], odds[likely])]
+        kept = [number for number in serving if number not in unused[WORK.spare_patterns :]]
+        minus_bound, likely = max(-bound, parent.minus_bound), probabilities > 1e-9
+        return [_Cell(minus_bound, next(self.order), box, kept, scenarios[likely], probabilities[likely])]
 
-    def _failing(self, number: int, scenarios: Floats) -> int | None:
-        """The first vertex at which the pattern has no recourse."""
+    def _infeasible_vertex(self, number: int, scenarios: Floats) -> int | None:
+        """The index of the first vertex at which the pattern has no recourse, or None."""
         for place, scenario in enumerate(scenarios):
             if (key := (number, scenario[self.others].tobytes())) not in self.known:
-                self._learn(number, scenario)
+                self._add_recourse(number, scenario)
             if not self.known[key]:
                 return place
         return None
 
-    def _mix(self, points: Floats, patterns: list[int]) -> tuple[float, Floats, Floats, Floats]:
-        """The best bound from the recourses known, the patterns' weights, the vertices' odds and prices."""
+    def _best_mixture(self, points: Floats, patterns: list[int]) -> tuple[float, Floats, Floats, Floats]:
+        """Solve theorem 4's LP over the recourses known:  min μΨ + θ,  θ ≥ cost + Σ hinges − μ × spending.
+
+        θ has a row for each vertex, whose recourses are mixed by `shares` that sum to each pattern's weight.
+        Returns the bound, the weights, the duals of those rows, and each vertex's worst prices.
+        """
         known = [self.known[number, point.tobytes()] for point in points for number in patterns]
         pair = np.repeat(np.arange(len(known)), [len(each) for each in known])
         costs, vertex, each = np.concatenate(known), pair // len(patterns), np.arange(len(points))
@@ -151,7 +171,7 @@ class Cells:
         program.constrain(1, 1.0, 1.0, (0, weights, 1.0))
         pairs = np.arange(len(known)).reshape(len(points), -1)
         program.constrain(len(known), 0.0, 0.0, (pair, shares, 1.0), (pairs, weights, -1.0))
-        spent = (each, mu, np.abs(points).sum(axis=1))
+        spent = (each, mu, spending(points))
         cuts = program.constrain(
             len(points),
             0.0,
@@ -161,10 +181,8 @@ class Cells:
             (each[:, None], hinges, -1.0),
             (vertex, shares, -costs[:, 0]),
         )
-        row, price = (
-            np.arange(len(points) * len(self.end)).reshape(len(points), -1),
-            (np.cumsum(is_price) - 1)[self.element],
-        )
+        row = np.arange(len(points) * len(self.end)).reshape(len(points), -1)
+        price = (np.cumsum(is_price) - 1)[self.element]
         covers = program.constrain(
             row.size,
             0.0,
@@ -174,18 +192,23 @@ class Cells:
             (row[vertex], shares[:, None], -costs[:, 1:]),
         )
         bound, duals, prices = program.solve(), program.duals()[1], np.zeros(hinges.shape)
-        odds = np.maximum(duals[cuts], 0.0)
+        probabilities = np.maximum(duals[cuts], 0.0)
         np.add.at(
-            prices, (each[:, None], price), duals[covers[row]] * self.end / np.maximum(odds, 1e-9)[:, None]
+            prices,
+            (each[:, None], price),
+            duals[covers[row]] * self.end / np.maximum(probabilities, 1e-9)[:, None],
         )
-        return bound + self.free.first_cost, program.values()[weights], odds / odds.sum(), prices
+        return (
+            bound + self.free.first_cost,
+            program.values()[weights],
+            probabilities / probabilities.sum(),
+            prices,
+        )
 
-    def _learn(self, number: int, scenario: Floats) -> bool:
-        """Solve a vertex under a pattern, at these prices. False if that gives no new recourse."""
-        known, recourse = (
-            self.known.setdefault((number, scenario[self.others].tobytes()), []),
-            self.recourses[number],
-        )
+    def _add_recourse(self, number: int, scenario: Floats) -> bool:
+        """Solve a vertex under a pattern, at the scenario's prices. False if that gives no new recourse."""
+        known = self.known.setdefault((number, scenario[self.others].tobytes()), [])
+        recourse = self.recourses[number]
         self.work += 50
         if recourse.relaxed(scenario) == math.inf:
             return False
@@ -196,20 +219,20 @@ class Cells:
         known.append(costs)
         return True
 
-    def _meet(self, scenario: Floats) -> list[int]:
-        """Cost a scenario exactly, and number its pattern."""
+    def _evaluate(self, scenario: Floats) -> list[int]:
+        """Record a scenario's true cost in the candidate. Returns a list of its pattern's number, if any."""
         box = self.problem.uncertainty
         point = scenario.clip(box.lower, box.upper)
-        spare, wanted = box.budget - np.abs(point[self.others]).sum(), np.abs(point[~self.others]).sum()
+        spare, wanted = box.unspent(point[self.others]), spending(point[~self.others])
         point[~self.others] *= min(1.0, max(spare, 0.0) / wanted) if wanted else 0.0
         point = box.pull_inside(point)
-        if point.tobytes() not in self.met:
-            day, self.work = self.free.solve(point, self.tolerance), self.work + 200
-            self.candidate.meet(day.bound, point)
-            pattern = None if day.values is None else self.problem.switches.pattern(day.values)
+        if point.tobytes() not in self.evaluated:
+            solution, self.work = self.free.solve(point, self.tolerance), self.work + 200
+            self.candidate.record(solution.bound, point)
+            pattern = None if solution.values is None else self.problem.switches.pattern(solution.values)
             if pattern is not None and pattern.tobytes() not in self.numbers:
                 self.numbers[pattern.tobytes()] = len(self.recourses)
                 fixed = replace(self.problem, second=self.problem.second_under(pattern))
                 self.recourses.append(Recourse(fixed, self.candidate.decision, self.clock))
-            self.met[point.tobytes()] = [] if pattern is None else [self.numbers[pattern.tobytes()]]
-        return self.met[point.tobytes()]
+            self.evaluated[point.tobytes()] = [] if pattern is None else [self.numbers[pattern.tobytes()]]
+        return self.evaluated[point.tobytes()]
