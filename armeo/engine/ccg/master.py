@@ -44,10 +44,8 @@ class Master:
         return program
 
     def _add_copy(self, program: Program, scenario: Floats, number: int) -> Indices:
-        cost, weight = (
-            self.problem.second_cost(scenario),
-            0.0 if self.weights is None else self.weights[number],
-        )
+        cost = self.problem.second_cost(scenario)
+        weight = 0.0 if self.weights is None else self.weights[number]
         y = program.add_columns(weight * cost, *self.single.bounds(self.problem.second, scenario))
         add_mapped_rows(program, self.core, self.x, y, self.core.z @ scenario)
         if self.weights is None:

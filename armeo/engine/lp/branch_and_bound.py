@@ -147,12 +147,10 @@ class Tree:
         for limits in ((node.lower, down), (up, node.upper)):
             self.program.start_from(node.basis)
             children.append(self._node(*limits))
-        costs = (
-            np.minimum([bound for bound, _ in children], node.bound + 0.01 * abs(node.bound) + 1) - node.bound
-        )
-        pseudo_costs = costs / np.array([node.values[column], 1 - node.values[column]])
+        bounds = np.minimum([bound for bound, _ in children], node.bound + 0.01 * abs(node.bound) + 1)
+        observed = (bounds - node.bound) / np.array([node.values[column], 1 - node.values[column]])
         known = self.pseudo_costs[:, column]
-        self.pseudo_costs[:, column] = np.where(np.isnan(known), pseudo_costs, (known + pseudo_costs) / 2)
+        self.pseudo_costs[:, column] = np.where(np.isnan(known), observed, (known + observed) / 2)
         return children
 
     def _branch(self, node: _Node) -> list[_Node]:

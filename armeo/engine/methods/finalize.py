@@ -68,10 +68,8 @@ def settle(problem: TwoStageProblem, outcome: Outcome, tolerance: Tolerance) -> 
         if best.plan and problem.uncertainty.is_point:
             y = best.plan.least
             return Solution(outcome.lower, recourse.first_cost + float(problem.second.cost @ y), y)
-        solution = recourse.solve(scenario, close, exact)
-        return (
-            recourse.solve(scenario, exact) if solution.value > best.upper + tolerance.absolute else solution
-        )
+        found = recourse.solve(scenario, close, exact)
+        return recourse.solve(scenario, exact) if found.value > best.upper + tolerance.absolute else found
 
     scenario = best.scenarios[-1] if best.scenarios else forecast
     usual = cost_of(forecast)

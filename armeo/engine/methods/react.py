@@ -101,11 +101,9 @@ class Reaction:
         y = Follower(self.problem, self.decision, self.planned, now.step).follow(
             now.outlooks[0], spent, forbidden
         )
-        return (
-            None
-            if y is None
-            else self.problem.with_levels(np.where(steps == now.step, y, now.past), now.step)
-        )
+        if y is None:
+            return None
+        return self.problem.with_levels(np.where(steps == now.step, y, now.past), now.step)
 
     def _fixed_switches_cost_much(self, found: Solution) -> bool:
         """Whether the lookahead would be much cheaper with the tail's switches relaxed."""

@@ -24,7 +24,7 @@ def quick_plan(state: Run) -> Progress:
     """An early upper bound: solve one scenario with every element at its extreme, and use its y as a plan."""
     stepwise, master = state.separation.stepwise, Master(state.hedged.problem, state.clock)
     extreme = state.problem.uncertainty.box.extreme
-    # The other elements stay at their extremes, but are charged only their share of the budget.
+    # The elements that are not prices stay at their extremes, but spend only their share of the budget.
     within_budget = state.hedged.lift(state.problem.uncertainty.pull_inside(extreme))
     lifted = state.hedged.with_spending(extreme[~state.problem.is_price])
     lifted[state.hedged.spending] = within_budget[state.hedged.spending]
@@ -32,17 +32,13 @@ def quick_plan(state: Run) -> Progress:
     if (decision := master.search(state.bracket.tolerance, 0).values) is None:
         return
     recourse = Recourse(state.hedged.problem, decision, state.clock)
-    if (
-        recourse.relaxed(lifted) < math.inf
-        and (y := recourse.switched.search(math.inf, 0).values) is not None
-    ):
-        exact = replace(
-            Plan.exactly(y[: len(state.problem.second)], math.inf), budget_price=y[state.hedged.budget_price]
-        )
-        plan = evaluate_plan(state.separation, stepwise.decision(decision, exact), math.inf)[0]
-        if plan.bound < math.inf:
-            state.bracket.candidate(decision).adopt(plan)
-            yield "plan", math.nan
+    if recourse.relaxed(lifted) == math.inf or (y := recourse.switched.search(math.inf, 0).values) is None:
+        return
+    exact = Plan.exactly(y[: len(state.problem.second)], math.inf)
+    first = stepwise.decision(decision, replace(exact, budget_price=y[state.hedged.budget_price]))
+    if (plan := evaluate_plan(state.separation, first, math.inf)[0]).bound < math.inf:
+        state.bracket.candidate(decision).adopt(plan)
+        yield "plan", math.nan
 
 
 def relax_first_stage(state: Run) -> Progress:
@@ -77,18 +73,15 @@ def generate_scenarios(state: Run) -> Progress:
         if not needs_milp:
             goal, found = _search_tree(state, goal, finest)
             start = start if found.values is None else found.values
-            state.tree_suffices = bracket.closed or _master_goal(state, finest).closed(
-                found.bound, found.value
-            )
+            is_solved = _master_goal(state, finest).closed(found.bound, found.value)
+            state.tree_suffices = bracket.closed or is_solved
             needs_milp = not state.tree_suffices and (start is None or _use_branch_and_cut(state))
         if needs_milp:
             if not state.has_planned:
                 # Branch and cut can take long, and a run that stops in it should have an upper bound.
                 yield from dive_for_plan(state)
-            goal, nodes = (
-                _master_goal(state, finest) if has_grown else finest,
-                WORK.master_nodes * state.effort,
-            )
+            goal = _master_goal(state, finest) if has_grown else finest
+            nodes = WORK.master_nodes * state.effort
             state.milp_columns += master.program.column_count
             found = master.solve_milp(goal, start, node_limit=nodes, enough_bound=bracket.enough_lower)
             bracket.raise_lower(found, master)

@@ -130,9 +130,7 @@ class Allowances:
             rows=replace(self.rows, y=replace(self.rows.y, shape=(len(self.rows), width))),
             prices=replace(original.prices, shape=(original.prices.shape[0], width)),
             switches=self._switches(),
-            timeline=Timeline(
-                self.step_of_y, timeline.step_of_z, planned, per_spending=self.widening.ravel()
-            ),
+            timeline=Timeline(self.step_of_y, timeline.step_of_z, planned, (), self.widening.ravel()),
         )
 
     def spendable(self, budget_left: float = np.inf, first_step: int = 0) -> Floats:

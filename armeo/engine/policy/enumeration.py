@@ -30,9 +30,8 @@ class EnumeratedStep(Step):
         super().__init__(stepwise, t, clock)
         uncertainty, box = self.uncertainty, self.uncertainty.box
         is_cut = uncertainty.unspent(uncertainty.reach) < 0
-        listed = np.array(
-            list(uncertainty.vertices(box) if is_cut else itertools.product(*box.ends())), float
-        )
+        points = uncertainty.vertices(box) if is_cut else itertools.product(*box.ends())
+        listed = np.array(list(points), float)
         self.vertices, self.spent, self.costs = listed.T, spending(listed), np.zeros(len(listed))
         self.points = np.vstack([self.vertices, np.ones(len(listed)), self.spent])
         self.last_shift: Floats | None = None

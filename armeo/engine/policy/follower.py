@@ -28,11 +28,8 @@ class Follower:
         rows = problem.rows[problem.rows.y.where(~fixed[problem.rows.y.column]).row_counts() > 0]
         step = rows.y.where(~fixed[rows.y.column]).span(timeline.step_of_y)[0]
         if only_step is not None:
-            rows, step, fixed = (
-                rows[step == only_step],
-                step[step == only_step],
-                fixed | (timeline.step_of_y != only_step),
-            )
+            rows, step = rows[step == only_step], step[step == only_step]
+            fixed = fixed | (timeline.step_of_y != only_step)
         # Each step's spending becomes one more element of z, which widens that step's allowances.
         is_widening = np.isin(rows.y.column, timeline.per_spending)
         y, z, widening = rows.y.where(~is_widening), rows.z, rows.y.where(is_widening)

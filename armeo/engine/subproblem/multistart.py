@@ -42,9 +42,8 @@ class Search:
             cost = self.recourse.relaxed(lifted)
             inside = box.unspent(self.hedged.without_spending(lifted)) >= -1e-9
             if inside and cost > self.cost + 1e-9:
-                duals = (
-                    self.recourse.program.duals()[1] if cost < math.inf else np.zeros(len(self.recourse.rows))
-                )
+                no_duals = np.zeros(len(self.recourse.rows))
+                duals = self.recourse.program.duals()[1] if cost < math.inf else no_duals
                 self.cost, self.scenario = cost, self.hedged.scenario(lifted, duals)
             if inside and not previous + 1e-9 < cost < math.inf:
                 return
