@@ -236,9 +236,8 @@ class Timeline:
             beside := stamps.unreadable_rows[abs(stamps.unreadable_rows - (row_before or 0)) == 1]
         ):
             return SeriesError(f"{cause} This row's time cannot be read. Correct it.", line=lines[beside[0]])
-        if gap == HOUR and (
-            fix := _FIXED_CLOCK if self._is_at_change(instant) else self.zone_advice(instant)
-        ):
+        fix = _FIXED_CLOCK if self._is_at_change(instant) else self.zone_advice(instant)
+        if gap == HOUR and fix:
             return SeriesError(f"{cause} {fix} Otherwise add the missing rows.", "timezone", line)
         if gap:
             fix = "Add those between: nothing is filled in."
