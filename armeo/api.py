@@ -105,7 +105,7 @@ def backtest(
     days, source = check_options(days=days)["days"], source_of(plant, set)
     first = source.read_date(start)
 
-    from armeo.evaluation.backtest.run import run_backtest
+    from armeo.evaluation.backtest.loop import run_backtest
 
     return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)
 
@@ -113,10 +113,8 @@ def backtest(
 def load_result(directory: Path | str) -> OperableResult:
     """Open a result directory that this or any earlier version wrote."""
     from armeo.operation.set_points import OperableResult
-    from armeo.result.files import read_result
 
-    plant, summary, tables = read_result(Path(directory))
-    return OperableResult(plant, summary, **tables)
+    return OperableResult.load(directory)
 
 
 def _opened(result: Result | Path | str) -> Result:
@@ -157,9 +155,12 @@ def evaluate(
     """
     (samples, seed), recourses = check_sampling(samples, seed), check_recourses(recourse)
 
-    from armeo.evaluation.samples import evaluate_directory, evaluate_result
+    from armeo.evaluation.own_days import read_own_days
+    from armeo.evaluation.samples import Evaluation, evaluate_directory
     from armeo.result.data import Result
 
-    if isinstance(result, Result):
-        return evaluate_result(result, samples, seed, progress=progress, recourses=recourses, days=days)
-    return evaluate_directory(Path(result), samples, seed, progress=progress, recourses=recourses, days=days)
+    if not isinstance(result, Result):
+        return evaluate_directory(result, samples, seed, None, progress, recourses, days)
+    return Evaluation(
+        result, samples, seed, None, progress, recourses, read_own_days(days, result)
+    ).of_result()

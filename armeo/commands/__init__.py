@@ -5,8 +5,8 @@ Each imports the solver only inside `run`, so that errors come quickly.
 
 import csv
 import sys
-from argparse import ArgumentParser
-from typing import TYPE_CHECKING
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING, Any
 
 from armeo.core.text import csv_safe
 
@@ -29,6 +29,14 @@ def add_plant_arguments(parser: ArgumentParser, dated: bool = True) -> None:
         metavar="KEY=VALUE",
         help="change a key of the plant, such as layouts.site.storages.tank.energy.max=8; may be repeated",
     )
+
+
+def as_keywords(given: Namespace) -> dict[str, Any]:
+    """A command's options as the keywords of its function, which have the same names."""
+    from armeo.plant.file.overrides import parse_overrides
+
+    options = {name: value for name, value in vars(given).items() if name not in ("path", "run")}
+    return options | {"set": parse_overrides(given.set), "progress": tell}
 
 
 def print_rows(table: "pd.DataFrame") -> None:

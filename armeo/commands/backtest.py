@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 import armeo
-from armeo.commands import add_plant_arguments, tell
+from armeo.commands import add_plant_arguments, as_keywords
 from armeo.commands.solve import add_settings
 from armeo.core.options import BACKTEST_METHODS
 from armeo.core.text import printable, quote_all
@@ -24,13 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    from armeo.plant.file.overrides import parse_overrides
-
-    names = "reliability", "margin", "budget", "deviation", "gap", "time_limit", "out"
-    options = {name: getattr(given, name) for name in names}
-    options["set"] = parse_overrides(given.set)
-    days = armeo.backtest(given.path, given.start, given.days, given.method, **options, progress=tell)
-    _print_summary(days)
+    _print_summary(armeo.backtest(given.path, **as_keywords(given)))
     print(f"wrote {printable(given.out)}")
 
 

@@ -29,7 +29,7 @@ def run(given: Namespace) -> None:
     samples = armeo.evaluate(
         given.path, given.samples, given.seed, recourse=given.recourse, days=given.days, progress=tell
     )
-    print(f"{'draws':<12}{'recourse':<11}{'days':>9}{'infeasible':>12}{'mean cost':>16}{'dearest':>16}")
+    print(f"{'draws':<12}{'recourse':<11}{'days':>9}{'infeasible':>12}{'mean cost':>16}{'max cost':>16}")
     for (draws, recourse), days in samples.groupby(["draws", "recourse"], sort=False):
         share, cost = 1 - days["feasible"].mean(), days["cost"]
         print(

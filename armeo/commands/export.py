@@ -28,7 +28,7 @@ def run(given: Namespace) -> None:
 
 
 def _master(given: Namespace) -> str:
-    from armeo.planning.master import master_as_mps
+    from armeo.planning.lower_bound_milp import master_as_mps
 
     return master_as_mps(armeo.load_result(given.path))
 

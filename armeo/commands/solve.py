@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import armeo
-from armeo.commands import add_plant_arguments, tell
+from armeo.commands import add_plant_arguments, as_keywords, tell
 from armeo.core.options import DEFAULT_GAP, METHODS
-from armeo.core.text import printable
+from armeo.core.text import printable, steps_in_words
 
 if TYPE_CHECKING:
     from armeo.result.data import Result
@@ -24,7 +24,7 @@ _ADVICE_OF_METHOD = {
     "paper": "The paper's search is local, so a worse day may exist. Use --method certified for a proof.",
     "plan": "This commitment was chosen for its plan. Use --method certified to close the gap.",
 }
-_ADVICE_OF_RIVALS = (
+_ADVICE_OF_BASELINES = (
     "Another commitment may have a cheaper worst day. The certified method finds the cheapest."
 )
 
@@ -63,24 +63,7 @@ def add_settings(parser: ArgumentParser, methods: tuple[str, ...]) -> None:
 
 
 def run(given: Namespace) -> None:
-    from armeo.plant.file.overrides import parse_overrides
-
-    result = armeo.solve(
-        given.path,
-        given.budget,
-        given.deviation,
-        given.method,
-        date=given.date,
-        set=parse_overrides(given.set),
-        reliability=given.reliability,
-        margin=given.margin,
-        commitment=given.commitment,
-        after=given.after,
-        gap=given.gap,
-        time_limit=given.time_limit,
-        out=given.out,
-        progress=tell,
-    )
+    result = armeo.solve(given.path, **as_keywords(given))
     for warning in result.summary["warnings"]:
         tell(f"warning: {warning}")
     _print_answer(result)
@@ -89,7 +72,6 @@ def run(given: Namespace) -> None:
 
 def _print_answer(result: Result) -> None:
     from armeo.core.money import Money, gap_text
-    from armeo.core.text import steps_in_words
 
     gap = f" (gap {gap_text(result.gap or 0)}, tolerance {gap_text(result.summary['gap_tolerance'])})"
     print(f"status: {result.status}{'' if result.gap is None else gap}")
@@ -124,22 +106,17 @@ def _print_answer(result: Result) -> None:
     if result.status == "converged" and sizing and result.method == "plan":
         print("This commitment was chosen for its cost with those errors, not for its worst day alone.")
     elif result.status == "converged":
-        print(_ADVICE_OF_METHOD.get(result.method, _ADVICE_OF_RIVALS))
+        print(_ADVICE_OF_METHOD.get(result.method, _ADVICE_OF_BASELINES))
     elif advice := _ADVICE.get(result.status):
         print(advice)
-    hint = _keys_that_would_help(result)
-    if hint:
+    if hint := _keys_that_would_help(result):
         print(printable(hint))
 
 
 def _keys_that_would_help(result: Result) -> str | None:
-    """Where the plan costs well above what foresight does, or might, the storages that it had to freeze."""
-    foresight = result.upper_bound if result.status == "optimal" else result.cost
-    if (
-        result.plan_bound is None
-        or foresight is None
-        or result.plan_bound - foresight <= 0.02 * abs(foresight)
-    ):
+    """The keys that would let storages hold a reserve, if the plan bound is well above foresight's cost."""
+    foresight = result.summary["upper_bound" if result.status == "optimal" else "cost"]
+    if result.plan_bound is None or result.plan_bound - foresight <= 0.02 * abs(foresight):
         return None
     stores = [
         (name, *item) for name, layout in result.plant.layouts.items() for item in layout.storages.items()

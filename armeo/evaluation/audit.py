@@ -1,4 +1,4 @@
-"""The audit of the paper's method: what the strong search makes a stored commitment cost."""
+"""The audit of the paper's method: a stored commitment's worst day, by the certified method's search."""
 
 from __future__ import annotations
 
@@ -16,19 +16,16 @@ from armeo.result.tables import day_of_table
 
 
 def audit_cost(directory: Path | str) -> float:
-    """The cost, with binary modes, of the dearest day found in the set. It is a real day's, and no bound."""
+    """The cost, with binary modes, of the most expensive day found in the set. It is not a bound."""
     result = load_result(directory)
-    run = Policy.of(result)
-    if run.problem.uncertainty.is_point:
+    policy = Policy.of(result)
+    if policy.problem.uncertainty.is_point:
         return result.cost
-    compiled, tolerance = run.compiled, Tolerance(DAY_GAP, run.compiled.zero_cost)
-    search = Run(lowered_to(run.problem, 1.0), tolerance, Clock())
+    compiled, tolerance = policy.compiled, Tolerance(DAY_GAP, policy.compiled.zero_cost)
+    search = Run(lowered_to(policy.problem, 1.0), tolerance, Clock())
     search.bracket.scenarios.append(compiled.moves.scenario(day_of_table(compiled.days, result.worst_case)))
-    scenario = search.examine(run.decision, prove=False).scenarios[-1]
-    found = Recourse(run.problem, run.decision).solve(scenario, tolerance)
-    # Only a day that is proven dearer counts against the claim.
-    return (
-        found.value * compiled.scales.cost
-        if found.bound * compiled.scales.cost > result.cost
-        else result.cost
-    )
+    scenario = search.examine(policy.decision, prove=False).scenarios[-1]
+    found = Recourse(policy.problem, policy.decision).solve(scenario, tolerance)
+    money = compiled.scales.cost
+    # Only a day that is proven more expensive counts against the claim.
+    return found.value * money if found.bound * money > result.cost else result.cost

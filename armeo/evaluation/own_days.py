@@ -16,8 +16,10 @@ from armeo.result.tables import table_of_series
 from armeo.series.numbers import whole_number
 
 
-def read_own_days(source: ReadingsLike, result: Result) -> pd.DataFrame:
+def read_own_days(source: ReadingsLike | None, result: Result) -> pd.DataFrame | None:
     """As the table `own_days`. The days are numbered in the order in which they first appear."""
+    if source is None:
+        return None
     compiled = compile_plant(result.plant, result.deviation)
     table, rows = ReadingsTable(source, compiled, group="day"), []
     for number, (name, places) in enumerate(_rows_by_day(table).items(), 1):

@@ -17,7 +17,7 @@ from armeo.core.options import DEFAULT_RECOURSES, Progress, Settings
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.outcome import Plan
 from armeo.evaluation.cache import Cache, code_version
-from armeo.evaluation.costing import DayCoster, Figures, sampled_days
+from armeo.evaluation.costing import DayCoster, DayTotals, sampled_days
 from armeo.evaluation.own_days import read_own_days
 from armeo.model.scaling.oversize import naming_extremes
 from armeo.model.uncertainty import Days
@@ -48,41 +48,28 @@ def evaluate_directory(
     directory = Path(directory)
     result = load_result(directory)
     check_writable(directory / "samples.parquet")
-    own_days = None if days is None else read_own_days(days, result)
+    own_days = read_own_days(days, result)
     evaluation = Evaluation(result, samples, seed, cache, progress, recourses, own_days)
-    own, deterministic = evaluation.own(), evaluation.deterministic()
+    table, deterministic = evaluation.of_result(), evaluation.of_deterministic()
     if own_days is not None:
         write_atomic(directory / "own_days.parquet", parquet_bytes(own_days))
     write_atomic(directory / "deterministic_samples.parquet", parquet_bytes(deterministic))
-    write_atomic(directory / "samples.parquet", parquet_bytes(own))
+    write_atomic(directory / "samples.parquet", parquet_bytes(table))
     if own_days is None:
         (directory / "own_days.parquet").unlink(missing_ok=True)
-    return own
-
-
-def evaluate_result(
-    result: Result,
-    samples: int,
-    seed: int,
-    progress: Progress | None = None,
-    recourses: Sequence[str] = DEFAULT_RECOURSES,
-    days: ReadingsLike | None = None,
-) -> pd.DataFrame:
-    own_days = None if days is None else read_own_days(days, result)
-    return Evaluation(result, samples, seed, None, progress, recourses, own_days).own()
+    return table
 
 
 def cost_samples(result: Result, draws: str, recourse: str, samples: int, seed: int) -> pd.DataFrame:
     """The rows of one kind of draws and one recourse."""
     evaluation = Evaluation(result, samples, seed)
-    return _table(draws, recourse, evaluation.figures(evaluation.run, draws, recourse))
+    return _table(draws, recourse, evaluation.totals(evaluation.policy, draws, recourse))
 
 
 def sample_days(result: Result, draws: str, samples: int, seed: int) -> list[pd.DataFrame]:
     """The sampled days themselves, each as a table like `worst_case`."""
-    run = Policy.of(result)
-    days = run.compiled.days
-    return [day_table(days, day) for day in sampled_days(run, draws, samples, seed)]
+    policy = Policy.of(result)
+    return [day_table(policy.compiled.days, day) for day in sampled_days(policy, draws, samples, seed)]
 
 
 class Evaluation:
@@ -97,10 +84,10 @@ class Evaluation:
         own_days: pd.DataFrame | None = None,
     ) -> None:
         """`own_days` take the place of the random ones."""
-        self.result, self.run, self.samples, self.seed = result, Policy.of(result), samples, seed
+        self.result, self.policy, self.samples, self.seed = result, Policy.of(result), samples, seed
         self.own_days: list[Floats] = []
         if own_days is not None:
-            self.own_days = days_of_table("own_days", self.run.compiled.days, own_days.drop(columns="day"))
+            self.own_days = days_of_table("own_days", self.policy.compiled.days, own_days.drop(columns="day"))
             self.samples, cache = len(self.own_days), None
         self.cache, self.progress = Cache(cache, repr(result.plant)), progress or (lambda _: None)
         if list(recourses) == ["plan"] and result.plan_bound is None:
@@ -112,23 +99,25 @@ class Evaluation:
 
     def days(self, draws: str, count: int) -> Iterator[Floats]:
         return (
-            iter(self.own_days[:count]) if draws == OWN else sampled_days(self.run, draws, count, self.seed)
+            iter(self.own_days[:count])
+            if draws == OWN
+            else sampled_days(self.policy, draws, count, self.seed)
         )
 
     def days_for(self, recourse: str) -> int:
-        """An operated day takes a hundred times as long as another, so `react` meets only the first few."""
+        """An operated day takes a hundred times as long as another, so `react` gets only the first few."""
         is_slow = recourse == "react" and not self.own_days
         return min(self.samples, max(20, self.samples // 20)) if is_slow else self.samples
 
-    def own(self) -> pd.DataFrame:
+    def of_result(self) -> pd.DataFrame:
         tables = []
         for draws, recourse in self.cases:
-            figures = self.figures(self.run, draws, recourse)
-            self._check_bound(draws, recourse, figures)
-            tables.append(_table(draws, recourse, figures))
+            totals = self.totals(self.policy, draws, recourse)
+            self._check_bound(draws, recourse, totals)
+            tables.append(_table(draws, recourse, totals))
         return self._joined(tables)
 
-    def deterministic(self) -> pd.DataFrame:
+    def of_deterministic(self) -> pd.DataFrame:
         def solve() -> Floats:
             self.progress("solving the deterministic commitment, for comparison")
             settings = Settings(gap=self.result.summary["gap_tolerance"])
@@ -137,13 +126,13 @@ class Evaluation:
             return np.append(certain.decision, certain.plan.least)
 
         vectors = self.cache.get(("deterministic", self.result.summary["gap_tolerance"]), solve)
-        decision, planned = np.split(vectors, [len(self.run.decision)])
-        run = replace(self.run, decision=decision, plan=Plan.exactly(planned, math.inf))
-        tables = [_table(*case, self.figures(run, *case, "deterministic, ")) for case in self.cases]
+        decision, planned = np.split(vectors, [len(self.policy.decision)])
+        policy = replace(self.policy, decision=decision, plan=Plan.exactly(planned, math.inf))
+        tables = [_table(*case, self.totals(policy, *case, "deterministic, ")) for case in self.cases]
         return self._joined(tables)
 
     def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
-        """With all that `verify` needs to make the table again."""
+        """One table, whose attrs hold all that `verify` needs to make it again."""
         table = pd.concat(tables, ignore_index=True)
         table.attrs = {
             "seed": self.seed,
@@ -153,63 +142,63 @@ class Evaluation:
         }
         return table
 
-    def figures(self, run: Policy, draws: str, recourse: str, label: str = "") -> Floats:
+    def totals(self, policy: Policy, draws: str, recourse: str, label: str = "") -> Floats:
         """A row a day: cost, shed and surplus."""
         samples = self.days_for(recourse)
 
-        def rows() -> Iterator[Figures]:
-            coster, reported = DayCoster(run, recourse), time.monotonic()
+        def rows() -> Iterator[DayTotals]:
+            coster, reported = DayCoster(policy, recourse), time.monotonic()
             for done, day in enumerate(self.days(draws, samples), 1):
-                row = coster.figures(day)
+                row = coster.totals(day)
                 if done == samples or time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
                     self.progress(f"{label}{draws} draws, {recourse}: {done:,} of {samples:,} days")
                     reported = time.monotonic()
                 yield row
 
-        plan = run.plan if recourse != "foresight" else None
+        plan = policy.plan if recourse != "foresight" else None
         ranges = plan and (np.concatenate([[plan.least, plan.most], plan.reserves]).tobytes(), plan.bound)
-        heeds_budget = (
+        depends_on_budget = (
             draws == "budget"
-            or len(run.compiled.forbidden)
+            or len(policy.compiled.forbidden)
             or (plan and plan.bound < math.inf and (recourse == "react" or plan.reserves.any()))
         )
-        days = draws, self.result.deviation, run.budget if heeds_budget else None, samples, self.seed
-        key = run.decision.tobytes(), recourse, ranges, days
-        with naming_extremes(run.compiled):
+        days = draws, self.result.deviation, policy.budget if depends_on_budget else None, samples, self.seed
+        key = policy.decision.tobytes(), recourse, ranges, days
+        with naming_extremes(policy.compiled):
             return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), samples))
 
-    def _check_bound(self, draws: str, recourse: str, figures: Floats) -> None:
-        """Dispatch again each day of the set that seems to pass its bound. One that really does is a bug."""
+    def _check_bound(self, draws: str, recourse: str, totals: Floats) -> None:
+        """Solve again each day of the set that seems to exceed its bound. One that does is a bug."""
         name = "upper_bound" if recourse == "foresight" else "plan_bound"
         if (bound := self.result.summary[name]) is None:
             return
-        compiled = self.run.compiled
+        compiled = self.policy.compiled
         limit = bound + _COST_NOISE * max(
-            abs(bound), _cheap_day(compiled.days, compiled.plant.time.step_hours)
+            abs(bound), _cost_scale(compiled.days, compiled.plant.time.step_hours)
         )
-        if figures[:, 0].max() <= limit:
+        if totals[:, 0].max() <= limit:
             return
-        coster, by_plan = DayCoster(self.run, recourse), DayCoster(self.run, "plan")
-        for number, day in enumerate(self.days(draws, len(figures))):
+        coster, by_plan = DayCoster(self.policy, recourse), DayCoster(self.policy, "plan")
+        for number, day in enumerate(self.days(draws, len(totals))):
             if (
-                figures[number, 0] > limit
-                and compiled.moves.steps_inside(day, self.run.budget) == day.shape[1]
+                totals[number, 0] > limit
+                and compiled.moves.steps_inside(day, self.policy.budget) == day.shape[1]
             ):
                 # The plan's dispatch is a real one too, and takes an LP where the optimum takes a long MILP.
-                planned = by_plan.figures(day) if self.run.plan else (math.inf,)
-                figures[number] = (
-                    planned if planned[0] <= limit and recourse != "react" else coster.figures(day, gap=0.0)
+                planned = by_plan.totals(day) if self.policy.plan else (math.inf,)
+                totals[number] = (
+                    planned if planned[0] <= limit and recourse != "react" else coster.totals(day, gap=0.0)
                 )
-                if figures[number, 0] > limit:
+                if totals[number, 0] > limit:
                     raise ArmeoError(
                         f"Day {number + 1} of the {draws} draws lies inside the set, yet with {recourse} "
-                        f"recourse it costs {figures[number, 0]:,.4f}, above {name} = {bound:,.4f}. "
+                        f"recourse it costs {totals[number, 0]:,.4f}, above {name} = {bound:,.4f}. "
                         "Do not rely on this result: it was edited, or ARMEO has a bug."
                     )
 
 
-def _cheap_day(days: Days, step_hours: float) -> float:
-    """The least load at the least price: a size for costs that owes nothing to the solver's scales."""
+def _cost_scale(days: Days, step_hours: float) -> float:
+    """The least load at the least price: a size for costs, independent of the solver's scales."""
     sizes = [(series.is_power, np.abs(series.forecast).mean()) for series in days.series]
     power, price = (
         min((size for kind, size in sizes if kind is wanted and size), default=1.0)
@@ -218,15 +207,7 @@ def _cheap_day(days: Days, step_hours: float) -> float:
     return float(power * price * step_hours * days.forecast.shape[1])
 
 
-def _table(draws: str, recourse: str, figures: Floats) -> pd.DataFrame:
-    cost, shed, surplus = figures.T
-    columns = [
-        draws,
-        recourse,
-        np.arange(1, len(cost) + 1),
-        cost,
-        shed,
-        surplus,
-        (shed == 0) & (surplus == 0),
-    ]
+def _table(draws: str, recourse: str, totals: Floats) -> pd.DataFrame:
+    cost, shed, surplus = totals.T
+    columns = draws, recourse, np.arange(1, len(cost) + 1), cost, shed, surplus, (shed == 0) & (surplus == 0)
     return pd.DataFrame(dict(zip(COLUMNS["samples"], columns, strict=True))).astype(COLUMNS["samples"])

@@ -25,14 +25,14 @@ def error_widths(errors: Floats, times: ClockTimes) -> Floats:
     return np.maximum(widths, _FLOOR * widths.mean())
 
 
-def stretched(errors: Floats, widths_then: Floats, widths_now: Floats) -> Floats:
+def rescaled_errors(errors: Floats, widths_then: Floats, widths_now: Floats) -> Floats:
     """Earlier days' errors, moved halfway (by ratio) from the widths of their own day to today's.
 
-    Widths say whether a day is calm or rough, but they are noisy, so they are only half believed.
+    Widths say how hard a day is to forecast, but they are noisy, so only half of the change is applied.
     """
     then = np.where(errors < 0, widths_then[:, 0], widths_then[:, 1])
     now = np.where(errors < 0, widths_now[0], widths_now[1])
     moves = errors * np.sqrt(np.divide(now, then, out=np.ones(errors.shape), where=then > 0))
-    # A first surprise after calm weeks must not be stretched beyond all experience.
+    # A first large error after weeks of small ones must not be scaled past the largest seen.
     known = np.nan_to_num(errors)
     return np.clip(moves, known.min(), known.max())

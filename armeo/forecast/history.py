@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from armeo.forecast.errors import error_widths, stretched
+from armeo.forecast.errors import error_widths, rescaled_errors
 from armeo.forecast.readings import DAY, HOUR, ClockTimes, Floats, Readings, clock_times
 from armeo.forecast.usual_day import AGES, central_mean, correction_weights, fading, forecast_terms
 from armeo.series.request import SeriesError
@@ -98,7 +98,7 @@ class History:
         actual = self._earlier(first, length, days)
         errors = actual - [self._forecast(day, length) for day in earlier]
         widths = self._widths(first, length)
-        moves = stretched(errors, np.array([self._widths(day, length) for day in earlier]), widths)
+        moves = rescaled_errors(errors, np.array([self._widths(day, length) for day in earlier]), widths)
         replays = np.maximum(forecast + moves[:, place], self._least)
         return Outlook(forecast, widths[:, place], replays)
 

@@ -63,8 +63,8 @@ class Readings:
     def drop_dead_readings(self) -> None:
         """Turn the zeros of a dead meter, and a stuck meter's repeats, into gaps.
 
-        Either is believed where it is common at that time of day, so a site may close on Sundays, and an
-        outage that outlasts a week becomes the truth. Only earlier readings judge a reading.
+        Either is accepted where it is common at that time of day, so a site may close on Sundays, and an
+        outage of over a week counts as real. A reading is compared with earlier ones only.
         """
         series = pd.Series(self.values)
         span = max(3, round(pd.Timedelta(hours=_STUCK_HOURS) / self.step))
@@ -74,7 +74,7 @@ class Readings:
     def _rare(self, odd: NDArray[np.bool_]) -> NDArray[np.bool_]:
         marks = np.where(np.isnan(self.values), np.nan, odd)
         before = self._pick(marks, self._clock[odd] - DAY * np.arange(1, 36)[:, None])
-        # The last week is no judge, unless there is little else: it may hold the same outage.
+        # The last week is ignored, unless there is little else: it may hold the same outage.
         before[:7, np.isfinite(before[7:]).sum(axis=0) >= 7] = np.nan
         days = np.isfinite(before).sum(axis=0)
         rare = odd.copy()

@@ -52,16 +52,16 @@ def forecast_terms(readings: Readings, count: int, times: ClockTimes, notice_hou
     terms = np.zeros((8, len(times)))
     terms[:3] = usual, same_weekday - usual, weighted_mean(table, fading(2)) - usual
 
-    surprise = readings.at(last_day, count) - expected
-    if (known := np.isfinite(surprise)).any():
-        level, size = surprise[known].mean(), np.abs(expected[known]).mean()
-        latest = surprise[known][-max(1, round(HOUR / step)) :].mean()
+    residual = readings.at(last_day, count) - expected
+    if (known := np.isfinite(residual)).any():
+        level, size = residual[known].mean(), np.abs(expected[known]).mean()
+        latest = residual[known][-max(1, round(HOUR / step)) :].mean()
         same_hour = np.round((times - last_day[0]) % DAY / step).astype(int) % split
         terms[3] = level
         terms[4] = usual * np.clip(level / size, -1, 1) if size else 0.0
         terms[5] = latest
         terms[6] = latest * np.exp((times[0] - times) / (12 * HOUR))
-        terms[7] = np.where(known, surprise, level)[same_hour]
+        terms[7] = np.where(known, residual, level)[same_hour]
     return terms
 
 

@@ -16,9 +16,8 @@ from armeo.series.zones import parse_zone
 
 
 def plant_after(plant: Plant, before: Result) -> Plant:
-    if not {part.label("") for part in components_of(plant)} & {
-        part.label("") for part in components_of(before.plant)
-    }:
+    now, then = ({part.label("") for part in components_of(each)} for each in (plant, before.plant))
+    if not now & then:
         fix = "It shares no device with this plant. Give the result of this plant's day before."
         raise InputError("options", [Problem("after", fix)])
     start, earlier = _start_of(plant), _start_of(before.plant)

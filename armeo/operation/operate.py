@@ -1,4 +1,4 @@
-"""`armeo operate`: a result's set-points for the readings so far, and how its promise stands."""
+"""`armeo operate`: a result's set-points for the readings so far, and whether its promise still holds."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from armeo.engine.methods.finalize import DAY_GAP
 from armeo.model.compiled import Line
 from armeo.model.schedule import Schedule
 from armeo.model.uncertainty import Moves
-from armeo.operation.operator import Operator
+from armeo.operation.controller import Controller
 from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading, ReadingsLike, ReadingsTable
 from armeo.operation.set_points import NO_PLAN
@@ -35,26 +35,26 @@ _log = logging.getLogger("armeo")
 def operate_result(
     result: Result, source: ReadingsLike, recourse: str, out: Path | None, progress: Progress | None
 ) -> pd.DataFrame:
-    run, steps = Policy.of(result), result.plant.time.steps
-    readings = ReadingsTable(source, run.compiled).day()
+    policy, steps = Policy.of(result), result.plant.time.steps
+    readings = ReadingsTable(source, policy.compiled).day()
     if out is not None:
         check_destination(out)
     if recourse == "react":
-        schedule, notes = _react(run, readings, to_the_end=out is not None)
+        schedule, notes = _react(policy, readings, to_the_end=out is not None)
     else:
-        schedule, notes = _dispatch(run, readings, recourse), []
+        schedule, notes = _dispatch(policy, readings, recourse), []
     table = operation_table(schedule)
     table["expected"] = table["step"] > len(readings)
     if out is not None:
         replace(result, operation=table).save(out)
 
-    moves, day = run.compiled.moves, _day_so_far(run, readings)
-    steps_inside = moves.steps_inside(day, run.budget)
+    moves, day = policy.compiled.moves, _day_so_far(policy, readings)
+    steps_inside = moves.steps_inside(day, policy.budget)
     if not (inside := steps_inside == steps):
-        notes.insert(0, _leaving(moves, day, steps_inside))
+        notes.insert(0, _why_outside(moves, day, steps_inside))
     read = np.arange(steps) < len(readings)
     so_far = [line._replace(values=line.values * read) for line in schedule.lines]
-    for note in [*notes, *violation_warnings(run.compiled, "The day", so_far)]:
+    for note in [*notes, *violation_warnings(policy.compiled, "The day", so_far)]:
         _log.warning("warning: %s", printable(note))
 
     rows = table[~table["expected"]].drop(columns="expected")
@@ -68,7 +68,7 @@ def operate_result(
         "promise_left": None if result.plan_bound is None else result.plan_bound - cost,
     }
     if progress:
-        for line in _standing_in_words(result, rows.attrs):
+        for line in _status_in_words(result, rows.attrs):
             progress(line)
     return rows
 
@@ -90,71 +90,71 @@ def _no_dispatch(step: int) -> InfeasibleError:
     )
 
 
-def _react(run: Policy, readings: list[Reading], to_the_end: bool) -> tuple[Schedule, list[str]]:
+def _react(policy: Policy, readings: list[Reading], to_the_end: bool) -> tuple[Schedule, list[str]]:
     """The day, and a sentence for each way in which it has broken the promise."""
-    operator, steps = Operator(run), run.compiled.plant.time.steps
+    controller, steps = Controller(policy), policy.compiled.plant.time.steps
     for step, reading in enumerate(readings, 1):
-        if not operator.step(reading):
+        if not controller.step(reading):
             raise _no_dispatch(step)
     notes = []
-    if voided := operator.voided:
+    if voided := controller.voided:
         notes.append(f"The promise is void from step {voided[0] + 1}: {voided[1]}. Load is now served first.")
     if len(readings) == steps:
-        power = run.compiled.plant.units.power
+        power = policy.compiled.plant.units.power
         notes += [
             f"{label.name} in {label.layout} ends {abs(off):.4g} {power}·h "
             f"{'short of' if off > 0 else 'above'} its target."
-            for label, off in operator.missed().items()
+            for label, off in controller.missed().items()
         ]
-    while to_the_end and operator.steps_done < steps:
-        if not operator.step(operator.expected()):
-            raise _no_dispatch(operator.steps_done + 1)
-    return operator.schedule(), notes
+    while to_the_end and controller.steps_done < steps:
+        if not controller.step(controller.expected()):
+            raise _no_dispatch(controller.steps_done + 1)
+    return controller.schedule(), notes
 
 
-def _dispatch(run: Policy, readings: list[Reading], recourse: str) -> Schedule:
-    """Steps that have no reading yet are at their forecast."""
+def _dispatch(policy: Policy, readings: list[Reading], recourse: str) -> Schedule:
+    """The day under `plan` or `foresight`. Steps that have no reading yet are at their forecast."""
     if any(reading.levels or reading.shares for reading in readings):
-        fix = "Only react heeds measured levels and trips. Use it, or remove those columns."
+        fix = "Only react takes measured levels and trips. Use it, or remove those columns."
         raise InputError("options", [Problem("recourse", fix)])
-    if recourse == "plan" and run.plan is None:
+    if recourse == "plan" and policy.plan is None:
         raise ArmeoError(NO_PLAN)
-    compiled, day = run.compiled, run.compiled.days.forecast.copy()
-    y = run.follow(day) if recourse == "plan" else None
+    compiled, day = policy.compiled, policy.compiled.days.forecast.copy()
+    y = policy.follow(day) if recourse == "plan" else None
     for t, reading in enumerate(readings):
         day[:, t] = reading.values
         # One step at a time, so that not even a tie is broken by a later reading.
         if y is not None:
-            if (later := run.follow(day)) is None:
+            if (later := policy.follow(day)) is None:
                 raise _no_dispatch(t + 1)
             y = np.where(np.arange(len(y)) % day.shape[1] >= t, later, y)
-    if y is None and (y := run.foresee(day, Tolerance(DAY_GAP, compiled.zero_cost)).values) is None:
+    if y is None and (y := policy.foresee(day, Tolerance(DAY_GAP, compiled.zero_cost)).values) is None:
         raise InfeasibleError("This commitment has no dispatch on that day, even with foresight.")
-    return Schedule(compiled, *compiled.settled(run.decision, compiled.every_day.with_levels(y)), day)
+    return Schedule(compiled, *compiled.settled(policy.decision, compiled.every_day.with_levels(y)), day)
 
 
-def _day_so_far(run: Policy, readings: list[Reading]) -> Floats:
-    day = run.compiled.days.forecast.copy()
+def _day_so_far(policy: Policy, readings: list[Reading]) -> Floats:
+    day = policy.compiled.days.forecast.copy()
     for t, reading in enumerate(readings):
         day[:, t] = reading.values
     return day
 
 
-def _leaving(moves: Moves, day: Floats, t: int) -> str:
+def _why_outside(moves: Moves, day: Floats, t: int) -> str:
     beyond = moves.beyond(day)[:, t]
     names = [series.name for series, is_out in zip(moves.days.series, beyond, strict=True) if is_out]
     cause = f"{' and '.join(names)} outside the range" if names else "the budget is spent"
     return f"The day leaves the set in step {t + 1}: {cause}."
 
 
-def _standing_in_words(result: Result, standing: dict) -> Iterator[str]:
+def _status_in_words(result: Result, status: dict) -> Iterator[str]:
     money, currency = Money([result.cost]), printable(result.plant.units.currency)
-    paid = money(standing["cost"])
-    yield f"{standing['steps']} of {result.plant.time.steps} steps cost {paid} {currency}."
-    yield f"Budget left: {standing['budget_left']:.4g} of {result.budget:g}."
+    paid = money(status["cost"])
+    yield f"{status['steps']} of {result.plant.time.steps} steps cost {paid} {currency}."
+    yield f"Budget left: {status['budget_left']:.4g} of {result.budget:g}."
     if result.plan_bound is None:
         yield "This result has no plan, so nothing is promised."
     else:
-        state = "It holds while the day stays in the set." if standing["promise_holds"] else "It is void."
-        left, promised = money(standing["promise_left"]), money.at_most(result.plan_bound)
+        state = "It holds while the day stays in the set." if status["promise_holds"] else "It is void."
+        left, promised = money(status["promise_left"]), money.at_most(result.plan_bound)
         yield f"Promised cost left: {left} of {promised} {currency}. {state}"

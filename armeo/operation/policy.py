@@ -51,14 +51,16 @@ class Policy:
     def problem(self) -> TwoStageProblem:
         return self.compiled.with_budget(self.budget)
 
-    def plan_priced(self, tier: Tier) -> float:
-        """The plan's bound anew, on a tier's terms: infinite if it needs what the tier forbids."""
+    def recomputed_bound(self, tier: Tier) -> float:
+        """The plan's bound, recomputed with a tier's costs. Infinite if it needs what the tier forbids."""
         assert self.plan is not None
         problem, plan = tier.forbidding, tier.own_plan(self.plan)
         if (plan.least > problem.second.upper + ZERO).any():
             return math.inf
-        pricer = Separation(separate_steps(problem), Clock())
-        priced = price_plan(pricer, pricer.stepwise.decision(self.decision, plan), pricer.box, -math.inf)[0]
+        separation = Separation(separate_steps(problem), Clock())
+        priced = price_plan(
+            separation, separation.stepwise.decision(self.decision, plan), separation.box, -math.inf
+        )[0]
         return priced.bound * tier.unit + tier.unpaid(self.problem, self.decision)
 
     @cached_property
@@ -66,7 +68,7 @@ class Policy:
         """The finest tier of costs in which the plan's bound holds."""
         *finer, whole = tiers(self.problem)
         most = self.plan.bound + 1e-5 * abs(self.plan.bound) + self.compiled.zero_cost if self.plan else 0.0
-        return next((tier for tier in finer if self.plan and self.plan_priced(tier) <= most), whole)
+        return next((tier for tier in finer if self.plan and self.recomputed_bound(tier) <= most), whole)
 
     @cached_property
     def allowances(self) -> Allowances:
@@ -84,7 +86,7 @@ class Policy:
         return Follower(self.compiled.every_day, self.decision, self.allowances.planned(self.plan))
 
     def _forbidden(self, day: Floats, whole_day: bool) -> list[Indices]:
-        """What may not be shed while the day is in the set, and then nothing, in case that cannot be met."""
+        """The columns to hold at 0, in the order to try: `must_serve` shedding inside the set, then none."""
         columns, steps = self.compiled.forbidden, day.shape[1]
         inside = self.compiled.moves.steps_inside(day, self.budget) if len(columns) else 0
         held = columns[columns % steps < (inside * (inside == steps) if whole_day else inside)]
@@ -141,7 +143,7 @@ class Policy:
                 yield *label, *rows
 
     def _ranged(self, frozen: bool) -> list[Label]:
-        """What the plan limits: the flows of frozen storages, which storage_plan holds, or else the rest."""
+        """What the plan limits: with `frozen` the fixed flows in storage_plan, and otherwise the rest."""
         ranged = self.allowances.ranged
         return [
             label
@@ -157,7 +159,7 @@ class Policy:
         check_fit("storage_plan", result.storage_plan, storages, steps)
         ends, flows = np.zeros((4, len(compiled.every_day.second))), self._ranged(frozen=True)
         levels = [label._replace(symbol="level") for label in flows]
-        # A frozen storage's levels follow from its flows, and are all that earlier releases left out.
+        # A frozen storage's levels follow from its flows, and are all that earlier versions left out.
         if labels := [label for label in self._ranged(frozen=False) if label not in levels]:
             check_fit("allowances", result.allowances, self._ranged(frozen=False), steps)
             for row, column in zip(ends, result.allowances.columns[-4:], strict=True):

@@ -86,7 +86,7 @@ def _actual_day(result: Result, step: int, actual: Mapping[str, Any]) -> Floats:
 
 
 def _warn_if_outside(days: Days, day: Floats, budget: float) -> None:
-    """Only this step's spending is known here: the steps of a day can still pass the budget together."""
+    """Only this step's spending is known here: the steps of a day can still exceed the budget together."""
     moves = Moves(days)
     causes = [
         printable(series.name)

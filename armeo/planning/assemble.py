@@ -38,7 +38,7 @@ _CLAIMS = (
 
 
 def claims_digest(summary: Mapping[str, Any]) -> str:
-    """Shows an edit to the figures that only a new search could recheck."""
+    """A checksum of the figures that only a new search could recheck, so that an edit shows."""
     return text_digest(json.dumps([summary[key] for key in (*_CLAIMS, "gap_tolerance")]))
 
 
@@ -49,8 +49,8 @@ def relative_gap(lower: float, upper: float, zero: float) -> float:
     return 0.0 if upper - lower <= zero else (upper - lower) / max(abs(upper), zero)
 
 
-def _zero(compiled: CompiledPlant, day: Schedule) -> float:
-    """The solver's noise, but never more than a sliver of the money that changes hands, if any does."""
+def _cost_noise(compiled: CompiledPlant, day: Schedule) -> float:
+    """The cost that counts as zero: the solver's noise, capped at a small share of the day's turnover."""
     turnover = sum(float(np.abs(steps).sum()) for steps in day.costs.values()) / compiled.scales.cost
     return min(compiled.zero_cost, 1e-5 * turnover or math.inf)
 
@@ -71,11 +71,11 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
     def in_money(value: float) -> float | None:
         return float(value * money) + 0.0 if math.isfinite(value) else None
 
-    gap = relative_gap(answer.lower, answer.upper, _zero(compiled, schedules["worst"]))
-    is_belied = answer.status is Status.OPTIMAL and not gap <= settings.gap
+    gap = relative_gap(answer.lower, answer.upper, _cost_noise(compiled, schedules["worst"]))
+    is_still_open = answer.status is Status.OPTIMAL and not gap <= settings.gap
     summary = {
         "format": RESULT_FORMAT,
-        "status": str(Status.STALLED if is_belied else answer.status),
+        "status": str(Status.STALLED if is_still_open else answer.status),
         "method": settings.method,
         "budget": settings.budget,
         "deviation": settings.deviation,

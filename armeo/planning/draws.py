@@ -1,7 +1,7 @@
 """Seeded random days, as scenarios z.
 
 A day's random numbers depend only on the seed, the kind of draws and the day's number. Every method,
-budget and deviation therefore meets the same ones, and more samples only add days.
+budget and deviation therefore gets the same ones, and more samples only add days.
 """
 
 from __future__ import annotations
@@ -38,15 +38,15 @@ def draw_scenarios(days: Days, draws: str, budget: float, step_hours: float, see
 def _within_budget(
     days: Days, floor: Floats, budget: float, random: np.random.Generator, number: int
 ) -> Floats:
-    """In turn: a corner of dear moves, one of mixed moves, one crowded round a step, and an inner point."""
+    """In turn: a vertex of harmful moves, one of mixed moves, one near a step, and an inner point."""
     shape = days.forecast.shape
     signed, centre = random.uniform(-1, 1, shape), random.uniform(0, shape[1])
-    dear = days.each([1 if series.kind in ("load", "price") else -1 for series in days.series])
+    harmful = days.each([1 if series.kind in ("load", "price") else -1 for series in days.series])
     box = BudgetSet(np.maximum(floor, -1.0), (days.up > 0)[days.uncertain] * 1.0, budget)
     if number % 4 == 3:
         return box.pull_inside(signed[days.uncertain])
     nearness = 1 / (1 + np.abs(np.arange(shape[1]) + 0.5 - centre) + np.abs(signed))
-    priority = (dear * np.abs(signed), signed, dear * nearness)[number % 4]
+    priority = (harmful * np.abs(signed), signed, harmful * nearness)[number % 4]
     return box.maximise(priority[days.uncertain])
 
 

@@ -22,14 +22,14 @@ from armeo.engine.problem.outcome import Iteration, Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.unserved import explain_unserved
 from armeo.operation.policy import Policy
+from armeo.planning.baselines.best_for_days import pick_deterministic, pick_stochastic
 from armeo.planning.baselines.bounding import bound_commitment
 from armeo.planning.baselines.by_layout import pick_by_layout
-from armeo.planning.baselines.days import pick_deterministic, pick_stochastic
 from armeo.planning.task import Task
 
 
 def _certified(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
-    return solve_certified(problem, tolerance, task.clock, report, task.persists, task.must_serve)
+    return solve_certified(problem, tolerance, task.clock, report, task.has_time_limit, task.must_serve)
 
 
 def _plan(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
@@ -52,7 +52,7 @@ def _solve_by(search: Callable[..., Outcome], task: Task, needs_plan: bool = Tru
 
 
 def _finish(outcome: Outcome, task: Task, needs_plan: bool = True) -> Answer:
-    """With `needs_plan`, a `must_serve` load with no plan is an error."""
+    """The outcome as an answer. With `needs_plan`, a `must_serve` load with no plan is an error."""
     compiled, problem = task.compiled, task.problem
     outcome = with_fallback(problem, outcome)
     best = outcome.best
@@ -74,7 +74,7 @@ def _finish(outcome: Outcome, task: Task, needs_plan: bool = True) -> Answer:
 
 
 def _as_the_paper_reports(task: Task) -> Answer:
-    """The paper's method has no plan and no upper bound, even where one comes for free."""
+    """The paper's method has no plan and no upper bound, even where the search found one."""
 
     def report(iteration: Iteration) -> None:
         task.report(replace(iteration, upper=math.inf))

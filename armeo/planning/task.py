@@ -25,7 +25,7 @@ class Task:
     clock: Clock
     report: Report = lambda iteration: None
     commitment: Floats | None = None
-    """The user's own."""
+    """The user's own commitment, if one was given."""
     warnings: list[str] = field(default_factory=list)
 
     @cached_property
@@ -33,7 +33,7 @@ class Task:
         return self.compiled.with_budget(self.settings.budget)
 
     def search(self, search: Search, bounds_above: bool = True) -> Outcome:
-        """What a search of the problem gives, however far apart its costs are."""
+        """Run `search` on the problem, rescaling its costs where they span many orders of magnitude."""
         outcome = search_by_tiers(search, self.problem, self.tolerance, self.clock, self.report, bounds_above)
         best = outcome.best
         if bounds_above and best and not best.plan and self.clock.remaining and not is_ordinary(self.problem):
@@ -56,8 +56,8 @@ class Task:
         return len(self.compiled.forbidden) > 0
 
     @property
-    def persists(self) -> bool:
-        """Whether an open gap gets more than the default amount of work."""
+    def has_time_limit(self) -> bool:
+        """With one, an open gap gets more than the default amount of work."""
         return self.settings.time_limit is not None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -78,8 +78,10 @@ class Result:
         tables = {name: getattr(self, name) for name in files.TABLES}
         files.write_result(Path(directory), self.plant, self.summary, tables)
 
+    @classmethod
+    def load(cls, directory: Path | str) -> Self:
+        plant, summary, tables = files.read_result(Path(directory))
+        return cls(plant, summary, **tables)
 
-def load_result(directory: Path | str) -> Result:
-    """Open a result directory, of this or any earlier release."""
-    plant, summary, tables = files.read_result(Path(directory))
-    return Result(plant, summary, **tables)
+
+load_result = Result.load

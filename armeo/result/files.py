@@ -7,7 +7,7 @@ import json
 import math
 import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ from armeo.plant.load import load_plant
 from armeo.result.tables import COLUMNS, OPTIONAL, SOLVE_AGAIN, table_of_rows
 
 TABLES = tuple(COLUMNS)
-_SINCE_THE_FIRST_RELEASE = ("decisions", "allowances", "scenarios")
+_ABSENT_IN_OLD_RESULTS = ("decisions", "allowances", "scenarios")
 _OURS = {"summary.json", "plant.yaml", ".snakemake_timestamp", *(f"{name}.parquet" for name in TABLES)}
 _NUMBERS = ("budget", "deviation", "cost", "forecast_cost", "gap_tolerance", "seconds")
 _NUMBERS_OR_NULL = ("lower_bound", "upper_bound", "plan_bound", "gap", "budget_price")
@@ -41,29 +41,30 @@ def parquet_bytes(table: pd.DataFrame) -> bytes:
     return table.to_parquet(engine="pyarrow", index=False)
 
 
-def check_destination(directory: Path) -> None:
-    """Refuse a destination that cannot be written, or that holds anything but a result of ours."""
-    with explaining_failure(directory):
-        fault = _destination_fault(directory)
-    if fault:
-        raise InputError(
-            directory, [Problem("", f"{fault} Nothing was changed. Choose a new or empty directory.")]
-        )
-    check_writable(directory)
-
-
-def _destination_fault(directory: Path) -> str | None:
-    if not directory.exists():
-        return None
-    if not directory.is_dir():
-        return "This is a file, and a result is a directory."
-    if directory.resolve() == Path.cwd():
-        return "This is the working directory, which a result would replace."
+def _foreign_to_a_result(directory: Path) -> list[str]:
     entries = {entry.name: entry for entry in directory.iterdir() if not _is_draft(entry)}
     foreign = [name for name, entry in entries.items() if name not in _OURS or not entry.is_file()]
     if not foreign and set(entries) - {".snakemake_timestamp"} and not _holds_our_summary(directory):
-        foreign = list(entries)
-    return f"It holds {quote_all(sorted(foreign))}, which no ARMEO result does." if foreign else None
+        return list(entries)
+    return foreign
+
+
+def check_destination(
+    directory: Path, kind: str = "result", foreign_in: Callable[[Path], list[str]] = _foreign_to_a_result
+) -> None:
+    """Refuse a destination that cannot be written, or that holds anything but earlier output of that kind."""
+    fault = None
+    with explaining_failure(directory):
+        if directory.exists() and not directory.is_dir():
+            fault = f"This is a file, and a {kind} is a directory."
+        elif directory.resolve() == Path.cwd():
+            fault = f"This is the working directory, which a {kind} would replace."
+        elif directory.exists() and (foreign := foreign_in(directory)):
+            fault = f"It holds {quote_all(sorted(foreign))}, which no ARMEO {kind} wrote."
+    if fault:
+        fix = "Nothing was changed. Choose a new or empty directory."
+        raise InputError(directory, [Problem("", f"{fault} {fix}")])
+    check_writable(directory)
 
 
 def _is_draft(entry: Path) -> bool:
@@ -98,7 +99,7 @@ def read_result(directory: Path) -> tuple[Plant, dict[str, Any], dict[str, Any]]
     paths = {name: directory / f"{name}.parquet" for name in TABLES}
     tables = {}
     for name, path in paths.items():
-        if name in _SINCE_THE_FIRST_RELEASE and not path.exists():
+        if name in _ABSENT_IN_OLD_RESULTS and not path.exists():
             tables[name] = table_of_rows(name, [])
         elif name not in OPTIONAL or path.exists():
             tables[name] = read_table(name, path)

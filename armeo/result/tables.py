@@ -99,11 +99,9 @@ def day_of_table(days: Days, table: pd.DataFrame, column: str = "value") -> Floa
 
 
 def days_of_table(name: str, days: Days, table: pd.DataFrame) -> list[Floats]:
-    """Of a table whose columns are a day's number from 1, kind, layout, carrier, step and value."""
-    keys, numbers = (
-        [(s.kind, s.layout, s.carrier) for s in days.series],
-        range(1, table.iloc[:, 0].nunique() + 1),
-    )
+    """The days in a table whose columns are a day's number from 1, kind, layout, carrier, step and value."""
+    keys = [(s.kind, s.layout, s.carrier) for s in days.series]
+    numbers = range(1, table.iloc[:, 0].nunique() + 1)
     check_fit(name, table, [(number, *key) for number in numbers for key in keys], days.forecast.shape[1])
     values = series_of_table(table, "value")
     return [np.array([values[number, *key] for key in keys]) for number in numbers]

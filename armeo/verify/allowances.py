@@ -46,7 +46,7 @@ class PlanCheck(NamedTuple):
                 if inlet.demand_charge:
                     yield from self._peak(name, carrier, inlet.demand_charge)
 
-    def strays(self, schedule: Values) -> Faults:
+    def check_schedule(self, schedule: Values) -> Faults:
         """Where a day under the plan leaves an allowance. It may use less of a peak or a shortfall."""
         rows = {(*key[:3], key[4]): row for key, row in schedule.items()}
         for key, allowance in self.allowances.items():
@@ -56,14 +56,16 @@ class PlanCheck(NamedTuple):
 
     @property
     def _energies(self) -> Rules:
-        return self.rules.over(self.plant.time)
+        return self.rules.for_energies(self.plant.time)
 
     def _reserves(self, what: str, allowance: Allowance) -> Faults:
         """Each side has one price for the budget, which its last reserve gives."""
-        yield from where(f"{what} has an empty range", self._energies.passes(allowance.least, allowance.most))
+        yield from where(
+            f"{what} has an empty range", self._energies.exceeds(allowance.least, allowance.most)
+        )
         for reserve in (allowance.reserve_below, allowance.reserve_above):
             needed = max(reserve[-1], 0.0) * self.spendable / (self.spendable[-1] or np.inf)
-            yield from where(f"the reserve of {what} is too small", self._energies.passes(needed, reserve))
+            yield from where(f"the reserve of {what} is too small", self._energies.exceeds(needed, reserve))
 
     def _storage(self, layout: str, name: str, store: Storage) -> Faults:
         what, time, place = f"{name} in {layout}", self.plant.time, (layout, "storage", name)

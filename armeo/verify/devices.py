@@ -12,7 +12,7 @@ from armeo.verify.rules import Faults, Rules, where
 
 
 def check_minimum_times(what: str, unit: Converter, hours: float, on: Floats) -> Faults:
-    """Each unbroken run lasts its minimum, but for the last, which the horizon cuts off."""
+    """Each unbroken run lasts its minimum, except the last, which the horizon cuts off."""
     spells = [(unit.initially_on, unit.initial_hours), *((state > 0, hours) for state in on)]
     runs = [(state, sum(spent for _, spent in run)) for state, run in groupby(spells, lambda spell: spell[0])]
     for state, spent in runs[:-1]:
@@ -43,7 +43,7 @@ def check_ramps(
         ("stop", was_on & ~is_on, most_before, ramp.stop),
     ):
         yield from where(
-            f"ramp.{name} of {what} is broken", applies & ~np.isnan(value) & rules.passes(value, limit)
+            f"ramp.{name} of {what} is broken", applies & ~np.isnan(value) & rules.exceeds(value, limit)
         )
 
 
@@ -54,17 +54,17 @@ def check_points(rules: Rules, what: str, unit: Converter, on: Floats, flows: li
     points = np.array(
         [[p.input, *(p.outputs.get(c, 0.0) for c in unit.carriers), 1.0] for p in unit.points]
     ).T
-    size = np.maximum(points.max(axis=1, keepdims=True), rules.trickle)
+    size = np.maximum(points.max(axis=1, keepdims=True), rules.noise)
     stated = np.array([*flows, on])
     mixed = np.array([points @ nnls(points / size, column)[0] for column in (stated / size).T]).T
-    allowed = np.append(np.full(len(flows), rules.trickle), 0.0)[:, None] + 1e-6 * size
+    allowed = np.append(np.full(len(flows), rules.noise), 0.0)[:, None] + 1e-6 * size
     yield from where(f"{what} runs at no mix of its points", (np.abs(mixed - stated) > allowed).any(axis=0))
 
 
 def check_modes(rules: Rules, what: str, store: Storage, charge: Floats, discharge: Floats) -> Faults:
     for mode, flow, rate in (("charge", charge, store.charge), ("discharge", discharge, store.discharge)):
-        yield from rules.within(f"{mode} of {what}", flow, rate.min * (flow > rules.trickle), rate.max)
-    yield from where(f"charge of {what} meets a discharge", np.minimum(charge, discharge) > rules.trickle)
+        yield from rules.within(f"{mode} of {what}", flow, rate.min * (flow > rules.noise), rate.max)
+    yield from where(f"charge of {what} meets a discharge", np.minimum(charge, discharge) > rules.noise)
 
 
 def levels(store: Storage, hours: float, charge: Floats, discharge: Floats) -> Floats:
@@ -84,7 +84,7 @@ def check_levels(rules: Rules, what: str, store: Storage, time: Time, level: Flo
         ("level", level, energy.min, energy.max),
         ("the last level", level[-1], least_last, final.max),
     ):
-        yield from rules.over(time).within(
+        yield from rules.for_energies(time).within(
             f"{name} of {what}", *(x - energy.initial for x in (value, least, most))
         )
 
@@ -92,7 +92,7 @@ def check_levels(rules: Rules, what: str, store: Storage, time: Time, level: Flo
 def check_flexible(
     rules: Rules, what: str, load: FlexibleLoad, time: Time, intake: Floats, skipped: Floats
 ) -> Faults:
-    most, energies = np.zeros(time.steps), rules.over(time)
+    most, energies = np.zeros(time.steps), rules.for_energies(time)
     most[-1] = 0.0 if load.skip_cost is None else load.energy
     yield from rules.within(f"intake of {what}", intake, most=np.array(load.max))
     yield from energies.within(f"skipped of {what}", skipped, most=most)

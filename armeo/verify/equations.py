@@ -14,7 +14,7 @@ from armeo.engine.lp.sparse import Floats
 from armeo.plant.data import Batch, Converter, FlexibleLoad, Input, Output, Plant, Source, Storage
 from armeo.verify import devices
 from armeo.verify.membership import Values
-from armeo.verify.rules import Faults, Rules, Term, follows
+from armeo.verify.rules import Faults, Rules, Term, check_equal
 
 _FLOWS = ("load", "input", "charge", "discharge", "supply", "sale", "intake")
 
@@ -39,8 +39,8 @@ class Commitment(NamedTuple):
         return float(sum(term.sum() for terms in costs for term in terms.values()))
 
 
-class Day:
-    """One day's schedule, held against the plant, the commitment and that day's `values`.
+class ScheduleCheck:
+    """One day's schedule, checked against the plant, the commitment and that day's `values`.
 
     It has its `faults`, its `costs` by kind, its `totals` and its `coupling` matrices.
     """
@@ -52,10 +52,10 @@ class Day:
         self.may_shed = may_shed
         self.plant, self.commitment, self.values, self.schedule = plant, commitment, values, schedule
         self.hours, self.zero = plant.time.step_hours, np.zeros(plant.time.steps)
-        self.rules = Rules.beside(row for key, row in schedule.items() if key[-1] in _FLOWS)
+        self.rules = Rules.for_flows(row for key, row in schedule.items() if key[-1] in _FLOWS)
         self.costs: dict[str, float] = defaultdict(float)
         self.turnover = 0.0
-        """The money that changes hands, either way."""
+        """The sum of all payments and receipts."""
         self.totals = {"co2": 0.0, "shed": 0.0, "surplus": 0.0}
         self.coupling: Values = {}
         self._ports: dict[tuple[str, str, str], list[Floats]] = defaultdict(list)
@@ -99,7 +99,7 @@ class Day:
         """A row that repeats one of the day's values."""
         layout, _, name, _ = place
         stated = self._row(*place, quantity)
-        return follows(f"{quantity} of {name} in {layout}", stated, self.values[kind, layout, name])
+        return check_equal(f"{quantity} of {name} in {layout}", stated, self.values[kind, layout, name])
 
     def _input(self, layout: str, carrier: str, inlet: Input) -> Faults:
         place, what = (layout, "input", carrier, carrier), f"input {carrier} in {layout}"
@@ -110,11 +110,11 @@ class Day:
             yield from self._given(place, "price", "price")
             self._pay("purchase", self.hours * self.values["price", layout, carrier] * flow)
         if inlet.fee is not None:
-            yield from follows(f"fee of {what}", self._row(*place, "fee"), np.array(inlet.fee))
+            yield from check_equal(f"fee of {what}", self._row(*place, "fee"), np.array(inlet.fee))
             self._pay("fee", self.hours * flow * inlet.fee)
         if inlet.co2:
             co2 = inlet.co2 * self.hours * flow
-            yield from follows(f"co2 of {what}", self._row(*place, "co2"), co2)
+            yield from check_equal(f"co2 of {what}", self._row(*place, "co2"), co2)
             self.totals["co2"] += co2.sum()
             self._pay("co2", self.plant.co2_price * co2)
         if charge := inlet.demand_charge:
@@ -147,11 +147,11 @@ class Day:
         if unit.points:
             yield from devices.check_points(self.rules, what, unit, on, [intake, *outputs.values()])
 
-        rivals = [key for key, u in self.plant.layouts[layout].converters.items() if u.input == unit.input]
-        total = sum((self._row(layout, "converter", key, unit.input, "input") for key in rivals), self.zero)
-        share = np.divide(intake, total, out=self.zero + 1 / len(rivals), where=total > 0)
+        sharing = [key for key, u in self.plant.layouts[layout].converters.items() if u.input == unit.input]
+        total = sum((self._row(layout, "converter", key, unit.input, "input") for key in sharing), self.zero)
+        share = np.divide(intake, total, out=self.zero + 1 / len(sharing), where=total > 0)
         stated = self._row(*place, unit.input, "dispatch_factor")
-        yield from follows(f"dispatch_factor of {what}", stated, share, 1e-9)
+        yield from check_equal(f"dispatch_factor of {what}", stated, share, 1e-9)
         for carrier, output in outputs.items():
             self._ports["output", layout, carrier].append(output)
             efficiency = np.array([unit.efficiency(carrier, step) for step in range(len(on))])
@@ -173,7 +173,7 @@ class Day:
         self._ports[store.port, layout, store.carrier] += [discharge, -charge]
         reached, energies = (
             devices.levels(store, self.hours, charge, discharge),
-            self.rules.over(self.plant.time),
+            self.rules.for_energies(self.plant.time),
         )
         yield from devices.check_modes(self.rules, what, store, charge, discharge)
         yield from devices.check_levels(self.rules, what, store, self.plant.time, reached)
@@ -196,7 +196,7 @@ class Day:
 
     def _batch(self, layout: str, name: str, batch: Batch) -> Faults:
         what, start = f"{name} in {layout}", self.commitment.starts[layout, name]
-        yield from follows(f"start of {what}", self._row(layout, "batch", name, "", "start"), start)
+        yield from check_equal(f"start of {what}", self._row(layout, "batch", name, "", "start"), start)
         for carrier, powers in batch.loads.items():
             intake = self._row(layout, "batch", name, carrier, "intake")
             self._ports["output", layout, carrier].append(-intake)

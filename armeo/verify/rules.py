@@ -1,4 +1,4 @@
-"""How `verify` judges an equation. Its tolerances owe nothing to the solver's scales."""
+"""The tolerances by which `verify` judges an equation. They are independent of the solver's scales."""
 
 from __future__ import annotations
 
@@ -26,35 +26,37 @@ class Unchecked(Exception):
 
 @dataclass(frozen=True)
 class Rules:
-    """An equation may miss by a share of its own terms, and by a trickle beside the day's flows."""
+    """An equation may miss by a share of its own terms, and by a share of the day's typical flow."""
 
     flow: float
 
     @classmethod
-    def beside(cls, flows: Iterable[Floats]) -> Rules:
-        """The median peak, which one huge flow cannot move."""
+    def for_flows(cls, flows: Iterable[Floats]) -> Rules:
+        """The typical flow is the median peak, which one huge flow cannot move."""
         return cls(median_low([peak for flow in flows if (peak := float(np.abs(flow).max())) > 0] or [1.0]))
 
     @property
-    def trickle(self) -> float:
+    def noise(self) -> float:
         return _SHARE_OF_FLOW * self.flow
 
-    def over(self, time: Time) -> Rules:
-        """For energies, in which a trickle adds up."""
+    def for_energies(self, time: Time) -> Rules:
+        """The rules for energies, in which the flows' errors add up over the horizon."""
         return Rules(self.flow * max(1.0, time.steps * time.step_hours))
 
-    def passes(self, value: Term, limit: Term) -> Mask:
-        return ~np.less_equal(value, limit + self.trickle + _SHARE_OF_TERMS * np.abs(value))
+    def exceeds(self, value: Term, limit: Term) -> Mask:
+        return ~np.less_equal(value, limit + self.noise + _SHARE_OF_TERMS * np.abs(value))
 
     def within(self, what: str, value: Term, least: Term = 0.0, most: Term = np.inf) -> Faults:
-        return where(f"{what} is outside its limits", self.passes(value, most) | self.passes(-value, -least))
+        return where(
+            f"{what} is outside its limits", self.exceeds(value, most) | self.exceeds(-value, -least)
+        )
 
     def sum_is_zero(self, what: str, *terms: Term) -> Faults:
-        allowed = self.trickle + _SHARE_OF_TERMS * sum(np.abs(term) for term in terms)
+        allowed = self.noise + _SHARE_OF_TERMS * sum(np.abs(term) for term in terms)
         return where(f"{what} is broken", ~(np.abs(sum(terms)) <= allowed))
 
 
-def follows(what: str, stated: Floats, expected: Term, noise: Term = 0.0) -> Faults:
+def check_equal(what: str, stated: Floats, expected: Term, noise: Term = 0.0) -> Faults:
     return where(f"{what} does not follow", ~np.isclose(stated, expected, rtol=1e-6, atol=noise))
 
 

@@ -14,22 +14,21 @@ from armeo.core.options import GIVEN, Progress
 from armeo.core.text import printable
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.finalize import DAY_GAP
-from armeo.model.schedule import Schedule
 from armeo.operation.policy import Policy
 from armeo.planning.assemble import claims_digest
 from armeo.planning.methods import BASELINES
 from armeo.result.data import Result, load_result
 from armeo.result.tables import check_fit, day_of_table, series_of_table
 from armeo.verify.allowances import Allowance, PlanCheck
-from armeo.verify.equations import Commitment, Day
+from armeo.verify.equations import Commitment, ScheduleCheck
 from armeo.verify.lower_bound import check_lower_bound
 from armeo.verify.membership import Values, check_membership, ranges, spendable
-from armeo.verify.rules import Faults, Unchecked, follows
+from armeo.verify.rules import Faults, Unchecked, check_equal
 from armeo.verify.samples import check_samples
 
 _MOST_FAULTS_SHOWN = 10
 _COST_NOISE = 1e-5
-"""Two costs are equal within this share of the money that changes hands in a day."""
+"""Two costs are equal within this share of the sum of a day's payments and receipts."""
 _DAYS = {"forecast": ("forecast", "forecast_cost"), "worst": ("value", "cost")}
 """Each day's column in worst_case.parquet, and its cost's key in the summary."""
 
@@ -84,15 +83,19 @@ class _Verifier:
         self.result = result = load_result(directory)
         self.summary, self.plant = result.summary, result.plant
         self.ranges = ranges(self.plant, result.deviation)
-        self.fixed = commitment_of(result)
+        self.first_stage = commitment_of(result)
         schedule, self.days = _read(self.result, "schedule", "value"), {}
         if {key[0] for key in schedule} != set(_DAYS):
             raise KeyError("day")
         may_shed = result.method in (*BASELINES, GIVEN) and result.upper_bound is None
         for name, (column, _) in _DAYS.items():
             rows = {key[1:]: row for key, row in schedule.items() if key[0] == name}
-            self.days[name] = Day(
-                self.plant, self.fixed, _read(self.result, "worst_case", column, self.ranges), rows, may_shed
+            self.days[name] = ScheduleCheck(
+                self.plant,
+                self.first_stage,
+                _read(self.result, "worst_case", column, self.ranges),
+                rows,
+                may_shed,
             )
         self.coupling = _read(
             self.result,
@@ -100,10 +103,10 @@ class _Verifier:
             "value",
             [(name, *cell) for name, day in self.days.items() for cell in day.coupling],
         )
-        self.noise = _COST_NOISE * max(_cheap_day(day) + day.turnover for day in self.days.values())
+        self.noise = _COST_NOISE * max(_cost_scale(day) + day.turnover for day in self.days.values())
 
     @cached_property
-    def run(self) -> Policy:
+    def policy(self) -> Policy:
         """The solver's own model, for the checks that need a dispatch or a price."""
         return Policy.of(self.result)
 
@@ -115,14 +118,14 @@ class _Verifier:
         for name in _DAYS:
             yield f"the {name} day's balances, limits, levels and cost", partial(self.day, name)
         if self.result.plan_bound is not None:
-            yield "the plan is feasible on the whole set, and its bound holds at every corner", self.plan
+            yield "the plan is feasible on the whole set, and its bound holds at every vertex", self.plan
 
     def long_checks(self, progress: Progress | None) -> Iterator[tuple[str, Callable[[], Faults]]]:
         result = self.result
         if result.lower_bound is not None:
             yield (
                 "the lower bound is proven again from its days",
-                lambda: check_lower_bound(result, self.run, self.noise),
+                lambda: check_lower_bound(result, self.policy, self.noise),
             )
         for name in ("samples", "deterministic_samples"):
             if getattr(result, name) is not None:
@@ -162,8 +165,8 @@ class _Verifier:
                 yield "samples.parquet holds a day of the set that passes its bound"
 
     def commitment(self) -> Faults:
-        yield from self.fixed.faults(self.plant)
-        cost = self.fixed.cost(self.plant)
+        yield from self.first_stage.faults(self.plant)
+        cost = self.first_stage.cost(self.plant)
         if not abs(cost - self.summary["commitment_cost"]) <= self.noise:
             yield f"commitment_cost comes to {cost:,.4f}"
 
@@ -177,12 +180,12 @@ class _Verifier:
         day, (column, cost_key) = self.days[name], _DAYS[name]
         yield from day.faults
         for cell, values in day.coupling.items():
-            yield from follows(f"coupling {' / '.join(cell)}", self.coupling[name, *cell], values, 1e-9)
-        energy_noise = day.rules.trickle * self.plant.time.steps * self.plant.time.step_hours
+            yield from check_equal(f"coupling {' / '.join(cell)}", self.coupling[name, *cell], values, 1e-9)
+        energy_noise = day.rules.noise * self.plant.time.steps * self.plant.time.step_hours
         for key, total in day.totals.items():
             if not math.isclose(total, self.summary[key][name], rel_tol=1e-6, abs_tol=energy_noise):
                 yield f"its {key} comes to {total:,.4f}"
-        # Earlier releases did not break the cost down.
+        # Earlier versions did not break the cost down.
         by_kind = self.summary["costs"][name] if "costs" in self.summary else day.costs
         for kind in sorted({*by_kind, *day.costs}):
             if not abs(day.costs.get(kind, 0.0) - by_kind.get(kind, 0.0)) <= self.noise:
@@ -201,7 +204,7 @@ class _Verifier:
         charge, discharge = (_read(result, "storage_plan", column) for column in ("charge", "discharge"))
         check = PlanCheck(
             self.plant,
-            self.fixed,
+            self.first_stage,
             {key: Allowance(*(column[key] for column in ends)) for key in ends[0]},
             {key: (charge[key], discharge[key]) for key in charge},
             spendable(self.plant, self.ranges, result.budget),
@@ -211,34 +214,33 @@ class _Verifier:
             yield from faults
             return
         most = stated + self.noise + _COST_NOISE * abs(stated)
-        if not (bound := self.run.plan_priced(self.run.tier) * self.run.compiled.scales.cost) <= most:
+        if (
+            not (bound := self.policy.recomputed_bound(self.policy.tier) * self.policy.compiled.scales.cost)
+            <= most
+        ):
             yield f"the plan's bound comes to {bound:,.4f}, above {stated:,.4f}"
         # The pricing shares the solver's model, so one day under the plan goes through these equations too.
-        if (schedule := self._follow_plan()) is None:
+        if (
+            planned := self.policy.planned_day(day_of_table(self.policy.compiled.days, result.worst_case))
+        ) is None:
             yield "the plan has no dispatch on the worst day"
             return
-        followed = Day(self.plant, self.fixed, worst.values, schedule)
-        faults = [*followed.faults, *check.strays(schedule)]
+        schedule = {line[:-1]: line.values for line in planned.lines}
+        followed = ScheduleCheck(self.plant, self.first_stage, worst.values, schedule)
+        faults = [*followed.faults, *check.check_schedule(schedule)]
         if followed.cost > most:
             faults.append(f"it costs {followed.cost:,.4f}, above {stated:,.4f}")
         yield from (f"on the worst day under the plan, {fault}" for fault in faults)
 
     def _solve_day_again(self, column: str) -> tuple[float, float]:
         """A cost at which the commitment can run that day, and the gap within which the result claims it."""
-        run, compiled = self.run, self.run.compiled
+        policy, compiled = self.policy, self.policy.compiled
         day = day_of_table(compiled.days, self.result.worst_case, column)
-        gap = max(DAY_GAP, self.summary["gap_tolerance"]) if run.problem.uncertainty.is_point else DAY_GAP
-        return run.foresee(day, Tolerance(gap, compiled.zero_cost)).value * compiled.scales.cost, gap
-
-    def _follow_plan(self) -> Values | None:
-        run = self.run
-        day = day_of_table(run.compiled.days, self.result.worst_case)
-        if (y := run.follow(day)) is None:
-            return None
-        return {line[:-1]: line.values for line in Schedule(run.compiled, run.decision, y, day).lines}
+        gap = max(DAY_GAP, self.summary["gap_tolerance"]) if policy.problem.uncertainty.is_point else DAY_GAP
+        return policy.foresee(day, Tolerance(gap, compiled.zero_cost)).value * compiled.scales.cost, gap
 
 
-def _cheap_day(day: Day) -> float:
+def _cost_scale(day: ScheduleCheck) -> float:
     """The day's usual flow at the plant's least price: a size for its costs even where nothing is paid."""
     prices = [np.abs(row).mean() for key, row in day.values.items() if key[0] in ("price", "sell")]
     prices += [port.shed_cost for layout in day.plant.layouts.values() for port in layout.outputs.values()]

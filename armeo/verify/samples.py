@@ -16,15 +16,15 @@ from armeo.result.data import Result
 from armeo.verify.rules import Faults, Unchecked
 
 _KEYS = ["draws", "recourse", "sample"]
-_FEWEST_TO_RECOGNISE = 8  # days. Costs of that many unrelated days are next to never correlated this closely:
+_FEWEST_TO_RECOGNISE = 8  # days. The costs of that many unrelated days almost never correlate this closely:
 _SAME_DAYS = 0.999
 
 
 def check_samples(result: Result, name: str, noise: float, progress: Progress | None = None) -> Faults:
     """`name` is that of either table of samples."""
     stored: pd.DataFrame = getattr(result, name)
-    # The first release kept no record of how its samples were made, and no count of scenarios either.
-    is_released = not stored.attrs and "scenarios" not in result.summary
+    # The first version kept no record of how its samples were made, and no count of scenarios either.
+    is_unrecorded = not stored.attrs and "scenarios" not in result.summary
     if stored.empty or ((stored["draws"] == OWN).any() and result.own_days is None):
         yield "it is empty, or own_days.parquet is missing"
         return
@@ -37,27 +37,27 @@ def check_samples(result: Result, name: str, noise: float, progress: Progress | 
         recourses=[CHECKS["recourse"](each) for each in made.get("recourses", stored["recourse"].unique())],
         own_days=result.own_days if (stored["draws"] == OWN).any() else None,
     )
-    again = evaluation.own() if name == "samples" else evaluation.deterministic()
+    again = evaluation.of_result() if name == "samples" else evaluation.of_deterministic()
     stored, again = (table.sort_values(_KEYS, ignore_index=True) for table in (stored, again))
     if not stored[_KEYS].equals(again[_KEYS]):
         yield f"its {len(stored):,} rows are not the {len(again):,} that evaluate writes"
         return
-    is_same_code = not is_released and made["code"] == code_version()
-    energy = evaluation.run.compiled.scales.power * result.plant.time.step_hours
+    is_same_code = not is_unrecorded and made["code"] == code_version()
+    energy = evaluation.policy.compiled.scales.power * result.plant.time.step_hours
     wrong = _differs(stored, again, noise, energy if is_same_code else np.inf)
-    if wrong.any() and is_released and not _are_the_same_days(stored, again, evaluation):
-        raise Unchecked("its release stored no seed, and the default one gives other days")
+    if wrong.any() and is_unrecorded and not _are_the_same_days(stored, again, evaluation):
+        raise Unchecked("its version stored no seed, and the default one gives other days")
     # Another version may choose another of two equally cheap deterministic commitments, or react otherwise.
-    is_open = ((name != "samples") | (stored["recourse"] == "react").to_numpy()) & (not is_same_code)
-    if (wrong & is_open).any():
-        is_open &= ~_below_any_commitment(stored, wrong & is_open, evaluation, noise)
-    for (draws, recourse), rows in stored[wrong & ~is_open].groupby(_KEYS[:2]):
+    may_differ = ((name != "samples") | (stored["recourse"] == "react").to_numpy()) & (not is_same_code)
+    if (wrong & may_differ).any():
+        may_differ &= ~_below_any_commitment(stored, wrong & may_differ, evaluation, noise)
+    for (draws, recourse), rows in stored[wrong & ~may_differ].groupby(_KEYS[:2]):
         first, found = rows.iloc[0], again.iloc[rows.index[0]]
         yield (
             f"{draws} draws, {recourse}: {len(rows):,} of the days differ. Day {first['sample']} "
             f"{_in_words(found)}, and the table says that it {_in_words(first)}"
         )
-    if wrong.any() and is_open[wrong].all():
+    if wrong.any() and may_differ[wrong].all():
         raise Unchecked(f"another version wrote it, and {wrong.sum():,} of its days are now run another way")
 
 
@@ -71,7 +71,7 @@ def _differs(stored: pd.DataFrame, again: pd.DataFrame, noise: float, energy: fl
 
 def _are_the_same_days(stored: pd.DataFrame, again: pd.DataFrame, evaluation: Evaluation) -> bool:
     """Whether the costs show the default seed's days, though they may have been changed."""
-    if not evaluation.run.compiled.days.uncertain.any():
+    if not evaluation.policy.compiled.days.uncertain.any():
         return True
     is_random = (stored["draws"] == "box") & (stored["recourse"] == "foresight")
     costs = np.array([table["cost"][is_random] for table in (stored, again)])
@@ -84,7 +84,7 @@ def _are_the_same_days(stored: pd.DataFrame, again: pd.DataFrame, evaluation: Ev
 
 def _below_any_commitment(stored: pd.DataFrame, rows: Mask, evaluation: Evaluation, noise: float) -> Mask:
     """Of those rows, the ones that cost less than a relaxed commitment chosen for that very day."""
-    compiled, below = evaluation.run.compiled, np.zeros(len(stored), bool)
+    compiled, below = evaluation.policy.compiled, np.zeros(len(stored), bool)
     # A day that misses a final level has used energy that it did not pay for.
     for draws, group in stored[rows & ((stored["recourse"] != "react") | stored["feasible"])].groupby(
         "draws"

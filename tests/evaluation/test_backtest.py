@@ -126,11 +126,11 @@ armeo.backtest({plant!r}, "2024-04-01", 5, reliability=0.9, out={str(out)!r}, pr
     assert not out.exists()
     unbroken = armeo.backtest(plant, "2024-04-01", 5, reliability=0.9)
 
-    from armeo.evaluation.backtest import run
+    from armeo.evaluation.backtest import loop
 
-    scored, score_day = [], run.score_day
+    scored, score_day = [], loop.score_day
     monkeypatch.setattr(
-        run, "score_day", lambda day, settings: scored.append(day) or score_day(day, settings)
+        loop, "score_day", lambda day, settings: scored.append(day) or score_day(day, settings)
     )
     resumed = armeo.backtest(plant, "2024-04-01", 5, reliability=0.9, out=out)
     assert [day.time.start[:10] for day in scored] == ["2024-04-04", "2024-04-05"]

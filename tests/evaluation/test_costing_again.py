@@ -73,10 +73,10 @@ def test_edited_samples_fail(name, change, folder):
 
 
 def test_another_versions_deterministic_commitment_is_not_held_against_it(folder):
-    def dearer(table):
+    def raise_costs(table):
         return with_attrs(table.assign(cost=table["cost"] + 1), **table.attrs | {"code": "other"})
 
-    edit(folder, "deterministic_samples", dearer)
+    edit(folder, "deterministic_samples", raise_costs)
 
     assert verdict_on("deterministic_samples", folder) == "unknown"
 

@@ -42,7 +42,7 @@ def test_budget_draws_lie_in_the_set(budget):
     assert np.abs(z).sum(axis=(1, 2)).max() <= budget + 1e-9
 
 
-def test_budget_draws_include_corners_of_both_signs_and_inner_points():
+def test_budget_draws_include_vertices_of_both_signs_and_inner_points():
     z = drawn("budget", 200).reshape(200, -1)
     whole_moves = (np.abs(z) == 1).sum(axis=1)
 

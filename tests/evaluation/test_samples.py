@@ -161,7 +161,7 @@ def test_rounded_modes_make_no_day_infeasible_that_its_optimum_serves():
 
     doubted = itertools.compress(sampled_days(run, "box", 200, 0), ~feasible)
 
-    assert [day for day in doubted if not any(coster.figures(day, gap=1e-6)[1:])] == []
+    assert [day for day in doubted if not any(coster.totals(day, gap=1e-6)[1:])] == []
 
 
 def test_every_method_and_budget_meets_the_same_days():

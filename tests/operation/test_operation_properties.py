@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import armeo
-from armeo.verify.equations import Day
+from armeo.verify.equations import ScheduleCheck
 from armeo.verify.run import commitment_of
 from tests.oracle.keys import KEYS, STORAGE_KEYS
 from tests.oracle.plants import case_names, draw_case
@@ -33,11 +33,11 @@ def planned(name):
     )
 
 
-def days_of_the_set(result, days, corners):
-    """The worst day that was found, and random corners."""
+def days_of_the_set(result, days, vertices):
+    """The worst day that was found, and random vertices."""
     found = {(r.kind, r.layout, r.carrier, r.step - 1): r.value for r in result.worst_case.itertuples()}
     rng = np.random.default_rng(0)
-    return [np.array([found[key] for key in days.keys]), *(days.random_corner(rng) for _ in range(corners))]
+    return [np.array([found[key] for key in days.keys]), *(days.random_corner(rng) for _ in range(vertices))]
 
 
 def readings_of(days, day):
@@ -56,7 +56,7 @@ def check_operated_day(result, readings, recourse):
     values = {tuple(name.split(":")): readings[name].to_numpy() for name in readings.columns[1:]}
 
     # Among these equations is that a load which must be served is not shed.
-    day = Day(result.plant, commitment_of(result), values, schedule)
+    day = ScheduleCheck(result.plant, commitment_of(result), values, schedule)
 
     assert day.faults == []
     assert step_costs.sum() == pytest.approx(day.cost, rel=1e-6, abs=1e-5)
@@ -71,10 +71,10 @@ def check_no_foresight(result, readings, rows, other, recourse):
         pd.testing.assert_frame_equal(again.query("step <= 3"), rows.query("step <= 3"), rtol=1e-9, atol=1e-9)
 
 
-def check_operation(name, recourse, corners=1):
+def check_operation(name, recourse, vertices=1):
     result, days = planned(name)
     print(draw_case(name, STEPS))
-    tables = [readings_of(days, day) for day in days_of_the_set(result, days, corners)]
+    tables = [readings_of(days, day) for day in days_of_the_set(result, days, vertices)]
     rows = [check_operated_day(result, readings, recourse) for readings in tables]
     check_no_foresight(result, tables[0], rows[0], readings_of(days, days.forecast), recourse)
 

@@ -12,7 +12,7 @@ def values(table):
 
 
 def test_set_points_follow_the_plan_and_the_actual_load():
-    # The plan spends the 2 in store in the dear first step, and buys them back in the second.
+    # The plan spends the 2 in store in the expensive first step, and buys them back in the second.
     result = solved("ends_where_it_began")
 
     first = values(result.set_points(1, {"load:site:power": 6}))
@@ -23,11 +23,11 @@ def test_set_points_follow_the_plan_and_the_actual_load():
     assert (first["battery", "level"], second["battery", "level"]) == pytest.approx((0, 2))
 
 
-@pytest.mark.parametrize(("dear", "cheap"), [("gas", "oil"), ("oil", "gas")])
-def test_set_points_follow_the_actual_price(dear, cheap):
-    points = values(solved("interior_prices").set_points(1, {f"price:site:{dear}": 11}))
+@pytest.mark.parametrize(("expensive", "cheap"), [("gas", "oil"), ("oil", "gas")])
+def test_set_points_follow_the_actual_price(expensive, cheap):
+    points = values(solved("interior_prices").set_points(1, {f"price:site:{expensive}": 11}))
 
-    assert (points[dear, "flow"], points[cheap, "flow"]) == pytest.approx((0, 1))
+    assert (points[expensive, "flow"], points[cheap, "flow"]) == pytest.approx((0, 1))
 
 
 def test_set_points_say_which_units_are_on():

@@ -1,4 +1,4 @@
-"""The rival methods and a given commitment, on plants that can be worked out by hand."""
+"""The baseline methods and a given commitment, on plants that can be worked out by hand."""
 
 import copy
 import json
@@ -25,6 +25,7 @@ from tests.cases import (
 )
 from tests.oracle.keys import KEYS
 from tests.oracle.plants import case_names, draw_case
+from tests.planning.random_plants import solve_unless_infeasible
 
 # The hall's heat costs 10 from the boiler house, after a start of 50, or 12 from its own heater, after 1.
 TWO_LAYOUTS = yaml.safe_load("""
@@ -110,7 +111,7 @@ def test_layouts_that_cannot_run_together_are_mended_and_say_so():
     assert "cannot run the forecast day together" in result.summary["warnings"][-1]
 
 
-def test_stochastic_is_dearer_on_the_worst_day_and_cheaper_on_the_mean():
+def test_stochastic_costs_more_on_the_worst_day_and_cheaper_on_the_mean():
     # At 12, the peaker costs 30 + 120, and doing without it 115 + 0.5 × 110.
     robust, average = (armeo.solve(site(PEAKER), 1, 0.2, method) for method in ("certified", "stochastic"))
     # Loads of 8 to 12 cost 100 on average. Without the peaker, one of the five sheds 0.5, for 50 more.
@@ -166,7 +167,7 @@ def test_a_margin_lowers_sources():
     assert on(armeo.solve(plant, method="deterministic", margin=0.5)) == {"peaker"}
 
 
-def test_a_rival_that_cannot_serve_a_load_has_no_bounds_and_exits_0(tmp_path, capsys):
+def test_a_baseline_that_cannot_serve_a_load_has_no_bounds_and_exits_0(tmp_path, capsys):
     plant = site_mapping(PEAKER.replace("shed_cost: 110", "shed_cost: 110, must_serve: true"))
     (tmp_path / "plant.yaml").write_text(yaml.safe_dump(plant))
     options = "--budget 1 --deviation 20% --method deterministic --out"
@@ -192,7 +193,7 @@ layouts:
 """)
 
 
-def test_a_rival_with_no_dispatch_on_some_day_has_no_bounds(tmp_path):
+def test_a_baseline_with_no_dispatch_on_some_day_has_no_bounds(tmp_path):
     # The mill must take 3, and the river can fall to 2.8.
     result = armeo.solve(MILL, 1, 0.3, "deterministic")
 
@@ -266,7 +267,7 @@ def test_options_that_do_not_go_together_are_refused(options, key):
 
 
 @pytest.mark.parametrize("method", BASELINES)
-def test_a_rival_that_runs_out_of_time_says_so(method):
+def test_a_baseline_that_runs_out_of_time_says_so(method):
     result = armeo.solve(EXAMPLES / "paper_mill.yaml", 6, 0.1, method, time_limit=1e-6)
 
     assert (result.status, result.lower_bound, result.upper_bound) == ("time_limit", None, None)
@@ -274,26 +275,23 @@ def test_a_rival_that_runs_out_of_time_says_so(method):
 
 
 @pytest.mark.parametrize("name", some_slow(case_names(1) + case_names(1, KEYS), quick_every=3))
-def test_no_rivals_upper_bound_lies_below_the_certified_lower_bound(name):
+def test_no_baselines_upper_bound_lies_below_the_certified_lower_bound(name):
     case = draw_case(name)
-    print(case)
-    try:
-        plant = armeo.load_plant(case.plant)
-        certified = armeo.solve(plant, case.budget, case.deviation)
-    except (InfeasibleError, InputError):
-        pytest.skip("the plant has no feasible plan")
+    if (certified := solve_unless_infeasible(case)) is None:
+        return
+    plant = certified.plant
     noise = 1e-5 * (1 + abs(certified.cost))
     choices = [{"method": method} for method in BASELINES]
 
     for options in [*choices, {"method": "deterministic", "margin": 0.3}, {"commitment": certified}]:
-        rival = armeo.solve(plant, case.budget, case.deviation, **options)
-        if rival.upper_bound is None:
-            assert rival.summary["warnings"]
+        baseline = armeo.solve(plant, case.budget, case.deviation, **options)
+        if baseline.upper_bound is None:
+            assert baseline.summary["warnings"]
         else:
-            assert max(certified.lower_bound, rival.cost) <= rival.upper_bound + noise
-    assert rival.commitment.equals(certified.commitment)
-    assert rival.cost <= certified.upper_bound + noise
-    assert certified.cost <= rival.upper_bound + noise
+            assert max(certified.lower_bound, baseline.cost) <= baseline.upper_bound + noise
+    assert baseline.commitment.equals(certified.commitment)
+    assert baseline.cost <= certified.upper_bound + noise
+    assert certified.cost <= baseline.upper_bound + noise
 
 
 @pytest.mark.slow

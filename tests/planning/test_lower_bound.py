@@ -10,15 +10,16 @@ import pytest
 
 import armeo
 from armeo.cli import main
-from armeo.core.errors import InfeasibleError, InputError
+from armeo.core.errors import InputError
 from armeo.core.options import Settings
 from armeo.engine.lp.clock import Clock
 from armeo.planning.assemble import claims_digest
-from armeo.planning.master import master_as_mps
+from armeo.planning.lower_bound_milp import master_as_mps
 from armeo.planning.solving import solve_plant
 from tests.cases import DATA, PEAKER, WORKED, mixed_site, saved, site, solved, some_slow, verdicts
 from tests.oracle.keys import KEYS
 from tests.oracle.plants import case_names, draw_case
+from tests.planning.random_plants import solve_unless_infeasible
 
 LINE = "the lower bound is proven again from its days"
 
@@ -59,12 +60,9 @@ def test_the_worked_cases_cover_both_kinds_of_master():
 @pytest.mark.parametrize("name", some_slow(case_names(1) + case_names(1, KEYS), quick_every=4))
 def test_scip_reaches_the_bound_of_each_method_on_random_plants(name, tmp_path):
     case = draw_case(name)
-    print(case)
     for method in ("certified", "paper", "plan"):
-        try:
-            result = armeo.solve(armeo.load_plant(case.plant), case.budget, case.deviation, method)
-        except (InfeasibleError, InputError):
-            pytest.skip("the plant has no feasible plan")
+        if (result := solve_unless_infeasible(case, method)) is None:
+            return
         assert_holds(result, tmp_path)
 
 

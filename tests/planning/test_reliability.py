@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 import armeo
-from armeo.planning.reliability.commitment import ReplayedCommitment, days_needed
+from armeo.planning.reliability.candidates import ReplayedCommitment, days_needed
 from tests.cases import EXAMPLES, assert_verifies
 from tests.forecast.sites import PEAKER, boiler_house, readings
 
 
 @pytest.mark.parametrize(("reliability", "days"), [(0.5, 1), (0.9, 9), (0.95, 19), (0.98, 49), (0.995, 199)])
-def test_the_dearest_of_n_days_is_passed_once_in_n_plus_one(reliability, days):
+def test_the_most_expensive_of_n_days_is_passed_once_in_n_plus_one(reliability, days):
     assert days_needed(reliability) == days
     assert ReplayedCommitment(np.zeros(0), 1, np.arange(days, 0, -1.0)).cost_quantile(reliability) == days
     assert (

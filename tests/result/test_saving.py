@@ -2,6 +2,7 @@
 
 import errno
 import os
+import pickle
 from pathlib import Path
 
 import pandas as pd
@@ -101,3 +102,11 @@ def test_a_failed_write_leaves_the_old_result_whole(owner, function, calls, tmp_
         new.save(directory)
 
     assert contents(tmp_path) == before
+
+
+def test_a_pickled_result_still_gives_its_set_points(tmp_path):
+    result = solved("ends_where_it_began")
+    result.save(tmp_path / "run")
+
+    for each in (result, armeo.load_result(tmp_path / "run")):
+        assert pickle.loads(pickle.dumps(each)).set_points(1).equals(result.set_points(1))

@@ -14,7 +14,7 @@ from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.separation import Separation
 from armeo.operation.policy import Policy
 from armeo.planning.assemble import claims_digest
-from armeo.verify.equations import Commitment, Day
+from armeo.verify.equations import Commitment, ScheduleCheck
 from armeo.verify.membership import ranges
 from benchmarks.generator import chained_plant
 from tests.cases import assert_verifies, saved, site, solved
@@ -61,7 +61,7 @@ def test_an_untouched_result_passes(run, capsys):
     assert "FAILED" not in capsys.readouterr().out
 
 
-def test_a_plant_with_too_many_corners_to_list_passes(tmp_path):
+def test_a_plant_with_too_many_vertices_to_list_passes(tmp_path):
     plant = armeo.load_plant(chained_plant(6, steps=3, step_hours=8))
     result = armeo.solve(plant, 5, 0.1, gap=0.01)
 
@@ -250,7 +250,7 @@ def test_a_huge_source_does_not_hide_a_broken_balance():
     }
     schedule = {("site", *key, q): np.array([v], float) for key in rows for q, v in rows[key].items()}
 
-    day = Day(plant, Commitment({}, {}, {}), values, schedule)
+    day = ScheduleCheck(plant, Commitment({}, {}, {}), values, schedule)
 
     assert day.faults == ["the balance of output heat in site is broken in step 1"]
     assert day.cost == 9

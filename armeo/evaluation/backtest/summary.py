@@ -46,10 +46,12 @@ def summarise(days: pd.DataFrame) -> pd.DataFrame:
     summary["mean_cost"], summary["mean_shed"] = cost.mean(), shed.mean()
     summary["shed_days"] = (shed > 0).mean()
 
-    plain, perfect = (cost.get(name, pd.Series(np.nan, cost.index)) for name in ("deterministic", "perfect"))
-    _add_mean(summary, "saving", cost.rsub(plain, axis=0))
-    room = (plain - perfect).mean()
-    summary["gap_closed"] = summary["saving"] / room if room > 0 else np.nan
+    deterministic, perfect = (
+        cost.get(name, pd.Series(np.nan, cost.index)) for name in ("deterministic", "perfect")
+    )
+    _add_mean(summary, "saving", cost.rsub(deterministic, axis=0))
+    possible_saving = (deterministic - perfect).mean()
+    summary["gap_closed"] = summary["saving"] / possible_saving if possible_saving > 0 else np.nan
 
     runnable = summary["mean_cost"][summary["method"] != "perfect"].dropna()
     best = runnable.idxmin() if len(runnable) else None
@@ -81,7 +83,7 @@ def _add_mean(summary: pd.DataFrame, name: str, daily: pd.DataFrame) -> None:
 
 
 def _share_interval(kept: Floats) -> tuple[float, float]:
-    """The bootstrap's interval, widened to Wilson's: days that all went well prove less than they seem to."""
+    """The bootstrap's interval, widened to Wilson's, since the former has no width if all days agree."""
     if not (count := len(kept)):
         return math.nan, math.nan
     share, pull = kept.mean(), _NORMAL_QUANTILE**2 / count

@@ -1,4 +1,4 @@
-"""A picked commitment's answer. One that fails on some day of the set gets a warning in place of bounds."""
+"""Bound a baseline's or a user's commitment. One that fails on a day of the set gets a warning instead."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from armeo.planning.task import Task
 def bound_commitment(pick: Callable[[Task], Floats], task: Task) -> Answer:
     compiled, problem = task.compiled, task.problem
     try:
-        # A pick proves nothing, so a huge cost need only stay the dearest.
+        # Picking proves no bound, so huge costs may be lowered as long as they stay the highest.
         picked = pick(replace(task, compiled=replace(compiled, every_day=in_unit(compiled.every_day, 1.0))))
     except Stopped:
         quick = with_fallback(task.allowing_shed, Outcome(Status.stopped_by(task.clock), None, -math.inf))
@@ -41,13 +41,13 @@ def bound_commitment(pick: Callable[[Task], Floats], task: Task) -> Answer:
 def _bounded(task: Task, decision: Floats) -> Outcome:
     return task.search(
         lambda problem, tolerance, report: bound_decision(
-            problem, decision, tolerance, task.clock, report, task.persists
+            problem, decision, tolerance, task.clock, report, task.has_time_limit
         )
     )
 
 
 def _without_bounds(task: Task, failed: Outcome) -> Answer:
-    """The dearest day found that has a dispatch, if need be by shedding a `must_serve` load."""
+    """The most expensive day found that has a dispatch, if need be by shedding a `must_serve` load."""
     assert failed.best is not None
     problem, decision, status = task.allowing_shed, failed.best.decision, failed.status
     forecast = problem.uncertainty.forecast
@@ -89,7 +89,7 @@ def _failure_in_words(task: Task, scenario: Floats, day: Answer | None) -> str:
         ]
         return printable(
             f"This commitment has no dispatch on the day of the set on which {' and '.join(moves)}, "
-            "so it has no bounds. The worst day shown is the dearest found that has a dispatch."
+            "so it has no bounds. The worst day shown is the most expensive found that has a dispatch."
         )
     loads = [
         f"{label.name} at {label.layout}"

@@ -21,7 +21,7 @@ from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
 from armeo.operation.policy import Policy
 from armeo.planning.baselines.alone import Draw, draw_as_load, layout_alone
-from armeo.planning.baselines.days import best_for_scenario, runs_the_forecast
+from armeo.planning.baselines.best_for_days import best_for_scenario, runs_the_forecast
 from armeo.planning.task import Task
 
 
@@ -40,7 +40,7 @@ def pick_by_layout(task: Task) -> Floats:
 
 
 def _solve_alone(task: Task, alone: CompiledPlant, budget: float) -> Candidate | None:
-    """Failing the whole set, `must_serve` is given up, and then the uncertainty."""
+    """The layout's robust commitment. If it has none, `must_serve` is dropped, and then the uncertainty."""
     tolerance, robust = Tolerance(task.settings.gap, alone.zero_cost), alone.with_budget(budget)
     problems = [robust, replace(robust, second=alone.every_day.second), alone.every_day]
     for problem in problems:
@@ -54,9 +54,9 @@ def _solve_alone(task: Task, alone: CompiledPlant, budget: float) -> Candidate |
     return None
 
 
-def _draws(run: Policy, name: str) -> list[Draw]:
-    """On the forecast day, and with every load and source as far to either side as the budget allows."""
-    alone, days = run.compiled, run.compiled.days
+def _draws(policy: Policy, name: str) -> list[Draw]:
+    """What it draws on the forecast day, and with all loads and sources moved to either side."""
+    alone, days = policy.compiled, policy.compiled.days
     inlets = {key: inlet.drawn_from for key, inlet in alone.plant.layouts[name].inputs.items()}
     if not any(inlets.values()):
         return []
@@ -65,12 +65,12 @@ def _draws(run: Policy, name: str) -> list[Draw]:
     less = np.where(kinds == "load", -days.down, np.where(kinds == "source", days.up, 0.0))
     flows = []
     for move in (0.0, more, less):
-        day = days.possible(days.forecast + min(run.budget, 1.0) * move)
-        y = run.follow(day) if run.plan else None
+        day = days.possible(days.forecast + min(policy.budget, 1.0) * move)
+        y = policy.follow(day) if policy.plan else None
         if y is None:
-            y = run.foresee(day, Tolerance(1e-3, alone.zero_cost)).values
+            y = policy.foresee(day, Tolerance(1e-3, alone.zero_cost)).values
         if y is not None:
-            lines = alone.lines(*alone.settled(run.decision, y), day)
+            lines = alone.lines(*alone.settled(policy.decision, y), day)
             flows.append({i.name: i.values for i in lines if (i.layout, i.quantity) == (name, "flow")})
     return [
         Draw(name, (origin, key), draw_as_load(alone.plant, name, key, np.array([day[key] for day in flows])))
@@ -80,7 +80,7 @@ def _draws(run: Policy, name: str) -> list[Draw]:
 
 
 def _joined(task: Task, decisions: Values) -> Floats:
-    """Where the layouts' commitments cannot run together, the last ones are chosen again for the forecast."""
+    """The plant's commitment. If the layouts' own cannot run together, the last ones are chosen again."""
     compiled, names = task.compiled, list(task.compiled.plant.layouts)
     decision, problem = compiled.first_stage(decisions), compiled.every_day
     missing = {label.layout for label in compiled.decisions(decision) if label not in decisions}

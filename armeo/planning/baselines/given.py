@@ -29,7 +29,7 @@ _RULES = {
 
 
 def read_given(compiled: CompiledPlant, commitment: Result | Path | str) -> Floats:
-    """From a result, or from a directory with its commitment.parquet and, if needed, decisions.parquet."""
+    """The commitment of a result, or of a directory with commitment.parquet and maybe decisions.parquet."""
     if isinstance(commitment, Result):
         source, on, others = "commitment", commitment.commitment, commitment.decisions
     elif isinstance(commitment, Path | str) and (Path(commitment) / "commitment.parquet").is_file():
@@ -40,7 +40,7 @@ def read_given(compiled: CompiledPlant, commitment: Result | Path | str) -> Floa
     states = on.rename(columns={"converter": "name", "on": "value"}).assign(kind="converter", quantity="on")
     table = pd.concat([states[others.columns].astype({"value": float}), others])
     decisions = {Label(*key): values for key, values in series_of_table(table, "value").items()}
-    if problems := list(_misfits(compiled, table)) or list(_broken_rules(compiled, decisions)):
+    if problems := list(_shape_problems(compiled, table)) or list(_broken_rules(compiled, decisions)):
         raise InputError(source, problems)
     return compiled.first_stage(decisions)
 
@@ -58,7 +58,7 @@ def _tables_in(directory: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     return read("commitment"), read("decisions")
 
 
-def _misfits(compiled: CompiledPlant, table: pd.DataFrame) -> Iterator[Problem]:
+def _shape_problems(compiled: CompiledPlant, table: pd.DataFrame) -> Iterator[Problem]:
     wanted, steps = compiled.decisions(np.zeros(len(compiled.every_day.first))), compiled.plant.time.steps
     given: dict[Label, Counter[int]] = {}
     for *key, step, _ in table.itertuples(index=False, name=None):
@@ -97,7 +97,7 @@ def _broken_rules(compiled: CompiledPlant, decisions: Values) -> Iterator[Proble
     for row in np.flatnonzero((sums < rows.lower - _NOISE) | (sums > rows.upper + _NOISE)):
         label, step = compiled.first_row_labels[row]
         broken.setdefault(label, []).append(step)
-    # The order among identical units is only there to speed up the search.
+    # Symmetry breaking among identical units only speeds up the search, so a user need not keep it.
     for label, steps in broken.items():
         if not label.symbol.endswith("_twin"):
             text = _RULES.get(label.symbol, f"The commitment breaks its {label.symbol} in {{when}}.")

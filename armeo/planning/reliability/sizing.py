@@ -18,7 +18,7 @@ from armeo.model.compiled import CompiledPlant
 from armeo.model.scaling.oversize import refuse_oversize
 from armeo.operation.policy import Policy
 from armeo.planning.past_errors import replays_for, with_typical_errors
-from armeo.planning.reliability.commitment import ReplayedCommitment, candidate_commitments, days_needed
+from armeo.planning.reliability.candidates import ReplayedCommitment, candidate_commitments, days_needed
 
 _USUAL_DAYS = 60
 _SCALE_LIMITS = 1.5, 2.0

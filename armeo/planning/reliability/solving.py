@@ -12,7 +12,7 @@ from armeo.engine.problem.outcome import Status
 from armeo.model.compile import compile_plant
 from armeo.model.uncertainty import Days
 from armeo.planning.methods import METHODS
-from armeo.planning.reliability.commitment import replay_commitment
+from armeo.planning.reliability.candidates import replay_commitment
 from armeo.planning.reliability.sizing import SetSizer
 from armeo.planning.task import Sizing, Solved
 from armeo.plant.data import Plant

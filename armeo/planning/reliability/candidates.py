@@ -51,7 +51,7 @@ def replay_commitment(
 def candidate_commitments(
     compiled: CompiledPlant, replays: Replays, reliability: float, tolerance: Tolerance
 ) -> list[ReplayedCommitment]:
-    """The commitments that are best for the hardest days of narrow to wide ranges, best score first."""
+    """The commitments that are best for the extreme days of narrow to wide ranges, best score first."""
     problem, found = compiled.every_day.forbidding(compiled.forbidden), dict[bytes, ReplayedCommitment]()
 
     def score(candidate: ReplayedCommitment) -> tuple[float, float]:
@@ -60,11 +60,11 @@ def candidate_commitments(
         return int((~feasible).sum()), mean + _QUANTILE_WEIGHT * candidate.cost_quantile(reliability)
 
     def try_scale(scale: float) -> tuple[float, float]:
-        hardest = [
+        extreme = [
             compiled.days.offsets(day)
-            for day in _hardest_days(with_typical_errors(compiled.days, replays, scale))
+            for day in _extreme_days(with_typical_errors(compiled.days, replays, scale))
         ]
-        if (decision := best_on_average(problem, hardest, tolerance)) is None:
+        if (decision := best_on_average(problem, extreme, tolerance)) is None:
             return math.inf, math.inf
         decision = compiled.first_stage(compiled.decisions(decision))
         if (key := (decision.round(9) + 0.0).tobytes()) not in found:
@@ -80,10 +80,10 @@ def candidate_commitments(
     return sorted(found.values(), key=score)
 
 
-def _hardest_days(days: Days) -> list[Floats]:
-    """High loads with weak sources and, if a low load can do harm, low loads with strong sources."""
-    short = np.select([days.is_load, days.is_source], [days.high, days.low], days.forecast)
+def _extreme_days(days: Days) -> list[Floats]:
+    """High loads with low sources and, if a low load can raise the cost, low loads with high sources."""
+    scarce = np.select([days.is_load, days.is_source], [days.high, days.low], days.forecast)
     spare = np.select([days.is_load, days.is_source], [days.low, days.high], days.forecast)
     fall_harms = days.each([s.fall_harms for s in days.series]) > 0
-    may_spill = (days.is_load & fall_harms & (spare < short)).any()
-    return [short, spare] if may_spill else [short]
+    surplus_harms = (days.is_load & fall_harms & (spare < scarce)).any()
+    return [scarce, spare] if surplus_harms else [scarce]

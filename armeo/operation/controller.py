@@ -18,39 +18,41 @@ from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading
 
 _PERSISTENCE = 0.8  # the share of a forecast's error that is expected to last an hour
-_PRUDENCE = 0.1  # the weight of a day at the harmful end of every range, beside the ordinary one
+_HARD_DAY_WEIGHT = 0.1  # of a day at the harmful end of every range, beside the ordinary outlook
 
 
-class Operator:
+class Controller:
     """Each call of `step` sees one more reading, so no set-point can depend on a later one."""
 
-    def __init__(self, run: Policy, promised: bool = True) -> None:
-        """Without `promised`, or a plan, it only looks ahead: the best operation of any other commitment."""
-        self.run, self.compiled = run, (compiled := run.compiled)
-        self.day, self.x = compiled.days.forecast.copy(), run.decision
+    def __init__(self, policy: Policy) -> None:
+        """Without a plan that has a finite bound there is no promise to keep, and it only looks ahead."""
+        self.policy, self.compiled = policy, (compiled := policy.compiled)
+        self.day, self.x = compiled.days.forecast.copy(), policy.decision
         self.y, self.steps_done = np.zeros(len(compiled.every_day.second)), 0
-        self.lasting = _PERSISTENCE**compiled.plant.time.step_hours
+        self.persistence = _PERSISTENCE**compiled.plant.time.step_hours
         self.problem = _serving_first(compiled)
         self.voided: tuple[int, str] | None = None
         """The step from which the promise is void, and why."""
         self.shares: dict[Label, float] = {}
-        promise = _promise(run) if promised and run.plan else None
+        promise = _promise(policy) if policy.plan and policy.plan.bound < np.inf else None
         leeway = _leeway(compiled, self.problem)
-        self.reaction = Reaction(self.problem, self.x, (1 - _PRUDENCE, _PRUDENCE), leeway, promise)
+        self.reaction = Reaction(
+            self.problem, self.x, (1 - _HARD_DAY_WEIGHT, _HARD_DAY_WEIGHT), leeway, promise
+        )
 
     def step(self, reading: Reading) -> bool:
         """False if the step has no dispatch."""
         compiled, reaction, t = self.compiled, self.reaction, self.steps_done
         self.day[:, t] = reading.values
-        self._heed_trips(reading.shares)
-        if compiled.moves.steps_inside(self.day, self.run.budget) <= t:
+        self._apply_trips(reading.shares)
+        if compiled.moves.steps_inside(self.day, self.policy.budget) <= t:
             self._void("the readings have left the set")
         now = Present(
             t, self.y, [compiled.days.offsets(day) for day in self._outlooks(t)], self._corrections(reading)
         )
         y = None
         if reaction.promise:
-            budget_left = max(self.run.budget - compiled.moves.spent(self.day).sum(), 0.0)
+            budget_left = max(self.policy.budget - compiled.moves.spent(self.day).sum(), 0.0)
             y = reaction.keep_promise(now, compiled.moves.spent(self.day, on_prices=False), budget_left)
             if y is None:
                 self._void("the plan did not allow for a level that was measured")
@@ -97,7 +99,7 @@ class Operator:
         now = days.forecast[:, max(t, 0), None]
         is_fading = days.is_source & (days.forecast < now)
         share = np.divide(days.forecast, now, out=np.ones(is_fading.shape), where=is_fading)
-        ordinary = days.forecast + error * share * self.lasting ** np.maximum(ahead, 0)
+        ordinary = days.forecast + error * share * self.persistence ** np.maximum(ahead, 0)
         hard = np.where(days.is_load, np.maximum(ordinary, days.forecast) + days.up, ordinary)
         hard = np.where(days.is_source, np.minimum(ordinary, days.forecast) - days.down, hard)
         return [np.where(ahead > 0, days.possible(day), self.day) for day in (ordinary, hard)]
@@ -123,13 +125,13 @@ class Operator:
                 self._void("a level that was measured is outside its limits", changed=True)
         return corrections
 
-    def _heed_trips(self, shares: dict[Label, float]) -> None:
+    def _apply_trips(self, shares: dict[Label, float]) -> None:
         """A unit keeps the last share that was read. One that cannot reach its minimum is off."""
         if shares.items() <= self.shares.items():
             return
         self.shares |= shares
         compiled, t, (lower, upper) = self.compiled, self.steps_done, self.problem.second.bounds
-        planned, decisions = compiled.decisions(self.run.decision), compiled.decisions(self.x)
+        planned, decisions = compiled.decisions(self.policy.decision), compiled.decisions(self.x)
         upper, tripped = upper.copy(), []
         for label, share in self.shares.items():
             (least, full), columns = compiled.owner(label).data.input_range, compiled.y_of(label)[t:]
@@ -147,12 +149,12 @@ class Operator:
             self._void(f"{' and '.join(tripped)} tripped", changed=True)
 
 
-def _promise(run: Policy) -> Promise:
-    assert run.plan is not None
-    compiled, tier = run.compiled, run.tier
+def _promise(policy: Policy) -> Promise:
+    assert policy.plan is not None
+    compiled, tier = policy.compiled, policy.tier
     held = np.flatnonzero(tier.forbidding.second.upper < compiled.every_day.second.upper)
-    plan = tier.own_plan(run.plan)
-    plan = replace(plan, bound=plan.bound - tier.unpaid(run.problem, run.decision) / tier.unit)
+    plan = tier.own_plan(policy.plan)
+    plan = replace(plan, bound=plan.bound - tier.unpaid(policy.problem, policy.decision) / tier.unit)
     return Promise(tier.forbidding, plan, held, compiled.zero_cost, in_unit(compiled.every_day, tier.unit))
 
 
@@ -179,7 +181,7 @@ def _leeway(compiled: CompiledPlant, problem: TwoStageProblem) -> Leeway:
     )
 
 
-def operate_day(run: Policy, day: Floats, promised: bool = True) -> Operator | None:
-    """The operator at the end of a day, or None if a step has no dispatch."""
-    operator = Operator(run, promised)
-    return operator if all(operator.step(Reading(values)) for values in day.T) else None
+def operate_day(policy: Policy, day: Floats) -> Controller | None:
+    """The controller at the end of a day, or None if a step has no dispatch."""
+    controller = Controller(policy)
+    return controller if all(controller.step(Reading(values)) for values in day.T) else None

@@ -10,16 +10,16 @@ from armeo.core.text import printable, steps_in_words
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.outcome import NoFeasibleDecision
-from armeo.evaluation.backtest.store import Record
+from armeo.evaluation.backtest.files import Record
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant, Line
 from armeo.model.scaling.oversize import refuse_oversize
 from armeo.model.schedule import Schedule
 from armeo.model.uncertainty import Days
+from armeo.operation.controller import operate_day
 from armeo.operation.operate import operation_table
-from armeo.operation.operator import operate_day
 from armeo.operation.policy import Policy
-from armeo.planning.baselines.days import best_for_days
+from armeo.planning.baselines.best_for_days import best_for_days
 from armeo.planning.past_errors import start_of
 from armeo.planning.solving import find_policy
 from armeo.plant.data import Plant
@@ -36,25 +36,25 @@ def score_day(plant: Plant, settings: Settings) -> Record:
         return unscored(faults)
     try:
         is_perfect = settings.method == "perfect"
-        run = (
+        policy = (
             _with_hindsight(compiled, actual, settings.gap) if is_perfect else find_policy(compiled, settings)
         )
     except (InfeasibleError, InputError) as error:
         return unscored(cause_of(error))
     except NoFeasibleDecision:
         return unscored("No commitment has a dispatch.")
-    if (y := _operate(run, settings, actual)) is None:
+    if (y := _operate(policy, settings, actual)) is None:
         return unscored("A step has no dispatch under the commitment.")
 
-    compiled = run.compiled
-    schedule, money = Schedule(compiled, run.decision, y, actual), compiled.scales.cost
+    compiled = policy.compiled
+    schedule, money = Schedule(compiled, policy.decision, y, actual), compiled.scales.cost
     energies = compiled.violations @ y
     shed, surplus = np.where(energies > compiled.zero_power * plant.time.steps, energies, 0.0).tolist()
     row = {"cost": float(np.sum(list(schedule.costs.values()))), "shed": shed, "surplus": surplus}
-    if run.plan:
-        row["plan_bound"], row["budget"] = run.plan.bound * money, run.budget
-        row["kept"] = bool(row["cost"] <= (run.plan.bound + 10 * compiled.zero_cost) * money)
-        row["inside"] = compiled.moves.steps_inside(actual, run.budget) == plant.time.steps
+    if policy.plan:
+        row["plan_bound"], row["budget"] = policy.plan.bound * money, policy.budget
+        row["kept"] = bool(row["cost"] <= (policy.plan.bound + 10 * compiled.zero_cost) * money)
+        row["inside"] = compiled.moves.steps_inside(actual, policy.budget) == plant.time.steps
     return {
         "days": {name: [value] for name, value in row.items()},
         "operation": {str(name): column.tolist() for name, column in operation_table(schedule).items()},
@@ -96,12 +96,12 @@ def _with_hindsight(compiled: CompiledPlant, actual: Floats, gap: float) -> Poli
     return Policy(compiled, 0.0, compiled.first_stage(compiled.decisions(decision)))
 
 
-def _operate(run: Policy, settings: Settings, actual: Floats) -> Floats | None:
+def _operate(policy: Policy, settings: Settings, actual: Floats) -> Floats | None:
     if settings.method == "perfect":
-        y = run.foresee(actual, Tolerance(settings.gap / 10, run.compiled.zero_cost)).values
-        return None if y is None else run.compiled.settled(run.decision, y)[1]
-    operator = operate_day(run, actual)
-    return operator.y if operator else None
+        y = policy.foresee(actual, Tolerance(settings.gap / 10, policy.compiled.zero_cost)).values
+        return None if y is None else policy.compiled.settled(policy.decision, y)[1]
+    controller = operate_day(policy, actual)
+    return controller.y if controller else None
 
 
 def _faulty_readings(days: Days, actual: Floats) -> str:

@@ -29,8 +29,10 @@ _ANY_DISPATCH = Tolerance(1.0, 1.0)
 
 def pick_deterministic(task: Task) -> Floats:
     days = task.compiled.days
-    harm = days.each([{"load": 1, "source": -1}.get(series.kind, 0) for series in days.series])
-    return _best_within_reach(task, [days.possible(days.forecast * (1 + task.settings.margin * harm))])
+    direction = days.each([{"load": 1, "source": -1}.get(series.kind, 0) for series in days.series])
+    return _best_for_feasible_days(
+        task, [days.possible(days.forecast * (1 + task.settings.margin * direction))]
+    )
 
 
 def pick_stochastic(task: Task) -> Floats:
@@ -41,11 +43,11 @@ def pick_stochastic(task: Task) -> Floats:
     if plant.histories:
         past = replays_for(plant, days, SCENARIOS, _FEWEST_PAST_DAYS, "the stochastic method")
         sample, weights = np.where(past.has_history, past.days, sample[: len(past.days)]), past.weights
-    return _best_within_reach(task, list(sample[:1] if (sample == sample[0]).all() else sample), weights)
+    return _best_for_feasible_days(task, list(sample[:1] if (sample == sample[0]).all() else sample), weights)
 
 
-def _best_within_reach(task: Task, days: list[Floats], weights: Floats | None = None) -> Floats:
-    """Days that no commitment can run, or only one that cannot run the forecast, are drawn nearer to it."""
+def _best_for_feasible_days(task: Task, days: list[Floats], weights: Floats | None = None) -> Floats:
+    """The days are moved towards the forecast until one commitment can run both them and the forecast."""
     compiled, forecast = task.compiled, task.compiled.days.forecast
     for share in (1.0, 0.5, 0.25, 0.0):
         nearer = [forecast + share * (day - forecast) for day in days] if share else [forecast]
@@ -67,7 +69,7 @@ def best_for_days(
     clock: Clock | None = None,
     weights: Floats | None = None,
 ) -> Floats | None:
-    """The least mean cost. A `must_serve` load is shed only if no commitment serves it on all the days."""
+    """The commitment of least mean cost. It sheds a `must_serve` load only if every commitment must."""
     scenarios, clock = [compiled.days.offsets(day) for day in days], clock or Clock()
     serving = [compiled.every_day.forbidding(compiled.forbidden)] if len(compiled.forbidden) else []
     for problem in (*serving, compiled.every_day):

@@ -2,7 +2,7 @@
 
     min over x of  first.cost·x + worst,      worst ≥ the cost of each day's own copy of the dispatch.
 
-Either the storages' modes are binary, or they are relaxed and each day meets its worst prices (lemma 1).
+Either the storages' modes are binary, or they are relaxed and each day has its worst prices (lemma 1).
 """
 
 from __future__ import annotations
@@ -44,12 +44,12 @@ def master_as_mps(result: Result) -> str:
     elif support := read_support(compiled, result):
         return NamedMaster(compiled, result.budget, support).as_mps()
     else:
-        cause = "This result is from a release that did not store the days behind its lower bound."
+        cause = "This result is from a version that did not store the days behind its lower bound."
     raise InputError("options", [Problem("to", f"{cause} Solve with the certified method, and export that.")])
 
 
 class NamedMaster:
-    """Costs are in the engine's scaled units, but for the objective of the MPS file."""
+    """Costs are in the engine's scaled units, except in the objective of the MPS file."""
 
     def __init__(self, compiled: CompiledPlant, budget: float, support: Support) -> None:
         self.compiled, self.support, self.program = compiled, support, Program()
@@ -108,7 +108,7 @@ class NamedMaster:
         return "".join(f"* {note}\n" for note in notes) + text
 
     def _names(self) -> tuple[list[str], list[str]]:
-        """Of the columns and the rows, in the order in which they were added."""
+        """The names of the columns and the rows, in the order in which they were added."""
         compiled, problem, steps = self.compiled, self.problem, range(self.compiled.plant.time.steps)
         both = [_name(label, step) for label in compiled.columns for step in steps]
         x, y = both[: len(self.x)], both[len(self.x) :]
@@ -133,7 +133,7 @@ class NamedMaster:
 
 
 def _name(label: Label, step: int) -> str:
-    """The symbol leads, since some readers take no digit there."""
+    """The symbol comes first, since some MPS readers refuse a name that starts with a digit."""
     return "_".join([*map(_plain, (label.symbol, label.layout, label.name)), str(step + 1)])
 
 

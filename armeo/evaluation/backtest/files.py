@@ -15,10 +15,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from armeo.core.digests import fingerprint
-from armeo.core.errors import InputError, Problem
-from armeo.core.files import check_writable, explaining_failure, write_atomic, write_directory
-from armeo.core.text import quote_all
+from armeo.core.files import explaining_failure, write_atomic, write_directory
 from armeo.plant.data import Plant
+from armeo.result.files import check_destination
 
 Record = dict[str, dict[str, list[Any]]]
 """One day's part of each table, by column, without the date."""
@@ -63,17 +62,17 @@ def days_frame(tables: Iterable[pa.Table]) -> pd.DataFrame:
 
 
 class Journal:
-    """A hidden folder beside `out`, with a file a day. `key` stands for the code, options and readings."""
+    """A hidden folder beside `out`, with a file a day. `key` identifies the code, options and readings."""
 
     def __init__(self, out: Path, key: str) -> None:
-        _check_destination(out)
+        check_destination(out, "backtest", _foreign_to_a_backtest)
         target = out.resolve()
         self.out, self.key = out, key
         self.paths: dict[date, Path] = {}
         self.folder = target.with_name(f".{target.name[:100]}.journal")
 
     def read(self, day: date, plant: Plant) -> Record:
-        """Empty unless this very plant's day has been scored before."""
+        """Empty unless the same plant's day has been scored before."""
         self.paths[day] = self.folder / f"{day}_{fingerprint(self.key, repr(plant))}.json"
         try:
             return json.loads(self.paths[day].read_bytes())
@@ -99,7 +98,7 @@ class Journal:
             writer.close()
         files: dict[str, bytes | str] = {f"{name}.parquet": data.getvalue() for name, data in buffers.items()}
         files |= {"days.parquet": days.to_parquet(index=False), _ABOUT: json.dumps(about, indent=2) + "\n"}
-        _check_destination(self.out)
+        check_destination(self.out, "backtest", _foreign_to_a_backtest)
         write_directory(self.out, files)
         self.discard()
 
@@ -107,17 +106,6 @@ class Journal:
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
-def _check_destination(out: Path) -> None:
-    fault = None
-    with explaining_failure(out):
-        if out.exists() and not out.is_dir():
-            fault = "This is a file, and a backtest is a directory."
-        elif out.resolve() == Path.cwd():
-            fault = "This is the working directory, which a backtest would replace."
-        elif out.exists():
-            ours = _OURS if (out / _ABOUT).exists() else {".snakemake_timestamp"}
-            if foreign := [entry.name for entry in out.iterdir() if entry.name not in ours or entry.is_dir()]:
-                fault = f"It holds {quote_all(sorted(foreign))}, which no ARMEO backtest wrote."
-    if fault:
-        raise InputError(out, [Problem("", f"{fault} Nothing was changed. Choose a new or empty directory.")])
-    check_writable(out)
+def _foreign_to_a_backtest(out: Path) -> list[str]:
+    ours = _OURS if (out / _ABOUT).exists() else {".snakemake_timestamp"}
+    return [entry.name for entry in out.iterdir() if entry.name not in ours or entry.is_dir()]
