@@ -225,7 +225,7 @@ class _Verifier:
         ) is None:
             yield "the plan has no dispatch on the worst day"
             return
-        schedule = {line[:-1]: line.values for line in planned.lines}
+        schedule: Values = {line[:-1]: line.values for line in planned.lines}
         followed = ScheduleCheck(self.plant, self.first_stage, worst.values, schedule)
         faults = [*followed.faults, *check.check_schedule(schedule)]
         if followed.cost > most:
