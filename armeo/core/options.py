@@ -53,7 +53,8 @@ def check_settings(
         given["method"] = Settings.method if has_commitment or given["reliability"] is None else "plan"
     if has_commitment:
         fix = "A given commitment needs no method to pick it. Leave one of the two out."
-        options = validate_options(given, method=one_of(Settings.method, GIVEN, fix=fix)) | {"method": GIVEN}
+        options = validate_options(given, method=one_of(Settings.method, GIVEN, fix=fix))
+        options["method"] = GIVEN
     else:
         options = validate_options(given, method=one_of(*methods))
     settings, problems = Settings(**options), []

@@ -84,6 +84,14 @@ def test_a_bad_setting_is_named_with_its_fix(settings, key, phrase):
     assert phrase in problem.message
 
 
+def test_all_bad_settings_are_named_together():
+    with pytest.raises(InputError) as raised:
+        parse_config({"budgets": [0, -1], "highlight": {"budgt": 1}, "backtest": {"days": 0}})
+
+    keys = {problem.key for problem in raised.value.problems}
+    assert keys == {"plant", "budgets", "highlight.budgt", "backtest.from", "backtest.days"}
+
+
 def test_a_repeated_key_is_named_with_its_line(tmp_path):
     path = tmp_path / "config.yaml"
     path.write_text("seed: 1\nhighlight:\n  budget: 1\n  budget: 2\nseed: 2\n")

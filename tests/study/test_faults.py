@@ -32,7 +32,8 @@ def assert_plain_failure(done, *phrases):
 
 
 def test_a_killed_sweep_resumes_with_the_same_command_and_gives_a_clean_runs_tables(study, finished):
-    shutil.rmtree(study.run_folder("paper", 1))
+    for method in ("certified", "paper"):
+        shutil.rmtree(study.run_folder(method, 1))
     for path in study.results.glob("*.*"):
         if path.is_file():
             path.unlink()
@@ -44,6 +45,7 @@ def test_a_killed_sweep_resumes_with_the_same_command_and_gives_a_clean_runs_tab
     study.complete("tables")
 
     assert before.items() <= study.written().items()
+    # The other sweep ran on two cores, in another order.
     assert study.tables() == finished.tables()
     assert set(study.files()) <= set(finished.files())  # no half-written file is left
 
