@@ -22,7 +22,7 @@ _COLOURS = {"plan": BLUE, "certified": GREEN, "deterministic": ORANGE, "stochast
 
 
 @dataclass(frozen=True)
-class Backtest:
+class BacktestTables:
     days: pd.DataFrame
     settings: pd.DataFrame
     units: Units
@@ -36,7 +36,7 @@ class Backtest:
         return self.days.loc[[name == setting for name in names]].sort_values("date")
 
 
-def promise(backtest: Backtest) -> Iterable[Figure]:
+def promise(backtest: BacktestTables) -> Iterable[Figure]:
     table = backtest.promising
     if table.empty:
         return notice("No setting of this backtest made a promise.")
@@ -49,7 +49,7 @@ def promise(backtest: Backtest) -> Iterable[Figure]:
     return Sheet([Group("", [named_row(list(table["setting"]), [marks])])], across).pages()
 
 
-def cost_against_shed(backtest: Backtest) -> Iterable[Figure]:
+def cost_against_shed(backtest: BacktestTables) -> Iterable[Figure]:
     table, units = backtest.settings.dropna(subset="mean_cost"), backtest.units
     if table.empty:
         return notice("No day could be scored.")
@@ -58,11 +58,11 @@ def cost_against_shed(backtest: Backtest) -> Iterable[Figure]:
         "Days that shed (%)": 100 * table["shed_days"],
     }
     row = Row(f"Mean cost a day ({units.currency})", [_scatter(table, x) for x in shed.values()], 2.6, ())
-    across = [range_axis(label, [0, *x], 0.55) for label, x in shed.items()]
+    across = [range_axis(label, [0, *x]) for label, x in shed.items()]
     return Sheet([Group("", [row], across)], legend="beside").pages()
 
 
-def saving(backtest: Backtest) -> Iterable[Figure]:
+def saving(backtest: BacktestTables) -> Iterable[Figure]:
     table = backtest.settings.dropna(subset="saving")
     table = table[(table["method"] != "deterministic") | (table["margin"] > 0)]
     if table.empty:
@@ -75,7 +75,7 @@ def saving(backtest: Backtest) -> Iterable[Figure]:
     return Sheet([Group("", [named_row(list(table["setting"]), [marks])])], across).pages()
 
 
-def cost_by_day(backtest: Backtest) -> Iterable[Figure]:
+def cost_by_day(backtest: BacktestTables) -> Iterable[Figure]:
     groups, dates = [], pd.to_datetime(backtest.days["date"])
     for setting in backtest.promising["setting"]:
         days = backtest.days_of(setting)
@@ -95,7 +95,7 @@ def cost_by_day(backtest: Backtest) -> Iterable[Figure]:
     if not groups:
         return notice("No setting of this backtest made a promise.")
     names = {float((date - dates.min()).days): f"{date.day} {date:%b}" for date in dates.drop_duplicates()}
-    return Sheet(groups, point_axis(f"Day, from {dates.min():%Y-%m-%d}", names, names)).pages()
+    return Sheet(groups, point_axis(f"Day, from {dates.min():%Y-%m-%d}", names, names.__getitem__)).pages()
 
 
 def _scatter(table: pd.DataFrame, x: pd.Series) -> list[Mark]:
@@ -105,8 +105,8 @@ def _scatter(table: pd.DataFrame, x: pd.Series) -> list[Mark]:
         colour = _COLOURS.get(str(method), GREY)
         marks.append(curve(None, x[rows.index], rows["mean_cost"], color=colour, linewidth=0.6, alpha=0.6))
         for (_, row), place, marker in zip(rows.iterrows(), x[rows.index], cycle(MARKERS)):
-            look = {"color": colour, "marker": marker, "markersize": 5.5, "linestyle": "none"}
-            marks.append(curve(row["setting"], [place], [row["mean_cost"]], **look))
+            style = {"color": colour, "marker": marker, "markersize": 5.5, "linestyle": "none"}
+            marks.append(curve(row["setting"], [place], [row["mean_cost"]], **style))
     best = table[table["recommended"]]
     ring = {"color": INK, "marker": "o", "markersize": 11, "fillstyle": "none", "linestyle": "none"}
     return [*marks, curve("Recommended", x[best.index], best["mean_cost"], markeredgewidth=0.7, **ring)]

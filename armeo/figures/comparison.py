@@ -14,11 +14,11 @@ from armeo.figures.marks import MARKERS, Mark, curve, dots, flags, intervals, ke
 from armeo.figures.page import notice
 from armeo.figures.scales import point_axis, range_axis
 from armeo.figures.sheet import Group, Row, Sheet, named_row
-from armeo.figures.study import Study, where
-from armeo.figures.style import BLUE, INK, ORANGE, PALETTE, SMALL_SIZE, ordered_colours
+from armeo.figures.study import StudyTables, where
+from armeo.figures.style import BLUE, INK, ORANGE, PALETTE, ordered_colours
 
 
-def methods(study: Study) -> Iterable[Figure]:
+def methods(study: StudyTables) -> Iterable[Figure]:
     table, currency = study.methods, study.highlight.plant.units.currency
     if len(table) < 2:
         return notice("Only one method was run at the highlighted point.")
@@ -38,10 +38,10 @@ def methods(study: Study) -> Iterable[Figure]:
         dots(None, table["seconds"], color=INK, marker="s"),
     ]
     across = [
-        range_axis(f"Worst-case cost ({currency})", [*table["upper_bound"], *table["cost"]], 0.55),
-        range_axis(f"Mean cost ({currency})", table.filter(like="mean_cost").to_numpy(float).ravel(), 0.55),
-        range_axis("Days that shed (%)", [0, *shed], 0.5),
-        range_axis("Solving time (s)", [0, *table["seconds"]], 0.5),
+        range_axis(f"Worst-case cost ({currency})", [*table["upper_bound"], *table["cost"]]),
+        range_axis(f"Mean cost ({currency})", table.filter(like="mean_cost").to_numpy(float).ravel()),
+        range_axis("Days that shed (%)", [0, *shed]),
+        range_axis("Solving time (s)", [0, *table["seconds"]]),
     ]
     names = [
         wording.method_name(method) + " (failed)" * (status == wording.FAILED)
@@ -51,14 +51,14 @@ def methods(study: Study) -> Iterable[Figure]:
     return Sheet([Group("", [named_row(names, panels[pair])], across[pair]) for pair in pairs]).pages()
 
 
-def cost_against_varied(study: Study) -> Iterable[Figure]:
+def cost_against_varied(study: StudyTables) -> Iterable[Figure]:
     if not study.variant:
         return notice("No key of the plant was varied. Add vary to the config to see what one changes.")
     return Sheet([_varied(study, path) for path in study.variant], legend="beside").pages()
 
 
-def _varied(study: Study, path: str) -> Group:
-    """A line for each mix of the other keys' values. Where those are many, the highlighted mix alone."""
+def _varied(study: StudyTables, path: str) -> Group:
+    """A line for each combination of the other keys' values. If there are many, only the highlighted one."""
     others = {other: value for other, value in study.variant.items() if other != path}
     table = study.variants
     if others and len(table.drop_duplicates(list(others))) >= len(PALETTE):
@@ -69,10 +69,10 @@ def _varied(study: Study, path: str) -> Group:
     else:
         places, values = pd.factorize(table[path].astype(str))
         table = table.assign(place=places)
-        across = point_axis(path, places, {at: fit(name, 0.7, SMALL_SIZE) for at, name in enumerate(values)})
-    mixes = [runs for _, runs in table.groupby(list(others), sort=False)] if others else [table]
+        across = point_axis(path, places, lambda at: fit(values[int(at)], 0.7))
+    combinations = [runs for _, runs in table.groupby(list(others), sort=False)] if others else [table]
     marks: list[Mark] = []
-    for runs, colour, marker in zip(mixes, ordered_colours(len(mixes)), cycle(MARKERS)):
+    for runs, colour, marker in zip(combinations, ordered_colours(len(combinations)), cycle(MARKERS)):
         runs = runs.sort_values("place")
         label = wording.variant_name({other: runs[other].iloc[0] for other in others}) or None
         marks += [

@@ -7,14 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, curve, flags, level
 from armeo.figures.page import notice
-from armeo.figures.run import Run
+from armeo.figures.run import PlottedRun
 from armeo.figures.scales import point_axis
 from armeo.figures.sheet import Group, Row, Sheet
 from armeo.figures.style import BLUE, GREEN, INK, ORANGE
@@ -30,7 +27,7 @@ _BOUNDS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def convergence(run: Run) -> Iterable[Figure]:
+def convergence(run: PlottedRun) -> Iterable[Figure]:
     log = run.result.iterations
     if log.empty:
         return notice("This run has no iterations to show.")
@@ -46,8 +43,8 @@ def convergence(run: Run) -> Iterable[Figure]:
 
 def _cost_marks(log: pd.DataFrame) -> list[Mark]:
     marks = [
-        curve(label, log["iteration"], log[column], **look)
-        for column, (label, look) in _BOUNDS.items()
+        curve(label, log["iteration"], log[column], **style)
+        for column, (label, style) in _BOUNDS.items()
         if np.isfinite(log[column].astype(float)).any()
     ]
     return marks + flags("A day with no dispatch", log["iteration"][log["worst_cost"] == np.inf], "top", "^")
@@ -55,20 +52,7 @@ def _cost_marks(log: pd.DataFrame) -> list[Mark]:
 
 def _gap_marks(log: pd.DataFrame, tolerance: float) -> list[Mark]:
     proven = log[np.isfinite(log["gap"].astype(float))]
-
-    def draw(axes: Axes) -> Artist:
-        sns.lineplot(
-            x=proven["iteration"],
-            y=100 * proven["gap"],
-            estimator=None,
-            color=GREEN,
-            marker="s",
-            legend=False,
-            ax=axes,
-        )
-        return axes.lines[-1]
-
     return [
-        Mark("Proven gap", draw),
+        curve("Proven gap", proven["iteration"], 100 * proven["gap"], color=GREEN, marker="s"),
         level(f"Tolerance, {percent(tolerance)}", 100 * tolerance, linestyle="--"),
     ]

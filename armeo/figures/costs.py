@@ -14,12 +14,12 @@ from matplotlib.path import Path
 from armeo.figures import wording
 from armeo.figures.marks import MARKERS, Mark, curve, flags, intervals, key, level
 from armeo.figures.page import notice
-from armeo.figures.scales import budget_axis
+from armeo.figures.scales import point_axis
 from armeo.figures.sheet import Group, Row, Sheet
-from armeo.figures.study import GRID, Study
+from armeo.figures.study import GRID, StudyTables
 from armeo.figures.style import ALARM, BLUE, INK, ORANGE, ordered_colours
 
-_METHOD_LOOKS: dict[str, dict[str, Any]] = {
+_METHOD_STYLES: dict[str, dict[str, Any]] = {
     "certified": {"linestyle": "-"},
     "paper": {"linestyle": "--", "fillstyle": "none"},
     "plan": {"linestyle": "-.", "fillstyle": "left"},
@@ -32,20 +32,20 @@ _BRACKET = {"color": INK, "linewidth": 0.9, "markersize": 9, "markeredgewidth": 
 _BRACKET_SIGN = Path([(-1, 1), (1, 1), (0, 1), (0, -1), (-1, -1), (1, -1)], [Path.MOVETO, Path.LINETO] * 3)
 
 
-def cost_against_budget(study: Study) -> Iterable[Figure]:
+def cost_against_budget(study: StudyTables) -> Iterable[Figure]:
     costs, certified = study.costs, study.costs[study.costs["method"] == "certified"]
     deviations = sorted(set(costs["deviation"]))
     lines: list[Mark] = []
     gaps: list[Mark] = []
     for deviation, colour, marker in zip(deviations, ordered_colours(len(deviations)), cycle(MARKERS)):
-        look = {"color": colour, "marker": marker}
-        lines.append(key(f"Deviation {wording.percent(deviation)}", **look))
+        style = {"color": colour, "marker": marker}
+        lines.append(key(f"Deviation {wording.percent(deviation)}", **style))
         for method, runs in costs[costs["deviation"] == deviation].groupby("method"):
-            lines.append(curve(None, runs["budget"], runs["cost"], **look, **_METHOD_LOOKS[str(method)]))
+            lines.append(curve(None, runs["budget"], runs["cost"], **style, **_METHOD_STYLES[str(method)]))
         runs = certified[certified["deviation"] == deviation]
-        gaps.append(curve(None, runs["budget"], 100 * runs["gap"], **look))
+        gaps.append(curve(None, runs["budget"], 100 * runs["gap"], **style))
     lines += [
-        key(wording.method_name(name), marker="o", **_METHOD_LOOKS[name])
+        key(wording.method_name(name), marker="o", **_METHOD_STYLES[name])
         for name in sorted(set(costs["method"]))
     ]
     lines += _brackets(certified) + _rings(study.loose, "cost", "Bounds far apart")
@@ -55,10 +55,10 @@ def cost_against_budget(study: Study) -> Iterable[Figure]:
     rows = [Row(f"Worst-case cost ({study.highlight.plant.units.currency})", [lines], height=3.0, include=())]
     if len(certified):
         rows.append(Row("Certified gap (%)", [gaps + _gap_signs(study, certified)], height=1.25))
-    return Sheet([Group("", rows)], budget_axis(costs["budget"]), legend="beside").pages()
+    return Sheet([Group("", rows)], point_axis(wording.BUDGET, costs["budget"]), legend="beside").pages()
 
 
-def audit(study: Study) -> Iterable[Figure]:
+def audit(study: StudyTables) -> Iterable[Figure]:
     paper = study.costs[study.costs["method"] == "paper"]
     if paper.empty:
         return notice("The paper's method was not run. Add paper to methods in the config to audit it.")
@@ -73,7 +73,7 @@ def audit(study: Study) -> Iterable[Figure]:
             Row("Understated (%)", [_shortfalls(runs)], height=0.65, include=shared_scale),
         ]
         groups.append(Group(f"Deviation {wording.percent(float(str(deviation)))}", rows))
-    return Sheet(groups, budget_axis(points["budget"])).pages()
+    return Sheet(groups, point_axis(wording.BUDGET, points["budget"])).pages()
 
 
 def _brackets(runs: pd.DataFrame) -> list[Mark]:
@@ -100,7 +100,7 @@ def _rings(runs: pd.DataFrame, column: str, label: str | None, scale: float = 1.
     )
 
 
-def _gap_signs(study: Study, certified: pd.DataFrame) -> list[Mark]:
+def _gap_signs(study: StudyTables, certified: pd.DataFrame) -> list[Mark]:
     tolerance = study.highlight.summary["gap_tolerance"]
     open_ended = certified[certified["gap"].isna() & (certified["status"] != wording.FAILED)]
     return [

@@ -6,18 +6,30 @@ from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, Patch, PathPatch, Rectangle
 from matplotlib.path import Path
 
-from armeo.figures.legend import Legend
-from armeo.figures.lettering import fit, line_count, line_height
-from armeo.figures.marks import Mark
+from armeo.figures.lettering import fit, height_of
 from armeo.figures.network import Box, Kind, Link, network_of
-from armeo.figures.page import MARGIN, WIDTH, Page, paginate
-from armeo.figures.run import Run
-from armeo.figures.style import ALARM, BLUE, GREEN, GREY, INK, LABEL_SIZE, ORANGE, PURPLE, SKY, SMALL_SIZE
+from armeo.figures.page import paginate
+from armeo.figures.run import PlottedRun
+from armeo.figures.sheet import legend_above
+from armeo.figures.style import (
+    ALARM,
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    LABEL_SIZE,
+    ORANGE,
+    PURPLE,
+    SKY,
+    SMALL_SIZE,
+    WIDTH,
+)
 from armeo.plant.data import Plant
 
 # The title, left edge and width of each column, in inches.
@@ -28,13 +40,14 @@ _COLUMNS = [
     ("Uses", 5.88, 1.1),
 ]
 _DETAIL_SIZE = SMALL_SIZE - 0.5
+_MARGIN = 0.12
 _PADDING = 0.045
 _BOX_GAP = 0.07
 _BAND_HEAD = 0.27
 _BAND_GAP = 0.08
 _CARRIER_COLOURS = (BLUE, GREEN, ORANGE, PURPLE, SKY, ALARM, GREY)
 _PLAIN = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0.7}
-_LOOKS: dict[Kind, dict[str, Any]] = {
+_STYLES: dict[Kind, dict[str, Any]] = {
     "port": {**_PLAIN, "linewidth": 1.5},
     "converter": _PLAIN,
     "committed": {**_PLAIN, "edgecolor": INK, "linewidth": 1.6},
@@ -54,34 +67,33 @@ _KEYS: dict[Kind, str] = {
 }
 
 
-def diagram(run: Run) -> Iterator[Figure]:
+def diagram(run: PlottedRun) -> Iterator[Figure]:
     plant = run.plant
     bands = [_Band(plant, name) for name in plant.layouts]
     carriers = dict.fromkeys(
         carrier for layout in plant.layouts.values() for carrier in [*layout.inputs, *layout.output_carriers]
     )
     colours = dict(zip(carriers, cycle(_CARRIER_COLOURS)))
-    pages = paginate(bands, [band.height + _BAND_GAP for band in bands])
-    for number, shown in enumerate(pages, start=1):
-        yield _page(shown, colours, number, len(pages))
+    return paginate(bands, lambda band: band.height + _BAND_GAP, lambda shown: _page(shown, colours))
 
 
-def _page(bands: list[_Band], colours: dict[str, str], number: int, pages: int) -> Figure:
+def _page(bands: list[_Band], colours: dict[str, str]) -> Figure:
     kinds = {box.kind for band in bands for box in band.shapes}
-    keys = {label: Patch(**_LOOKS[kind]) for kind, label in _KEYS.items() if kind in kinds}
-    legend = Legend([[Mark(label, lambda axes: axes) for label in keys]], WIDTH - 2 * MARGIN, most_columns=5)
-    head = legend.height + 0.26
-    page = Page(head + sum(band.height + _BAND_GAP for band in bands) - _BAND_GAP, number, pages)
-    legend.draw(page, MARGIN, MARGIN, {(label, 0): patch for label, patch in keys.items()})
-    axes = page.axes()
-    axes.set(xlim=(0, WIDTH), ylim=(page.height, 0))
-    top = MARGIN + head
+    page = Figure(figsize=(WIDTH, 1))
+    keys: dict[str, Artist] = {
+        label: Patch(**_STYLES[kind]) for kind, label in _KEYS.items() if kind in kinds
+    }
+    top = legend_above(page, keys) + 0.38
+    height = top + sum(band.height + _BAND_GAP for band in bands) + 2 * _MARGIN
+    page.set_figheight(height)
+    axes = page.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(height, 0))  # in inches from the top left
+    axes.set_axis_off()
     for title, left, width in _COLUMNS:
-        page.write(left + width / 2, top - 0.18, title, ha="center", size=LABEL_SIZE, color=GREY)
+        axes.text(left + width / 2, top - 0.08, title, ha="center", size=LABEL_SIZE, color=GREY)
     for band in bands:
-        band.draw(page, axes, top, colours)
+        band.draw(axes, top, colours)
         top += band.height + _BAND_GAP
-    return page.figure
+    return page
 
 
 class _Shape:
@@ -92,9 +104,7 @@ class _Shape:
         room = width - 2 * _PADDING
         self.name = fit(box.name, room, SMALL_SIZE, lines=3, weight="bold")
         self.details = "\n".join(fit(line, room, _DETAIL_SIZE, lines=2) for line in box.details)
-        self.name_height = line_count(self.name) * line_height(SMALL_SIZE)
-        details_height = line_count(self.details) * line_height(_DETAIL_SIZE) if self.details else 0
-        self.height = self.name_height + details_height + 2 * _PADDING
+        self.height = height_of(self.name) + height_of(self.details, _DETAIL_SIZE) + 2 * _PADDING
 
 
 class _Band:
@@ -111,21 +121,21 @@ class _Band:
         self.shapes = {box: shape for column in columns for box, shape in column.items()}
         self.height = _BAND_HEAD + body + _BOX_GAP
 
-    def draw(self, page: Page, axes: Axes, top: float, colours: dict[str, str]) -> None:
-        width = WIDTH - 2 * MARGIN
-        axes.add_artist(Rectangle((MARGIN, top), width, self.height, facecolor="#F5F5F5", linewidth=0))
+    def draw(self, axes: Axes, top: float, colours: dict[str, str]) -> None:
+        width = WIDTH - 2 * _MARGIN
+        axes.add_artist(Rectangle((_MARGIN, top), width, self.height, facecolor="#F5F5F5", linewidth=0))
         name = fit(self.name, width - 0.2, LABEL_SIZE + 1, weight="bold")
-        page.write(MARGIN + 0.1, top + 0.08, name, size=LABEL_SIZE + 1, weight="bold")
+        axes.text(_MARGIN + 0.1, top + 0.19, name, size=LABEL_SIZE + 1, weight="bold")
         for link in self.network.links:
             self._draw_link(axes, top, link, colours[link.carrier])
         for box, shape in self.shapes.items():
-            look = _LOOKS[box.kind] | ({"edgecolor": colours[box.carrier]} if box.carrier else {})
-            _draw_box(page, axes, top, shape, look)
+            style = _STYLES[box.kind] | ({"edgecolor": colours[box.carrier]} if box.carrier else {})
+            _draw_box(axes, top, shape, style)
 
     def _draw_link(self, axes: Axes, top: float, link: Link, colour: str) -> None:
         left, right = self.shapes[link.left], self.shapes[link.right]
-        x0, y0 = left.left + left.width, top + self._socket(link, leaving=True)
-        x1, y1 = right.left, top + self._socket(link, leaving=False)
+        x0, y0 = left.left + left.width, top + self._attachment(link, leaving=True)
+        x1, y1 = right.left, top + self._attachment(link, leaving=False)
         tip, bend = 0.07, (x0 + x1) / 2
         start = x0 + tip * link.both_ways
         points = [(start, y0), (bend, y0), (bend, y1), (x1 - tip, y1)]
@@ -136,8 +146,8 @@ class _Band:
             head = Path([(base, y - 0.033), (point, y), (base, y + 0.033)])
             axes.add_artist(PathPatch(head, facecolor=colour, linewidth=0))
 
-    def _socket(self, link: Link, leaving: bool) -> float:
-        """Links share a box's side in the order of their other ends, so that they do not cross there."""
+    def _attachment(self, link: Link, leaving: bool) -> float:
+        """Where a link meets its box. Links are in the order of their far ends, to avoid crossings."""
         near, far = ("left", "right") if leaving else ("right", "left")
         box = getattr(link, near)
         others = [other for other in self.network.links if getattr(other, near) is box]
@@ -155,9 +165,12 @@ def _spread(shapes: list[_Shape], height: float) -> None:
         y += shape.height + slack
 
 
-def _draw_box(page: Page, axes: Axes, band_top: float, shape: _Shape, look: dict[str, Any]) -> None:
+def _draw_box(axes: Axes, band_top: float, shape: _Shape, style: dict[str, Any]) -> None:
     top, centre = band_top + shape.middle - shape.height / 2, shape.left + shape.width / 2
     outline = "round,pad=0,rounding_size=0.04"
-    axes.add_artist(FancyBboxPatch((shape.left, top), shape.width, shape.height, boxstyle=outline, **look))
-    page.write(centre, top + _PADDING + 0.01, shape.name, weight="bold", ha="center")
-    page.write(centre, top + _PADDING + 0.01 + shape.name_height, shape.details, _DETAIL_SIZE, ha="center")
+    axes.add_artist(FancyBboxPatch((shape.left, top), shape.width, shape.height, boxstyle=outline, **style))
+    lines = [(line, SMALL_SIZE, "bold") for line in shape.name.splitlines()]
+    lines += [(line, _DETAIL_SIZE, "normal") for line in shape.details.splitlines()]
+    for line, size, weight in lines:
+        top += height_of(line, size)
+        axes.text(centre, top + 0.01, line, size=size, weight=weight, ha="center")

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from armeo.figures.style import PNG_DPI
@@ -22,8 +23,9 @@ def encode(pages: Iterable[Figure], title: str, subject: str, png_pages: int = 1
         pdf, metadata={"Title": title, "Subject": subject, "Creator": "ARMEO", "CreationDate": None}
     ) as document:
         for page in pages:
+            canvas = FigureCanvasAgg(page)
+            _fix_layout(page)
             if len(images) < png_pages:
-                canvas = FigureCanvasAgg(page)
                 canvas.draw()
                 images.append(np.asarray(canvas.buffer_rgba()))
             document.savefig(page)
@@ -32,3 +34,12 @@ def encode(pages: Iterable[Figure], title: str, subject: str, png_pages: int = 1
             png, "png", dpi=(PNG_DPI, PNG_DPI), compress_level=3
         )
     return pdf.getvalue(), png.getvalue()
+
+
+def _fix_layout(page: Figure) -> None:
+    """Lay the page out once for both formats. Places are rounded, as their last digits vary between runs."""
+    if engine := page.get_layout_engine():
+        engine.execute(page)
+        page.set_layout_engine(None)
+        for axes in page.axes:
+            axes.set_position(Bbox(axes.get_position().get_points().round(6)))

@@ -1,4 +1,4 @@
-"""Things to draw in a panel. A mark knows its legend label before it is drawn, so room can be kept for it."""
+"""Things to draw in a panel. A mark knows its legend label before it is drawn, to size the page."""
 
 from __future__ import annotations
 
@@ -81,7 +81,7 @@ def key(label: str, **style: Any) -> Mark:
 def flags(
     label: str | None, x: ArrayLike, edge: Literal["top", "bottom"], marker: str, color: str = ALARM
 ) -> list[Mark]:
-    """Signs at the panel's edge for values that have no place on its scale. None if `x` is empty."""
+    """Markers on the panel's edge for missing or infinite values. None if `x` is empty."""
     places = np.unique(np.asarray(x, dtype=float))
 
     def draw(axes: Axes) -> Artist:

@@ -1,4 +1,4 @@
-"""A result's plan: when units and batches run, what it allows, and the forecast day under it."""
+"""Read from a result when units and batches run, the plan's limits, and the forecast day under the plan."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from armeo.result.data import Result
 from armeo.result.tables import series_of_table
 
 
-class Spells(NamedTuple):
-    """A truth value for each step. Only a batch has a `window`."""
+class OnPeriods(NamedTuple):
+    """Whether a unit or batch is on, and starts, in each step. Only a batch has a `window`."""
 
     layout: str
     name: str
@@ -23,6 +23,8 @@ class Spells(NamedTuple):
 
 
 class Allowance(NamedTuple):
+    """The plan's limits on a quantity in each step, and the reserve that it keeps inside each limit."""
+
     least: np.ndarray
     most: np.ndarray
     reserve_below: np.ndarray
@@ -36,19 +38,21 @@ def planned_rows(result: Result) -> dict[tuple[str, ...], np.ndarray]:
 
 
 def allowances_of(result: Result) -> dict[tuple[str, ...], Allowance]:
-    """By layout, kind, name and quantity."""
+    """The plan's limits, by layout, kind, name and quantity."""
     columns = [series_of_table(result.allowances, name) for name in Allowance._fields]
     return {key: Allowance(*(column[key] for column in columns)) for key in columns[0]}
 
 
-def spells_of(result: Result) -> Iterator[Spells]:
+def on_periods(result: Result) -> Iterator[OnPeriods]:
     layouts, table = result.plant.layouts, result.decisions
     for (layout, name), state in series_of_table(result.commitment, "on").items():
         before = np.append(layouts[layout].converters[name].initially_on, state[:-1])
-        yield Spells(layout, name, state > 0, state > before)
+        yield OnPeriods(layout, name, state > 0, state > before)
     steps = np.arange(1, result.plant.time.steps + 1)
     starts = table[(table["quantity"] == "start") & (table["value"] > 0.5)]
     for layout, name, start in starts[["layout", "name", "step"]].itertuples(index=False):
         batch = layouts[layout].batches[name]
         window = (batch.earliest <= steps) & (steps <= (batch.latest or steps[-1]))
-        yield Spells(layout, name, (start <= steps) & (steps < start + batch.length), steps == start, window)
+        yield OnPeriods(
+            layout, name, (start <= steps) & (steps < start + batch.length), steps == start, window
+        )

@@ -24,15 +24,15 @@ from armeo.figures import (
 )
 from armeo.figures.catalog import FIGURES, PAPER_FIGURES
 from armeo.figures.encode import encode
-from armeo.figures.run import Run
+from armeo.figures.run import PlottedRun
 from armeo.figures.study import read_study
 from armeo.figures.style import theme
 from armeo.plant.data import Plant
 from armeo.result.data import load_result
 
-Painters = Mapping[str, Callable[[Any], Iterable[Figure]]]
+FigureFunctions = Mapping[str, Callable[[Any], Iterable[Figure]]]
 
-RUN_PAINTERS: Painters = {
+RUN_FUNCTIONS: FigureFunctions = {
     "plant": diagram.diagram,
     "commitment": commitment.commitment,
     "loads": uncertain.loads,
@@ -42,7 +42,7 @@ RUN_PAINTERS: Painters = {
     "balance": ports.balance,
     "convergence": convergence.convergence,
 }
-STUDY_PAINTERS: Painters = {
+STUDY_FUNCTIONS: FigureFunctions = {
     "cost_against_budget": costs.cost_against_budget,
     "out_of_sample_cost": samples.out_of_sample_cost,
     "out_of_sample_infeasibility": samples.out_of_sample_infeasibility,
@@ -51,7 +51,7 @@ STUDY_PAINTERS: Painters = {
     "methods": comparison.methods,
     "cost_against_varied": comparison.cost_against_varied,
 }
-BACKTEST_PAINTERS: Painters = {
+BACKTEST_FUNCTIONS: FigureFunctions = {
     "promise": backtest.promise,
     "cost_against_shed": backtest.cost_against_shed,
     "saving": backtest.saving,
@@ -60,15 +60,15 @@ BACKTEST_PAINTERS: Painters = {
 
 
 def draw_run_figures(run_dir: Path | str, out_dir: Path | str) -> None:
-    run = Run(load_result(run_dir))
+    run = PlottedRun(load_result(run_dir))
     subject = wording.run_name(run.result)
     with theme(repr(run.plant)):
-        whole = _draw(RUN_PAINTERS, run, subject, Path(out_dir))
+        whole = _draw(RUN_FUNCTIONS, run, subject, Path(out_dir))
         for name, part in PAPER_FIGURES.items():
             if part.layout is None:
                 pdf = whole[part.figure]
             else:
-                pages = RUN_PAINTERS[part.figure](run.of_layout(part.layout, part.carrier))
+                pages = RUN_FUNCTIONS[part.figure](run.of_layout(part.layout, part.carrier))
                 pdf, _ = encode(pages, FIGURES[part.figure].title, subject, png_pages=0)
             write_atomic(Path(out_dir) / f"{name}.pdf", pdf)
 
@@ -82,19 +82,19 @@ def draw_study_figures(
     study = read_study(Path(results_dir), load_result(highlight_run_dir), variant)
     plant = study.highlight.plant
     with theme(repr(plant) + study.variants.to_csv()):
-        _draw(STUDY_PAINTERS, study, plant.name, Path(out_dir))
+        _draw(STUDY_FUNCTIONS, study, plant.name, Path(out_dir))
 
 
-def draw_backtest_figures(tables: backtest.Backtest, plant: Plant, out_dir: Path) -> None:
+def draw_backtest_figures(tables: backtest.BacktestTables, plant: Plant, out_dir: Path) -> None:
     with theme(repr(plant.units)):
-        _draw(BACKTEST_PAINTERS, tables, plant.name, out_dir)
+        _draw(BACKTEST_FUNCTIONS, tables, plant.name, out_dir)
 
 
-def _draw(painters: Painters, data: object, subject: str, directory: Path) -> dict[str, bytes]:
+def _draw(functions: FigureFunctions, data: object, subject: str, directory: Path) -> dict[str, bytes]:
     """Write each figure's files, and return the PDFs."""
     pdfs = {}
-    for name, paint in painters.items():
-        pdfs[name], png = encode(paint(data), FIGURES[name].title, subject)
+    for name, draw in functions.items():
+        pdfs[name], png = encode(draw(data), FIGURES[name].title, subject)
         write_atomic(directory / f"{name}.pdf", pdfs[name])
         write_atomic(directory / f"{name}.png", png)
     return pdfs

@@ -1,4 +1,4 @@
-"""One run as its figures and tables see it. All that they show of devices comes from the schedule's rows."""
+"""A run's result, arranged for its figures. The devices' flows all come from the schedule."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from armeo.figures.page import notice
 from armeo.figures.plan import planned_rows
-from armeo.figures.scales import step_edges, time_axis
+from armeo.figures.scales import time_axis
 from armeo.figures.sheet import Group, Sheet
 from armeo.model.uncertainty import Days
 from armeo.result.data import Result
@@ -23,7 +23,9 @@ DAYS = {"forecast": "Forecast day", "worst": "Worst day found"}
 _ROUNDING = 1e-6  # of the largest flow at a port
 
 
-class Label(NamedTuple):
+class SeriesKey(NamedTuple):
+    """Identifies one series of the schedule."""
+
     layout: str
     kind: str
     name: str
@@ -31,34 +33,36 @@ class Label(NamedTuple):
     quantity: str
 
 
-class Run:
+class PlottedRun:
+    """A result's series on each day that is drawn: the forecast day, and the worst day if there is one."""
+
     def __init__(self, result: Result) -> None:
         self.result = result
         self.plant = result.plant
         self.subject = "This plant"
-        self.edges = step_edges(self.plant.time)
+        self.edges = np.arange(self.plant.time.steps + 1) * self.plant.time.step_hours
         self.power_label = f"Power ({self.plant.units.power})"
-        self.set = Days(self.plant, result.deviation)
-        self.days = list(DAYS) if result.budget and self.set.uncertain.any() else ["forecast"]
+        self.uncertainty = Days(self.plant, result.deviation)
+        self.days = list(DAYS) if result.budget and self.uncertainty.uncertain.any() else ["forecast"]
         self._series = series_of_table(result.schedule, "value")
         self.planned = planned_rows(result)
-        self.labels = list(dict.fromkeys(Label(*key[1:]) for key in self._series))
+        self.series_keys = list(dict.fromkeys(SeriesKey(*key[1:]) for key in self._series))
 
-    def having(self, *quantities: str) -> list[Label]:
-        return [label for quantity in quantities for label in self.labels if label.quantity == quantity]
+    def keys_of(self, *quantities: str) -> list[SeriesKey]:
+        return [key for quantity in quantities for key in self.series_keys if key.quantity == quantity]
 
-    def daily(self, label: Label, quantity: str | None = None) -> np.ndarray:
-        """A row for each day, of the label or of another quantity beside it. One that is absent is 0."""
-        key, zero = (*label[:-1], quantity or label.quantity), np.zeros(self.plant.time.steps)
+    def daily(self, key: SeriesKey, quantity: str | None = None) -> np.ndarray:
+        """A row for each day, of this series or of another quantity of its device. Zero if absent."""
+        key, zero = key._replace(quantity=quantity or key.quantity), np.zeros(self.plant.time.steps)
         return np.array([self._series.get((day, *key), zero) for day in self.days])
 
-    def of_layout(self, number: int, carrier: str | None = None) -> Run:
+    def of_layout(self, number: int, carrier: str | None = None) -> PlottedRun:
         """One layout's rows, counted from 1. Of its input ports only `carrier`, if it has that one."""
         part, names = copy(self), list(self.plant.layouts)[number - 1 : number]
-        part.labels = [label for label in self.labels if label.layout in names]
-        if any(label.carrier == carrier for label in part.having("flow")):
-            part.labels = [
-                label for label in part.labels if label.kind != "input" or label.carrier == carrier
+        part.series_keys = [key for key in self.series_keys if key.layout in names]
+        if any(key.carrier == carrier for key in part.keys_of("flow")):
+            part.series_keys = [
+                key for key in part.series_keys if key.kind != "input" or key.carrier == carrier
             ]
         part.subject = (
             f"Layout {number} of this plant" if names else f"This plant has no layout {number}, so it"
@@ -72,13 +76,14 @@ class Run:
         columns: Sequence[str] = (),
         legend: Literal["above", "beside"] = "above",
     ) -> Iterable[Figure]:
+        """The groups against time, or a notice that the plant has no `lacking`."""
         if not groups:
             return notice(f"{self.subject} has no {lacking}.")
-        return Sheet(_roomy(groups), time_axis(self.plant.time), columns, legend).pages()
+        return Sheet(_stretched(groups), time_axis(self.plant.time), columns, legend).pages()
 
 
-def _roomy(groups: Sequence[Group]) -> list[Group]:
-    """A small plant has room for taller panels."""
+def _stretched(groups: Sequence[Group]) -> list[Group]:
+    """The groups with taller panels, if they are few."""
     stretch = float(np.clip(4.5 / sum(row.height for group in groups for row in group.rows), 1.0, 1.7))
     return [
         replace(
@@ -89,6 +94,6 @@ def _roomy(groups: Sequence[Group]) -> list[Group]:
     ]
 
 
-def noticeable(flow: np.ndarray, beside: np.ndarray) -> bool:
+def above_rounding(flow: np.ndarray, beside: np.ndarray) -> bool:
     """Whether a flow is more than the solver's rounding."""
     return bool(np.abs(flow).max() > _ROUNDING * max(np.abs(beside).max(), _ROUNDING))

@@ -1,42 +1,31 @@
-"""Lay out rows of panels on as many pages as they need.
-
-Every size is worked out beforehand, since matplotlib's layout engines would draw each page several times.
-Grid lines and their labels are plain lines and text, since its ticks took a third of the time.
-"""
+"""Rows of panels on as many pages as they need. Matplotlib's constrained layout places everything."""
 
 from __future__ import annotations
 
-from collections import ChainMap
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from itertools import chain, repeat
+from typing import Any, Literal
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
-from armeo.figures.legend import Entry, Legend, entries_of
-from armeo.figures.lettering import fit, line_count, line_height, width_of
+from armeo.figures.lettering import fit, height_of, width_of
 from armeo.figures.marks import Mark
-from armeo.figures.page import MARGIN, WIDTH, Page, paginate
-from armeo.figures.scales import Scale, power_axis, range_axis
-from armeo.figures.style import GREY, GRID, LABEL_SIZE, SMALL_SIZE
+from armeo.figures.page import paginate
+from armeo.figures.scales import Scale, log_axis, range_axis
+from armeo.figures.style import GREY, LABEL_SIZE, WIDTH
 
-_RIGHT = 0.25
-_SIDE_LEGEND = 1.7
-_WIDEST_NAME = 2.2
-_LEGEND_GAP = 0.18
-_PANEL_GAP = 0.3
-_ROW_GAP = 0.1
-_LINE = line_height(SMALL_SIZE)
-_TITLE_HEIGHT = line_height(LABEL_SIZE) + 0.05
-_TICKS_HEIGHT = 0.17
+_LINE = 1.7 * LABEL_SIZE / 72  # inches for a title, an axis label or a line of ticks
 
 
 @dataclass(frozen=True)
 class Row:
-    """Panels side by side on one vertical scale, which reaches at least to the values in `include`.
+    """Panels side by side, `height` inches tall, on one vertical scale that covers `include` too.
 
     With `names`, the scale lists them from the top down, at 0, 1 and so on.
     """
@@ -50,7 +39,7 @@ class Row:
 
 
 def named_row(names: Sequence[str], panels: Sequence[Sequence[Mark]]) -> Row:
-    return Row("", panels, height=0.3 * len(names), names=names)
+    return Row("", panels, 0.3 * len(names), names=[fit(name, 0.3 * WIDTH, lines=2) for name in names])
 
 
 @dataclass(frozen=True)
@@ -72,140 +61,104 @@ class Sheet:
     legend: Literal["above", "beside"] = "above"
 
     def pages(self) -> Iterator[Figure]:
-        pages = paginate(self.groups, map(self._group_height, self.groups))
-        for number, groups in enumerate(pages, start=1):
-            yield self._page(groups, number, len(pages))
+        return paginate(self.groups, self._group_height, self._page)
 
-    def _page(self, groups: list[Group], number: int, pages: int) -> Figure:
+    def _page(self, groups: list[Group]) -> Figure:
         rows = [row for group in groups for row in group.rows]
-        above = [marks for row in rows for marks in row.panels] if self.legend == "above" else []
-        legend = Legend(above, WIDTH - 2 * MARGIN, most_columns=5)
-        head = legend.height + 0.06 + (_TITLE_HEIGHT if self.columns else 0)
-        page = Page(head + sum(map(self._group_height, groups)) + _LINE * bool(self.across), number, pages)
+        page = Figure(figsize=(WIDTH, 1), layout="constrained")
+        heights = [self._row_height(row) for row in rows]
+        grid = page.subplots(len(rows), len(rows[0].panels), squeeze=False, height_ratios=heights)
+        shared: dict[str, Artist] = {}
+        for row, panels, height in zip(rows, grid, heights, strict=True):
+            entries = list(map(_draw, panels, row.panels))
+            _set_vertical(row, panels, height)
+            if self.legend == "beside":  # the panels of such a row hold the same marks
+                beside = [(_side_label(label), artist) for label, artist in entries[-1]]
+                _legend(panels[-1], beside, loc="upper left", bbox_to_anchor=(1.03, 1), borderaxespad=0)
+            else:
+                shared.update(chain(*entries))
+        self._annotate(page, groups, grid)
+        head = legend_above(page, shared) + _LINE * (2.5 + bool(self.columns))
+        page.set_figheight(head + sum(map(self._group_height, groups)))
+        return page
 
-        # The margins depend on the tick labels, so rows are drawn first and placed afterwards.
-        drawn = [[_DrawnRow(page, row, self._row_height(row)) for row in group.rows] for group in groups]
-        everything = [row for group in drawn for row in group]
-        frame = self._frame(everything)
-        y = MARGIN + head
-        for (x, width), name in zip(frame.spans(len(self.columns)), self.columns, strict=True):
-            page.write(x + width / 2, y - _TITLE_HEIGHT, name, LABEL_SIZE, ha="center", color=GREY)
-        for group, its_rows in zip(groups, drawn, strict=True):
-            self._place_group(page, frame, y, group, its_rows)
-            y += self._group_height(group)
-        legend.draw(page, MARGIN, MARGIN, dict(ChainMap(*(row.artists for row in everything))))
-        if self.across:
-            _write_under(page, *frame.spans(1)[0], y, self.across.label, lines=1)
-        return page.figure
-
-    def _frame(self, rows: list[_DrawnRow]) -> _Frame:
-        widest_tick = max((row.tick_width for row in rows if row.label), default=0.0)
-        labelled = max(len(row.label.splitlines()) for row in rows) * _LINE + widest_tick
-        left = MARGIN + max(labelled, *(row.tick_width for row in rows)) + 0.1
-        label = left - widest_tick - 0.1
-        if self.legend == "above":
-            return _Frame(label, left, WIDTH - _RIGHT)
-        widest = max(_side_legend(row.row).width for row in rows)
-        return _Frame(label, left, WIDTH - MARGIN - widest - _LEGEND_GAP)
-
-    def _place_group(self, page: Page, frame: _Frame, y: float, group: Group, rows: list[_DrawnRow]) -> None:
-        if group.title:
-            title = fit(group.title, WIDTH - frame.left - MARGIN, LABEL_SIZE, weight="bold")
-            page.write(frame.left, y, title, LABEL_SIZE, weight="bold")
-            y += _TITLE_HEIGHT
-        spans = frame.spans(len(rows[0].panels))
-        scales = [self.across] * len(spans) if self.across else group.across
-        for row in rows:
-            row.place(frame, y, scales)
-            if self.legend == "beside":
-                _side_legend(row.row).draw(page, frame.right + _LEGEND_GAP, y, row.artists)
-            y += row.height + _ROW_GAP
-        for (x, width), scale in zip(spans, scales, strict=True):
-            for place, text in scale.ticks(width).items():
-                share = (place - scale.low) / (scale.high - scale.low)
-                page.write(x + share * width, y - _ROW_GAP + 0.04, text, ha="center")
-            if not self.across:
-                _write_under(page, x, width, y + _TICKS_HEIGHT - 0.04, scale.label, lines=2)
+    def _annotate(self, page: Figure, groups: list[Group], grid: np.ndarray) -> None:
+        """Add the titles and the horizontal scales, and place the axis labels."""
+        left = max(width_of(tick.get_text()) for axes in grid[:, 0] for tick in axes.get_yticklabels()) + 0.12
+        for axes in grid.flat:  # with no place given, matplotlib measures all ticks again at every drawing
+            axes.xaxis.set_label_coords(0.5, 0, offset_copy(axes.transAxes, page, y=-_LINE))
+            axes.yaxis.set_label_coords(0, 0.5, offset_copy(axes.transAxes, page, x=-left))
+        for axes, name in zip(grid[0], self.columns, strict=False):
+            above = offset_copy(axes.transAxes, page, y=1.2 * _LINE)
+            axes.text(0.5, 1, name, transform=above, ha="center", size=LABEL_SIZE, color=GREY)
+        # The panels' width is not known before the layout, so text is fitted to an estimate.
+        width = (WIDTH * (0.76 if self.legend == "beside" else 1) - left - 0.2) / grid.shape[1] - 0.2
+        for group in groups:
+            block, grid = grid[: len(group.rows)], grid[len(group.rows) :]
+            title = fit(group.title, WIDTH - left - 0.6, LABEL_SIZE, weight="bold")
+            block[0, 0].set_title(title, loc="left", weight="bold")
+            for column, scale in zip(block.T, group.across or repeat(self.across), strict=False):
+                ticks = scale.ticks(width)
+                for axes in column:
+                    axes.tick_params("x", labelbottom=axes is column[-1])
+                    axes.set_xticks(list(ticks), list(ticks.values()))
+                    axes.set_xlim(scale.limits)
+                if group.across or group is groups[-1]:
+                    column[-1].set_xlabel(fit(scale.label, width + 0.2, lines=2))
 
     def _row_height(self, row: Row) -> float:
-        return max(row.height, _side_legend(row).height) if self.legend == "beside" else row.height
+        labels = [
+            _side_label(mark.label) for mark in row.panels[-1] if mark.label and self.legend == "beside"
+        ]
+        return max(row.height, sum(height_of(_side_label(label)) + 0.02 for label in labels))
 
     def _group_height(self, group: Group) -> float:
-        rows = sum(self._row_height(row) + _ROW_GAP for row in group.rows)
-        return rows + _TICKS_HEIGHT + _TITLE_HEIGHT * bool(group.title) + 2 * _LINE * bool(group.across)
+        rows = sum(self._row_height(row) + 0.1 for row in group.rows)
+        return rows + _LINE * (0.75 + bool(group.title) + bool(group.across))
 
 
-@dataclass(frozen=True)
-class _Frame:
-    """Where the axis labels end, and where the panels begin and end, across the page."""
-
-    label: float
-    left: float
-    right: float
-
-    def spans(self, panels: int) -> list[tuple[float, float]]:
-        """The left edge and the width of each panel in a row."""
-        pitch = (self.right - self.left + _PANEL_GAP) / max(panels, 1)
-        return [(self.left + index * pitch, pitch - _PANEL_GAP) for index in range(panels)]
+def legend_above(page: Figure, handles: dict[str, Artist]) -> float:
+    """Add a legend in as many columns as fit, and return its height in inches."""
+    widths = [width_of(label) + 0.5 for label in handles]
+    columns = min(len(widths), 5)
+    while columns > 1 and sum(map(max, np.array_split(widths, columns))) > WIDTH:
+        columns -= 1
+    _legend(page, list(handles.items()), loc="outside upper left", ncols=columns)
+    return 0.16 * math.ceil(len(widths) / max(columns, 1))
 
 
-class _DrawnRow:
-    def __init__(self, page: Page, row: Row, height: float) -> None:
-        self.page, self.row, self.height = page, row, height
-        self.artists: dict[Entry, Artist] = {}
-        self.panels = [self._panel(marks) for marks in row.panels]
-        self.scale = self._upright_scale()
-        self.ticks = self.scale.ticks(height)
-        lines = [line for text in self.ticks.values() for line in text.splitlines()]
-        self.tick_width = max((width_of(line, SMALL_SIZE) for line in lines), default=0.0)
-        self.label = fit(row.ylabel, height + _ROW_GAP / 2, SMALL_SIZE, lines=2)
-
-    def _panel(self, marks: Sequence[Mark]) -> Axes:
-        axes = self.page.axes()
-        for entry, mark in zip(entries_of(marks), marks, strict=True):
-            artist = mark.draw(axes)
-            if entry:
-                artist.set_label(mark.label)
-                self.artists.setdefault(entry, artist)
-        return axes
-
-    def _upright_scale(self) -> Scale:
-        row, ends = self.row, [end for axes in self.panels for end in axes.dataLim.intervaly]
-        if row.names:
-            names = [fit(name, _WIDEST_NAME, SMALL_SIZE, lines=2) for name in row.names]
-            return Scale("", len(names) - 0.5, -0.5, lambda _: dict(enumerate(names)))
-        if not row.logarithmic_above:
-            return range_axis(row.ylabel, [*ends, *row.include], pitch=0.16)
-        scale, settings = power_axis(row.ylabel, row.logarithmic_above, max(ends[1::2]))
-        for axes in self.panels:
-            axes.set_yscale("symlog", **settings)
-        return scale
-
-    def place(self, frame: _Frame, y: float, scales: Sequence[Scale]) -> None:
-        page = self.page
-        for axes, (x, width), across in zip(self.panels, frame.spans(len(scales)), scales, strict=True):
-            axes.set_position(page.box(x, y, width, self.height))
-            axes.set_xlim(across.low, across.high)
-            axes.set_ylim(self.scale.low, self.scale.high)
-            to_shares = (axes.transScale + axes.transLimits).transform
-            heights = [to_shares((0, tick))[1] for tick in self.ticks]
-            grid = [[(0, share), (1, share)] for share in ([] if self.row.names else heights)]
-            grid += [[(to_shares((tick, 0))[0], end) for end in (0, 1)] for tick in across.ticks(width)]
-            outline = [(0, 1), (0, 0), (1, 0)]
-            for lines, colour, layer in [(grid, GRID, 0), ([outline], GREY, 2.5)]:
-                drawn = LineCollection(lines, colors=colour, linewidths=0.55, zorder=layer)
-                drawn.set(transform=axes.transAxes, clip_on=False)
-                axes.add_artist(drawn)
-        for share, text in zip(heights, self.ticks.values(), strict=True):
-            top = y + (1 - share) * self.height - line_count(text) * _LINE / 2 + 0.015
-            page.write(frame.left - 0.07, top, text, ha="right")
-        middle = page.place(frame.label, y + self.height / 2)
-        page.figure.text(*middle, self.label, rotation=90, ha="right", va="center", multialignment="center")
+def _legend(owner: Axes | Figure, entries: list[tuple[str, Artist]], **place: Any) -> None:
+    if entries:
+        legend = owner.legend([artist for _, artist in entries], ["label"] * len(entries), **place)
+        # Set afterwards, as matplotlib 3.9 drops a label that starts with an underscore.
+        for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(label)
 
 
-def _write_under(page: Page, x: float, width: float, y: float, label: str, lines: int) -> None:
-    page.write(x + width / 2, y - 0.03, fit(label, width + 0.2, SMALL_SIZE, lines), ha="center")
+def _side_label(label: str) -> str:
+    return fit(label, 0.19 * WIDTH, lines=2)
 
 
-def _side_legend(row: Row) -> Legend:
-    return Legend(row.panels, _SIDE_LEGEND, most_columns=1)
+def _draw(axes: Axes, marks: Sequence[Mark]) -> list[tuple[str, Artist]]:
+    """Draw the marks, and return the legend's entries."""
+    artists = [mark.draw(axes) for mark in marks]
+    for mark, artist in zip(marks, artists, strict=True):
+        artist.set_label(mark.label)
+    for artist in [*artists, *axes.spines.values()]:
+        artist.set_in_layout(False)  # they stay in the panel, and measuring them is slow
+    return [(mark.label, artist) for mark, artist in zip(marks, artists, strict=True) if mark.label]
+
+
+def _set_vertical(row: Row, panels: Sequence[Axes], height: float) -> None:
+    ends = [*row.include, *(end for axes in panels for end in axes.dataLim.intervaly)]
+    scale = range_axis(row.ylabel, ends, pitch=0.18)
+    if row.names:
+        scale = Scale("", (len(row.names) - 0.5, -0.5), lambda _: dict(enumerate(row.names)))
+    elif row.logarithmic_above:
+        scale = log_axis(panels, row.logarithmic_above, max(ends))
+    ticks = scale.ticks(height)
+    for axes in panels:
+        axes.tick_params("y", labelleft=axes is panels[0], gridOn=not row.names)
+        axes.set_yticks(list(ticks), list(ticks.values()))
+        axes.set_ylim(scale.limits)
+    panels[0].set_ylabel(fit(row.ylabel, height + 0.05, lines=2))

@@ -10,38 +10,38 @@ from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, area, curve, level
 from armeo.figures.plan import Allowance, allowances_of
-from armeo.figures.run import DAYS, Label, Run, noticeable
+from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import BLUE, GREEN, INK, ORANGE, PALE, SKY
 from armeo.figures.wording import energy_unit
 from armeo.plant.data import Storage
 
-_COURSE = ("charge", "discharge", "level")
+_QUANTITIES = ("charge", "discharge", "level")
 
 
-def storage(run: Run) -> Iterable[Figure]:
-    groups = [_group(run, label) for label in run.having("level")]
+def storage(run: PlottedRun) -> Iterable[Figure]:
+    groups = [_group(run, key) for key in run.keys_of("level")]
     columns = [DAYS[day] for day in run.days] + ["Forecast day, under the plan"] * bool(run.planned)
     return run.pages(groups, "storage", columns)
 
 
-def _group(run: Run, label: Label) -> Group:
-    store = run.plant.layouts[label.layout].storages[label.name]
-    courses = list(zip(*(run.daily(label, quantity) for quantity in _COURSE), strict=True))
+def _group(run: PlottedRun, key: SeriesKey) -> Group:
+    store = run.plant.layouts[key.layout].storages[key.name]
+    days = list(zip(*(run.daily(key, quantity) for quantity in _QUANTITIES), strict=True))
     if run.planned:
-        courses.append(tuple(run.planned[*label[:-1], quantity] for quantity in _COURSE))
-    powers = [_power_marks(run, charge, discharge) for charge, discharge, _ in courses]
-    levels = [_level_marks(run, store, after) for _, _, after in courses]
-    if allowed := allowances_of(run.result).get((*label[:3], "level")):
+        days.append(tuple(run.planned[*key[:-1], quantity] for quantity in _QUANTITIES))
+    powers = [_power_marks(run, charge, discharge) for charge, discharge, _ in days]
+    levels = [_level_marks(run, store, after) for _, _, after in days]
+    if allowed := allowances_of(run.result).get((*key[:3], "level")):
         levels[-1] += _allowance_marks(run, store, allowed)
     rows = [
         Row(run.power_label, powers, height=0.85),
         Row(f"Level ({energy_unit(run.plant.units)})", levels, height=0.85),
     ]
-    return Group(f"{label.layout} · {label.name}, at the {store.carrier} {store.port}", rows)
+    return Group(f"{key.layout} · {key.name}, at the {store.carrier} {store.port}", rows)
 
 
-def _power_marks(run: Run, charge: np.ndarray, discharge: np.ndarray) -> list[Mark]:
+def _power_marks(run: PlottedRun, charge: np.ndarray, discharge: np.ndarray) -> list[Mark]:
     return [
         area("Charge (+)", run.edges, 0, charge, color=BLUE),
         area("Discharge (−)", run.edges, -discharge, 0, color=ORANGE),
@@ -49,7 +49,7 @@ def _power_marks(run: Run, charge: np.ndarray, discharge: np.ndarray) -> list[Ma
     ]
 
 
-def _level_marks(run: Run, store: Storage, after: np.ndarray) -> list[Mark]:
+def _level_marks(run: PlottedRun, store: Storage, after: np.ndarray) -> list[Mark]:
     return [
         curve("Level", run.edges, [store.energy.initial, *after], color=INK, zorder=3),
         level("Limits of the level", store.energy.min, linestyle="--"),
@@ -57,11 +57,11 @@ def _level_marks(run: Run, store: Storage, after: np.ndarray) -> list[Mark]:
     ]
 
 
-def _allowance_marks(run: Run, store: Storage, allowed: Allowance) -> list[Mark]:
-    def between(label: str, low: np.ndarray, high: np.ndarray, **look: Any) -> list[Mark]:
+def _allowance_marks(run: PlottedRun, store: Storage, allowed: Allowance) -> list[Mark]:
+    def between(label: str, low: np.ndarray, high: np.ndarray, **style: Any) -> list[Mark]:
         bottom, top = (np.append(store.energy.initial, end) for end in (low, high))
-        mark = Mark(label, lambda axes: axes.fill_between(run.edges, bottom, top, linewidth=0, **look))
-        return [mark] if noticeable(high - low, allowed.most) else []
+        mark = Mark(label, lambda axes: axes.fill_between(run.edges, bottom, top, linewidth=0, **style))
+        return [mark] if above_rounding(high - low, allowed.most) else []
 
     least, most = allowed.least, allowed.most
     return [

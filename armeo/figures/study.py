@@ -17,7 +17,7 @@ GRID = ["budget", "deviation"]
 
 
 @dataclass(frozen=True)
-class Study:
+class StudyTables:
     """The first three tables hold the grid of the highlighted run's `variant`: its value of each varied key.
 
     `variants` holds the highlighted method and point for all values of those keys.
@@ -41,7 +41,7 @@ class Study:
         return self.costs.loc[list(map(wording.is_loose, self.costs["status"], self.costs["gap"]))]
 
 
-def read_study(directory: Path, highlight: Result, variant: Mapping[str, Any] | None = None) -> Study:
+def read_study(directory: Path, highlight: Result, variant: Mapping[str, Any] | None = None) -> StudyTables:
     variant = variant or {}
     costs, feasibility, audit = (
         read_table(directory / f"{name}.parquet").sort_values(GRID, kind="stable")
@@ -51,7 +51,7 @@ def read_study(directory: Path, highlight: Result, variant: Mapping[str, Any] | 
     point = {"method": highlight.method, "budget": highlight.budget, "deviation": highlight.deviation}
     variants = where(costs, point)
     costs, feasibility, audit = (where(table, variant) for table in (costs, feasibility, audit))
-    return Study(costs, feasibility, audit, methods, variants, variant, highlight)
+    return StudyTables(costs, feasibility, audit, methods, variants, variant, highlight)
 
 
 def where(table: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:

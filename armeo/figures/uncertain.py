@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, area, level, stairs
-from armeo.figures.run import DAYS, Label, Run, noticeable
+from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import ALARM, BLUE, GREEN, INK, ORANGE, PALE, PURPLE
 from armeo.figures.wording import price_unit
@@ -18,46 +18,46 @@ _SERIES = {"load": "load", "available": "source", "price": "price", "sale_price"
 _TRADES = {"price": ("buys", "Bought", "flow"), "sale_price": ("sells", "Sold", "sale")}
 
 
-def loads(run: Run) -> Iterable[Figure]:
+def loads(run: PlottedRun) -> Iterable[Figure]:
     groups = []
-    for label in run.having("load", "available"):
-        marks = _band(run, label) + _both_days(run, run.daily(label))
-        if label.quantity == "load":
-            must_serve = run.plant.layouts[label.layout].outputs[label.name].must_serve
-            title, marks = f"{label.name} load{', must be served' * must_serve}", marks + _shed(run, label)
+    for key in run.keys_of("load", "available"):
+        marks = _band(run, key) + _both_days(run, run.daily(key))
+        if key.quantity == "load":
+            must_serve = run.plant.layouts[key.layout].outputs[key.name].must_serve
+            title, marks = f"{key.name} load{', must be served' * must_serve}", marks + _shed(run, key)
         else:
-            used, supply = f"Used: {DAYS[run.days[-1]].lower()}", run.daily(label, "supply")[-1]
-            title = f"{label.name}, available"
+            used, supply = f"Used: {DAYS[run.days[-1]].lower()}", run.daily(key, "supply")[-1]
+            title = f"{key.name}, available"
             marks.insert(0, area(used, run.edges, 0, supply, color=GREEN, alpha=0.3))
-        groups.append(Group(f"{label.layout} · {title}", [Row(run.power_label, [marks])]))
+        groups.append(Group(f"{key.layout} · {title}", [Row(run.power_label, [marks])]))
     return run.pages(groups, "load and no source")
 
 
-def purchases(run: Run) -> Iterable[Figure]:
+def purchases(run: PlottedRun) -> Iterable[Figure]:
     groups, units = [], run.plant.units
-    for label in run.having(*_TRADES):
-        verb, traded, quantity = _TRADES[label.quantity]
-        prices, power = _band(run, label) + _both_days(run, run.daily(label)), run.daily(label, quantity)
+    for key in run.keys_of(*_TRADES):
+        verb, traded, quantity = _TRADES[key.quantity]
+        prices, power = _band(run, key) + _both_days(run, run.daily(key)), run.daily(key, quantity)
         powers = [area(None, run.edges, 0, power[0], color=BLUE, alpha=0.12), *_both_days(run, power)]
-        if label.kind == "input":
-            fees, limits = _tariff(run, label)
+        if key.kind == "input":
+            fees, limits = _tariff(run, key)
             prices, powers = prices + fees, powers + limits
         rows = [
             Row(f"Price ({price_unit(units)})", [prices], height=0.95, include=()),
             Row(f"{traded} ({units.power})", [powers]),
         ]
-        groups.append(Group(f"{label.layout} · {verb} {label.carrier}", rows))
+        groups.append(Group(f"{key.layout} · {verb} {key.carrier}", rows))
     return run.pages(groups, "purchase and no sale")
 
 
-def _tariff(run: Run, price: Label) -> tuple[list[Mark], list[Mark]]:
+def _tariff(run: PlottedRun, price: SeriesKey) -> tuple[list[Mark], list[Mark]]:
     """What a purchase pays beside its price: marks for the price's panel, and for the power's."""
     fees, limits = [], []
     if (fee := run.daily(price, "fee")[0]).any():
         fees.append(
             stairs("Forecast with its fee", run.edges, run.daily(price)[0] + fee, color=GREEN, linewidth=0.8)
         )
-    if price._replace(quantity="nomination") in run.labels:
+    if price._replace(quantity="nomination") in run.series_keys:
         nominated = run.daily(price, "nomination")[0]
         limits.append(stairs("Nominated", run.edges, nominated, color=PURPLE, linestyle="--", zorder=5))
     if charge := run.plant.layouts[price.layout].inputs[price.carrier].demand_charge:
@@ -65,24 +65,22 @@ def _tariff(run: Run, price: Label) -> tuple[list[Mark], list[Mark]]:
     return fees, limits
 
 
-def _shed(run: Run, load: Label) -> list[Mark]:
-    looks: dict[str, dict] = {
+def _shed(run: PlottedRun, load: SeriesKey) -> list[Mark]:
+    styles: dict[str, dict] = {
         "forecast": {"facecolor": "none", "hatch": "xxxxx", "zorder": 2},
         "worst": {"facecolor": ALARM},
     }
     return [
-        area(f"Shed: {DAYS[day].lower()}", run.edges, 0, shed, edgecolor=INK, **looks[day])
+        area(f"Shed: {DAYS[day].lower()}", run.edges, 0, shed, edgecolor=INK, **styles[day])
         for day, shed in zip(run.days, run.daily(load, "shed"), strict=True)
-        if noticeable(shed, run.daily(load))
+        if above_rounding(shed, run.daily(load))
     ]
 
 
-def _band(run: Run, label: Label) -> list[Mark]:
-    """How far one value can move, as the model itself reads the set."""
-    days = run.set
-    row = [series.name for series in days.series].index(
-        f"{_SERIES[label.quantity]}:{label.layout}:{label.name}"
-    )
+def _band(run: PlottedRun, key: SeriesKey) -> list[Mark]:
+    """The range of a single value in the uncertainty set."""
+    days = run.uncertainty
+    row = [series.name for series in days.series].index(f"{_SERIES[key.quantity]}:{key.layout}:{key.name}")
     reach = np.full(days.uncertain.sum(), min(run.result.budget, 1.0))
     low, high = days.values(-reach)[row], days.values(reach)[row]
     if (low == high).all():
@@ -90,11 +88,13 @@ def _band(run: Run, label: Label) -> list[Mark]:
     return [area("Range in the set", run.edges, low, high, color=PALE, alpha=0.8, zorder=0.9)]
 
 
-def _both_days(run: Run, daily: np.ndarray) -> list[Mark]:
+def _both_days(run: PlottedRun, daily: np.ndarray) -> list[Mark]:
     # The worst day is wider and lies beneath, so that both show where they are equal.
     weight = 1.0 if run.plant.time.steps <= 100 else 0.7
-    looks = {
+    styles = {
         "forecast": {"color": INK, "linewidth": 0.8 * weight, "zorder": 4},
         "worst": {"color": ORANGE, "linewidth": 2.2 * weight, "zorder": 3},
     }
-    return [stairs(DAYS[day], run.edges, row, **looks[day]) for day, row in zip(run.days, daily, strict=True)]
+    return [
+        stairs(DAYS[day], run.edges, row, **styles[day]) for day, row in zip(run.days, daily, strict=True)
+    ]

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 _METHODS = {"paper": "Paper's method", "by_layout": "Layout by layout"}
 DRAWS = {"budget": "Inside the set", "box": "Uniform in the box", "correlated": "Correlated errors"}
-RECOURSES = {"react": "react", "plan": "storage plan", "foresight": "foresight"}  # the most real first
+RECOURSES = {"react": "react", "plan": "storage plan", "foresight": "foresight"}  # the most realistic first
+BUDGET = "Budget Ψ (full deviations)"
 FAILED = "failed"
 FINISHED = ("optimal", "converged")
 SMALL_GAP = 0.01
@@ -42,7 +43,7 @@ def variant_name(variant: Mapping[str, object]) -> str:
 
 
 def is_loose(status: str, gap: float) -> bool:
-    """Whether a run deserves a warning. A small open gap does not: it is stated as a plain figure."""
+    """Whether a run stopped with a gap above SMALL_GAP, or with no upper bound."""
     return status not in (*FINISHED, FAILED) and not gap <= SMALL_GAP
 
 

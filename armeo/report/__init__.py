@@ -1,1 +1,1 @@
-"""The study as one self-contained HTML page."""
+"""Reports of a study and of a backtest, their tables, and the control room's plan."""

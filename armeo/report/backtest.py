@@ -6,7 +6,7 @@ from pathlib import Path
 
 from armeo.core.files import write_atomic
 from armeo.core.money import Money
-from armeo.figures.backtest import Backtest
+from armeo.figures.backtest import BacktestTables
 from armeo.figures.catalog import BACKTEST_FIGURES
 from armeo.figures.render import draw_backtest_figures
 from armeo.figures.study import read_table
@@ -19,7 +19,7 @@ from armeo.report.tables import Subject, backtest_tables
 def write_backtest_report(directory: Path | str, plant: Plant, out_dir: Path | str | None = None) -> None:
     days, settings = (read_table(Path(directory) / f"{name}.parquet") for name in ("days", "summary"))
     out, money = Path(out_dir or directory), Money(settings["mean_cost"])
-    draw_backtest_figures(Backtest(days, settings, plant.units), plant, out / "figures")
+    draw_backtest_figures(BacktestTables(days, settings, plant.units), plant, out / "figures")
     rows = [
         {key: None if value != value else value for key, value in row.items()}
         for row in settings.to_dict("records")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from armeo.figures.plan import spells_of
+from armeo.figures.plan import on_periods
 from armeo.figures.wording import number
 from armeo.plant.data import Time
 from armeo.report.clock import period
@@ -22,7 +22,7 @@ def commitment_table(result: Result) -> TextTable | None:
             [number(unit.on.sum() * time.step_hours)],
             [str(unit.starts.sum())],
         ]
-        for unit in spells_of(result)
+        for unit in on_periods(result)
     ]
     return (
         TextTable("When each unit runs", ["Layout", "Unit", "On", "Hours", "Starts"], rows) if rows else None
@@ -32,7 +32,7 @@ def commitment_table(result: Result) -> TextTable | None:
 def _running(on: np.ndarray, time: Time) -> Cell:
     if on.all() or not on.any():
         return ["throughout" if on.all() else "never"]
-    spells = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2).tolist()
-    steps = ", ".join(str(end) if end == begin + 1 else f"{begin + 1}–{end}" for begin, end in spells)
+    periods = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2).tolist()
+    steps = ", ".join(str(end) if end == begin + 1 else f"{begin + 1}–{end}" for begin, end in periods)
     noun = "step" if steps.isdigit() else "steps"
-    return ["\n".join(period(begin, end, time) for begin, end in spells), f"{noun} {steps}"]
+    return ["\n".join(period(begin, end, time) for begin, end in periods), f"{noun} {steps}"]

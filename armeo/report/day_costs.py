@@ -38,8 +38,6 @@ def days_table(result: Result, money: Money) -> TextTable:
     if (result.schedule["quantity"] == "co2").any():
         totals["co2"] = "CO₂, in the unit of the plant file's co2 factors"
     rows += [[name, *(wording.number(summary[key][day], 5) for day in _DAYS)] for key, name in totals.items()]
-    title, header = (
-        "The plan's units on two days, each known in advance",
-        ["", "Forecast day", "Worst day found"],
-    )
+    title = "The plan's units on two days, each known in advance"
+    header = ["", "Forecast day", "Worst day found"]
     return TextTable(title, header, [[[text] for text in row] for row in rows])

@@ -1,4 +1,4 @@
-"""What the grid says as a whole: the runs that went wrong, and the price of robustness."""
+"""The runs of a study that failed or ended with a wide gap, and the price of robustness."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from typing import Any
 
 from armeo.core.money import Money
 from armeo.figures import wording
-from armeo.figures.study import Study
+from armeo.figures.study import StudyTables
 from armeo.model.uncertainty import Days
 from armeo.report.tables import Cell, TextTable, budget_grid
 
 
-def failures(study: Study) -> list[str]:
+def failures(study: StudyTables) -> list[str]:
     """One sentence for each run that failed, and for each audit that failed."""
     unaudited = study.audit[study.audit["found"].isna() & study.audit["claimed"].notna()]
     return [
@@ -21,7 +21,7 @@ def failures(study: Study) -> list[str]:
     ]
 
 
-def loose_runs(study: Study) -> list[str]:
+def loose_runs(study: StudyTables) -> list[str]:
     """One sentence for each run that ended with its bounds far apart, the furthest first."""
     runs: Any = study.loose.sort_values("gap", ascending=False, na_position="first", kind="stable")
     return [
@@ -30,14 +30,14 @@ def loose_runs(study: Study) -> list[str]:
     ]
 
 
-def deterministic_cost(study: Study) -> float | None:
+def deterministic_cost(study: StudyTables) -> float | None:
     """The least that a run with no uncertainty pays on the forecast day, if the grid holds such a run."""
     costs, own_ranges = study.costs, Days(study.highlight.plant, 0).uncertain.any()
     least = costs["cost"][(costs["budget"] == 0) | ((costs["deviation"] == 0) & (not own_ranges))].min()
     return float(least) if math.isfinite(least) else None
 
 
-def robustness_table(study: Study, money: Money, deterministic: float) -> TextTable:
+def robustness_table(study: StudyTables, money: Money, deterministic: float) -> TextTable:
     def cell(run: Any) -> Cell:
         if run.status == wording.FAILED:
             return [wording.FAILED]

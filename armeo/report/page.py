@@ -10,7 +10,7 @@ from armeo.core.files import write_atomic
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
-from armeo.figures.study import Study, read_study
+from armeo.figures.study import StudyTables, read_study
 from armeo.report import day_costs, grid, promise, sampled, tables
 from armeo.report.commitment import commitment_table
 from armeo.report.control_room import control_plan
@@ -27,10 +27,10 @@ def write_report(
 ) -> None:
     study = read_study(Path(results_dir), load_result(highlight_run_dir), variant)
     pictures = read_pictures(Path(results_dir) / "figures", RUN_FIGURES | STUDY_FIGURES)
-    write_atomic(Path(out_file), render("report.html", **_facts(study), pictures=pictures))
+    write_atomic(Path(out_file), render("report.html", **_template_values(study), pictures=pictures))
 
 
-def _facts(study: Study) -> dict[str, Any]:
+def _template_values(study: StudyTables) -> dict[str, Any]:
     run = study.highlight
     money, about = Money(study.costs["cost"]), tables.Subject(run.plant.name, run.plant.units.currency)
     deterministic = grid.deterministic_cost(study)

@@ -1,4 +1,4 @@
-"""Figures, ready to embed."""
+"""The figures' PNG files as data URLs, for embedding in a page."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from pathlib import Path
 from PIL import Image
 
 from armeo.core.errors import InputError, Problem
-from armeo.figures.catalog import Entry
+from armeo.figures.catalog import Description
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Picture:
     height: int
 
 
-def read_pictures(directory: Path, figures: dict[str, Entry]) -> dict[str, Picture]:
+def read_pictures(directory: Path, figures: dict[str, Description]) -> dict[str, Picture]:
     pictures, problems = {}, []
     for name, entry in figures.items():
         try:

@@ -1,4 +1,4 @@
-"""What a result promises, in one sentence. What is only statistical gets a sentence of its own."""
+"""A result's proven claim and its statistical claim, each in a sentence of its own."""
 
 from __future__ import annotations
 

@@ -9,39 +9,37 @@ import pandas as pd
 
 from armeo.core.money import Money
 from armeo.figures import wording
-from armeo.figures.study import Study
+from armeo.figures.study import StudyTables, where
 from armeo.figures.wording import share
 from armeo.report.tables import Cell, TextTable
 
 _COMMITMENTS = {"": "This plan", "deterministic_": "Deterministic"}
 
 
-def highlighted_rows(study: Study) -> pd.DataFrame:
-    table, run = study.feasibility, study.highlight
-    same = (
-        (table["method"] == run.method)
-        & (table["budget"] == run.budget)
-        & (table["deviation"] == run.deviation)
-    )
-    order = list(wording.RECOURSES)
-    rows = table[same].dropna(subset="infeasible_share")
+def _highlighted_rows(study: StudyTables) -> pd.DataFrame:
+    run, order = study.highlight, list(wording.RECOURSES)
+    point = {"method": run.method, "budget": run.budget, "deviation": run.deviation}
+    rows = where(study.feasibility, point).dropna(subset="infeasible_share")
     return rows.sort_values("recourse", key=lambda column: column.map(order.index), kind="stable")
 
 
-def headline(study: Study) -> dict[Any, Any] | None:
+def headline(study: StudyTables) -> dict[Any, Any] | None:
     """The row nearest to real operation: realistic errors, and the best recourse that needs no foresight."""
-    rows = highlighted_rows(study).dropna(subset="deterministic_infeasible_share")
+    rows = _highlighted_rows(study).dropna(subset="deterministic_infeasible_share")
     return next(iter(rows[rows["draws"] == "correlated"].to_dict("records")), None)
 
 
-def highlight_tables(study: Study, money: Money) -> dict[str, TextTable]:
+def highlight_tables(study: StudyTables, money: Money) -> dict[str, TextTable]:
     """One table for each kind of draws."""
-    rows, units = highlighted_rows(study), study.highlight.plant.units
+    rows, units = _highlighted_rows(study), study.highlight.plant.units
     header = [
         "Commitment",
         "Infeasible days",
         f"Mean shed ({wording.energy_unit(units)})",
-        *(f"{name} ({units.currency})" for name in ("Mean cost", "95th percentile", "CVaR", "Dearest day")),
+        *(
+            f"{name} ({units.currency})"
+            for name in ("Mean cost", "95th percentile", "CVaR", "Most expensive day")
+        ),
     ]
     tables = {}
     for draws, title in wording.DRAWS.items():

@@ -11,16 +11,17 @@ import pandas as pd
 from armeo.core.money import Money, gap_text
 from armeo.figures.wording import FAILED, FINISHED, is_loose, number, share
 
-Cell = list[str]  # its lines: the first is the figure, the rest are set smaller
+Cell = list[str]  # its lines: the first is the value, the rest are set smaller
 
 _NOTES = {
     "certified": "Each bracket is proven to hold the robust optimum, and is rounded outwards.",
-    "paper": "The search is local, so a dearer day may lie in the set: these costs are not upper bounds.",
+    "paper": "The search is local, so a day in the set may cost more: these costs are not upper bounds.",
 }
 _BASELINE_NOTE = "Each bound is proven for this method's commitment, and is rounded outwards."
 _AUDIT_NOTE = (
     "Claimed is the worst cost that the paper's method reports. Found is what its commitment costs on the "
-    "dearest day in the set that a stronger search finds. The bracket is proven to hold the robust optimum."
+    "most expensive day in the set that a stronger search finds. "
+    "The bracket is proven to hold the robust optimum."
 )
 _METHODS_NOTE = (
     "The upper bound is proven for every day of the set, with foresight, and the plan's bound without it. "
@@ -57,12 +58,12 @@ def percent_label(fraction: float) -> str:
     return f"{number(100 * fraction, 12)} %"
 
 
-def estimate(row: Any, name: str, write: Callable[[float], str]) -> Cell:
+def _estimate(row: Any, name: str, write: Callable[[float], str]) -> Cell:
     value, low, high = (getattr(row, name + end) for end in ("", "_low", "_high"))
     return [write(value), *([f"({write(low)} to {write(high)})"] if low < high else [])]
 
 
-def _shortfall(status: str, gap: float = math.nan) -> Cell:
+def _gap_note(status: str, gap: float = math.nan) -> Cell:
     if status in FINISHED:
         return []
     if not is_loose(status, gap):
@@ -80,7 +81,7 @@ def _cost_cell(run: Any, money: Money) -> Cell:
         bounds = [money.bracket(run.lower_bound, run.upper_bound)]
     else:
         bounds = ["(no bound)" if math.isnan(run.upper_bound) else f"≤ {money.at_most(run.upper_bound)}"]
-    return [money(run.cost), *bounds, *_shortfall(run.status, run.gap)]
+    return [money(run.cost), *bounds, *_gap_note(run.status, run.gap)]
 
 
 def budget_grid(runs: pd.DataFrame, cell: Callable[[Any], Cell]) -> tuple[list[str], list[list[Cell]]]:
@@ -135,10 +136,10 @@ def methods_tables(methods: pd.DataFrame, about: Subject) -> list[TextTable]:
         if run.status == FAILED:
             return [[FAILED]] * 6
         return [
-            [money(run.cost), *_shortfall(run.status, run.gap)],
+            [money(run.cost), *_gap_note(run.status, run.gap)],
             [money.at_most(run.upper_bound)],
             [money.at_most(run.plan_bound)],
-            estimate(run, "mean_cost", money),
+            _estimate(run, "mean_cost", money),
             [_share(run.shed_days)],
             [f"{run.seconds:,.1f}"],
         ]
@@ -157,10 +158,10 @@ def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
         [
             [row.setting, *["(recommended)"] * row.recommended],
             [money(row.mean_cost)],
-            estimate(row, "saving", money),
+            _estimate(row, "saving", money),
             [_share(row.gap_closed)],
             [_share(row.shed_days)],
-            estimate(row, "kept", _share),
+            _estimate(row, "kept", _share),
         ]
         for row in settings
     ]
@@ -180,12 +181,12 @@ def _audit_row(point: Any, money: Money) -> list[Cell]:
     else:
         lower, upper = point.lower_bound, point.upper_bound
         gap = (upper - lower) / abs(upper) if upper else math.nan
-        bracket = [money.bracket(lower, upper), *_shortfall(point.certified_status, gap)]
+        bracket = [money.bracket(lower, upper), *_gap_note(point.certified_status, gap)]
     if point.status == FAILED:
         figures = [[FAILED if math.isnan(point.claimed) else money(point.claimed)], [FAILED], [FAILED]]
     else:
         understated = _share(point.understated, 2)
-        figures = [[money(point.claimed), *_shortfall(point.status)], [money(point.found)], [understated]]
+        figures = [[money(point.claimed), *_gap_note(point.status)], [money(point.found)], [understated]]
     return [[percent_label(point.deviation)], [number(point.budget, 12)], *figures, bracket]
 
 

@@ -3,37 +3,54 @@
 from itertools import combinations, pairwise
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 
-from armeo.figures.render import BACKTEST_PAINTERS, RUN_PAINTERS, STUDY_PAINTERS
-from armeo.figures.run import Run
+from armeo.figures.render import BACKTEST_FUNCTIONS, RUN_FUNCTIONS, STUDY_FUNCTIONS
+from armeo.figures.run import PlottedRun
 from armeo.figures.style import theme
 
 
 def run_pages(result, name, *part):
-    run = Run(result).of_layout(*part) if part else Run(result)
+    run = PlottedRun(result).of_layout(*part) if part else PlottedRun(result)
     with theme(repr(result.plant)):
-        return [_checked(page) for page in RUN_PAINTERS[name](run)]
+        return [_checked(page) for page in RUN_FUNCTIONS[name](run)]
 
 
 def study_pages(study, name):
     with theme(repr(study.highlight.plant)):
-        return [_checked(page) for page in STUDY_PAINTERS[name](study)]
+        return [_checked(page) for page in STUDY_FUNCTIONS[name](study)]
 
 
 def backtest_pages(backtest, name):
     with theme(""):
-        return [_checked(page) for page in BACKTEST_PAINTERS[name](backtest)]
+        return [_checked(page) for page in BACKTEST_FUNCTIONS[name](backtest)]
 
 
 def _checked(page):
     """Every page that a test draws must be legible."""
     assert collisions(page) == []
-    assert not any(axes.get_legend() for axes in page.axes), "a legend covers the data"
+    covered = [
+        axes
+        for axes in page.axes
+        for legend in legends(page)
+        if legend.get_window_extent().overlaps(axes.bbox)
+    ]
+    assert not any(axes.axison for axes in covered), "a legend covers the data"
     return page
 
 
+def legends(page):
+    return [*page.legends, *filter(None, (axes.get_legend() for axes in page.axes))]
+
+
 def texts(page):
-    found = [*page.texts, *(text for legend in page.legends for text in legend.get_texts())]
+    found = list(page.texts)
+    for axes in page.axes:
+        found += [child for child in axes.get_children() if isinstance(child, Text)]
+        for axis in (axes.yaxis, axes.xaxis) if axes.axison else ():
+            found += [*axis.get_ticklabels(), axis.label]
+    found += [text for legend in legends(page) for text in legend.get_texts()]
     return [text for text in found if text.get_visible() and text.get_text()]
 
 
@@ -43,12 +60,10 @@ def words(page):
 
 def collisions(page):
     """Texts that overlap each other or leave the page."""
-    for legend in page.legends:
-        legend.draw(page.canvas.get_renderer())  # its texts have no place until then
+    FigureCanvasAgg(page)
+    page.draw_without_rendering()  # nothing has its place until then
     boxes = [(text.get_text(), text.get_window_extent().padded(-1)) for text in texts(page)]
-    outside = [
-        text for text, box in boxes if not all(page.bbox.contains(*corner) for corner in box.corners())
-    ]
+    outside = [text for text, box in boxes if not all(page.bbox.contains(*point) for point in box.corners())]
     return outside + [(one, other) for (one, a), (other, b) in combinations(boxes, 2) if a.overlaps(b)]
 
 
@@ -72,6 +87,6 @@ def places(axes, label):
 
 def span(axes, label, x):
     """The bottom and the top of an area at `x`."""
-    corners = artist(axes, label).get_paths()[0].vertices
-    heights = [y for (x0, y), (x1, _) in pairwise(corners) if min(x0, x1) < x < max(x0, x1)]
+    vertices = artist(axes, label).get_paths()[0].vertices
+    heights = [y for (x0, y), (x1, _) in pairwise(vertices) if min(x0, x1) < x < max(x0, x1)]
     return min(heights), max(heights)

@@ -8,7 +8,7 @@ AWKWARD_NAMES = ["$a^{$ & $b$", "_hidden", "=1+1", '<b>it\'s "50 %"</b>', "a/b\\
 def works():
     """Solved at budget 1 and deviation 0.5. Only the heat load is uncertain.
 
-    The battery gives its 2 in the dear step and takes them back in the cheap one, and the sun gives 1, so
+    The battery gives its 2 in the expensive step and takes them back in the cheap one. The sun gives 1, so
     [2, 7] is bought for 340. The boiler is off, then on: it burns 4 for 120, and starts for 25. That is 485.
     On the worst day the heat load is 3. The boiler burns its 5 for 150, and 0.5 is shed for 500: 1,015.
     """

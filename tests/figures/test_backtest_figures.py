@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from armeo.evaluation.backtest.summary import summarise
-from armeo.figures.backtest import Backtest
+from armeo.figures.backtest import BacktestTables
 from armeo.plant.data import Units
 from tests.figures import tables
 from tests.figures.drawn import backtest_pages, line, places, words
@@ -16,7 +16,7 @@ DETERMINISTIC = 150 + 20 * 18 / 19
 @pytest.fixture(scope="module")
 def backtest():
     days = tables.backtest_days()
-    return Backtest(days, summarise(days), Units("kW", "EUR"))
+    return BacktestTables(days, summarise(days), Units("kW", "EUR"))
 
 
 def test_the_promise_kept_stands_beside_that_asked(backtest):

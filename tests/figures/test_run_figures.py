@@ -10,7 +10,7 @@ from pytest import approx
 
 from armeo.figures.catalog import RUN_FIGURES
 from tests.figures import plants
-from tests.figures.drawn import artist, line, places, run_pages, span, steps, words
+from tests.figures.drawn import artist, line, places, run_pages, span, steps, texts, words
 
 LAYOUT, FUEL, POWER, ENGINE, TANK, _ = plants.AWKWARD_NAMES
 CHARGE, DISCHARGE = "(+\N{NO-BREAK SPACE}charge)", "(+\N{NO-BREAK SPACE}discharge)"
@@ -166,7 +166,7 @@ def test_no_figure_has_a_title_or_a_warning_baked_in(works):
 
 def test_a_label_stands_beside_its_value(works):
     (page,) = run_pages(works, "commitment")
-    (axes,), boxes = page.axes, {text.get_text(): text.get_window_extent() for text in page.texts}
+    (axes,), boxes = page.axes, {text.get_text(): text.get_window_extent() for text in texts(page)}
 
     assert boxes["1"].intervalx.mean() == approx(axes.transData.transform((1, 0))[0], abs=3)
     assert boxes["site · boiler"].intervaly.mean() == approx(axes.transData.transform((1, 0))[1], abs=4)
@@ -195,7 +195,7 @@ def test_names_stay_text(trader, figure):
 def test_a_name_with_a_leading_underscore_keeps_its_legend_entry():
     (page,) = run_pages(plants.solved(plants.chain(name="_x")), "dispatch")
 
-    assert [text.get_text() for text in page.legends[0].get_texts()] == ["Bought", "_x line 0"]
+    assert [text.get_text() for text in page.axes[-1].get_legend().get_texts()] == ["Bought", "_x line 0"]
 
 
 def test_a_one_step_plant_with_long_names_says_what_it_lacks():
@@ -215,6 +215,7 @@ def test_many_layouts_run_over_pages_and_none_is_left_out():
         True,
         True,
     ]
+    assert min(axes.bbox.height / axes.figure.dpi for axes in panels) > 0.85, "panels never shrink"
     # Each layout passes on the loads of all those after it.
     assert [span(axes, "To later layouts", 10.5)[0] for axes in panels[:-1]] == approx(list(range(-8, 0)))
 
@@ -260,9 +261,9 @@ def test_a_purchase_shows_its_tariff_and_a_load_its_own_range(mill):
 
 def test_the_storage_shows_its_reserve(mill):
     (page,) = run_pages(mill, "storage")
-    corners = artist(page.axes[-1], "Reserve").get_paths()[0].vertices
+    vertices = artist(page.axes[-1], "Reserve").get_paths()[0].vertices
 
-    assert sorted({round(y, 6) for x, y in corners if x == 1}) == [0, 1]
+    assert sorted({round(y, 6) for x, y in vertices if x == 1}) == [0, 1]
 
 
 def test_the_diagram_shows_tariffs_points_and_demand_response(mill):

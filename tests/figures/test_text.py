@@ -58,7 +58,7 @@ def test_control_characters_become_spaces():
 def test_the_time_axis_suits_any_horizon(steps, hours, label, second_tick):
     across = time_axis(Time(steps, hours))
 
-    assert (across.label, across.low, across.high) == (label, 0, steps * hours)
+    assert (across.label, *across.limits) == (label, 0, steps * hours)
     assert list(across.ticks(2.5).values())[1] == second_tick
 
 

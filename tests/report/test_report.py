@@ -110,7 +110,7 @@ def test_the_price_of_robustness_is_measured_from_the_deterministic_cost(works, 
     assert "530.00 EUR (109.28 %) more" in robustness
 
 
-def test_a_dearer_day_is_a_positive_premium_where_costs_are_negative(works, report_of):
+def test_a_more_expensive_day_is_a_positive_premium_where_costs_are_negative(works, report_of):
     runs = only("certified", 0, 1).assign(cost=[-200.0, -150.0])
 
     assert "1 50.000 25.0 %" in report_of(works, runs)["robustness"]
