@@ -46,6 +46,6 @@ def _widths(text: str, size: float, weight: str) -> list[float]:
 
 @cache
 def _ems(letter: str, weight: str, families: tuple[str, ...]) -> float:
-    font = FontProperties(family=list(families), weight=weight, size=1)  # type: ignore[arg-type]
+    font = FontProperties(family=list(families), weight=weight, size=1)
     measure = text_to_path.get_text_width_height_descent
     return measure(f"|{letter}|", font, False)[0] - measure("||", font, False)[0]  # a lone space measures 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, repeat
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -97,7 +97,8 @@ class Sheet:
             block, grid = grid[: len(group.rows)], grid[len(group.rows) :]
             title = fit(group.title, WIDTH - left - 0.6, LABEL_SIZE, weight="bold")
             block[0, 0].set_title(title, loc="left", weight="bold")
-            for column, scale in zip(block.T, group.across or repeat(self.across), strict=False):
+            scales = [self.across] * block.shape[1] if self.across else group.across
+            for column, scale in zip(block.T, scales, strict=True):
                 ticks = scale.ticks(width)
                 for axes in column:
                     axes.tick_params("x", labelbottom=axes is column[-1])
