@@ -10,30 +10,23 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from armeo.core.errors import InputError, Problem
 from armeo.core.text import quote
 from armeo.keys import scalars
-from armeo.plant import spec
+from armeo.keys.time import TimeKeys
 
 _DAY = timedelta(days=1)
 _NAMED_DAYS = {"today": 0, "tomorrow": 1}
 
 
 @dataclass(frozen=True)
-class Day:
+class PlanDay:
     """A horizon, `shift` after the file's. `places` has the file's step at each step's clock time."""
 
-    time: spec.Time
+    time: TimeKeys
     shift: timedelta
     places: Sequence[int]
 
     def follow(self, values: Sequence[float]) -> tuple[float, ...]:
         """A list's values: that of a skipped hour is left out, and that of a repeated hour comes twice."""
         return tuple(values[place] for place in self.places)
-
-    def window(self, batch: spec.Batch) -> spec.Batch:
-        """The batch, held to the same clock times."""
-        steps = list(enumerate(self.places, start=1))
-        earliest = min((step for step, at in steps if at + 1 >= batch.earliest), default=len(steps))
-        latest = batch.latest and max((step for step, at in steps if at < batch.latest), default=1)
-        return batch.model_copy(update={"earliest": earliest, "latest": latest})
 
 
 def read_date(day: date | str, zone: tzinfo | None = None) -> date:
@@ -53,11 +46,11 @@ def read_date(day: date | str, zone: tzinfo | None = None) -> date:
     )
 
 
-def own_day(horizon: spec.Time) -> Day:
-    return Day(horizon, timedelta(0), range(horizon.steps))
+def own_day(horizon: TimeKeys) -> PlanDay:
+    return PlanDay(horizon, timedelta(0), range(horizon.steps))
 
 
-def move(horizon: spec.Time, day: date) -> Day:
+def move(horizon: TimeKeys, day: date) -> PlanDay:
     """Start on `day` at the same clock time. A horizon of whole days also ends at the same clock time."""
     from armeo.series.window import step_seconds
 
@@ -86,14 +79,14 @@ def move(horizon: spec.Time, day: date) -> Day:
     is_plain = local.replace(fold=0).utcoffset() == local.replace(fold=1).utcoffset()
     needs_offset = not is_plain or (zone and not horizon.timezone)
     start = datetime.fromisoformat(local.isoformat()) if needs_offset else local.replace(tzinfo=None)
-    return Day(horizon.model_copy(update={"start": start, "steps": steps}), new - old, places)
+    return PlanDay(horizon.model_copy(update={"start": start, "steps": steps}), new - old, places)
 
 
-def zone_of(horizon: spec.Time) -> tzinfo | None:
+def zone_of(horizon: TimeKeys) -> tzinfo | None:
     return horizon.timezone or (horizon.start.tzinfo if horizon.start else None)
 
 
-def clock_start(horizon: spec.Time) -> datetime | None:
+def clock_start(horizon: TimeKeys) -> datetime | None:
     """When it starts, as the plant's clock reads."""
     start = horizon.start
     return start.astimezone(zone_of(horizon)).replace(tzinfo=None) if start and start.tzinfo else start

@@ -9,20 +9,21 @@ import numpy as np
 import pandas as pd
 
 from armeo.forecast.calendar import clock_start, zone_of
-from armeo.plant import spec
+from armeo.keys.data_file import FileSeries
+from armeo.keys.time import TimeKeys
+from armeo.series.errors import SeriesError
 from armeo.series.read import WholeFile
-from armeo.series.request import SeriesError
 from armeo.series.window import step_seconds
 
 _HOUR, _DAY = 3600, 86400
 
 
-def exact_hours(time: spec.Time) -> float:
+def exact_hours(time: TimeKeys) -> float:
     """Five minutes can only be typed roughly, and over a history the difference adds up."""
     return step_seconds(time.step_hours) / _HOUR
 
 
-def reading_hours(time: spec.Time) -> float:
+def reading_hours(time: TimeKeys) -> float:
     """A length that divides both the step and the hour, so that its grid survives a change of the clocks."""
     if _DAY % (step := step_seconds(time.step_hours)):
         message = "A forecast compares whole days, so time.step_hours must divide 24. Use such a step."
@@ -30,7 +31,7 @@ def reading_hours(time: spec.Time) -> float:
     return math.gcd(step, _HOUR) / _HOUR
 
 
-def on_plant_clock(file: WholeFile, series: spec.FileSeries, time: spec.Time) -> pd.DataFrame:
+def on_plant_clock(file: WholeFile, series: FileSeries, time: TimeKeys) -> pd.DataFrame:
     """Each step's `value` and `delay`, from steps of `reading_hours`. A series' `start` shifts its days."""
     readings = pd.DataFrame({"value": file.values, "delay": file.delays})
     zone = zone_of(time) or series.timezone

@@ -1,26 +1,25 @@
-"""Collect what the components declare, as one Pyomo model in which every variable has a stage."""
+"""Collect what the devices declare, as one Pyomo model in which every variable has a stage."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
 from numpy.typing import ArrayLike
 
 from armeo.core.errors import ArmeoError
+from armeo.devices.base import Device
+from armeo.devices.terms import FAR, Hint, Label, Port, Stage, Values
 from armeo.engine.lp.sparse import Floats
-from armeo.model.declarations import Component, Hint, Label, Port, Stage
-from armeo.model.scaling.units import FAR, Sizes
+from armeo.model.scaling.units import Sizes
 
 Terms = Sequence[Any]
 """A Pyomo expression or a number for each step."""
-
-Values = dict[Label, Floats]
 
 
 class UnprovableTerm(ArmeoError):
@@ -49,20 +48,28 @@ class Stock:
     initial: float
 
 
+class Flow(NamedTuple):
+    label: Label
+    sign: int
+    terms: Terms
+
+
 class Builder:
-    """Flows are powers, and levels are energies. Each call declares something of `component`."""
+    """Flows are powers, and levels are energies. Each call declares something of `device`."""
 
-    component: Component
+    device: Device[Any]
 
-    def __init__(self, components: Sequence[Component], sizes: Sizes) -> None:
-        self.model, self.sizes = pyo.ConcreteModel(), sizes
+    def __init__(self, devices: Sequence[Device[Any]], sizes: Sizes, shared: Collection[Label] = ()) -> None:
+        """`shared` has the variables and series that other devices than their own are known to read."""
+        self.model, self.devices, self.sizes, self.shared = pyo.ConcreteModel(), devices, sizes, shared
         self.origins: Values = {}
         """What to add to the variable of a level that is too high for its changes to show."""
         self.variables: dict[Label, Variable] = {}
         self.constraints: dict[Label, Any] = {}
         self.hints: dict[Label, Hint] = {}
-        self.uncertain: dict[tuple[str, str, str], list[Any]] = {}
+        self.uncertain: dict[Label, list[Any]] = {}
         self.costs: list[tuple[Label, Terms]] = []
+        self.cost_keys: dict[Label, str] = {}
         self.reports: dict[tuple[str, str, str], list[tuple[str, str, Terms]]] = {}
         self.stocks: list[Stock] = []
         self.modes: list[tuple[Label, float, Label, float]] = []
@@ -70,15 +77,35 @@ class Builder:
         self.violations: list[Label] = []
         self.forbidden: list[Label] = []
         self.settlements: list[Callable[[Values], None]] = []
-        self._flows: dict[Port, list[tuple[str, int, Terms]]] = defaultdict(list)
+        self.slacks: list[Label] = []
+        self.symmetry_breaking: list[Label] = []
+        self.flows: dict[Port, list[Flow]] = defaultdict(list)
+        self._owners = {device.own_port: device for device in devices if device.own_port}
+        self._closed: set[Port] = set()
         self._count = 0
-        for self.component in components:
-            self.reports[self.component.label("")[:3]] = []
-            for series in self.component.series():
-                values = self._add(pyo.Var(self.component.steps, initialize=dict(enumerate(series.forecast))))
-                self.uncertain[series.kind, series.layout, series.carrier] = list(values.values())
-        for self.component in sorted(components, key=lambda component: component.turn):
-            self.component.build(self)
+        for device in devices:
+            self.reports[device.label("")[:3]] = []
+            for series in device.series():
+                values = self._add(pyo.Var(device.steps, initialize=dict(enumerate(series.forecast))))
+                self.uncertain[device.label(series.kind)] = list(values.values())
+        for self.device in sorted(devices, key=_build_order):
+            self.device.build(self)
+        for port in self._owners.keys() - self._closed:
+            raise UnprovableTerm(self._owners[port].label("balance"), "its port is never balanced")
+
+    def is_private(self, device: Device[Any], *symbols: str) -> bool:
+        """Whether only the device itself and its ports read these variables and series, or all of its own.
+
+        Each shortcut that rests on what the device alone does with them must ask this first.
+        """
+        place = device.label("")[:3]
+        return not any(label[:3] == place and label.symbol in (symbols or label[3:]) for label in self.shared)
+
+    def device_at(self, port: Port) -> Device[Any]:
+        if port not in self._owners:
+            cause = f"layout {port.layout} has no {port.side} port for {port.carrier}"
+            raise UnprovableTerm(self.device.label("a flow"), cause)
+        return self._owners[port]
 
     def _add(self, part: Any) -> Any:
         self._count += 1
@@ -97,7 +124,7 @@ class Builder:
         derived: bool = False,
     ) -> list[Any]:
         """A variable for each step. One that is `derived` is not stored: a settlement works it out."""
-        label, steps = self.component.label(symbol), self.component.steps
+        label, steps = self.device.label(symbol), self.device.steps
         if binary and stage is not Stage.FIRST:
             raise UnprovableTerm(label, "only the first stage and `either` may have binaries")
         upper = self.capped(symbol, upper)
@@ -109,12 +136,12 @@ class Builder:
         return items
 
     def capped(self, symbol: str, limit: ArrayLike) -> Any:
-        """The limit, or less where that much of the component's flow could never be of use."""
-        return np.minimum(limit, self.sizes.caps.get(self.component.label(symbol), math.inf))
+        """The limit, or less where that much of the device's flow could never be of use."""
+        return np.minimum(limit, self.sizes.caps.get(self.device.label(symbol), math.inf))
 
     def series(self, kind: str) -> list[Any]:
-        """The component's uncertain series of that kind. It is a variable, so that its terms can be seen."""
-        return self.uncertain[kind, self.component.layout, self.component.name]
+        """The device's uncertain series of that kind. It is a variable, so that its terms can be seen."""
+        return self.uncertain[self.device.label(kind)]
 
     def constrain(
         self,
@@ -123,9 +150,14 @@ class Builder:
         steps: Iterable[int] | None = None,
         hint: Hint | None = None,
     ) -> None:
-        label, steps = self.component.label(symbol), self.component.steps if steps is None else list(steps)
+        label, steps = self.device.label(symbol), self.device.steps if steps is None else list(steps)
         self.constraints[label] = self._add(pyo.Constraint(steps, rule=lambda _, t: rule(t)))
-        self.hints[label] = hint or self.component.hint
+        self.hints[label] = hint or self.device.hint
+
+    def break_symmetry(self, symbol: str, rule: Callable[[int], Any]) -> None:
+        """Rows that only speed up the search. A user's own commitment need not keep them."""
+        self.constrain(symbol, rule)
+        self.symmetry_breaking.append(self.device.label(symbol))
 
     def stock(
         self,
@@ -138,7 +170,7 @@ class Builder:
         hint: Hint | None = None,
     ) -> list[Any]:
         """level[t] = kept × level[t − 1] + inflow[t], from `initial`."""
-        label, origin = self.component.label, np.zeros(len(inflow))
+        label, origin = self.device.label, np.zeros(len(inflow))
         if initial > FAR * self.sizes.unit(label(symbol)):
             origin = self.origins[label(symbol)] = initial * kept ** np.arange(1, len(inflow) + 1)
             initial = 0.0
@@ -150,13 +182,19 @@ class Builder:
         self.stocks.append(Stock(label(symbol), label(f"{symbol}_balance"), kept, initial))
         return [each + base for each, base in zip(level, origin.tolist(), strict=True)]
 
+    def total(self, symbol: str, terms: Terms, least: float | None, most: float | None) -> list[Any]:
+        """least ≤ Σ terms ≤ most, as a running sum. A stock's allowance grows with the budget spent."""
+        so_far = self.stock(symbol, Stage.RECOURSE, (-math.inf, math.inf), 0.0, terms)
+        self.constrain(f"{symbol}_limits", lambda t: (least, so_far[t], most), self.device.steps[-1:])
+        return so_far
+
     def may_overshoot(self, symbol: str, final: str) -> None:
         """`final` fixes this stock's last level. Any inflow may be cut, and with none it ends no higher."""
-        self.overshooting[self.component.label(symbol)] = self.component.label(final)
+        self.overshooting[self.device.label(symbol)] = self.device.label(final)
 
     def either(self, one: str, least: float, other: str, other_least: float) -> None:
         """Two modes: in each step at most one of two variables is above 0, and then at its least or more."""
-        labels = self.component.label(one), self.component.label(other)
+        labels = self.device.label(one), self.device.label(other)
         first, second = (self.variables[label] for label in labels)
         if Stage.FIRST in (first.stage, second.stage) or not np.isfinite([first.upper, second.upper]).all():
             raise UnprovableTerm(labels[0], "a mode needs a flow of the dispatch with a finite maximum")
@@ -169,36 +207,60 @@ class Builder:
         )
 
     def flow(self, port: Port, quantity: str, terms: Terms) -> None:
-        """Enter the terms in the port's balance, with the component's sign for them, and in the schedule."""
-        self.exchange(port, self.component.balance[quantity], terms)
+        """Enter the terms in the port's balance, with the device's sign for them, and in the schedule."""
+        self.exchange(port, self.device.balance[quantity], terms)
         self.report(port.carrier, quantity, terms)
 
     def exchange(self, port: Port, sign: int, terms: Terms) -> None:
-        self._flows[port].append((self.component.kind, sign, terms))
+        """Enter the terms in the port's balance alone."""
+        label = self.device.label("a flow")
+        self.device_at(port)
+        if port in self._closed:
+            raise UnprovableTerm(label, f"the balance of {port.carrier} in {port.layout} is already closed")
+        if port not in self.device.ports:
+            raise UnprovableTerm(label, f"its wiring does not name {port.carrier} in {port.layout}")
+        self.flows[port].append(Flow(label, sign, terms))
 
     def is_fed(self, port: Port) -> bool:
-        return any(sign > 0 for _, sign, _ in self._flows[port])
+        return any(flow.sign > 0 for flow in self.flows[port])
 
     def taken(self, port: Port, by: str | None = None) -> Terms:
-        """What the components so far, or those of one kind, take from a port, less what they feed it."""
-        flows = [(sign, terms) for kind, sign, terms in self._flows[port] if by in (None, kind)]
-        return [pyo.quicksum(-sign * terms[t] for sign, terms in flows) for t in self.component.steps]
+        """What the devices so far, or those of one kind, take from a port, less what they feed it."""
+        flows = [flow for flow in self.flows[port] if by in (None, flow.label.kind)]
+        return [pyo.quicksum(-sign * terms[t] for _, sign, terms in flows) for t in self.device.steps]
 
-    def cost(self, kind: str, rate: float | Terms, terms: Terms) -> None:
-        """Add rate × terms to each step's cost. The rate may be an uncertain series."""
+    def close(self, port: Port) -> Terms:
+        """All that is taken from the device's own port, for it to balance. No flow can be added later."""
+        self._closed.add(port)
+        return self.taken(port)
+
+    def cost(self, kind: str, rate: float | Terms, terms: Terms, key: str = "") -> None:
+        """Add rate × terms to each step's cost. The rate may be an uncertain series, and is set by `key`."""
         rates = rate if isinstance(rate, Sequence) else [rate] * len(terms)
         if isinstance(rate, Sequence) or rate:
             products = [each * term for each, term in zip(rates, terms, strict=True)]
-            self.costs.append((self.component.label(kind), products))
+            self.costs.append((self.device.label(kind), products))
+            self.cost_keys[self.device.label(kind)] = key or kind
 
     def report(self, carrier: str, quantity: str, terms: Terms) -> None:
-        self.reports[self.component.label("")[:3]].append((carrier, quantity, terms))
+        self.reports[self.device.label("")[:3]].append((carrier, quantity, terms))
 
     def violation(self, symbol: str, forbidden: bool = False) -> None:
         """A day with this variable above 0 counts as infeasible. If `forbidden`, the set has none."""
-        self.violations.append(self.component.label(symbol))
+        self.violations.append(self.device.label(symbol))
         self.forbidden += self.violations[-1:] * forbidden
 
-    def settle(self, settlement: Callable[[Values], None]) -> None:
-        """Have a solution's values changed in place, into the ones that a meter would show."""
+    def settle(self, settlement: Callable[[Values], None], *slacks: str) -> None:
+        """Have a solution's values changed in place, into the ones that a meter would show.
+
+        `slacks` are the variables that it lowers. No other device may read them.
+        """
         self.settlements.append(settlement)
+        self.slacks += map(self.device.label, slacks)
+
+
+def _build_order(device: Device[Any]) -> int:
+    """Ports come after all that flows through them, inputs first. What has no flow may read them all."""
+    if device.own_port:
+        return 1 if device.own_port.side == "input" else 2
+    return 0 if device.ports else 3

@@ -3,36 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.repn import generate_standard_repn
 
+from armeo.devices.base import Device
+from armeo.devices.terms import Label, Stage
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import Columns, Rows, Stock, Switches, Timeline, TwoStageProblem
 from armeo.model.builder import Builder, Terms, UnprovableTerm
 from armeo.model.compiled import CompiledPlant, CostTerms
-from armeo.model.components import components_of
-from armeo.model.declarations import Component, Label, Stage
+from armeo.model.premises import read_by_others, with_checked_harms
 from armeo.model.scaling.units import Sizes
 from armeo.model.uncertainty import Days
 from armeo.plant.data import Plant
 
 
-def compile_plant(plant: Plant, deviation: float, components: Sequence[Component] = ()) -> CompiledPlant:
+def compile_plant(plant: Plant, deviation: float, devices: Sequence[Device[Any]] = ()) -> CompiledPlant:
+    """The plant's problem. It is built again, with fewer shortcuts, if a device reads another's variables."""
     with PauseGC():  # Pyomo makes many objects and frees none, so collections would only take time.
-        components = components or components_of(plant)
-        return _Compiler(plant, components, Days(plant, deviation, components)).compile()
+        devices = devices or plant.devices
+        days = Days(plant, deviation, devices)
+        compiled = _Compiler(plant, devices, days, set()).compile()
+        if shared := read_by_others(compiled):
+            compiled = _Compiler(plant, devices, days, shared).compile()
+        return replace(compiled, days=with_checked_harms(compiled))
 
 
 class _Compiler:
     """Numbers all variables in one sequence: x, then y, then each value's offset from its forecast."""
 
-    def __init__(self, plant: Plant, components: Sequence[Component], days: Days) -> None:
-        self.plant, self.components, self.days, self.sizes = plant, components, days, Sizes(components, days)
-        self.built, self.steps = Builder(components, self.sizes), plant.time.steps
+    def __init__(self, plant: Plant, devices: Sequence[Device[Any]], days: Days, shared: set[Label]) -> None:
+        self.plant, self.devices, self.days, self.steps = plant, devices, days, plant.time.steps
+        # A row that reads another device's flow can make any flow of the plant worth raising.
+        self.sizes = Sizes(devices, days, may_cap=not shared)
+        self.built = Builder(devices, self.sizes, shared)
         declared = sorted(self.built.variables.items(), key=lambda item: item[1].stage is not Stage.FIRST)
         self.variables = [variable for _, variable in declared]
         self.columns = {
@@ -56,7 +65,7 @@ class _Compiler:
         is_first = (rows.y.row_counts() + rows.z.row_counts() == 0) & (rows.x.row_counts() > 0)
         row_labels = [label for label, first in zip(labels, is_first, strict=True) if not first]
         costs, x_end, y_end = self._costs(), self.x_end, self.y_end
-        self._refuse_shared(costs, rows.z, labels)
+        self._refuse_uncertain_rows(costs, rows, labels)
         scales = self.sizes.scales(self.plant.time.step_hours, costs.at_forecast)
         cost = np.bincount(costs.column, costs.at_forecast, y_end) / scales.cost
         columns = Columns(cost, *(self._each(side) / self.unit[:y_end] for side in ("lower", "upper")))
@@ -80,7 +89,7 @@ class _Compiler:
         )
         return CompiledPlant(
             self.plant,
-            self.components,
+            self.devices,
             self.days,
             scales,
             every_day,
@@ -158,9 +167,20 @@ class _Compiler:
             [label for label, _ in self.built.costs], kind_of, column_of, value_of, table[3], table[4]
         )
 
-    def _refuse_shared(self, costs: CostTerms, z: Sparse, labels: list[tuple[Label, int]]) -> None:
-        for row in z.row[np.isin(z.column, costs.value)]:
+    def _refuse_uncertain_rows(self, costs: CostTerms, rows: Rows, labels: list[tuple[Label, int]]) -> None:
+        """Assumptions A1 and A2 of docs/proofs.md."""
+        for row in rows.z.row[np.isin(rows.z.column, costs.value)]:
             raise UnprovableTerm(labels[row][0], "an uncertain value is both in it and in the cost")
+        free = rows.y.where((self._each("stage")[self.x_end :] != Stage.PLANNED)[rows.y.column])
+        step = np.zeros(len(rows), int)
+        step[rows.z.row] = rows.z.column % self.steps
+        links = np.zeros(len(rows), bool)
+        for matrix in (free, rows.z):
+            links[matrix.row[matrix.column % self.steps != step[matrix.row]]] = True
+        for stock in self.built.stocks:
+            links[rows.y.columns(self._y(stock.level)).row] = True
+        for row in rows.z.row[links[rows.z.row]]:
+            raise UnprovableTerm(labels[row][0], "it holds an uncertain value, and links steps")
 
     def _y(self, label: Label) -> Indices:
         return self.columns[label] - self.x_end

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from armeo.devices.base import Device
+from armeo.devices.layout import BALANCE
+from armeo.devices.terms import Label, Stage, Values
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.problem.two_stage import TwoStageProblem
-from armeo.model.builder import Builder, Values
-from armeo.model.components import BALANCE
-from armeo.model.declarations import Component, Label, Stage
+from armeo.model.builder import Builder
 from armeo.model.scaling.units import Scales
 from armeo.model.uncertainty import Days, Moves
 from armeo.plant.data import Plant
@@ -47,7 +48,7 @@ class CompiledPlant:
     """The problems are in scaled units, and all that the methods return is in the plant's."""
 
     plant: Plant
-    components: Sequence[Component]
+    devices: Sequence[Device[Any]]
     days: Days
     scales: Scales
     every_day: TwoStageProblem
@@ -92,8 +93,8 @@ class CompiledPlant:
         """The columns of y that must be 0 on every day of the set."""
         return np.array([self.y_of(label) for label in self.declared.forbidden], int).ravel()
 
-    def owner(self, label: Label) -> Component:
-        return next(part for part in self.components if part.label(label.symbol) == label)
+    def owner(self, label: Label) -> Device[Any]:
+        return next(device for device in self.devices if device.label(label.symbol) == label)
 
     def y_of(self, label: Label) -> Indices:
         return self.columns[label] - len(self.every_day.first)
@@ -139,7 +140,7 @@ class CompiledPlant:
         return [(*place, carrier, quantity) for place, carrier, quantity, _ in lines], *self.linear(terms)
 
     def lines(self, x: Floats, y: Floats, day: Floats) -> list[Line]:
-        """Every quantity that the components report, for a settled solution."""
+        """Every quantity that the devices report, for a settled solution."""
         keys, matrix, constant = self._reports
         values = (matrix @ np.concatenate([x, y, self.days.offsets(day)]) + constant).reshape(len(keys), -1)
         return [

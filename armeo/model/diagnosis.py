@@ -8,12 +8,12 @@ import numpy as np
 
 from armeo.core.errors import InfeasibleError, Problem
 from armeo.core.text import printable, steps_in_words
+from armeo.devices.terms import Label
 from armeo.engine.ccg.elastic import least_violations
 from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compiled import CompiledPlant
-from armeo.model.declarations import Label
 
 
 def explain_infeasibility(

@@ -1,4 +1,4 @@
-"""One day's schedule: what the components report, with the dispatch factors and coupling matrices."""
+"""One day's schedule: what the devices report, with the dispatch factors and coupling matrices."""
 
 from __future__ import annotations
 

@@ -1,16 +1,16 @@
-"""The plant's uncertainty set, and the moves within it that the adversary can use."""
+"""The plant's uncertainty set, and the moves within it that can raise the cost."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from armeo.devices.base import Device
 from armeo.engine.lp.sparse import Floats, Mask, Sparse
 from armeo.engine.problem.sets import BudgetSet
-from armeo.model.components import components_of
-from armeo.model.declarations import Component
 from armeo.plant.data import Plant
 
 _ROUNDING = 1e-9
@@ -22,8 +22,8 @@ class Days:
     Its values are forecast + z⁺ × up − z⁻ × down, where z has one element for each value that can move.
     """
 
-    def __init__(self, plant: Plant, deviation: float, components: Sequence[Component] = ()) -> None:
-        self.series = [series for part in components or components_of(plant) for series in part.series()]
+    def __init__(self, plant: Plant, deviation: float, devices: Sequence[Device[Any]] = ()) -> None:
+        self.series = [series for device in devices or plant.devices for series in device.series()]
         self.forecast = np.array([s.forecast for s in self.series], float).reshape(-1, plant.time.steps)
         self.is_load = self.each([s.kind == "load" for s in self.series]) > 0
         self.is_source = self.each([s.kind == "source" for s in self.series]) > 0
@@ -99,7 +99,7 @@ class Moves:
         self.step = self.value % days.forecast.shape[1]
 
     def within(self, budget: float) -> BudgetSet:
-        """No one move can pass the budget, so a plan need not cover the corners that do."""
+        """No one move can pass the budget, so a plan need not cover the vertices that do."""
         lower, upper = np.clip([self.lower, self.upper], -budget, budget) + 0.0
         reach = np.zeros(self.days.forecast.size)
         np.maximum.at(reach, self.value, np.maximum(self.upper, -self.lower))

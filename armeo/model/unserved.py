@@ -46,17 +46,19 @@ def explain_unserved(
 
 
 def _least_shed(compiled: CompiledPlant, budget: float) -> Floats | None:
-    """The y, at each step's hardest corner, of the plan that sheds least."""
+    """The y, at each step's hardest vertex, of the plan that sheds least."""
     columns = compiled.every_day.second
     cost = np.isin(np.arange(len(columns)), compiled.forbidden).astype(float)
     problem = replace(compiled.with_budget(budget), second=columns).costing_only(cost)
     if (found := plan_alone(problem, Tolerance(0.05, _NOISE))) is None:
         return None
-    pricer = Separation(stepwise := separate_steps(problem), Clock())
-    corner = pricer.search(stepwise.decision(found[0], replace(found[1], budget_price=0.0)), pricer.box)[1]
+    separation = Separation(stepwise := separate_steps(problem), Clock())
+    vertex = separation.search(
+        stepwise.decision(found[0], replace(found[1], budget_price=0.0)), separation.box
+    )[1]
     follower = Follower(problem, found[0], stepwise.allowances.planned(found[1]))
     return follower.follow(
-        corner, stepwise.per_step(stepwise.step_of_z, np.abs(corner)), compiled.forbidden[:0]
+        vertex, stepwise.per_step(stepwise.step_of_z, np.abs(vertex)), compiled.forbidden[:0]
     )
 
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from armeo.engine.lp.sparse import Floats
+from armeo.keys.mapping import with_value
 from armeo.model.compiled import Line
-from armeo.model.components import components_of
 from armeo.plant.data import Plant
 
 
@@ -16,11 +15,10 @@ def start_after(plant: Plant, before: Plant, lines: Iterable[Line]) -> Plant:
     days: dict[tuple[str, ...], dict[str, Floats]] = {}
     for line in lines:
         days.setdefault(line[:3], {})[line.quantity] = line.values
-    earlier, layouts = {part.label(""): part for part in components_of(before)}, dict(plant.layouts)
-    for part in components_of(plant):
-        if (old := earlier.get(part.label(""))) and (
-            data := part.after(old, days[part.label("")[:3]])
-        ) != part.data:
-            section = {**getattr(layouts[part.layout], part.section), part.name: data}
-            layouts[part.layout] = replace(layouts[part.layout], **{part.section: section})
-    return replace(plant, layouts=layouts)
+    earlier = {device.path: device for device in before.devices}
+    for device in plant.devices:
+        if old := earlier.get(device.path):
+            keys = device.after(old, days[device.label("")[:3]])
+            if keys != device.data:  # An output port that the plant does not list stays unlisted.
+                plant = with_value(plant, device.path, keys)
+    return plant

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 import math
+from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from armeo.plant.spec import PlantFile
+from armeo.plant.schema import PlantFile
 
 SCHEMA_FILE = Path(__file__).with_name("plant.schema.json")
 
@@ -20,7 +21,7 @@ class _Generator(GenerateJsonSchema):
 
     def default_schema(self, schema: Any) -> Any:
         """Defaults that stand for "left out" are not values to offer."""
-        if schema.get("default") in (None, math.inf, {}):
+        if schema.get("default") in (None, math.inf, {}, ()) or is_dataclass(schema.get("default")):
             return self.generate_inner(schema["schema"])
         return super().default_schema(schema)
 

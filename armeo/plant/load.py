@@ -33,7 +33,9 @@ def source_of(plant: Plant | PlantLike, overrides: Mapping[str, Any] | None = No
         raise InputError("options", [Problem("set", message)])
     if not isinstance(plant, Plant):
         return PlantSource(plant, overrides=overrides)
-    source = plant.source or PlantSource(yaml.safe_load(plant_to_yaml(plant)))
+    source = plant.source
+    if not isinstance(source, PlantSource):
+        source = PlantSource(yaml.safe_load(plant_to_yaml(plant)))
     return source.changed(overrides) if overrides else source
 
 
@@ -44,6 +46,7 @@ def plant_for(
     if isinstance(plant, Plant) and day is None:
         if not overrides:
             return plant
-        if plant.source and plant.time.start and not plant.source.is_written_for(plant.time):
+        source = plant.source
+        if isinstance(source, PlantSource) and plant.time.start and not source.is_written_for(plant.time):
             day = plant.time.start[:10]
     return source_of(plant, overrides).on(day)

@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 from armeo.core.limits import MAX_SERIES_VALUES
 from armeo.core.text import printable, quote
-from armeo.forecast.calendar import Day
+from armeo.forecast.calendar import PlanDay
 from armeo.keys import scalars
+from armeo.keys.data_file import DataFile, FileSeries
 from armeo.keys.findings import Findings, KeyPath, dotted
-from armeo.plant import spec
-from armeo.plant.data import Series
+from armeo.keys.series import Allowed, Series, SeriesFile, WrittenSeries
+from armeo.keys.time import TimeKeys
 from armeo.plant.file.mapping import Files
-from armeo.plant.series_keys import EFFICIENCY, Kind, series_of, tables_of, uncertain_name
 from armeo.plant.validation import ValidParts
+from armeo.series.errors import SeriesError
 from armeo.series.read import SeriesReader
-from armeo.series.request import Horizon, Request, SeriesError
+from armeo.series.request import Horizon, Request
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,9 +33,7 @@ _BETWEEN_VALUES = re.compile(r"[\s,;]+")
 
 
 def check_size(parts: ValidParts, findings: Findings) -> None:
-    count = sum(
-        kind is not EFFICIENCY or not _is_number(value) for _, value, kind in series_of(parts.components)
-    )
+    count = sum(not (key.allowed.keeps_number and _is_number(key.value)) for key in parts.series)
     if parts.time and count * parts.time.steps > MAX_SERIES_VALUES:
         findings.stop(
             ("time", "steps"),
@@ -49,11 +48,14 @@ class Resolver:
     def __init__(self, parts: ValidParts, files: Files) -> None:
         assert parts.time is not None
         self._parts, self._time, self._files = parts, parts.time, files
-        self._series = list(series_of(parts.components))
+        self._series = [key[:3] for key in parts.series]
+        self._names = {
+            key.path: f"{key.uncertain}:{key.path[1]}:{key.path[3]}" for key in parts.series if key.uncertain
+        }
         self._requests = {
             path: _request(table, table.column, files)
-            for path, table in tables_of(parts)
-            if isinstance(table, spec.FileSeries)
+            for path, table in parts.tables
+            if isinstance(table, FileSeries)
         }
         for path, value, _ in self._series:
             if isinstance(value, str) and parts.data and not _is_bare_number(value):
@@ -65,28 +67,28 @@ class Resolver:
 
     @property
     def files(self) -> list[Path]:
-        found = (self._files.locate(table.file) for _, table in tables_of(self._parts))
+        found = (self._files.locate(table.file) for _, table in self._parts.tables)
         return list(dict.fromkeys(file for file in found if isinstance(file, Path)))
 
-    def series(self, day: Day, findings: Findings) -> dict[KeyPath, Any]:
+    def series(self, day: PlanDay, findings: Findings) -> dict[KeyPath, Any]:
         """The series that have no problem, by key. An efficiency given as one number stays one."""
         if data := self._parts.data:
             try:
-                self._data_columns = self._reader.column_names(self._files.locate(data.file))
+                self._data_columns = self._reader.column_names(self._files.locate(data.file), data.encoding)
             except SeriesError as error:
                 _report(error, ("data",), data, findings)
         resolved: dict[KeyPath, Any] = {}
-        for path, value, kind in self._series:
+        for path, value, allowed in self._series:
             try:
-                numbers = self._numbers(path, value, kind, day, findings)
+                numbers = self._numbers(path, value, allowed, day, findings)
             except _Fault as fault:
                 findings.add(path, str(fault))
                 continue
             if numbers is None:
                 continue
-            if message := kind.fault_in(numbers if isinstance(numbers, tuple) else (numbers,)):
+            if message := allowed.fault_in(numbers if isinstance(numbers, tuple) else (numbers,)):
                 findings.add(path, message)
-            elif isinstance(numbers, tuple) or kind is EFFICIENCY:
+            elif isinstance(numbers, tuple) or allowed.keeps_number:
                 resolved[path] = numbers
             else:
                 resolved[path] = (numbers,) * day.time.steps
@@ -94,23 +96,23 @@ class Resolver:
 
     def histories(self, findings: Findings) -> dict[str, History]:
         return {
-            str(uncertain_name(path)): history
-            for path, value, kind in self._series
-            if isinstance(value, spec.SeriesFile)
+            self._names[path]: history
+            for path, value, allowed in self._series
+            if isinstance(value, SeriesFile)
             and value.forecast
-            and (history := self._history(path, value, kind, findings))
+            and (history := self._history(path, value, allowed, findings))
         }
 
     def _numbers(
-        self, path: KeyPath, value: spec.SeriesValue, kind: Kind, day: Day, findings: Findings
+        self, path: KeyPath, value: WrittenSeries, allowed: Allowed, day: PlanDay, findings: Findings
     ) -> Series | float | None:
         """None once a data file's problem is noted."""
         if isinstance(value, float):
             return value
         if isinstance(value, tuple):
             return day.follow(self._from_list(value))
-        table: spec.DataFile | None = self._parts.data
-        if isinstance(value, spec.SeriesFile):
+        table: DataFile | None = self._parts.data
+        if isinstance(value, SeriesFile):
             table = value
         elif value not in self._data_columns and self._is_list_without_brackets(value):
             raise _Fault(
@@ -118,25 +120,25 @@ class Resolver:
                 "or one number without thousands separators."
             )
         elif scalars.spells_number(value) and (value not in self._data_columns or _is_bare_number(value)):
-            return self._from_number(value, kind)
+            return self._from_number(value, allowed)
         elif not self._parts.names_data:
             raise _Fault(
                 f"{quote(value)} is not a number, and there is no `data` table to have it as a column. "
                 "Write a number without a unit, add `data: FILE` at the top, "
                 "or write {file: FILE, column: NAME}."
             )
-        if table is None or ("time",) in self._parts.partial:  # Which rows are wanted is not known.
+        if table is None or ("time",) in self._parts.rejected:  # Which rows are wanted is not known.
             return None
         try:
-            if isinstance(table, spec.SeriesFile) and table.forecast:
-                history = self._history(path, table, kind, findings)
+            if isinstance(table, SeriesFile) and table.forecast:
+                history = self._history(path, table, allowed, findings)
                 if history is None or day.time.start is None:
                     return None
                 return tuple(history.forecast(day.time.start, day.time.steps).tolist())
-            return self._from_file(path, table, kind, day)
+            return self._from_file(path, table, allowed, day)
         except SeriesError as error:
             own = getattr(table, "forecast", None) if error.key == "forecast" else None
-            _report(error, path, own if isinstance(own, spec.FileSeries) else table, findings)
+            _report(error, path, own if isinstance(own, FileSeries) else table, findings)
             return None
 
     def _is_list_without_brackets(self, text: str) -> bool:
@@ -149,9 +151,9 @@ class Resolver:
             and (not is_number or len(items) == self._time.steps)
         )
 
-    def _from_number(self, text: str, kind: Kind) -> float:
+    def _from_number(self, text: str, allowed: Allowed) -> float:
         try:
-            number = scalars.read_number(text, percent=kind.is_share)
+            number = scalars.read_number(text, percent=allowed.is_share)
         except ValueError as error:
             raise _Fault(error) from None
         if text in self._data_columns:
@@ -169,7 +171,7 @@ class Resolver:
         count = "1 value" if len(numbers) == 1 else f"{len(numbers)} values"
         raise _Fault(f"The list has {count}, but time.steps is {steps}. Give one a step{hint}.")
 
-    def _from_file(self, path: KeyPath, table: spec.DataFile, kind: Kind, day: Day) -> Series:
+    def _from_file(self, path: KeyPath, table: DataFile, allowed: Allowed, day: PlanDay) -> Series:
         request = self._requests[path]
         if request.start and day.time.start and not self._time.start:
             message = "This moves with time.start, and there is none. Add the date that it stands for there."
@@ -179,25 +181,25 @@ class Resolver:
         is_list = list(day.places) != list(range(self._time.steps)) and not self._reader.has_times(request)
         reading = self._reader.read(request, _horizon(self._time if is_list else day.time))
         if reading.may_be_energy:
-            self._warn_of_energy(path, kind)
+            self._warn_of_energy(path, allowed)
         numbers = day.follow(reading.values) if is_list else reading.values
-        scale, offset = (table.scale, table.offset) if isinstance(table, spec.FileSeries) else (1, 0)
+        scale, offset = (table.scale, table.offset) if isinstance(table, FileSeries) else (1, 0)
         return tuple(number * scale + offset for number in numbers)
 
     def _history(
-        self, path: KeyPath, table: spec.SeriesFile, kind: Kind, findings: Findings
+        self, path: KeyPath, table: SeriesFile, allowed: Allowed, findings: Findings
     ) -> History | None:
-        name = uncertain_name(path)
+        name = self._names.get(path)
         if path in self._histories or name is None or self._time.start is None:
             return self._histories.get(path)
         from armeo.forecast.history import History
         from armeo.forecast.plant_clock import exact_hours
 
-        readings, own = self._whole(path, table, table, kind, findings), None
-        if isinstance(forecasts := table.forecast, spec.FileSeries):
+        readings, own = self._whole(path, table, table, allowed, findings), None
+        if isinstance(forecasts := table.forecast, FileSeries):
             # Forecasts with no start of their own lie on the same days as their readings.
             anchor = table if table.start and not forecasts.start else forecasts
-            if (found := self._whole((*path, "forecast"), forecasts, anchor, kind, findings)) is None:
+            if (found := self._whole((*path, "forecast"), forecasts, anchor, allowed, findings)) is None:
                 return None
             own = found["value"]
         if readings is None:
@@ -209,7 +211,7 @@ class Resolver:
         return self._histories[path]
 
     def _whole(
-        self, path: KeyPath, table: spec.FileSeries, anchor: spec.FileSeries, kind: Kind, findings: Findings
+        self, path: KeyPath, table: FileSeries, anchor: FileSeries, allowed: Allowed, findings: Findings
     ) -> pd.DataFrame | None:
         from armeo.forecast.plant_clock import on_plant_clock, reading_hours
 
@@ -220,13 +222,13 @@ class Resolver:
             _report(error, path, table, findings)
             return None
         if file.may_be_energy:
-            self._warn_of_energy(path, kind)
+            self._warn_of_energy(path, allowed)
         steps = on_plant_clock(file, anchor, self._time)
         return steps.assign(value=steps["value"] * table.scale + table.offset)
 
-    def _warn_of_energy(self, path: KeyPath, kind: Kind) -> None:
+    def _warn_of_energy(self, path: KeyPath, allowed: Allowed) -> None:
         request = self._requests[path]
-        if request.values is None and kind.is_power and path not in self._warned:
+        if request.values is None and allowed.is_power and path not in self._warned:
             self._warned.add(path)
             _log.warning(
                 "warning: %s: %s is read as power, but its header names a unit of energy. If each row "
@@ -241,9 +243,9 @@ class _Fault(Exception):
     """What is wrong with a series as the plant file writes it, and the fix."""
 
 
-def _report(error: SeriesError, path: KeyPath, table: spec.DataFile, findings: Findings) -> None:
+def _report(error: SeriesError, path: KeyPath, table: DataFile, findings: Findings) -> None:
     message = f"{printable(table.file[:500])}{f', line {error.line}' if error.line else ''}: {error}"
-    if isinstance(table, spec.FileSeries):
+    if isinstance(table, FileSeries):
         path = (*path, error.key) if error.key else path
     elif error.key != "column":
         # One fault of the table is reported once, however many series name its columns.
@@ -253,11 +255,11 @@ def _report(error: SeriesError, path: KeyPath, table: spec.DataFile, findings: F
     findings.add(path, message)
 
 
-def _horizon(time: spec.Time) -> Horizon:
+def _horizon(time: TimeKeys) -> Horizon:
     return Horizon(time.steps, time.step_hours, time.start, time.timezone)
 
 
-def _is_number(value: spec.SeriesValue) -> bool:
+def _is_number(value: WrittenSeries) -> bool:
     return isinstance(value, float) or (isinstance(value, str) and scalars.spells_number(value))
 
 
@@ -265,6 +267,6 @@ def _is_bare_number(text: str) -> bool:
     return isinstance(text, scalars.Bare) and scalars.spells_number(text)
 
 
-def _request(table: spec.DataFile, column: str | None, files: Files) -> Request:
-    keys = {key: getattr(table, key) for key in spec.DataFile.model_fields if key != "file"}
+def _request(table: DataFile, column: str | None, files: Files) -> Request:
+    keys = {key: getattr(table, key) for key in DataFile.model_fields if key != "file"}
     return Request(files.locate(table.file), column, values=getattr(table, "values", None), **keys)

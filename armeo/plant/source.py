@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 from armeo.core.text import printable
 from armeo.forecast import calendar
 from armeo.keys.findings import Findings
-from armeo.plant import spec
-from armeo.plant.assemble import assemble, assemble_time
-from armeo.plant.checks import check_ranges, check_series
-from armeo.plant.data import Plant, Time
+from armeo.keys.mapping import with_value
+from armeo.keys.time import Time
+from armeo.plant.checks import check_keys, with_series
+from armeo.plant.data import Plant
 from armeo.plant.file.document import parse_yaml
 from armeo.plant.file.mapping import Files, as_tree
 from armeo.plant.file.overrides import with_override
@@ -61,26 +61,26 @@ class PlantSource:
 
     def on(self, day: date | str | None = None) -> Plant:
         """The plant on that date, or as written. Forecasts stand in for series that have a `forecast`."""
-        parts, time = self._parts, self._parts.time
-        assert time is not None
+        parts, time, file = self._parts, self._parts.time, self._parts.whole
+        assert time is not None and file is not None
         moved = calendar.own_day(time) if day is None else calendar.move(time, self.read_date(day))
         findings = self._findings.fresh("" if day is None else f" on {moved.time.start:%Y-%m-%d}")
         series = self._resolver.series(moved, findings)
         if day is not None:
-            batches = {
-                path: moved.window(part)
-                for path, part in parts.components.items()
-                if isinstance(part, spec.Batch)
-            }
-            check_ranges(
-                parts := replace(parts, time=moved.time, components=parts.components | batches), findings
-            )
-        check_series(parts, series, findings)
+            devices = {path: keys.on_day(moved.places) for path, keys in parts.devices.items()}
+            parts = replace(parts, time=moved.time, devices=devices)
+            check_keys(parts, findings)
+        devices = with_series(parts, series, findings)
         findings.raise_if_any()
-        return replace(assemble(parts, series), source=self)
+        layouts = file.layouts
+        for path, keys in devices.items():
+            layouts = with_value(layouts, path[1:], keys)
+        return Plant(
+            moved.time.as_time(), layouts, file.name, file.units, file.co2_price, self.histories, self
+        )
 
     def is_written_for(self, time: Time) -> bool:
-        return self._parts.time is not None and assemble_time(self._parts.time) == time
+        return self._parts.time is not None and self._parts.time.as_time() == time
 
     def read_date(self, day: date | str) -> date:
         """`today` and `tomorrow` are those of the plant's zone."""
@@ -110,12 +110,12 @@ class PlantSource:
         check_outline(tree, findings)
         self._tree, self._findings = with_known_keys(tree, findings), findings
         self._parts = validate(self._tree, findings)
-        check_ranges(self._parts, findings)
+        check_keys(self._parts, findings)
         check_wiring(self._tree, findings)
         check_size(self._parts, findings)
         if findings.any and self._parts.time:  # The data files' problems are reported with the others.
             series = self._resolver.series(calendar.own_day(self._parts.time), findings)
-            check_series(self._parts, series, findings)
+            with_series(self._parts, series, findings)
         findings.raise_if_any()
 
     @cached_property

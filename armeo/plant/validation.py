@@ -2,34 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from functools import cache, cached_property
+from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from armeo.core.limits import MAX_LAYOUTS, MAX_STEPS
 from armeo.core.text import quote
 from armeo.core.version import PLANT_FORMAT
+from armeo.devices.base import DeviceKeys
+from armeo.devices.layout import DEVICES, Layout
 from armeo.keys import scalars
+from armeo.keys.data_file import DataFile, FileSeries
 from armeo.keys.findings import Findings, KeyPath
-from armeo.plant import spec
-from armeo.plant.file.unknown_keys import COMPONENTS
+from armeo.keys.mapping import mapping_at
+from armeo.keys.series import SeriesFile, SeriesKey, series_in
+from armeo.keys.time import TimeKeys
+from armeo.plant.schema import Model, PlantFile, keys_of, model_within
 
-Model = TypeVar("Model", bound=spec.Spec)
-
-_EXAMPLES = {
-    "format": "format: 1",
-    "time": "time: {steps: 24}",
-    "steps": "steps: 24",
-    "energy": "energy: {max: 10, initial: 5}",
-    "charge": "charge: {max: 2}",
-    "discharge": "discharge: {max: 2}",
-    "outputs": "outputs: {heat: 0.9}",
-    "points": "points: [{input: 4, outputs: {heat: 2}}, {input: 10, outputs: {heat: 8}}]",
-    "loads": "loads: {power: [4, 4, 2]}",
-    "demand_charge": "demand_charge: {price: 12, peak_so_far: 300}",
-    "nomination": "nomination: {short_fee: 0.03, long_fee: 0.02}",
-}
+_EXAMPLES = {"format": "1", "time": "{steps: 24}", "steps": "24"}
 _BOUNDS = {
     "greater_than": ("gt", "above {}"),
     "greater_than_equal": ("ge", "of {} or more"),
@@ -40,14 +33,30 @@ _BOUNDS = {
 
 @dataclass(frozen=True)
 class ValidParts:
-    """What passed validation. `whole` is set if everything did. `partial` parts lack their faulty keys."""
+    """What passed validation. `whole` is set if everything did."""
 
-    whole: spec.PlantFile | None
-    time: spec.Time | None
-    data: spec.DataFile | None
+    whole: PlantFile | None
+    time: TimeKeys | None
+    data: DataFile | None
     names_data: bool
-    components: dict[KeyPath, spec.Spec]
-    partial: frozenset[KeyPath] = frozenset()
+    devices: dict[KeyPath, DeviceKeys]
+    rejected: dict[KeyPath, set[str]]
+    """For each part that was validated again without its faulty keys, those keys."""
+
+    @cached_property
+    def series(self) -> list[SeriesKey]:
+        return [key for path, keys in self.devices.items() for key in series_in(keys, path)]
+
+    @property
+    def tables(self) -> Iterator[tuple[KeyPath, DataFile]]:
+        """Every mapping that names a data file."""
+        if self.data:
+            yield ("data",), self.data
+        for path, value, *_ in self.series:
+            if isinstance(value, SeriesFile):
+                yield path, value
+                if isinstance(value.forecast, FileSeries):
+                    yield (*path, "forecast"), value.forecast
 
 
 def check_outline(tree: Any, findings: Findings) -> None:
@@ -72,67 +81,71 @@ def check_outline(tree: Any, findings: Findings) -> None:
 
 def validate(tree: dict[str, Any], findings: Findings) -> ValidParts:
     try:
-        whole = spec.PlantFile.model_validate(tree)
+        whole = PlantFile.model_validate(tree)
     except ValidationError as failure:
         for error in failure.errors(include_url=False):
             path = tuple(key for key in error["loc"] if key != "[key]")
             findings.add(path, _explain(error, path))
         return _salvage(tree)
-    components: dict[KeyPath, spec.Spec] = {
-        ("layouts", layout_name, section, name): component
-        for layout_name, layout in whole.layouts.items()
-        for section in COMPONENTS
-        for name, component in getattr(layout, section).items()
+    return ValidParts(whole, whole.time, whole.data, whole.data is not None, entries_of(whole.layouts), {})
+
+
+def entries_of(layouts: dict[str, Any]) -> dict[KeyPath, Any]:
+    """Each device's keys by their path, whether validated or still as written."""
+    return {
+        ("layouts", layout_name, section, name): keys
+        for layout_name, layout in layouts.items()
+        for section in DEVICES
+        for name, keys in mapping_at(layout, section).items()
     }
-    return ValidParts(whole, whole.time, whole.data, whole.data is not None, components)
 
 
-def mapping_at(tree: Any, key: str) -> dict[str, Any]:
-    value = tree.get(key) if isinstance(tree, dict) else None
-    return value if isinstance(value, dict) else {}
+def model_of(section: str | int) -> Any:
+    return model_within(keys_of(Layout)[str(section)])[0]
 
 
 def _salvage(tree: dict[str, Any]) -> ValidParts:
-    partial: set[KeyPath] = set()
+    rejected: dict[KeyPath, set[str]] = {}
 
-    def valid_part(model: type[Model], item: Any, path: KeyPath) -> Model | None:
+    def valid_part(model: Model, item: Any, path: KeyPath) -> Any:
         try:
-            return model.model_validate(item)
+            return _adapter(model).validate_python(item)
         except ValidationError as failure:
-            faulty = {error["loc"][0] for error in failure.errors() if error["loc"]}
-        if not faulty:
+            faulty = {str(error["loc"][0]) for error in failure.errors() if error["loc"]}
+        if not faulty or path in rejected:
             return None
-        partial.add(path)
-        return _if_valid(model, {key: value for key, value in item.items() if key not in faulty})
+        rejected[path] = faulty
+        return valid_part(model, {key: value for key, value in item.items() if key not in faulty}, path)
 
-    components: dict[KeyPath, spec.Spec] = {
-        ("layouts", layout_name, section, name): component
-        for layout_name, layout in mapping_at(tree, "layouts").items()
-        for section, model in COMPONENTS.items()
-        for name, item in mapping_at(layout, section).items()
-        if (component := valid_part(model, item, ("layouts", layout_name, section, name)))
+    devices = {
+        path: keys
+        for path, item in entries_of(mapping_at(tree, "layouts")).items()
+        if (keys := valid_part(model_of(path[2]), item, path))
     }
-    time = valid_part(spec.Time, tree.get("time"), ("time",))
+    time = valid_part(TimeKeys, tree.get("time"), ("time",))
     data = tree.get("data")
-    table = _if_valid(spec.DataFile, data if isinstance(data, dict) else {"file": data})
-    return ValidParts(None, time, table, not scalars.is_null(data), components, frozenset(partial))
+    table = valid_part(DataFile, data if isinstance(data, dict) else {"file": data}, ("data",))
+    table = None if ("data",) in rejected else table
+    return ValidParts(None, time, table, not scalars.is_null(data), devices, rejected)
 
 
-def _if_valid(model: type[Model], tree: Any) -> Model | None:
-    try:
-        return model.model_validate(tree)
-    except ValidationError:
-        return None
+@cache
+def _adapter(model: Model) -> TypeAdapter[Any]:
+    return TypeAdapter(model)
+
+
+def _example(path: KeyPath) -> str | None:
+    """Such as `charge: {max: 2}`, for a key or for an entry below it."""
+    name, examples = path[-1] if path else "", _EXAMPLES
+    if len(path) > 4 and path[0] == "layouts":
+        examples = {field.name: field.metadata.get("example", "") for field in fields(model_of(path[2]))}
+        name = path[4]
+    return f"{name}: {example}" if (example := examples.get(str(name))) else None
 
 
 def _explain(error: Any, path: KeyPath) -> str:
     kind, context, value = error["type"], error.get("ctx", {}), error["input"]
-    example = _EXAMPLES.get(str(path[-1])) if path else None
-    if path[2:3] == ("flexible_loads",):
-        example = None  # Its energy is one number.
-    elif path[4:5] == ("loads",):
-        example = _EXAMPLES["loads"]
-    such_as = f", such as `{example}`" if example else ""
+    such_as = f", such as `{example}`" if (example := _example(path)) else ""
     if kind == "value_error":
         return str(context["error"])
     if kind == "missing":
@@ -145,12 +158,12 @@ def _explain(error: Any, path: KeyPath) -> str:
         return f"{value} is out of range. Use a value {wording.format(format(context[name], 'g'))}.{share}"
     if kind == "literal_error":
         return f"{scalars.kind_of(value)} Write {context['expected']}.".replace("'", "")
-    if kind == "list_type":
+    if kind == "tuple_type":
         return f"{scalars.kind_of(value)} Write a list{such_as}."
     if kind == "too_short" and context["min_length"] == 2:
         return f"It needs two entries or more{such_as}."
     if kind == "too_short":
         return f"It is empty. Give at least one entry{such_as}."
-    if kind in ("model_type", "dict_type"):
+    if kind in ("model_type", "dataclass_type", "dict_type"):
         return f"{scalars.kind_of(value)} Write `key: value` pairs, indented below it or in braces{such_as}."
     return f"{error['msg']}."

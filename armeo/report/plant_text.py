@@ -6,15 +6,15 @@ import csv
 import io
 from typing import get_args
 
-from armeo.model.components import list_series
-from armeo.model.declarations import Kind, Uncertain
+from armeo.devices.terms import Uncertain
+from armeo.keys.series import SeriesKind
 from armeo.model.uncertainty import Days
 from armeo.plant.data import Plant
 
 
 def _listed(plant: Plant) -> list[Uncertain]:
-    layouts, kinds = list(plant.layouts), get_args(Kind)
-    return sorted(list_series(plant), key=lambda s: (layouts.index(s.layout), kinds.index(s.kind)))
+    layouts, kinds = list(plant.layouts), get_args(SeriesKind)
+    return sorted(Days(plant, 0).series, key=lambda s: (layouts.index(s.layout), kinds.index(s.kind)))
 
 
 def series_csv(plant: Plant) -> str:

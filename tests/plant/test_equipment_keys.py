@@ -2,7 +2,10 @@
 
 import pytest
 
-from armeo.plant import data
+from armeo.devices.batch import Batch
+from armeo.devices.converter.keys import Ramp
+from armeo.devices.input_port import Nomination
+from armeo.devices.storage import FinalLevel
 from tests.plant.typing_in import MILL, OFFICE, PLANT, edited, load, refusal
 
 TEXT = PLANT + OFFICE + MILL
@@ -19,11 +22,11 @@ def test_the_keys_resolve(tmp_path):
 
     power = mill.inputs["power"]
     assert (power.low, power.high, power.fee) == ((1, 1), (3, 4), (1, 1))
-    assert power.nomination == data.Nomination((1, 1), (1, 2))
-    assert mill.converters["pump"].ramp == data.Ramp(up=2, down=2)
+    assert power.nomination == Nomination((1, 1), (1, 2))
+    assert mill.converters["pump"].ramp == Ramp(up=2, down=2)
     assert mill.converters["pump"].outputs == {"steam": (2, 3)}
     assert mill.converters["engine"].input_range == (4, 10)
-    assert mill.batches["kiln"] == data.Batch({"steam": (4, 2)})
+    assert mill.batches["kiln"] == Batch({"steam": (4, 2)})
 
 
 @pytest.mark.parametrize(
@@ -39,7 +42,7 @@ def test_the_keys_resolve(tmp_path):
 def test_a_final_level_lies_within_the_storage(tmp_path, final, expected):
     plant = load(tmp_path, edited(FINAL, f"final: {final}", text=TEXT))
 
-    assert plant.layouts["mill"].storages["drum"].energy.final_level == data.FinalLevel(*expected)
+    assert plant.layouts["mill"].storages["drum"].energy.final_level == FinalLevel(*expected)
 
 
 def test_an_efficiency_may_be_a_column_or_a_percentage(tmp_path):
@@ -122,17 +125,17 @@ def test_accepted(tmp_path, change):
 @pytest.mark.parametrize(
     ("place", "key", "words"),
     [
-        ("fee: 1", "co2_price", "`co2_price` belongs at the top level."),
+        ("fee: 1", "co2_price", "Check its indentation"),
         ("fee: 1", "min_price", "Check its indentation"),
         ("fee: 1", "fees", "Did you mean fee?"),
         (ENGINE_RAMP, "max_up_hours", "Check its indentation"),
         (ENGINE_RAMP, "initial_output", "Check its indentation"),
-        (ENGINE_RAMP, "shed_cost", "belongs in an entry of `outputs`"),
-        (ENGINE_RAMP, "ramp_down", "Write it as `ramp: {down: ...}`"),
+        (ENGINE_RAMP, "shed_cost", "Check its indentation"),
+        (ENGINE_RAMP, "ramp_down", "Check its indentation"),
         (ENGINE_RAMP, "min_up_time", "Did you mean min_up_hours?"),
         (ENGINE_RAMP, "start_up_cost", "Did you mean startup_cost?"),
         (ENGINE_RAMP, "shutDownCost", "Did you mean shutdown_cost?"),
-        ("discharge: {max: 1}", "final", "belongs under `energy`"),
+        ("discharge: {max: 1}", "final", "Check its indentation"),
     ],
 )
 def test_an_unknown_key_gets_a_guess_only_if_it_is_a_slip(tmp_path, place, key, words):

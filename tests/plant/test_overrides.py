@@ -2,7 +2,7 @@ import pytest
 
 from armeo import InputError, load_result
 from armeo.cli import main
-from armeo.plant import data
+from armeo.devices.storage import FinalLevel
 from armeo.plant.file.overrides import parse_overrides
 from armeo.plant.load import plant_for
 from tests.plant.typing_in import MILL, PLANT, edited, load
@@ -77,7 +77,7 @@ def test_a_loaded_plant_is_changed_from_its_keys_and_stays_as_it_was(tmp_path):
 
     larger = plant_for(plant, overrides={"layouts.mill.storages.drum.energy.max": 20})
 
-    assert larger.layouts["mill"].storages["drum"].energy.final == data.FinalLevel(6, 20)
+    assert larger.layouts["mill"].storages["drum"].energy.final == FinalLevel(6, 20)
     assert plant.source.on() == load(tmp_path, TEXT)
 
 

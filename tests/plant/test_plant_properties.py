@@ -9,7 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from armeo.core.errors import InputError
-from armeo.plant import data
+from armeo.devices.batch import Batch
+from armeo.devices.converter.keys import Converter, Point, Ramp
+from armeo.devices.flexible_load import FlexibleLoad
+from armeo.devices.input_port import DemandCharge, Input, Nomination
+from armeo.devices.layout import Layout
+from armeo.devices.output_port import Output, Sale
+from armeo.devices.source import Source
+from armeo.devices.storage import Energy, FinalLevel, Rate, Storage
+from armeo.keys.time import Time
+from armeo.plant.data import Plant, Units
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.load import load_plant
 from armeo.plant.warnings import plant_warnings
@@ -43,33 +52,31 @@ def folder(tmp_path_factory):
 def test_a_stored_plant_loads_back_bit_for_bit(folder, drawn):
     draw = drawn.draw
     name, fuel, product = draw(names), draw(names), draw(names)
-    unit = data.Converter(
+    unit = Converter(
         fuel, {product: 0.1 + 0.2}, max=draw(amounts), initially_on=draw(st.booleans()), available=(0.5, 1.0)
     )
-    pump = data.Converter(fuel, {product: (3.0, 3.0)}, 1.0, ramp=data.Ramp(draw(amounts)), initial_input=0.0)
-    points = data.Point(draw(amounts), {}), data.Point(1.0, {product: 0.5})
-    turbine = data.Converter(fuel, points=points, shutdown_cost=draw(amounts))
-    level = data.Energy(9.0, 1.0, final=data.FinalLevel(0.0, 9.0), shortfall_cost=0.0)
+    pump = Converter(fuel, {product: (3.0, 3.0)}, 1.0, ramp=Ramp(draw(amounts)), initial_input=0.0)
+    points = Point(draw(amounts), {}), Point(1.0, {product: 0.5})
+    turbine = Converter(fuel, points=points, shutdown_cost=draw(amounts))
+    level = Energy(9.0, 1.0, final=FinalLevel(0.0, 9.0), shortfall_cost=0.0)
     tariff = {
         "fee": draw(prices),
         "low": (-1e12, -1e12),
-        "demand_charge": data.DemandCharge(draw(amounts)),
-        "nomination": data.Nomination(draw(profiles), (0.0, 0.0)),
+        "demand_charge": DemandCharge(draw(amounts)),
+        "nomination": Nomination(draw(profiles), (0.0, 0.0)),
     }
-    layout = data.Layout(
-        inputs={fuel: data.Input(price=draw(prices), co2=draw(st.floats(1, 9)), **tariff)},
+    layout = Layout(
+        inputs={fuel: Input(price=draw(prices), co2=draw(st.floats(1, 9)), **tariff)},
         converters={name: unit, f"{name}2": pump, f"{name}3": turbine},
-        storages={name: data.Storage(product, level, data.Rate(1.0), data.Rate(1.0))},
-        flexible_loads={name: data.FlexibleLoad(product, draw(amounts), draw(profiles), skip_cost=0.0)},
-        batches={name: data.Batch({product: (draw(amounts),) * draw(st.integers(1, 2))}, latest=2)},
-        sources={name: data.Source(product, draw(profiles))},
-        outputs={product: data.Output(draw(profiles), 1e-7, vent_cost=0.0, sell=data.Sale(draw(prices)))},
+        storages={name: Storage(product, level, Rate(1.0), Rate(1.0))},
+        flexible_loads={name: FlexibleLoad(product, draw(amounts), draw(profiles), skip_cost=0.0)},
+        batches={name: Batch({product: (draw(amounts),) * draw(st.integers(1, 2))}, latest=2)},
+        sources={name: Source(product, draw(profiles))},
+        outputs={product: Output(draw(profiles), 1e-7, vent_cost=0.0, sell=Sale(draw(prices)))},
     )
-    later = data.Layout(inputs={product: data.Input(drawn_from=name)})
-    time = data.Time(2, 0.25, "2024-10-27T02:00:00+01:00", "UTC+10:00", notice_hours=0.0)
-    plant = data.Plant(
-        time, {name: layout, f"{name}2": later}, name, data.Units(fuel, product), draw(amounts)
-    )
+    later = Layout(inputs={product: Input(drawn_from=name)})
+    time = Time(2, 0.25, "2024-10-27T02:00:00+01:00", "UTC+10:00", notice_hours=0.0)
+    plant = Plant(time, {name: layout, f"{name}2": later}, name, Units(fuel, product), draw(amounts))
 
     assert repr(load(folder, plant_to_yaml(plant))) == repr(plant)
 

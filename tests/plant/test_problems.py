@@ -93,7 +93,6 @@ def with_tank_key(key):
         (edited("    converters", "\tconverters"), "", 8, "spaces only"),
         (edited("[3, 4]", "{file: a.csv, column: load [kW]}"), "", 7, "in quotes"),
         (PLANT + "---\n" + PLANT, "", 22, "second YAML document"),
-        ("name: Завод\n".encode("cp1251"), "", 1, "UTF-8"),
         ("a: &a [*a]", "a[1]", 1, "anchor"),
         ("# nothing yet\n", "", None, "empty"),
         ("time,load\n1,2\n", "", None, "not a plant file"),

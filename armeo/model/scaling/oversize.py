@@ -1,4 +1,4 @@
-"""Refuse the few extreme numbers that neither a cap, a unit nor a tier of costs can tame."""
+"""Refuse the few extreme numbers that no cap, unit or tier of costs brings within the solver's range."""
 
 from __future__ import annotations
 
@@ -9,42 +9,18 @@ import numpy as np
 
 from armeo.core.errors import InputError, Problem
 from armeo.core.text import printable
+from armeo.devices.terms import FAR, Label
 from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.methods.cost_scaling import CEILING
 from armeo.model.compiled import CompiledPlant
-from armeo.model.components import Converter, Source, Storage
-from armeo.model.declarations import Component, Label
-from armeo.model.scaling.units import FAR
 
 _MOST_BESIDE_A_BINARY = 1e6  # units. A binary within 1e-7 of 0 counts as off, and lets that share through
 _ADVISED = 1e3  # units
-_LIMITS = {
-    "input": "max",
-    "flow": "max",
-    "intake": "max",
-    "sale": "sell.max",
-    "charge": "charge.max",
-    "discharge": "discharge.max",
-    "supply": "available",
-}
-_COSTS = {
-    "shed": "shed_cost",
-    "surplus": "vent_cost",
-    "startup": "startup_cost",
-    "shutdown": "shutdown_cost",
-    "running": "running_cost",
-    "variable": "variable_cost",
-    "shortfall": "energy.shortfall_cost",
-    "skipped": "skip_cost",
-    "purchase": "price",
-    "sale": "sell.price",
-    "demand_charge": "demand_charge.price",
-}
 
 
 def refuse_oversize(compiled: CompiledPlant) -> None:
-    """What could give a false bound."""
+    """Refuse the limits that could give a false bound."""
     unsafe = [label for label in _far_limits(compiled) if _is_unsafe(compiled, label)]
     _refuse(compiled, [_too_large(compiled, label) for label in unsafe])
 
@@ -63,10 +39,11 @@ def naming_extremes(compiled: CompiledPlant) -> Iterator[None]:
 
 
 def check_for_leaks(compiled: CompiledPlant, x: Floats, y: Floats) -> None:
+    """Raise if a unit that is off has an input, as a binary that is nearly 0 allows beside a huge limit."""
     values = compiled.read(x, y)
-    for part in compiled.components:
-        if (on := values.get(part.label("on"))) is not None:
-            intake = part.label("input")
+    for device in compiled.devices:
+        if (on := values.get(device.label("on"))) is not None:
+            intake = device.label("input")
             if (values[intake][on == 0] > 1e-6 * compiled.unit_of(intake)).any():
                 raise SolverError("a unit that is off let a flow through")
 
@@ -76,37 +53,39 @@ def _far_limits(compiled: CompiledPlant) -> list[Label]:
 
 
 def _size(compiled: CompiledPlant, label: Label) -> float:
-    return compiled.declared.sizes.limits[label] / compiled.unit_of(label) * (label.symbol in _LIMITS)
+    """Of a flow's limit, in its unit. A stock's level has an origin of its own, and may be of any size."""
+    is_level = any(stock.level == label for stock in compiled.declared.stocks)
+    return 0.0 if is_level else compiled.declared.sizes.limits[label] / compiled.unit_of(label)
 
 
 def _is_unsafe(compiled: CompiledPlant, label: Label) -> bool:
-    part = compiled.owner(label)
-    if isinstance(part, Converter) and _has_faint_output(compiled, part):
-        return True
-    has_binary = (
-        part.data.committed
-        if isinstance(part, Converter)
-        else isinstance(part, Storage) and part.modes_matter
+    declared = compiled.declared
+    has_binary = any(label in mode for mode in declared.modes) or any(
+        other[:3] == label[:3] and variable.binary for other, variable in declared.variables.items()
     )
-    return has_binary and _size(compiled, label) > _MOST_BESIDE_A_BINARY
+    return _has_faint_output(compiled, label) or (
+        has_binary and _size(compiled, label) > _MOST_BESIDE_A_BINARY
+    )
 
 
-def _has_faint_output(compiled: CompiledPlant, part: Converter) -> bool:
+def _has_faint_output(compiled: CompiledPlant, intake: Label) -> bool:
     """Whether the solver would drop an efficiency, which a large enough input makes up for."""
+    device = compiled.owner(intake)
     return any(
-        0 < part.data.efficiency(carrier, t) * compiled.unit_of(part.label("input")) < 1e-7 * unit
-        for carrier in part.data.carriers
-        for unit in [compiled.unit_of(Label(part.layout, "output", carrier, "balance"))]
-        for t in part.steps
+        0
+        < gain * compiled.unit_of(intake)
+        < 1e-7 * compiled.unit_of(Label(device.layout, "output", carrier, "balance"))
+        for step in device.steps
+        for point in device.yields(step)
+        for carrier, gain in point.items()
     )
 
 
 def _too_large(compiled: CompiledPlant, label: Label) -> Problem:
-    part, power = compiled.owner(label), compiled.plant.units.power
-    key = "points" if isinstance(part, Converter) and part.data.points else _LIMITS[label.symbol]
-    advised = max(_rounded(_ADVISED * compiled.unit_of(label)), _least_allowed(part, label.symbol))
+    limit, power = compiled.declared.sizes.reach.limits[label], compiled.plant.units.power
+    advised = max(_rounded(_ADVISED * compiled.unit_of(label)), limit.least)
     return Problem(
-        printable(f"{part.key}.{key}"),
+        printable(f"{compiled.owner(label).key}.{limit.key}"),
         printable(
             f"This is too far above the plant's typical power ({compiled.scales.power:.3g} {power}) for the "
             "solver, and more may always pay, as with a negative price or a sale without a limit. "
@@ -115,23 +94,15 @@ def _too_large(compiled: CompiledPlant, label: Label) -> Problem:
     )
 
 
-def _least_allowed(part: Component, symbol: str) -> float:
-    if isinstance(part, Converter):
-        return max(part.data.input_range[0], part.data.initial_input or 0.0)
-    if isinstance(part, Source):
-        return max(part.data.low or [0.0])
-    return getattr(getattr(part.data, symbol, part.data), "min", 0.0)
-
-
 def _far_costs(compiled: CompiledPlant) -> Iterator[Problem]:
     terms, plant = compiled.cost_terms, compiled.plant
     for number in np.unique(terms.label[np.abs(terms.at_forecast) > CEILING * compiled.scales.cost]):
         label, column = terms.labels[number], terms.column[terms.label == number][0]
         advised = _ADVISED * compiled.scales.cost / compiled.unit[column] / max(plant.time.step_hours, 1)
-        part, word = compiled.owner(label), _COSTS.get(label.symbol, label.symbol)
-        key = f"{part.key}.{'shed_cost' if word == 'vent_cost' and part.data.vent_cost is None else word}"
-        if word == "co2":
-            key, advised = "co2_price", advised / abs(part.data.co2)
+        device = compiled.owner(label)
+        key = f"{device.key}.{compiled.declared.cost_keys[label]}"
+        if label.symbol == "co2":
+            key, advised = "co2_price", advised / abs(device.data.co2)
         text = "This is too far from the plant's other costs for the solver. Keep it within"
         yield Problem(printable(key), f"{text} ±{_rounded(advised):.12g}.")
 

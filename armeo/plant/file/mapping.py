@@ -11,7 +11,7 @@ from typing import Any
 from armeo.core.limits import MAX_YAML_DEPTH
 from armeo.keys.findings import Findings, KeyPath, dotted
 from armeo.plant.file.document import TOO_DEEP
-from armeo.series.request import SeriesError
+from armeo.series.errors import SeriesError
 from armeo.series.table import Table
 
 _VALUES = "values"

@@ -8,15 +8,14 @@ from typing import Any
 
 from armeo.core.text import did_you_mean, printable, quote, quote_all
 from armeo.keys import scalars
+from armeo.keys.data_file import DataFile
 from armeo.keys.findings import Findings, KeyPath, dotted
-from armeo.plant import spec
 from armeo.plant.file.document import parse_yaml
-from armeo.plant.file.unknown_keys import hint_for, keys_of, model_within
+from armeo.plant.file.unknown_keys import hint_for
+from armeo.plant.schema import Model, PlantFile, keys_of, model_within
 
 _EXAMPLE = "layouts.site.converters.boiler.max=8"
 _ITEM = re.compile(r"(?:\[(\d{1,9})\]|\.(\d{1,9}))(?=[.[]|$)", re.ASCII)
-# What one value stands for, where it may stand for a mapping.
-_SHORT_FOR = {spec.Ramp: ("up", "down"), spec.FinalLevel: ("min", "max"), spec.DataFile: ("file",)}
 
 
 class _WrongPath(Exception):
@@ -43,15 +42,13 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
 def with_override(tree: dict[str, Any], key: str, value: Any, findings: Findings) -> dict[str, Any]:
     """A copy with that one place changed, even where a YAML anchor stands in several."""
     try:
-        return _changed(tree, f".{key}", value, spec.PlantFile, 0, ())
+        return _changed(tree, f".{key}", value, PlantFile, 0, ())
     except _WrongPath as error:
         findings.add((), f"{printable(key[:300])} cannot be set. {error}")
         return tree
 
 
-def _changed(
-    node: Any, rest: str, value: Any, model: type[spec.Spec] | None, levels: int, path: KeyPath
-) -> Any:
+def _changed(node: Any, rest: str, value: Any, model: Model | None, levels: int, path: KeyPath) -> Any:
     """`node` holds a `model` below that many `levels` of names. `rest` is what is left of the dotted path."""
     if not rest:
         return value
@@ -66,9 +63,11 @@ def _changed(
     if scalars.is_null(node) or scalars.is_blank(node):
         node = {}
     elif not isinstance(node, dict):
-        if levels or model not in _SHORT_FOR:
+        # Such as `ramp: 2`, which stands for `ramp: {up: 2, down: 2}`.
+        short_form = ("file",) if model is DataFile else getattr(model, "short_form", ())
+        if levels or not short_form:
             raise _WrongPath(f"{dotted(path)} is one value, with no keys below it. Set it whole.")
-        node = dict.fromkeys(_SHORT_FOR[model], node)
+        node = dict.fromkeys(short_form, node)
     if model is None or levels:
         return _changed_entry(node, rest, value, model, path)
     known = keys_of(model)
@@ -82,7 +81,7 @@ def _changed(
 
 
 def _changed_entry(
-    node: dict[str, Any], rest: str, value: Any, model: type[spec.Spec] | None, path: KeyPath
+    node: dict[str, Any], rest: str, value: Any, model: Model | None, path: KeyPath
 ) -> dict[str, Any]:
     """A name may hold dots, so each that fits is tried, the longest first. `null` removes the entry."""
     names = [name for name in node if re.match(rf"\.{re.escape(name)}([.[]|$)", rest)]

@@ -10,8 +10,6 @@ import yaml
 from armeo.core.version import PLANT_FORMAT
 from armeo.plant.data import Plant
 
-_KEYS = {"drawn_from": "from"}
-
 
 class _Name(str):
     """The user's text, always quoted so that no YAML reader takes it for anything else."""
@@ -47,7 +45,7 @@ def _as_keys(value: Any, is_series: bool = True) -> Any:
     """A constant series is one number. The lists under a carrier's name keep their length."""
     if dataclasses.is_dataclass(value):
         return {
-            _KEYS.get(field.name, field.name): _as_keys(item)
+            field.metadata.get("alias", field.name): _as_keys(item)
             for field in dataclasses.fields(value)
             if field.compare and (item := getattr(value, field.name)) != _default(field)
         }

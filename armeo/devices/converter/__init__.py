@@ -1,0 +1,1 @@
+"""A unit that turns one input into outputs."""

@@ -1,0 +1,239 @@
+"""A converter's equations, its limits and its description."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from armeo.core.text import quote
+from armeo.devices.base import Device
+from armeo.devices.converter.commitment import Commitment
+from armeo.devices.converter.keys import Converter, Ramp
+from armeo.devices.converter.warnings import converter_warnings
+from armeo.devices.terms import Hint, Limit, Port, Spells, Use, Values, Wire, Wording
+from armeo.engine.lp.sparse import Floats
+from armeo.keys.mapping import Faults
+
+if TYPE_CHECKING:
+    from armeo.model.builder import Builder, Terms
+    from armeo.model.scaling.caps import Reach
+    from armeo.model.scaling.units import Sizes
+
+_RANGE = (
+    "It must be on in {when}, but is up to {most} outside its range. "
+    "Lower min, raise max or available, shorten min_up_hours, or give its output a load or a sale."
+)
+_RAMP = Hint(
+    1.2,
+    "Its input must change by up to {most} more than this allows, in {when}. "
+    "Raise the ramp, change initial_input, or give its output a load or a sale.",
+    key="ramp",
+    gives="when all else fails",
+)
+
+
+class ConverterDevice(Device[Converter]):
+    kind = "converter"
+    section = "converters"
+    balance: ClassVar = {"input": -1, "output": 1}
+    hint = Hint(100, _RANGE)
+
+    def build(self, m: Builder) -> None:
+        """(4i)  min × on ≤ input ≤ available × max × on,  and each output = efficiency × input."""
+        unit, (least, full) = self.data, self.data.input_range
+        most = m.capped("input", full * np.array(unit.available or [1.0] * len(self.steps))).tolist()
+        intake, state = m.var("input", upper=most), Commitment(m, self) if unit.committed else None
+        m.flow(Port(self.layout, "input", unit.input), "input", intake)
+        m.cost("variable", self.dt * unit.variable_cost, intake, "variable_cost")
+        if state and unit.points:
+            outputs = self._mix_points(m, intake, state.on)
+        else:
+            outputs = {
+                name: [unit.efficiency(name, t) * intake[t] for t in self.steps] for name in unit.carriers
+            }
+            if state:
+                m.constrain("at_most", lambda t: intake[t] <= most[t] * state.on[t])
+            if state and least:
+                m.constrain("at_least", lambda t: intake[t] >= least * state.on[t], hint=Hint(1.5, _RANGE))
+        for carrier, output in outputs.items():
+            m.flow(Port(self.layout, "output", carrier), "output", output)
+        self._limit_ramps(m, intake, state)
+
+    def _mix_points(self, m: Builder, intake: Terms, on: Terms) -> dict[str, Terms]:
+        """The points' shares sum to `on`. They are held as powers, times the largest input, to scale well."""
+        points, full = self.data.points, self.data.input_range[1]
+        shares = [m.var(f"point {number}") for number, _ in enumerate(points, 1)]
+
+        def mixed(powers: list[float], t: int) -> Any:
+            return sum(power / full * share[t] for power, share in zip(powers, shares, strict=True))
+
+        m.constrain(
+            "shares", lambda t: sum(share[t] for share in shares) == full * on[t], hint=Hint(1.5, _RANGE)
+        )
+        m.constrain("mixed_input", lambda t: intake[t] == mixed([point.input for point in points], t))
+        return {
+            carrier: [mixed([point.outputs.get(carrier, 0.0) for point in points], t) for t in self.steps]
+            for carrier in self.data.carriers
+        }
+
+    def _limit_ramps(self, m: Builder, intake: Terms, state: Commitment | None) -> None:
+        """The input rises by at most dt × up while on, and to at most `start` at a start. Falls are alike."""
+        unit, ramp, (least, full) = self.data, self.data.ramp, self.data.input_range
+        initial = 0.0 if state and not unit.initially_on else unit.initial_input
+        before, steps = [initial, *intake], self.steps[initial is None :]
+        full = max(float(m.capped("input", full)), initial or 0.0)
+
+        def limit(t: int, hourly: float, switching: float, rising: bool) -> Any:
+            change = min(self.dt * hourly, full)
+            if state is None:
+                return change
+            start, stop = state.start[t], state.stop(t)
+            # What a unit must shed at a stop, or take on at a start, tightens the relaxation.
+            other_way = least * start if not rising else (least if t else min(least, initial or 0.0)) * stop
+            return (
+                change * (state.on[t] - start)
+                + min(switching, full) * (start if rising else stop)
+                - other_way
+            )
+
+        if min(ramp.up, ramp.start) < math.inf:
+            m.constrain(
+                "ramp_up",
+                lambda t: intake[t] - before[t] <= limit(t, ramp.up, ramp.start, True),
+                steps,
+                _RAMP,
+            )
+        if min(ramp.down, ramp.stop) < math.inf:
+            m.constrain(
+                "ramp_down",
+                lambda t: before[t] - intake[t] <= limit(t, ramp.down, ramp.stop, False),
+                steps,
+                _RAMP,
+            )
+
+    def after(self, before: ConverterDevice, day: dict[str, Floats]) -> Converter:
+        unit, (least, full) = self.data, self.data.input_range
+        if unit.committed:
+            on = day.get("on", day["input"]) > 0
+            held = int(np.append(on[::-1] != on[-1], True).argmax())
+            earlier = (
+                before.data.initial_hours if held == len(on) and before.data.initially_on == on[-1] else 0
+            )
+            unit = replace(unit, initially_on=bool(on[-1]), initial_hours=held * before.dt + earlier)
+        is_on = unit.initially_on or not unit.committed
+        last = float(np.clip(day["input"][-1], least, full))
+        return replace(unit, initial_input=last if is_on and unit.ramp != Ramp() else None)
+
+    def meters(self) -> dict[str, tuple[str, float]]:
+        return {"available": ("input", 1.0)}
+
+    def limits(self, reach: Reach) -> dict[str, Limit]:
+        unit, (least, full) = self.data, self.data.input_range
+        return {"input": Limit(full, "points" if unit.points else "max", max(least, unit.initial_input or 0))}
+
+    def use(self, port: Port, reach: Reach) -> Use:
+        unit, label = self.data, self.label("input")
+        if port.side == "output":
+            return Use()
+        if unit.points:
+            return Use(reach.most[label])
+        need: Floats | float = max(unit.min, unit.initial_input or 0.0)
+        worth: Floats | float = -unit.variable_cost
+        for carrier, efficiency in unit.outputs.items():
+            after, share = reach.uses[Port(self.layout, "output", carrier)], np.array(efficiency)
+            need = np.maximum(need, np.where(share > 0, after.need / share, 0.0))
+            worth = worth + share * after.worth
+        if reach.pays_to_buy_less(port, worth):
+            # Cutting every step to one value keeps the ramps.
+            reach.lower(label, np.maximum(need, reach.forced_into(port)))
+        if self.dt * min(unit.ramp.up, unit.ramp.down) < min(
+            reach.most[label], max(reach.large, np.max(need))
+        ):
+            if (first := unit.initial_input if unit.initially_on or not unit.committed else 0.0) is not None:
+                start = unit.ramp.start if unit.committed else 0.0
+                reach.lower(label, max(first, start) + len(self.steps) * self.dt * unit.ramp.up)
+            return Use(reach.most[label])
+        return reach.limited(label, Use(need, worth))
+
+    def most_fed(self, port: Port, reach: Reach) -> float:
+        if port.side == "input":
+            return 0.0
+        intake = self.data.input_range[1] if self.data.points else reach.most[self.label("input")]
+        return intake * self.data.best_efficiency(port.carrier)
+
+    def most_taken(self, port: Port, reach: Reach, fed: float) -> float:
+        return reach.lower(self.label("input"), fed) if port.side == "input" else 0.0
+
+    def size_asked(self, port: Port, sizes: Sizes) -> float:
+        if port.side == "output":
+            return 0.0
+        inputs = [
+            sizes.of_port[Port(self.layout, "output", carrier)] / share
+            for carrier in self.data.carriers
+            if (share := self.data.best_efficiency(carrier))
+        ]
+        return sizes.set_unit(self, min(inputs, default=0.0), sizes.reach.most[self.label("input")])
+
+    @property
+    def variable_cost(self) -> float:
+        return self.data.variable_cost
+
+    def yields(self, step: int) -> list[dict[str, float]]:
+        return self.data.yields(step)
+
+    def supply_costs(self, costs: Mapping[Port, Floats], share_fuel: bool) -> dict[Port, Floats]:
+        unit, found = self.data, {}
+        fuel = costs[Port(self.layout, "input", unit.input)] + unit.variable_cost
+        for carrier in unit.carriers:
+            output = self._best_yields(carrier, share_fuel)
+            runs = (output > 0) & (self._most_input > 0)
+            never = np.full(len(output), np.inf)
+            found[Port(self.layout, "output", carrier)] = np.divide(fuel, output, out=never, where=runs)
+        return found
+
+    def capacity(self, port: Port, capacities: Mapping[Port, Floats]) -> Floats:
+        intake = np.minimum(capacities[Port(self.layout, "input", self.data.input)], self._most_input)
+        return intake * self._best_yields(port.carrier, share_fuel=False)
+
+    @property
+    def _most_input(self) -> Floats:
+        return self.data.input_range[1] * np.array(self.data.available or 1.0)
+
+    def _best_yields(self, carrier: str, share_fuel: bool) -> Floats:
+        """In each step, of the points that give the carrier. With `share_fuel` all their outputs count."""
+        best = []
+        for step in self.steps if self.data.efficiency_varies else [0]:
+            giving = [point for point in self.yields(step) if point.get(carrier)]
+            best.append(max((sum(p.values()) if share_fuel else p[carrier] for p in giving), default=0.0))
+        return np.broadcast_to(best, len(self.steps))
+
+    def warnings(self) -> Faults:
+        return converter_warnings(self.data, self.steps)
+
+    def idle_warning(self, wire: Wire) -> Faults:
+        yield (
+            wire.key,
+            f"Nothing takes {quote(wire.carrier)}, which keeps the unit from running. Check the "
+            "spelling. To vent it, give the port `load: 0`, a shed_cost and a vent_cost.",
+        )
+
+    def describe(self, write: Wording, outputs: Sequence[str]) -> tuple[str, Sequence[str]]:
+        unit, ranges = self.data, []
+        for carrier in filter(unit.carriers.__contains__, outputs):
+            gains = [point.get(carrier, 0.0) for step in self.steps for point in self.yields(step)]
+            ranges.append("–".join(dict.fromkeys(write.number(end, 3) for end in (min(gains), max(gains)))))
+        details = ["; ".join([*write.limits(*unit.input_range), f"η {', '.join(ranges)}"])]
+        if unit.points:
+            details.append(f"any mix of {len(unit.points)} points")
+        if unit.ramp != Ramp():
+            details.append("ramp limits")
+        return "committed" if unit.committed else "converter", details
+
+    def spells(self, decisions: Values) -> Spells | None:
+        if (on := decisions.get(self.label("on"))) is None:
+            return None
+        return Spells(self.layout, self.name, on > 0, on > np.append(self.data.initially_on, on[:-1]))

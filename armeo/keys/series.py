@@ -1,0 +1,123 @@
+"""The keys that hold a series: how one is written, what values it may have, and where a part has them."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import Field, PlainValidator
+
+from armeo.core.limits import MAX_MAGNITUDE
+from armeo.keys import scalars
+from armeo.keys.data_file import FileSeries
+from armeo.keys.fields import NULLABLE, documented_as
+from armeo.keys.findings import KeyPath
+from armeo.keys.mapping import Keys
+
+SeriesKind = Literal["load", "price", "sell", "source"]
+"""Of a series that may be uncertain."""
+
+UNCERTAINTY = "Multiplies the run's deviation for this series. 0 makes it certain."
+LOW = "The low end of its range, in place of deviation × uncertainty."
+HIGH = "The high end of its range, in place of deviation × uncertainty."
+
+
+def _read_forecast(value: object) -> Literal["history"] | FileSeries:
+    if isinstance(value, dict):
+        return FileSeries.model_validate(value)
+    if isinstance(value, str) and value.strip().lower() == "history":
+        return "history"
+    raise ValueError(f"{scalars.kind_of(value)} Write history, or {{file, column}} for your own forecasts.")
+
+
+_Forecast = Literal["history"] | FileSeries
+
+
+class SeriesFile(FileSeries):
+    """A column of a CSV, Excel or Parquet file. With `forecast`, it holds the actual readings."""
+
+    forecast: Annotated[
+        Annotated[_Forecast, PlainValidator(_read_forecast), documented_as(_Forecast)] | None, NULLABLE
+    ] = Field(
+        None, description="history, or your own past and present forecasts. If left out, it is known ahead."
+    )
+
+
+def _read_series(value: object, percent: bool = False) -> WrittenSeries:
+    """Text stays text here: whether it is a number or a column can depend on the `data` table."""
+    if isinstance(value, dict):
+        return SeriesFile.model_validate(value)
+    if isinstance(value, list):
+        numbers = []
+        for step, item in enumerate(value, start=1):
+            try:
+                numbers.append(scalars.read_number(item, percent))
+            except ValueError as error:
+                raise ValueError(f"Step {step}: {error}") from None
+        return tuple(numbers)
+    if isinstance(value, str) and not scalars.is_blank(value):
+        if isinstance(value, scalars.Bare) and scalars.spells_number(value):
+            scalars.read_number(value, percent)
+        return value
+    if value is None or scalars.is_blank(value):
+        raise ValueError(
+            "The value is missing. Write a number, a list, a column of `data` or {file, column}."
+        )
+    return scalars.read_number(value)
+
+
+WrittenSeries = float | str | tuple[float, ...] | SeriesFile
+Series = Annotated[tuple[float, ...], PlainValidator(_read_series), documented_as(WrittenSeries)]
+"""One number a step. Between validation and the reading of the data files, it holds a WrittenSeries."""
+OptionalSeries = Annotated[Series | None, NULLABLE]
+_SHARES = PlainValidator(lambda value: _read_series(value, percent=True))
+ShareSeries = Annotated[tuple[float, ...], _SHARES, documented_as(WrittenSeries)]
+NumberOrShares = Annotated[float | tuple[float, ...], _SHARES, documented_as(WrittenSeries)]
+
+
+@dataclasses.dataclass(frozen=True)
+class Allowed:
+    """The values that a series may have. `fault` ends the message about any other."""
+
+    least: float = -math.inf
+    most: float = math.inf
+    fault: str = ""
+    is_power: bool = False
+    is_share: bool = False  # It may be written as a percentage.
+    keeps_number: bool = False  # One number is not repeated for every step.
+
+    def fault_in(self, numbers: Series) -> str | None:
+        for step, number in enumerate(numbers, start=1):
+            if not abs(number) <= MAX_MAGNITUDE:
+                fault = f"past the limit of {MAX_MAGNITUDE:g}. Check the value and its scale."
+            elif not self.least <= number <= self.most:
+                fault = f"but {self.fault}"
+            else:
+                continue
+            return f"It is {number:g} in step {step}, {fault}"
+        return None
+
+
+ANY_PRICE = Allowed()
+
+
+class SeriesKey(NamedTuple):
+    path: KeyPath
+    value: Any
+    allowed: Allowed
+    uncertain: SeriesKind | None
+
+
+def series_in(part: Any, path: KeyPath = ()) -> Iterator[SeriesKey]:
+    """Every series of a part: the fields whose metadata has `allowed`, and `uncertain` if they may move."""
+    for field in dataclasses.fields(part):
+        value, allowed = getattr(part, field.name), field.metadata.get("allowed")
+        if isinstance(value, Keys):
+            yield from series_in(value, (*path, field.name))
+        elif allowed and isinstance(value, dict):
+            for name, item in value.items():
+                yield SeriesKey((*path, field.name, name), item, allowed, None)
+        elif allowed and value is not None:
+            yield SeriesKey((*path, field.name), value, allowed, field.metadata.get("uncertain"))

@@ -1,0 +1,43 @@
+"""A plant's horizon, as its file gives it and as its result stores it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from armeo.core.limits import MAX_STEPS
+from armeo.keys import scalars
+from armeo.keys.data_file import Spec
+from armeo.keys.fields import NULLABLE, WHOLE, Moment, Zone
+
+
+@dataclass(frozen=True)
+class Time:
+    steps: int
+    step_hours: float = 1.0
+    start: str | None = None  # ISO 8601
+    timezone: str | None = None
+    notice_hours: float = 12.0
+
+
+class TimeKeys(Spec):
+    """The horizon of the plan."""
+
+    steps: Annotated[int, Field(ge=1, le=MAX_STEPS), WHOLE] = Field(description="The number of steps.")
+    step_hours: Annotated[float, Field(ge=0.0001, le=8784), BeforeValidator(scalars.read_number)] = Field(
+        1.0, description="The length of a step, in hours."
+    )
+    start: Annotated[Moment | None, NULLABLE] = Field(None, description="When the first step starts.")
+    timezone: Annotated[Zone | None, NULLABLE] = Field(
+        None, description="The zone of start, and of stamps that carry none."
+    )
+    notice_hours: Annotated[float, Field(ge=0, le=8784), BeforeValidator(scalars.read_number)] = Field(
+        12.0, description="How long before its start a day is planned. No later reading reaches a forecast."
+    )
+
+    def as_time(self) -> Time:
+        start = self.start.isoformat() if self.start else None
+        zone = str(self.timezone) if self.timezone else None
+        return Time(self.steps, self.step_hours, start, zone, self.notice_hours)

@@ -1,0 +1,65 @@
+"""The top level of plant file format 1. Each device's module has its own keys."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from functools import cache
+from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
+
+from pydantic import Field, PlainValidator
+
+from armeo.devices.layout import Layout
+from armeo.keys.data_file import DataFile, Spec
+from armeo.keys.fields import MAY_BE_EMPTY, NULLABLE, WHOLE, Amount, Name, documented_as
+from armeo.keys.mapping import Keys
+from armeo.keys.series import SeriesFile
+from armeo.keys.time import TimeKeys
+from armeo.plant.data import Units
+
+Model = type
+"""A class of keys: a `Spec` or a `Keys`."""
+
+
+def _read_data(value: object) -> DataFile:
+    return DataFile.model_validate(value if isinstance(value, dict) else {"file": value})
+
+
+class PlantFile(Spec):
+    """An ARMEO plant file, format 1."""
+
+    format: Annotated[Literal[1], WHOLE] = Field(description="The version of the file format.")
+    name: Name = Field("Plant", description="The title of tables and figures.")
+    units: Annotated[Units, MAY_BE_EMPTY] = Field(default_factory=Units)
+    time: TimeKeys
+    co2_price: Amount = Field(0.0, description="The cost of each unit of the inputs' co2.")
+    data: Annotated[
+        Annotated[DataFile, PlainValidator(_read_data), documented_as(str | DataFile)] | None, NULLABLE
+    ] = Field(None, description="A table whose columns a series may name.")
+    layouts: dict[Name, Layout] = Field(
+        min_length=1, description="By name, upstream first: a layout draws only from those above it."
+    )
+
+
+@cache
+def keys_of(model: Model) -> dict[str, Any]:
+    """Each key with its type."""
+    if issubclass(model, Spec):
+        return {name: field.annotation for name, field in model.model_fields.items()}
+    types, keys = get_type_hints(model), {}
+    for field in fields(model):
+        kind = types[field.name]
+        if "allowed" in field.metadata:  # As written, a series may be a mapping.
+            kind = dict[str, SeriesFile] if get_origin(kind) is dict else SeriesFile
+        keys[field.metadata.get("alias", field.name)] = kind
+    return keys
+
+
+def model_within(kind: Any) -> tuple[Model | None, int]:
+    """The mapping with fixed keys that a type holds, if any, and below how many levels of names or items."""
+    if get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, Spec | Keys):
+        return kind, 0
+    for part in get_args(kind):
+        model, depth = model_within(part)
+        if model:
+            return model, depth + (get_origin(kind) in (dict, tuple))
+    return None, 0
