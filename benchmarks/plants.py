@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from armeo.plant.data import Converter, Plant
+from armeo.devices.converter.keys import Converter
+from armeo.plant.data import Plant
 from benchmarks.measure import ROOT
 
 REFERENCE_PLANT = ROOT / "examples" / "three_layout.yaml"

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import armeo
-from armeo.verify.run import verify_directory
+from armeo.verify.checks import verify_directory
 
 DATA = Path(__file__).parent / "data"
 EXAMPLES = Path(__file__).parent.parent / "examples"

@@ -118,18 +118,7 @@ def _keys_that_would_help(result: Result) -> str | None:
     foresight = result.summary["upper_bound" if result.status == "optimal" else "cost"]
     if result.plan_bound is None or result.plan_bound - foresight <= 0.02 * abs(foresight):
         return None
-    stores = [
-        (name, *item) for name, layout in result.plant.layouts.items() for item in layout.storages.items()
-    ]
-    keys = []
-    for name, key, store in stores:
-        final, path = store.energy.final_level, f"layouts.{name}.storages.{key}.energy"
-        if store.energy.shortfall_cost is None:
-            keys.append(
-                f"{path}.final: {{min: {final.min:g}}}"
-                if final.min == final.max
-                else f"{path}.shortfall_cost"
-            )
+    keys = [key for device in result.plant.devices if (key := device.key_for_a_reserve())]
     if not keys:
         return None
     return "The plan bound is well above what foresight costs. For a reserve, set " + " or ".join(keys)

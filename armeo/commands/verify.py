@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    from armeo.verify.run import verify_directory
+    from armeo.verify.checks import verify_directory
 
     for line in verify_directory(Path(given.path), given.full, tell):
         print(line)

@@ -9,7 +9,7 @@ from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.cost_scaling import lowered_to
 from armeo.engine.methods.finalize import DAY_GAP
-from armeo.engine.methods.run import Run
+from armeo.engine.methods.state import SolverState
 from armeo.operation.policy import Policy
 from armeo.result.data import load_result
 from armeo.result.tables import day_of_table
@@ -22,7 +22,7 @@ def audit_cost(directory: Path | str) -> float:
     if policy.problem.uncertainty.is_point:
         return result.cost
     compiled, tolerance = policy.compiled, Tolerance(DAY_GAP, policy.compiled.zero_cost)
-    search = Run(lowered_to(policy.problem, 1.0), tolerance, Clock())
+    search = SolverState(lowered_to(policy.problem, 1.0), tolerance, Clock())
     search.bracket.scenarios.append(compiled.moves.scenario(day_of_table(compiled.days, result.worst_case)))
     scenario = search.examine(policy.decision, prove=False).scenarios[-1]
     found = Recourse(policy.problem, policy.decision).solve(scenario, tolerance)

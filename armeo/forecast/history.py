@@ -6,6 +6,7 @@ import hashlib
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ import pandas as pd
 from armeo.forecast.errors import error_widths, rescaled_errors
 from armeo.forecast.readings import DAY, HOUR, ClockTimes, Floats, Readings, clock_times
 from armeo.forecast.usual_day import AGES, central_mean, correction_weights, fading, forecast_terms
-from armeo.series.request import SeriesError
+from armeo.series.errors import SeriesError
 
 FORECAST_DAYS = 7
 """The fewest days of readings from which a day is forecast."""
@@ -53,6 +54,17 @@ class History:
         self._least = 0.0 if kind in ("load", "source") else -np.inf
         if kind == "load":  # a price or the wind may well be zero
             self._readings.drop_dead_readings()
+        self._start_caches()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, such as another process gets with its plant, leaves the caches behind."""
+        return {name: value for name, value in vars(self).items() if not callable(value)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._start_caches()
+
+    def _start_caches(self) -> None:
         cached = lru_cache(_CACHED_DAYS)
         self._seen, self._terms = cached(self._count_seen), cached(self._find_terms)
         self._forecast, self._widths = cached(self._find_forecast), cached(self._find_widths)

@@ -57,9 +57,7 @@ def _least_shed(compiled: CompiledPlant, budget: float) -> Floats | None:
         stepwise.decision(found[0], replace(found[1], budget_price=0.0)), separation.box
     )[1]
     follower = Follower(problem, found[0], stepwise.allowances.planned(found[1]))
-    return follower.follow(
-        vertex, stepwise.per_step(stepwise.step_of_z, np.abs(vertex)), compiled.forbidden[:0]
-    )
+    return follower.follow(vertex, stepwise.spending(vertex), compiled.forbidden[:0])
 
 
 def _largest_served(compiled: CompiledPlant, budget: float, deviation: float) -> str:

@@ -7,7 +7,6 @@ from datetime import UTC, datetime, timedelta
 
 from armeo.core.errors import InputError, Problem
 from armeo.model.compiled import Line
-from armeo.model.components import components_of
 from armeo.operation.next_day import start_after
 from armeo.plant.data import Plant
 from armeo.result.data import Result
@@ -16,7 +15,7 @@ from armeo.series.zones import parse_zone
 
 
 def plant_after(plant: Plant, before: Result) -> Plant:
-    now, then = ({part.label("") for part in components_of(each)} for each in (plant, before.plant))
+    now, then = ({part.label("") for part in each.devices} for each in (plant, before.plant))
     if not now & then:
         fix = "It shares no device with this plant. Give the result of this plant's day before."
         raise InputError("options", [Problem("after", fix)])

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from armeo.devices.terms import Label
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.methods.cost_scaling import in_unit
 from armeo.engine.methods.react import Promise, Reaction
-from armeo.engine.policy.lookahead import Leeway, Present
+from armeo.engine.policy.lookahead import Present, SoftRows
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
 from armeo.model.compiled import CompiledPlant
-from armeo.model.declarations import Label
 from armeo.model.schedule import Schedule
 from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading
@@ -35,9 +35,9 @@ class Controller:
         """The step from which the promise is void, and why."""
         self.shares: dict[Label, float] = {}
         promise = _promise(policy) if policy.plan and policy.plan.bound < np.inf else None
-        leeway = _leeway(compiled, self.problem)
+        soft_rows = _soft_rows(compiled, self.problem)
         self.reaction = Reaction(
-            self.problem, self.x, (1 - _HARD_DAY_WEIGHT, _HARD_DAY_WEIGHT), leeway, promise
+            self.problem, self.x, (1 - _HARD_DAY_WEIGHT, _HARD_DAY_WEIGHT), soft_rows, promise
         )
 
     def step(self, reading: Reading) -> bool:
@@ -56,7 +56,7 @@ class Controller:
             y = reaction.keep_promise(now, compiled.moves.spent(self.day, on_prices=False), budget_left)
             if y is None:
                 self._void("the plan did not allow for a level that was measured")
-        if y is None and (y := reaction.do_best(now)) is None:
+        if y is None and (y := reaction.without_promise(now)) is None:
             return False
         is_now = np.arange(len(y)) % self.day.shape[1] == t
         self.y = np.where(
@@ -71,7 +71,7 @@ class Controller:
 
     def missed(self) -> dict[Label, float]:
         """At the day's end: the energy that a final level or a flexible load lacks. Too much is negative."""
-        soft = self.reaction.leeway.soft
+        soft = self.reaction.soft_rows.soft
         rows = self.problem.rows[soft]
         off = np.clip(activity := rows.y @ self.y, rows.lower, rows.upper) - activity
         labels = self.compiled.row_labels
@@ -89,7 +89,7 @@ class Controller:
         if self.reaction.promise:
             self.voided = self.steps_done, cause
         if self.reaction.promise or changed:
-            self.reaction.give_up(self.problem, self.x)
+            self.reaction.drop_promise(self.problem, self.x)
 
     def _outlooks(self, t: int) -> list[Floats]:
         """The forecast corrected by step t's error, and that day with loads high and sources low."""
@@ -166,7 +166,7 @@ def _serving_first(compiled: CompiledPlant) -> TwoStageProblem:
     return replace(problem, second=replace(problem.second, cost=cost))
 
 
-def _leeway(compiled: CompiledPlant, problem: TwoStageProblem) -> Leeway:
+def _soft_rows(compiled: CompiledPlant, problem: TwoStageProblem) -> SoftRows:
     def rows(gives: str) -> Indices:
         return np.flatnonzero(
             [compiled.declared.hints[label].gives == gives for label, _ in compiled.row_labels]
@@ -174,7 +174,7 @@ def _leeway(compiled: CompiledPlant, problem: TwoStageProblem) -> Leeway:
 
     # A final level gives way before any load does.
     shed_costs = problem.second.cost[compiled.violations[0] > 0] / compiled.plant.time.step_hours
-    return Leeway(
+    return SoftRows(
         rows("after a fault"),
         0.5 * shed_costs.min() if len(shed_costs) else 100.0,
         rows("when all else fails"),

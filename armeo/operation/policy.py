@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from armeo.devices.terms import Label, Stage
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Solution
@@ -18,7 +19,7 @@ from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.cost_scaling import Tier, tiers
 from armeo.engine.policy.allowances import Allowances
-from armeo.engine.policy.bound import price_plan
+from armeo.engine.policy.bound import evaluate_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.follower import Follower
 from armeo.engine.policy.separation import Separation
@@ -26,7 +27,6 @@ from armeo.engine.problem.outcome import Plan
 from armeo.engine.problem.two_stage import ZERO, TwoStageProblem
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
-from armeo.model.declarations import Label, Stage
 from armeo.model.schedule import Schedule
 from armeo.result.data import Result
 from armeo.result.tables import check_fit, series_of_table, table_of_series
@@ -58,7 +58,7 @@ class Policy:
         if (plan.least > problem.second.upper + ZERO).any():
             return math.inf
         separation = Separation(separate_steps(problem), Clock())
-        priced = price_plan(
+        priced = evaluate_plan(
             separation, separation.stepwise.decision(self.decision, plan), separation.box, -math.inf
         )[0]
         return priced.bound * tier.unit + tier.unpaid(self.problem, self.decision)

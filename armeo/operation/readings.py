@@ -14,13 +14,13 @@ import pandas as pd
 from armeo.core.errors import InputError, Problem
 from armeo.core.limits import MAX_MAGNITUDE
 from armeo.core.text import did_you_mean, printable, quote
+from armeo.devices.terms import Label
 from armeo.engine.lp.sparse import Floats
 from armeo.model.compiled import CompiledPlant
-from armeo.model.declarations import Label
+from armeo.series.errors import SeriesError
 from armeo.series.formats import open_tables
 from armeo.series.frame_table import FrameTable
 from armeo.series.numbers import Cell, evident_mark, read_numbers, whole_number
-from armeo.series.request import SeriesError
 
 ReadingsLike = pd.DataFrame | str | os.PathLike
 
@@ -44,20 +44,16 @@ class ReadingsTable:
         if not isinstance(source, ReadingsLike):
             self._refuse("", "Give a DataFrame, or the path of a CSV, Excel or Parquet file.")
         self.series = {series.name: row for row, series in enumerate(compiled.days.series)}
-        self.meters = {
-            f"{word}:{label.layout}:{label.name}": label
-            for label in compiled.columns
-            if (word := {("storage", "level"): "level", ("converter", "input"): "available"}.get(label[1::2]))
-        }
-        self.ranges = {
+        self.ranges: dict[str, tuple[float, float]] = {
             series.name: (0 if series.is_power else -MAX_MAGNITUDE, MAX_MAGNITUDE)
             for series in compiled.days.series
         }
-        for name, label in self.meters.items():
-            self.ranges[name] = (
-                0,
-                1 if label.symbol == "input" else _OVERFULL * compiled.owner(label).data.energy.max,
-            )
+        self.meters: dict[str, Label] = {}
+        for device in compiled.devices:
+            for word, (symbol, most) in device.meters().items():
+                name = f"{word}:{device.layout}:{device.name}"
+                self.meters[name] = device.label(symbol)
+                self.ranges[name] = 0, most * (_OVERFULL if word == "level" else 1)
         try:
             self._read(source, ["step", *filter(None, [group])])
         except SeriesError as error:

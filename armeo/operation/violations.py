@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from armeo.core.text import printable, steps_in_words
+from armeo.devices.terms import Label
 from armeo.model.compiled import CompiledPlant, Line
-from armeo.model.declarations import Label
 
 
 def day_totals(compiled: CompiledPlant, lines: list[Line]) -> dict[str, float]:

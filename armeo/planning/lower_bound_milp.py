@@ -18,6 +18,7 @@ import numpy as np
 
 from armeo.core.errors import InputError, Problem
 from armeo.core.text import printable
+from armeo.devices.terms import Label
 from armeo.engine.ccg.blocks import add_first_stage, add_mapped_rows
 from armeo.engine.ccg.modes import SwitchedColumns
 from armeo.engine.lp.highs import Program, Solution
@@ -26,10 +27,9 @@ from armeo.engine.lp.step_cuts import StepCuts
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.cost_scaling import lowered_to
 from armeo.engine.problem.outcome import Support
-from armeo.engine.problem.price_dual import hedge
+from armeo.engine.problem.price_dual import dualise_prices
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
-from armeo.model.declarations import Label
 from armeo.result.data import Result
 from armeo.result.scenarios import read_support
 
@@ -54,26 +54,26 @@ class NamedMaster:
     def __init__(self, compiled: CompiledPlant, budget: float, support: Support) -> None:
         self.compiled, self.support, self.program = compiled, support, Program()
         self.problem = problem = lowered_to(compiled.with_budget(budget), support.unit)
-        self.hedged = hedge(problem) if support.at_worst_prices else None
+        self.dual = dualise_prices(problem) if support.at_worst_prices else None
         self.x = add_first_stage(self.program, problem)
         self.copies: list[Indices] = []
         self.worst = self.program.add_columns([1.0], -np.inf, np.inf)
         for scenario in support.scenarios:
-            self._add_day(self.hedged.lift(scenario) if self.hedged else scenario)
+            self._add_day(self.dual.lift(scenario) if self.dual else scenario)
 
     def _add_day(self, scenario: Floats) -> None:
-        program, problem = self.program, self.hedged.problem if self.hedged else self.problem
+        program, problem = self.program, self.dual.problem if self.dual else self.problem
         y = program.add_columns(0.0, *problem.second.bounds)
         self.copies.append(y)
         add_mapped_rows(program, problem.rows, self.x, y, problem.rows.z @ scenario)
-        if not self.hedged:
+        if not self.dual:
             SwitchedColumns.of(program, problem, y).add_binaries()
         program.constrain(1, 0.0, np.inf, (0, self.worst, 1.0), (0, y, -problem.second_cost(scenario)))
 
     def solve_until(self, claim: float, start: Floats) -> Solution:
         """Stop at a dual bound that reaches the claim, or at a solution below it."""
         integer, unit = self.problem.integer, self.support.unit
-        if self.hedged and (timeline := self.hedged.problem.timeline):
+        if self.dual and (timeline := self.dual.problem.timeline):
             # On a long horizon a solver's own cuts and branching could take days to do as much.
             dated = [(y, timeline.step_of_y) for y in self.copies]
             StepCuts(self.program, self.x[integer]).tighten(dated, claim / unit, _CUT_ROUNDS)
@@ -113,16 +113,16 @@ class NamedMaster:
         both = [_name(label, step) for label in compiled.columns for step in steps]
         x, y = both[: len(self.x)], both[len(self.x) :]
         day_rows = [_name(*row) for row in compiled.row_labels]
-        if self.hedged:
+        if self.dual:
             series = [compiled.days.series[value // len(steps)] for value in compiled.moves.value]
             moves = [
                 _name(Label(one.layout, one.kind, one.carrier, "hinge"), step)
                 for one, step in zip(series, compiled.moves.step.tolist(), strict=True)
             ]
             y += [*(moves[move] for move in np.flatnonzero(problem.is_price)), "budget_price"]
-            day_rows += [f"covers_{moves[move]}" for move in self.hedged.hinge_element]
+            day_rows += [f"covers_{moves[move]}" for move in self.dual.hinge_element]
         else:
-            flows, leads = [y[column] for column in problem.switches.column], problem.switches.leads
+            flows, leads = [y[column] for column in problem.switches.column], problem.switches.is_first
             y += [f"mode_{flow}" for flow in flows]
             day_rows += [f"{rule}_{flow}" for rule in ("at_most", "at_least") for flow in flows]
             day_rows += [f"one_mode_{flow}" for flow, first in zip(flows, leads, strict=True) if first]

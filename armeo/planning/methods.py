@@ -14,7 +14,7 @@ from armeo.core.text import printable
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.certified import solve_certified
-from armeo.engine.methods.deterministic import solve_certain
+from armeo.engine.methods.deterministic import solve_deterministic
 from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.paper import solve_paper
 from armeo.engine.methods.plan import bound_given, solve_plan
@@ -43,7 +43,7 @@ def _paper(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: R
 
 
 def _certain(task: Task, problem: TwoStageProblem, tolerance: Tolerance, report: Report) -> Outcome:
-    return solve_certain(problem, tolerance, task.clock, report)
+    return solve_deterministic(problem, tolerance, task.clock, report)
 
 
 def _solve_by(search: Callable[..., Outcome], task: Task, needs_plan: bool = True) -> Answer:

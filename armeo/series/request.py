@@ -7,7 +7,6 @@ from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Literal
 
-from armeo.series.errors import SeriesError as SeriesError
 from armeo.series.numbers import DecimalMark
 from armeo.series.table import Table
 

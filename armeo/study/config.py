@@ -20,7 +20,7 @@ from armeo.core.limits import MAX_GRID_POINTS
 from armeo.core.options import BACKTEST_METHODS, DEFAULT_GAP, DEFAULT_SAMPLES, METHODS
 from armeo.core.text import closest, is_null, printable
 from armeo.core.validation import NULLABLE, one_of, refusal, with_fix
-from armeo.evaluation.backtest.blocks import months
+from armeo.evaluation.backtest.months import months
 from armeo.study.grid import ROBUST, BacktestBlock, SweepRun, Value, variant_name
 
 _MAX_VARIANTS = 500  # each is resolved whenever a sweep starts

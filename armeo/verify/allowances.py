@@ -7,8 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from armeo.devices.converter.keys import Converter, Ramp
+from armeo.devices.flexible_load import FlexibleLoad
+from armeo.devices.input_port import DemandCharge
+from armeo.devices.storage import Storage
 from armeo.engine.lp.sparse import Floats
-from armeo.plant.data import Converter, DemandCharge, FlexibleLoad, Plant, Ramp, Storage
+from armeo.plant.data import Plant
 from armeo.verify import devices
 from armeo.verify.equations import Commitment
 from armeo.verify.membership import Values

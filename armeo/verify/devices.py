@@ -6,8 +6,12 @@ from itertools import groupby
 
 import numpy as np
 
+from armeo.devices.batch import Batch
+from armeo.devices.converter.keys import Converter
+from armeo.devices.flexible_load import FlexibleLoad
+from armeo.devices.storage import Storage
 from armeo.engine.lp.sparse import Floats
-from armeo.plant.data import Batch, Converter, FlexibleLoad, Storage, Time
+from armeo.keys.time import Time
 from armeo.verify.rules import Faults, Rules, where
 
 

@@ -10,8 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from armeo.devices.batch import Batch
+from armeo.devices.converter.keys import Converter
+from armeo.devices.flexible_load import FlexibleLoad
+from armeo.devices.input_port import Input
+from armeo.devices.output_port import Output
+from armeo.devices.source import Source
+from armeo.devices.storage import Storage
 from armeo.engine.lp.sparse import Floats
-from armeo.plant.data import Batch, Converter, FlexibleLoad, Input, Output, Plant, Source, Storage
+from armeo.plant.data import Plant
 from armeo.verify import devices
 from armeo.verify.membership import Values
 from armeo.verify.rules import Faults, Rules, Term, check_equal

@@ -7,8 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from armeo.devices.input_port import Input
+from armeo.devices.output_port import Output, Sale
+from armeo.devices.source import Source
 from armeo.engine.lp.sparse import Floats
-from armeo.plant.data import Input, Output, Plant, Sale, Series, Source
+from armeo.keys.series import Series
+from armeo.plant.data import Plant
 from armeo.verify.rules import Faults, where
 
 Values = dict[tuple[str, ...], Floats]

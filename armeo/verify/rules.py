@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from armeo.core.text import steps_in_words
 from armeo.engine.lp.sparse import Floats, Mask
-from armeo.plant.data import Time
+from armeo.keys.time import Time
 
 Faults = Iterator[str]
 Term = NDArray[np.floating] | float

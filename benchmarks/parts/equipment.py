@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import armeo
-from armeo.plant.data import Converter, Plant, Point, Ramp
+from armeo.devices.converter.keys import Converter, Point, Ramp
+from armeo.plant.data import Plant
 from benchmarks import baseline
 from benchmarks.agreement import gap_percent, require_close
 from benchmarks.generator import chained_plant

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from armeo.plant.data import Output, Plant
+from armeo.devices.output_port import Output
+from armeo.plant.data import Plant
 
 _MODELLED = {
     *(

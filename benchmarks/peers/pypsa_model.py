@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import pypsa
 
-from armeo.plant.data import Converter, Plant, Storage
+from armeo.devices.converter.keys import Converter
+from armeo.devices.storage import Storage
+from armeo.plant.data import Plant
 from benchmarks.peers.common import input_capacity, over_steps, require_modelled, surplus_cost
 from benchmarks.plants import Commitment, Day, commitment_cost, forecast_day, members
 

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 from oemof import solph
 
-from armeo.plant.data import Converter, Plant
+from armeo.devices.converter.keys import Converter
+from armeo.plant.data import Plant
 from benchmarks.peers.common import input_capacity, over_steps, require_modelled, surplus_cost
 from benchmarks.plants import Commitment, Day, commitment_cost, forecast_day, members
 

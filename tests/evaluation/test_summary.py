@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from armeo.evaluation.backtest.blocks import months
+from armeo.evaluation.backtest.months import months
 from armeo.evaluation.backtest.summary import mean_interval, summarise
 
 

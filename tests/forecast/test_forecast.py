@@ -6,7 +6,7 @@ import pytest
 
 import armeo
 from armeo.forecast.history import History
-from armeo.series.request import SeriesError
+from armeo.series.errors import SeriesError
 from tests.forecast.sites import boiler_house
 
 MONDAY, SATURDAY = datetime(2024, 3, 11), datetime(2024, 3, 16)

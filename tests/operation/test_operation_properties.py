@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import armeo
+from armeo.verify.checks import commitment_of
 from armeo.verify.equations import ScheduleCheck
-from armeo.verify.run import commitment_of
 from tests.oracle.keys import KEYS, STORAGE_KEYS
 from tests.oracle.plants import case_names, draw_case
 from tests.oracle.uncertainty import UncertaintySet

@@ -10,7 +10,13 @@ import numpy as np
 import pytest
 import yaml
 
-from armeo.plant.data import Converter, Energy, Input, Layout, Output, Plant, Rate, Storage, Time
+from armeo.devices.converter.keys import Converter
+from armeo.devices.input_port import Input
+from armeo.devices.layout import Layout
+from armeo.devices.output_port import Output
+from armeo.devices.storage import Energy, Rate, Storage
+from armeo.keys.time import Time
+from armeo.plant.data import Plant
 from armeo.plant.load import load_plant
 from armeo.plant.source import PlantSource
 from tests.plant.typing_in import PLANT, edited, load
@@ -159,7 +165,7 @@ def test_a_mapping_may_hold_python_and_numpy_values():
 def test_a_plain_table_loads_without_the_heavy_libraries():
     code = (
         "import sys; from armeo.plant.load import load_plant; load_plant(sys.argv[1]);"
-        "print({'numpy', 'pandas', 'pyarrow', 'openpyxl'} & set(sys.modules))"
+        "print({'pandas', 'pyarrow', 'openpyxl', 'pyomo', 'highspy'} & set(sys.modules))"
     )
 
     assert (

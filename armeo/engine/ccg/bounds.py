@@ -9,14 +9,14 @@ from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision, Support
-from armeo.engine.problem.price_dual import Hedged
+from armeo.engine.problem.price_dual import PriceDual
 
 
 class Bracket:
     """The lower bound with the scenarios that prove it, and the candidates with their upper bounds."""
 
-    def __init__(self, hedged: Hedged, tolerance: Tolerance, needs_plan: bool = False) -> None:
-        self.hedged, self.tolerance, self.needs_plan = hedged, tolerance, needs_plan
+    def __init__(self, dual: PriceDual, tolerance: Tolerance, needs_plan: bool = False) -> None:
+        self.dual, self.tolerance, self.needs_plan = dual, tolerance, needs_plan
         self.candidates: dict[bytes, Candidate] = {}
         self.scenarios: list[Floats] = []
         """All that any master has been given."""
@@ -77,9 +77,9 @@ class Bracket:
             raise NoFeasibleDecision(self.scenarios)
         if found.bound <= self.lower:
             return
-        is_hedged = master.problem is self.hedged.problem
-        scenarios = map(self.hedged.at_forecast_prices, master.scenarios) if is_hedged else master.scenarios
-        self.lower, self.support = found.bound, Support(list(scenarios), is_hedged)
+        is_dualised = master.problem is self.dual.problem
+        scenarios = map(self.dual.at_forecast_prices, master.scenarios) if is_dualised else master.scenarios
+        self.lower, self.support = found.bound, Support(list(scenarios), is_dualised)
 
     def candidate(self, decision: Floats) -> Candidate:
         return self.candidates.setdefault(decision.round(9).tobytes(), Candidate(decision))

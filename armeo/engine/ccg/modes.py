@@ -80,7 +80,7 @@ class SwitchedColumns:
         charge is better rounded down, and the discharge up.
         """
         flow = values[self.columns]
-        return np.where(self.switches.leads & (flow < self.least - ZERO), 0.0, flow)
+        return np.where(self.switches.is_first & (flow < self.least - ZERO), 0.0, flow)
 
     def _round_at_once(self, root: float, values: Floats) -> Solution:
         """Round every switch at once, so that one LP is enough."""

@@ -17,18 +17,18 @@ from armeo.engine.methods.relaxed_stages import (
     quick_plan,
     relax_first_stage,
 )
-from armeo.engine.methods.run import Run, Stage
+from armeo.engine.methods.state import SolverState, Stage
 from armeo.engine.problem.outcome import Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 
-def exact_stages_apply(state: Run) -> bool:
+def exact_stages_apply(state: SolverState) -> bool:
     """They run on small sets, from the third round on, or while there is no upper bound."""
     is_small = (~state.problem.is_price).sum() <= WORK.few_elements
     return is_small or state.effort > WORK.effort_growth or state.bracket.upper == math.inf
 
 
-def _lacks_its_plan(state: Run) -> bool:
+def _lacks_its_plan(state: SolverState) -> bool:
     return state.bracket.needs_plan and state.bracket.upper == math.inf
 
 
@@ -64,7 +64,7 @@ def solve_certified(
     needs_plan: bool = False,
 ) -> Outcome:
     """The best decision, with proven bounds. With `persist` it ends only at its gap or its time limit."""
-    state = Run(problem, tolerance, clock, needs_plan)
+    state = SolverState(problem, tolerance, clock, needs_plan)
     if not persist:
         return state.run_stages(FIRST_ROUND, report, Status.STALLED)
     # The clock may run out in the first stage, and there should then be an upper bound.

@@ -27,7 +27,9 @@ EXACT = 1e-6
 _START_GAP = Tolerance(1e-2)
 
 
-def solve_certain(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
+def solve_deterministic(
+    problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report
+) -> Outcome:
     exact = Tolerance(min(EXACT, tolerance.relative), tolerance.absolute / 100)
     small = problem.integer.sum() + len(problem.switches) <= WORK.few_binaries
     master, forecast = Master(problem, clock), problem.uncertainty.forecast

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 
 from armeo.engine.limits import WORK
-from armeo.engine.methods.run import Progress, Run
+from armeo.engine.methods.state import Progress, SolverState
 from armeo.engine.problem.outcome import Candidate
 from armeo.engine.subproblem.affine_rule import bound_by_rule, rule_size
 from armeo.engine.subproblem.overshoot import stocks_that_may_overshoot
 from armeo.engine.subproblem.vertex_bound import Cells, has_few_vertices
 
 
-def generate_with_switches(state: Run) -> Progress:
+def generate_with_switches(state: SolverState) -> Progress:
     """Column-and-constraint generation with binary switches, and a subproblem that proves its bound."""
     bracket, master = state.bracket, state.binary_master
     for scenario in [*bracket.scenarios, *(state.latest.scenarios[-1:] if state.latest else [])]:
@@ -44,7 +44,7 @@ def generate_with_switches(state: Run) -> Progress:
             return
 
 
-def bound_worst_case(state: Run, candidate: Candidate, threshold: float, target: float) -> None:
+def bound_worst_case(state: SolverState, candidate: Candidate, threshold: float, target: float) -> None:
     """Tighten the candidate's bounds, by cells on a small set and otherwise by an affine decision rule.
 
     It stops once a scenario costs over `threshold`, the upper bound is down to `target`, or at its limits.
@@ -63,29 +63,29 @@ def bound_worst_case(state: Run, candidate: Candidate, threshold: float, target:
     elif (
         is_open()
         and candidate not in state.bounded_by_rule
-        and rule_size(state.hedged) <= WORK.rule_size * min(state.effort, WORK.most_rule_effort)
+        and rule_size(state.dual) <= WORK.rule_size * min(state.effort, WORK.most_rule_effort)
     ):
         state.bounded_by_rule.add(candidate)
         planned = candidate.plan.most if candidate.plan else None
         candidate.upper = min(
-            candidate.upper, bound_by_rule(state.hedged, candidate.decision, planned, state.clock)
+            candidate.upper, bound_by_rule(state.dual, candidate.decision, planned, state.clock)
         )
 
 
-def bound_best(state: Run) -> Progress:
+def bound_best(state: SolverState) -> Progress:
     """Tighten the bounds on the worst cost of the decision that would be returned."""
     if best := state.bracket.best:
         bound_worst_case(state, best, math.inf, state.bracket.enough_upper)
         yield "exact", best.worst
 
 
-def _worth_bounding(state: Run) -> list[Candidate]:
+def _worth_bounding(state: SolverState) -> list[Candidate]:
     """The decision with the best bound, and the one whose worst scenario so far is cheapest."""
     candidates = dict.fromkeys([state.bracket.best, state.bracket.most_promising])
     return [each for each in candidates if each and not state.fine.share(3).closed(each.worst, each.upper)]
 
 
-def allow_overshoot(state: Run) -> Progress:
+def allow_overshoot(state: SolverState) -> Progress:
     """Apply theorem 5 to the best decisions, where a plan must fix the flows of some stocks."""
     for candidate in _worth_bounding(state) if stocks_that_may_overshoot(state.problem) else ():
         if candidate not in state.bounded_by_overshoot and candidate.worst < state.bracket.upper:

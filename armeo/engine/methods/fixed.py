@@ -12,9 +12,9 @@ from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats, Mask
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.certified import exact_stages_apply
-from armeo.engine.methods.deterministic import solve_certain
+from armeo.engine.methods.deterministic import solve_deterministic
 from armeo.engine.methods.exact_stages import allow_overshoot, bound_best
-from armeo.engine.methods.run import Progress, Run, Stage
+from armeo.engine.methods.state import Progress, SolverState, Stage
 from armeo.engine.problem.outcome import Candidate, Iteration, NoFeasibleDecision, Outcome, Report, Status
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
 
@@ -29,14 +29,14 @@ def fixing(problem: TwoStageProblem, decision: Floats, chosen: Mask | None = Non
     return replace(problem, first=Columns(first.cost, *bounds), first_rows=rows[is_open])
 
 
-def _examine(state: Run) -> Progress:
+def _examine(state: SolverState) -> Progress:
     yield "search", state.examine(state.problem.first.lower, prove=True).worst
 
 
-def _worst_as_lower(work: Callable[[Run], Progress]) -> Callable[[Run], Progress]:
+def _worst_as_lower(work: Callable[[SolverState], Progress]) -> Callable[[SolverState], Progress]:
     """Wrap a stage. With only one decision allowed, its highest known cost is a lower bound."""
 
-    def stage(state: Run) -> Progress:
+    def stage(state: SolverState) -> Progress:
         for name, worst in work(state):
             state.bracket.lower = worst
             yield name, worst
@@ -44,7 +44,7 @@ def _worst_as_lower(work: Callable[[Run], Progress]) -> Callable[[Run], Progress
     return stage
 
 
-def _has_recourse(state: Run) -> bool:
+def _has_recourse(state: SolverState) -> bool:
     return state.bracket.lower < math.inf
 
 
@@ -77,9 +77,9 @@ def bound_decision(
 
     try:
         if problem.uncertainty.is_point:
-            outcome = solve_certain(problem, tolerance, clock, without_lower)
+            outcome = solve_deterministic(problem, tolerance, clock, without_lower)
         else:
-            state = Run(problem, tolerance, clock)
+            state = SolverState(problem, tolerance, clock)
             outcome = state.run_stages(
                 FIRST_ROUND, without_lower, Status.CONVERGED, (_EXACT,) if persist else ()
             )

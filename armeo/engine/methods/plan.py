@@ -10,7 +10,7 @@ from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.cost_scaling import tiers
 from armeo.engine.methods.relaxed_stages import choose_by_plan_exactly
-from armeo.engine.methods.run import Progress, Run, Stage
+from armeo.engine.methods.state import Progress, SolverState, Stage
 from armeo.engine.policy.bound import best_plan, prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
@@ -19,7 +19,7 @@ from armeo.engine.problem.outcome import Outcome, Plan, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 
-def _lower_bound(state: Run) -> Progress:
+def _lower_bound(state: SolverState) -> Progress:
     """A lower bound from one master over the worst scenario found. It limits what foresight could save."""
     best = state.bracket.best
     state.add_scenario(state.master, best.scenarios[-1] if best else state.problem.uncertainty.forecast)
@@ -35,7 +35,7 @@ STAGES = (Stage(choose_by_plan_exactly), Stage(_lower_bound))
 
 
 def solve_plan(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
-    return Run(problem, tolerance, clock).run_stages(STAGES, report, Status.CONVERGED)
+    return SolverState(problem, tolerance, clock).run_stages(STAGES, report, Status.CONVERGED)
 
 
 def bound_given(
@@ -48,12 +48,12 @@ def bound_given(
 ) -> Outcome:
     """The outcome of a decision that was chosen elsewhere: its worst scenario, its plan and a lower bound."""
 
-    def examine(state: Run) -> Progress:
+    def examine(state: SolverState) -> Progress:
         state.bracket.candidate(decision).adopt(plan)
         yield "plan", state.examine(decision, prove=plan is None).worst
 
     stages = Stage(examine), Stage(_lower_bound)
-    return Run(problem, tolerance, clock).run_stages(stages, report, Status.CONVERGED)
+    return SolverState(problem, tolerance, clock).run_stages(stages, report, Status.CONVERGED)
 
 
 def plan_alone(

@@ -15,7 +15,7 @@ from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.follower import Follower
-from armeo.engine.policy.lookahead import Leeway, Lookahead, Present
+from armeo.engine.policy.lookahead import Lookahead, Present, SoftRows
 from armeo.engine.policy.promise import Tail
 from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Plan
@@ -44,10 +44,10 @@ class Reaction:
         problem: TwoStageProblem,
         decision: Floats,
         weights: tuple[float, ...],
-        leeway: Leeway,
+        soft_rows: SoftRows,
         promise: Promise | None,
     ) -> None:
-        self.weights, self.leeway, self.all_elastic = weights, leeway, False
+        self.weights, self.soft_rows, self.all_elastic = weights, soft_rows, False
         self.problem, self.decision, self.promise = problem, decision, promise
         self.tail: Tail | None = None
         if promise:
@@ -65,10 +65,10 @@ class Reaction:
             self.tail = None
         self.program = self.tail.program if self.tail else Program()
         self.ahead = Lookahead(
-            self.program, self.problem, self.decision, self.weights, self.leeway, self.all_elastic
+            self.program, self.problem, self.decision, self.weights, self.soft_rows, self.all_elastic
         )
 
-    def give_up(self, problem: TwoStageProblem, decision: Floats) -> None:
+    def drop_promise(self, problem: TwoStageProblem, decision: Floats) -> None:
         """Continue without a promise, on this problem and decision."""
         self.problem, self.decision, self.promise = problem, decision, None
         self._build()
@@ -128,7 +128,7 @@ class Reaction:
                 return found
         return Solution(math.inf)
 
-    def do_best(self, now: Present) -> Floats | None:
+    def without_promise(self, now: Present) -> Floats | None:
         """Without a promise: a y whose present step is the best for the lookahead, or None if it has none."""
         self.ahead.move_to(now, np.zeros(0, int), may_violate=True)
         for window in (WORK.react_window, 1):
@@ -140,7 +140,7 @@ class Reaction:
             return None
         self.all_elastic = True
         self._build()
-        return self.do_best(now)
+        return self.without_promise(now)
 
     def _switches_within(self, t: int, window: int) -> SwitchedColumns:
         switches, (lower, upper) = self.problem.switches, self.ahead.bounds

@@ -11,7 +11,7 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.run import Progress, Run
+from armeo.engine.methods.state import Progress, SolverState
 from armeo.engine.policy.bound import best_plan, evaluate_plan, likely_vertices, search_decisions
 from armeo.engine.problem.outcome import Plan
 from armeo.engine.subproblem.multistart import Search, plain_starts
@@ -20,38 +20,38 @@ _EARLY_SHARE = 0.2  # the share of the gap between `lower` and `least_worst` tha
 _MOST_MEAN_WEIGHT = 1e-3
 
 
-def quick_plan(state: Run) -> Progress:
+def quick_plan(state: SolverState) -> Progress:
     """An early upper bound: solve one scenario with every element at its extreme, and use its y as a plan."""
-    stepwise, master = state.separation.stepwise, Master(state.hedged.problem, state.clock)
+    stepwise, master = state.separation.stepwise, Master(state.dual.problem, state.clock)
     extreme = state.problem.uncertainty.box.extreme
     # The elements that are not prices stay at their extremes, but spend only their share of the budget.
-    within_budget = state.hedged.lift(state.problem.uncertainty.pull_inside(extreme))
-    lifted = state.hedged.with_spending(extreme[~state.problem.is_price])
-    lifted[state.hedged.spending] = within_budget[state.hedged.spending]
+    within_budget = state.dual.lift(state.problem.uncertainty.pull_inside(extreme))
+    lifted = state.dual.with_spending(extreme[~state.problem.is_price])
+    lifted[state.dual.spending] = within_budget[state.dual.spending]
     master.add(lifted)
     if (decision := master.search(state.bracket.tolerance, 0).values) is None:
         return
-    recourse = Recourse(state.hedged.problem, decision, state.clock)
+    recourse = Recourse(state.dual.problem, decision, state.clock)
     if recourse.relaxed(lifted) == math.inf or (y := recourse.switched.search(math.inf, 0).values) is None:
         return
     exact = Plan.exactly(y[: len(state.problem.second)], math.inf)
-    first = stepwise.decision(decision, replace(exact, budget_price=y[state.hedged.budget_price]))
+    first = stepwise.decision(decision, replace(exact, budget_price=y[state.dual.budget_price]))
     if (plan := evaluate_plan(state.separation, first, math.inf)[0]).bound < math.inf:
         state.bracket.candidate(decision).adopt(plan)
         yield "plan", math.nan
 
 
-def relax_first_stage(state: Run) -> Progress:
+def relax_first_stage(state: SolverState) -> Progress:
     """With x relaxed, find the vertices that bind, the first scenarios, and a first lower bound."""
-    bracket, plan, trial = state.bracket, state.free_plan, Master(state.hedged.problem, state.clock)
-    starts, decision, scenario = list(plain_starts(state.hedged, 0)), None, state.problem.uncertainty.forecast
+    bracket, plan, trial = state.bracket, state.free_plan, Master(state.dual.problem, state.clock)
+    starts, decision, scenario = list(plain_starts(state.dual, 0)), None, state.problem.uncertainty.forecast
     if plan.generate(bracket.tolerance.share(0.1)) < math.inf:
         decision = plan.program.values()[plan.x]
         starts += likely_vertices(plan, WORK.relaxed_starts)
         state.first_vertices = list(zip(plan.vertices, plan.vertex_probabilities() > 1e-7, strict=True))
     for _ in range(1 if state.is_large else WORK.relaxed_rounds):
         if decision is not None:
-            cost, scenario = Search(state.hedged, decision, state.clock).run(starts)
+            cost, scenario = Search(state.dual, decision, state.clock).run(starts)
             if state.fine.closed(bracket.lower, cost):
                 break
         if not state.add_scenario(trial, scenario):
@@ -63,7 +63,7 @@ def relax_first_stage(state: Run) -> Progress:
     yield "relaxed", math.nan
 
 
-def generate_scenarios(state: Run) -> Progress:
+def generate_scenarios(state: SolverState) -> Progress:
     """Column-and-constraint generation, with the multistart search as its subproblem."""
     bracket, master, finest = state.bracket, state.master, state.bracket.tolerance.share(0.2)
     has_grown = True
@@ -96,7 +96,7 @@ def generate_scenarios(state: Run) -> Progress:
             return
 
 
-def _search_tree(state: Run, goal: Tolerance, finest: Tolerance) -> tuple[Tolerance, Solution]:
+def _search_tree(state: SolverState, goal: Tolerance, finest: Tolerance) -> tuple[Tolerance, Solution]:
     """Solve the master by branch and bound. Returns the tolerance that was used, and the solution.
 
     Once a tree has needed cuts, later ones add scenarios as lazy constraints, and so aim at `finest`.
@@ -121,20 +121,20 @@ def _search_tree(state: Run, goal: Tolerance, finest: Tolerance) -> tuple[Tolera
     return goal, found
 
 
-def _use_branch_and_cut(state: Run) -> bool:
+def _use_branch_and_cut(state: SolverState) -> bool:
     """HiGHS's cuts are slow, so they wait for a further round unless step cuts cannot be used."""
     program, units = state.master.program, state.problem.integer.sum() / state.separation.stepwise.steps
     is_affordable = state.milp_columns + program.column_count <= WORK.master_columns * state.effort
     return is_affordable and state.nodes_for(program) > 0 and (state.effort > 1 or units > WORK.few_units)
 
 
-def _master_goal(state: Run, finest: Tolerance) -> Tolerance:
+def _master_goal(state: SolverState, finest: Tolerance) -> Tolerance:
     """The master's tolerance. It is loose while the master is far below its decisions' known costs."""
     room = _EARLY_SHARE * (state.bracket.least_worst - state.bracket.lower)
     return Tolerance(0.0, room) if finest.slack(state.bracket.least_worst) < room < math.inf else finest
 
 
-def extend_master(state: Run) -> bool:
+def extend_master(state: SolverState) -> bool:
     """Add the last decision's worst scenario, unless it could close only little of the gap. True if added."""
     if state.latest is None:
         return False
@@ -144,7 +144,7 @@ def extend_master(state: Run) -> bool:
     return not is_settled and state.add_scenario(state.master, state.latest.scenarios[-1])
 
 
-def choose_by_plan(state: Run, nodes: int | None = None) -> Progress:
+def choose_by_plan(state: SolverState, nodes: int | None = None) -> Progress:
     """Examine the decision with the lowest plan bound. It may hold more reserve than the master's."""
     best, state.has_planned = state.bracket.best, True
     nodes = state.nodes_for(state.free_plan.program) if nodes is None else nodes
@@ -158,12 +158,12 @@ def choose_by_plan(state: Run, nodes: int | None = None) -> Progress:
         yield "plan", state.examine(state.problem.rounded(found.values[state.free_plan.x]), prove=True).worst
 
 
-def choose_by_plan_exactly(state: Run) -> Progress:
+def choose_by_plan_exactly(state: SolverState) -> Progress:
     """The same with binary switches."""
     if found := best_plan(state.free_plan, state.bracket.tolerance, state.bracket.promising_decision):
         state.bracket.candidate(found[0]).adopt(found[1])
         yield "plan", state.examine(found[0], prove=False).worst
 
 
-def dive_for_plan(state: Run) -> Progress:
+def dive_for_plan(state: SolverState) -> Progress:
     return choose_by_plan(state, 0)

@@ -105,7 +105,7 @@ class Allowances:
         self._constrain(-np.inf, 0.0, (self.switched, 1.0), (self.on, -self.columns.upper[self.switched]))
         self._constrain(0.0, np.inf, (self.switched[least > 0], 1.0), (self.on[least > 0], -least[least > 0]))
         switches = self._switches()
-        leading = self.free_switches & switches.leads
+        leading = self.free_switches & switches.is_first
         self._constrain(
             -np.inf, 1.0, (switches.column[leading], 1.0), (switches.column[switches.opposite[leading]], 1.0)
         )

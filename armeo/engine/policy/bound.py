@@ -13,14 +13,7 @@ from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.separation import Separation
-from armeo.engine.problem.box import Box
 from armeo.engine.problem.outcome import Plan
-
-
-def price_plan(
-    separation: Separation, decision: Floats, box: Box, enough: float
-) -> tuple[Plan, Floats, Floats]:
-    return evaluate_plan(separation, decision, enough)
 
 
 def evaluate_plan(separation: Separation, decision: Floats, enough: float) -> tuple[Plan, Floats, Floats]:

@@ -13,7 +13,7 @@ import numpy as np
 from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
 from armeo.engine.policy.allowances import Allowances
 from armeo.engine.problem.outcome import Plan
-from armeo.engine.problem.price_dual import hedge
+from armeo.engine.problem.price_dual import dualise_prices
 from armeo.engine.problem.two_stage import Switches, TwoStageProblem
 
 
@@ -37,9 +37,6 @@ class Stepwise:
         """The problem with allowances, before its prices are dualised."""
         return self.allowances.problem
 
-    def per_step(self, steps: Indices, values: Floats) -> Floats:
-        return np.bincount(steps, values, self.steps).astype(float)
-
     def spending(self, scenario: Floats) -> Floats:
         """How much of the budget each step uses."""
         return np.bincount(self.step_of_z, np.abs(scenario), self.steps).astype(float)
@@ -58,8 +55,8 @@ class Stepwise:
 
 def separate_steps(original: TwoStageProblem) -> Stepwise:
     allowances = Allowances(original)
-    hedged = hedge(allowances.problem)
-    dualised, timeline = hedged.problem, hedged.problem.timeline
+    dual = dualise_prices(allowances.problem)
+    dualised, timeline = dual.problem, dual.problem.timeline
     assert timeline is not None
     planned, x_count = timeline.planned, len(dualised.first)
     first = dualised.first.followed_by(dualised.second[planned])
@@ -98,7 +95,7 @@ def separate_steps(original: TwoStageProblem) -> Stepwise:
         step_of_row[step_of_row >= 0],
         original_place,
         np.isin(np.arange(len(first)), place[timeline.per_spending]),
-        int(place[hedged.budget_price]),
+        int(place[dual.budget_price]),
     )
 
 

@@ -19,7 +19,7 @@ _LAST_RESORT = 1000  # times the price of a soft row
 
 
 @dataclass(frozen=True)
-class Leeway:
+class SoftRows:
     """Rows that may be violated where no promise holds: `soft` ones at `price`, the others at far more."""
 
     soft: Indices
@@ -49,18 +49,18 @@ class Lookahead:
         problem: TwoStageProblem,
         decision: Floats,
         weights: tuple[float, ...],
-        leeway: Leeway,
+        soft_rows: SoftRows,
         all_elastic: bool,
     ) -> None:
         assert problem.timeline is not None
         self.program, self.weights, self.width = program, weights, len(problem.second)
-        elastic = np.arange(len(problem.rows)) if all_elastic else leeway.soft
-        prices = leeway.price * np.where(np.isin(elastic, leeway.soft), 1.0, _LAST_RESORT)
+        elastic = np.arange(len(problem.rows)) if all_elastic else soft_rows.soft
+        prices = soft_rows.price * np.where(np.isin(elastic, soft_rows.soft), 1.0, _LAST_RESORT)
         self.problem = with_slack(problem, elastic, prices)
         step_of_row = problem.rows.y.span(problem.timeline.step_of_y)[1]
         self.step_of_y = np.append(problem.timeline.step_of_y, np.tile(step_of_row[elastic], 2))
         self.slacks = self.width + np.arange(2 * len(elastic))
-        self.may_violate = np.tile(np.isin(elastic, [*leeway.soft, *leeway.last_resort]), 2)
+        self.may_violate = np.tile(np.isin(elastic, [*soft_rows.soft, *soft_rows.last_resort]), 2)
         rows = self.problem.rows.given(decision)
         self.single = SingleColumnRows(rows)
         self.core, self.step_of_core = rows[~self.single.chosen], step_of_row[~self.single.chosen]

@@ -13,7 +13,6 @@ from armeo.engine.policy.decompose import Stepwise
 from armeo.engine.policy.enumeration import EnumeratedStep
 from armeo.engine.policy.step_affine import bound_vertices
 from armeo.engine.policy.step_lp import Step
-from armeo.engine.problem.box import Box
 
 _LEAST_SLACK = 1e-6
 
@@ -38,9 +37,6 @@ class Separation:
             )
             self.steps.append((EnumeratedStep if is_few else Step)(stepwise, t, clock))
         self.exhaustive = all(step.exhaustive for step in self.steps)
-
-    def search(self, decision: Floats, box: Box) -> tuple[Floats, Floats]:
-        return self.worst_vertices(decision)
 
     def worst_vertices(self, decision: Floats, first_step: int = 0) -> tuple[Floats, Floats]:
         """The highest value found in each step, and the vertices. Steps before `first_step` get 0."""

@@ -20,7 +20,7 @@ from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 
 
 @dataclass(frozen=True)
-class Hedged:
+class PriceDual:
     """`original` with its prices dualised, and the maps between the scenarios of the two.
 
     In `problem`, y is (the original y, the hinges, μ), and the hinges' rows come last. Its z, a *lifted*
@@ -59,7 +59,7 @@ class Hedged:
         return box.pull_inside(np.where(self.original.is_price, prices, self.at_forecast_prices(lifted)))
 
 
-def hedge(original: TwoStageProblem) -> Hedged:
+def dualise_prices(original: TwoStageProblem) -> PriceDual:
     box, is_price, y_count = original.uncertainty, original.is_price, len(original.second)
     price_count, other_count = int(is_price.sum()), int((~is_price).sum())
     width, mu = y_count + price_count + 1, y_count + price_count
@@ -100,4 +100,4 @@ def hedge(original: TwoStageProblem) -> Hedged:
         ),
         timeline=timeline,
     )
-    return Hedged(original, problem, element, end, mu, other_count)
+    return PriceDual(original, problem, element, end, mu, other_count)

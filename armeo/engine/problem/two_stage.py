@@ -119,13 +119,13 @@ class Switches:
         return replace(self, column=y[self.column])
 
     @cached_property
-    def leads(self) -> Mask:
+    def is_first(self) -> Mask:
         """The first switch of each pair, which is a storage's charge. It wins ties."""
         return self.opposite > np.arange(len(self))
 
     def larger(self, flow: Floats) -> Mask:
         """The switch of each pair with the larger flow. `flow` has a value for each switch."""
-        return (flow > flow[self.opposite]) | ((flow == flow[self.opposite]) & self.leads)
+        return (flow > flow[self.opposite]) | ((flow == flow[self.opposite]) & self.is_first)
 
     def pattern(self, y: Floats) -> Mask:
         """The switches that y uses, at most one of a pair. An idle pair gets one whose `least` is 0."""
@@ -134,7 +134,7 @@ class Switches:
     def pattern_of(self, flow: Floats) -> Mask:
         used = (flow > ZERO) & self.larger(flow)
         spare = ~used & ~used[self.opposite] & (self.least == 0)
-        return used | (spare & (self.leads | ~spare[self.opposite]))
+        return used | (spare & (self.is_first | ~spare[self.opposite]))
 
     @classmethod
     def none(cls) -> Switches:

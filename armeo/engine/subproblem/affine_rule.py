@@ -14,21 +14,21 @@ import numpy as np
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
-from armeo.engine.problem.price_dual import Hedged
+from armeo.engine.problem.price_dual import PriceDual
 
 _UNUSED = 1e-5  # an interior solution leaves no flow at exactly 0
 
 
-def rule_size(hedged: Hedged) -> int:
-    return len(hedged.problem.second) * len(hedged.problem.uncertainty.directions()[0])
+def rule_size(dual: PriceDual) -> int:
+    return len(dual.problem.second) * len(dual.problem.uncertainty.directions()[0])
 
 
-def bound_by_rule(hedged: Hedged, decision: Floats, planned: Floats | None, clock: Clock) -> float:
+def bound_by_rule(dual: PriceDual, decision: Floats, planned: Floats | None, clock: Clock) -> float:
     """The best rule's worst cost with the switches fixed, or +∞.
 
     Two patterns are tried: that of the rule with relaxed switches, and that of the plan's y, `planned`.
     """
-    rule, switches = _AffineRule(hedged, decision, clock), hedged.problem.switches
+    rule, switches = _AffineRule(dual, decision, clock), dual.problem.switches
     bound = rule.program.solve_large()
     if bound == math.inf or not len(switches):
         return bound
@@ -41,13 +41,13 @@ def bound_by_rule(hedged: Hedged, decision: Floats, planned: Floats | None, cloc
 class _AffineRule:
     """y = y[0] + Σ u_d·y[d], for all shares 0 ≤ u ≤ 1 of the moves d that fit the budget."""
 
-    def __init__(self, hedged: Hedged, decision: Floats, clock: Clock) -> None:
-        self.problem, self.program = problem, program = hedged.problem, Program(clock)
+    def __init__(self, dual: PriceDual, decision: Floats, clock: Clock) -> None:
+        self.problem, self.program = problem, program = dual.problem, Program(clock)
         rows, columns = problem.rows.given(decision), problem.second
         element, end = problem.uncertainty.directions()
         self.length, count = np.abs(end), len(columns)
         self.y = program.add_columns(np.zeros((1 + len(end)) * count), -np.inf, np.inf).reshape(-1, count)
-        mu = self.y[:, hedged.budget_price]
+        mu = self.y[:, dual.budget_price]
         program.set_bounds(mu[1:], np.zeros(len(end)), np.zeros(len(end)))
         moved = (rows.z.dense()[:, element] * end).T
 

@@ -14,15 +14,15 @@ from armeo.engine.ccg.elastic import violation_problem
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
-from armeo.engine.problem.price_dual import Hedged
+from armeo.engine.problem.price_dual import PriceDual
 
 
 class Search:
     """Costs have the switches relaxed. Starts leave out the prices, and may overspend the budget."""
 
-    def __init__(self, hedged: Hedged, decision: Floats, clock: Clock) -> None:
-        self.hedged, self.original = hedged, hedged.original
-        self.recourse = Recourse(hedged.problem, decision, clock)
+    def __init__(self, dual: PriceDual, decision: Floats, clock: Clock) -> None:
+        self.dual, self.original = dual, dual.original
+        self.recourse = Recourse(dual.problem, decision, clock)
         self.violation: Recourse | None = None
         self.seen: set[bytes] = set()
         self.cost, self.scenario = -math.inf, self.original.uncertainty.forecast
@@ -31,7 +31,7 @@ class Search:
         """The highest cost found from these and earlier starts, and its scenario."""
         for start in starts:
             if self.cost < math.inf:
-                self._ascend(self.hedged.with_spending(start))
+                self._ascend(self.dual.with_spending(start))
         return self.cost, self.scenario
 
     def _ascend(self, lifted: Floats) -> None:
@@ -40,35 +40,35 @@ class Search:
         while lifted.tobytes() not in self.seen:
             self.seen.add(lifted.tobytes())
             cost = self.recourse.relaxed(lifted)
-            inside = box.unspent(self.hedged.without_spending(lifted)) >= -1e-9
+            inside = box.unspent(self.dual.without_spending(lifted)) >= -1e-9
             if inside and cost > self.cost + 1e-9:
                 no_duals = np.zeros(len(self.recourse.rows))
                 duals = self.recourse.program.duals()[1] if cost < math.inf else no_duals
-                self.cost, self.scenario = cost, self.hedged.scenario(lifted, duals)
+                self.cost, self.scenario = cost, self.dual.scenario(lifted, duals)
             if inside and not previous + 1e-9 < cost < math.inf:
                 return
             previous = cost if inside else previous
-            lifted = self.hedged.lift(box.maximise(self._gradient(lifted, cost)))
+            lifted = self.dual.lift(box.maximise(self._gradient(lifted, cost)))
 
     def _gradient(self, lifted: Floats, cost: float) -> Floats:
         """A subgradient in z of the cost or, where the recourse is infeasible, of the violation."""
         others, gradient = ~self.original.is_price, self.original.uncertainty.forecast
         if cost < math.inf:
             gradient = self.original.prices @ self.recourse.program.values()
-            gradient[others] = self.hedged.without_spending(self.recourse.gradient())
+            gradient[others] = self.dual.without_spending(self.recourse.gradient())
             return gradient
         if self.violation is None:
-            moved = np.unique(self.hedged.problem.rows.z.row)
-            elastic = violation_problem(self.hedged.problem, moved, np.ones(len(moved)))
+            moved = np.unique(self.dual.problem.rows.z.row)
+            elastic = violation_problem(self.dual.problem, moved, np.ones(len(moved)))
             self.violation = Recourse(elastic, self.recourse.decision, self.recourse.clock)
         if self.violation.relaxed(lifted) < math.inf:
-            gradient[others] = self.hedged.without_spending(self.violation.gradient())
+            gradient[others] = self.dual.without_spending(self.violation.gradient())
         return gradient
 
 
-def plain_starts(hedged: Hedged, windows: int) -> Iterator[Floats]:
+def plain_starts(dual: PriceDual, windows: int) -> Iterator[Floats]:
     """The forecast, the box's two extremes, and the high extreme within each of some windows of steps."""
-    box, timeline = hedged.original.uncertainty.box[~hedged.original.is_price], hedged.problem.timeline
+    box, timeline = dual.original.uncertainty.box[~dual.original.is_price], dual.problem.timeline
     yield from (np.zeros(len(box.low)), box.extreme, box.low)
     if timeline and windows:
         window = timeline.step_of_z * windows // (timeline.step_of_z.max(initial=0) + 1)

@@ -15,8 +15,8 @@ from armeo.core.errors import InputError, Problem
 from armeo.core.options import Progress, Settings
 from armeo.core.text import printable
 from armeo.core.version import __version__
-from armeo.evaluation.backtest.blocks import months
 from armeo.evaluation.backtest.files import Journal, Record, as_table, days_frame
+from armeo.evaluation.backtest.months import months
 from armeo.evaluation.backtest.scoring import cause_of, lines_of, score_day, unscored
 from armeo.operation.next_day import start_after
 from armeo.planning.past_errors import ADD_HISTORY

@@ -13,7 +13,7 @@ from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.average import best_on_average
-from armeo.engine.methods.deterministic import solve_certain
+from armeo.engine.methods.deterministic import solve_deterministic
 from armeo.engine.problem.outcome import NoFeasibleDecision
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compiled import CompiledPlant
@@ -94,7 +94,7 @@ def best_for_scenario(
         rows=replace(rows, lower=rows.lower - shift, upper=rows.upper - shift),
     )
     with contextlib.suppress(NoFeasibleDecision):
-        if best := solve_certain(moved, tolerance, clock, lambda _: None).best:
+        if best := solve_deterministic(moved, tolerance, clock, lambda _: None).best:
             return best.decision
         raise Stopped
     return None

@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from armeo.core.text import quote_all
+from armeo.devices.terms import Values
 from armeo.engine.lp.clock import Stopped
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.certified import solve_certified
 from armeo.engine.methods.cost_scaling import in_unit
-from armeo.engine.methods.deterministic import solve_certain
+from armeo.engine.methods.deterministic import solve_deterministic
 from armeo.engine.methods.fixed import fixing
 from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision
-from armeo.model.builder import Values
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
 from armeo.operation.policy import Policy
@@ -44,7 +44,7 @@ def _solve_alone(task: Task, alone: CompiledPlant, budget: float) -> Candidate |
     tolerance, robust = Tolerance(task.settings.gap, alone.zero_cost), alone.with_budget(budget)
     problems = [robust, replace(robust, second=alone.every_day.second), alone.every_day]
     for problem in problems:
-        solve = solve_certain if problem.uncertainty.is_point else solve_certified
+        solve = solve_deterministic if problem.uncertainty.is_point else solve_certified
         with contextlib.suppress(NoFeasibleDecision):
             best = solve(in_unit(problem, 1.0), tolerance, task.clock, lambda _: None).best
             if best is None:

@@ -11,21 +11,14 @@ import pandas as pd
 
 from armeo.core.errors import InputError, Problem
 from armeo.core.text import printable, quote, steps_in_words
+from armeo.devices.terms import Label, Values
 from armeo.engine.lp.sparse import Floats
-from armeo.model.builder import Values
 from armeo.model.compiled import CompiledPlant
-from armeo.model.declarations import Label
 from armeo.result.data import Result
 from armeo.result.files import read_table
 from armeo.result.tables import COLUMNS, series_of_table, table_of_rows
 
 _NOISE = 1e-6
-_RULES = {
-    "min_up_hours": "The commitment stops it too soon after a start, in {when}. Keep it on for longer.",
-    "min_down_hours": "The commitment starts it too soon after a stop, in {when}. Keep it off for longer.",
-    "initial_hours": "Its minimum time holds it in its initial state in {when}. Leave it so there.",
-    "once": "The commitment must start it exactly once.",
-}
 
 
 def read_given(compiled: CompiledPlant, commitment: Result | Path | str) -> Floats:
@@ -84,9 +77,8 @@ def _broken_rules(compiled: CompiledPlant, decisions: Values) -> Iterator[Proble
     is_allowed &= ~problem.integer | (x == np.round(x))
     for label in decisions:
         if wrong := np.flatnonzero(~is_allowed[compiled.columns[label]]).tolist():
-            fix = (
-                "Give 0 or 1, within earliest to latest" if label.kind == "batch" else "Give 0 up to its max"
-            )
+            is_binary = compiled.declared.variables[label].binary
+            fix = "Give 0 or 1, within earliest to latest" if is_binary else "Give 0 up to its max"
             text = f"Its `{label.symbol}` is not allowed in {steps_in_words(wrong)}. {fix}."
             faults.append(_problem(compiled, label, text))
     if faults:
@@ -97,13 +89,11 @@ def _broken_rules(compiled: CompiledPlant, decisions: Values) -> Iterator[Proble
     for row in np.flatnonzero((sums < rows.lower - _NOISE) | (sums > rows.upper + _NOISE)):
         label, step = compiled.first_row_labels[row]
         broken.setdefault(label, []).append(step)
-    # Symmetry breaking among identical units only speeds up the search, so a user need not keep it.
     for label, steps in broken.items():
-        if not label.symbol.endswith("_twin"):
-            text = _RULES.get(label.symbol, f"The commitment breaks its {label.symbol} in {{when}}.")
-            yield _problem(compiled, label, text.format(when=steps_in_words(steps)))
+        if label not in compiled.declared.symmetry_breaking:
+            hint = compiled.declared.hints[label]
+            yield _problem(compiled, label, hint.text.format(when=steps_in_words(steps)), hint.key)
 
 
-def _problem(compiled: CompiledPlant, label: Label, text: str) -> Problem:
-    rule = f".{label.symbol}" if label.symbol.endswith("_hours") else ""
-    return Problem(printable(compiled.owner(label).key + rule), text)
+def _problem(compiled: CompiledPlant, label: Label, text: str, key: str = "") -> Problem:
+    return Problem(printable(compiled.owner(label).key + (key and f".{key}")), text)

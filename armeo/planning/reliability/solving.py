@@ -9,6 +9,7 @@ from typing import Any
 
 from armeo.core.options import GIVEN, Progress, Settings
 from armeo.engine.problem.outcome import Status
+from armeo.keys.mapping import with_value
 from armeo.model.compile import compile_plant
 from armeo.model.uncertainty import Days
 from armeo.planning.methods import METHODS
@@ -54,17 +55,11 @@ def solve_on_sized_set(
 
 def _with_ranges(plant: Plant, days: Days) -> Plant:
     """The plant with the ranges of `days` as `low` and `high` of each series that has a history."""
-    layouts, histories = dict(plant.layouts), plant.histories
     for series, low, high in zip(days.series, days.low, days.high, strict=True):
-        if series.name in histories:
-            ends: dict[str, Any] = {"low": tuple(low.tolist()), "high": tuple(high.tolist())}
-            section = {"price": "inputs", "source": "sources"}.get(series.kind, "outputs")
-            parts = getattr(layouts[series.layout], section)
-            part = parts[series.carrier]
-            changes = {"sell": replace(part.sell, **ends)} if series.kind == "sell" else ends
-            parts = {**parts, series.carrier: replace(part, **changes)}
-            layouts[series.layout] = replace(layouts[series.layout], **{section: parts})
-    return replace(plant, layouts=layouts)
+        if series.name in plant.histories:
+            plant = with_value(plant, (*series.path, "low"), tuple(low.tolist()))
+            plant = with_value(plant, (*series.path, "high"), tuple(high.tolist()))
+    return plant
 
 
 def _describe(sizer: SetSizer, kept: int, scale: float) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Candidate, Iteration, Outcome, Report, Status
-from armeo.engine.problem.price_dual import hedge
+from armeo.engine.problem.price_dual import dualise_prices
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.engine.subproblem.multistart import Search, plain_starts
 from armeo.engine.subproblem.overshoot import Overshoot
@@ -38,11 +38,11 @@ Progress = Iterator[tuple[str, float]]
 class Stage:
     """A part of a method, and the condition under which it runs."""
 
-    work: Callable[[Run], Progress]
-    when: Callable[[Run], bool] = lambda state: True
+    work: Callable[[SolverState], Progress]
+    when: Callable[[SolverState], bool] = lambda state: True
 
 
-class Run:
+class SolverState:
     """The bounds, masters and caches of one solve.
 
     `master` has the prices dualised and the switches relaxed. `binary_master` has fixed prices and binary
@@ -54,10 +54,10 @@ class Run:
     ) -> None:
         """With `needs_plan`, only a decision that has a plan counts."""
         self.problem, self.clock, self.fine = problem, clock, tolerance.share(_INNER_SHARE)
-        self.hedged = hedge(problem)
-        self.bracket = Bracket(self.hedged, tolerance, needs_plan)
+        self.dual = dualise_prices(problem)
+        self.bracket = Bracket(self.dual, tolerance, needs_plan)
         self.separation = Separation(separate_steps(problem), clock)
-        self.master, self.binary_master = Master(self.hedged.problem, clock), Master(problem, clock)
+        self.master, self.binary_master = Master(self.dual.problem, clock), Master(problem, clock)
         self.effort, self.milp_columns, self.is_large = 1, 0, len(problem.second) > WORK.few_columns
         self.tree_suffices, self.has_planned = True, False
         self.cells: dict[Candidate, Cells] = {}
@@ -140,8 +140,8 @@ class Run:
             starts += (
                 likely_vertices(program, WORK.search_starts) if value < math.inf else list(program.vertices)
             )
-            starts += plain_starts(self.hedged, WORK.search_windows)
-        candidate.record(*Search(self.hedged, decision, self.clock).run(starts))
+            starts += plain_starts(self.dual, WORK.search_windows)
+        candidate.record(*Search(self.dual, decision, self.clock).run(starts))
         if program and (value < bracket.upper or bracket.needs_plan if prove is None else prove):
             candidate.adopt(prove_plan(program, self.fine, bracket.enough_upper))
         return candidate
@@ -150,4 +150,4 @@ class Run:
         """Add a scenario to a master with dualised prices. False if it is there already."""
         if not any(np.array_equal(scenario, known) for known in self.bracket.scenarios):
             self.bracket.scenarios.append(scenario)
-        return master.add(self.hedged.lift(scenario))
+        return master.add(self.dual.lift(scenario))
