@@ -53,9 +53,7 @@ def _least_shed(compiled: CompiledPlant, budget: float) -> Floats | None:
     if (found := plan_alone(problem, Tolerance(0.05, _NOISE))) is None:
         return None
     separation = Separation(stepwise := separate_steps(problem), Clock())
-    vertex = separation.search(
-        stepwise.decision(found[0], replace(found[1], budget_price=0.0)), separation.box
-    )[1]
+    vertex = separation.worst_vertices(stepwise.decision(found[0], replace(found[1], budget_price=0.0)))[1]
     follower = Follower(problem, found[0], stepwise.allowances.planned(found[1]))
     return follower.follow(vertex, stepwise.spending(vertex), compiled.forbidden[:0])
 

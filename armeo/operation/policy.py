@@ -58,9 +58,7 @@ class Policy:
         if (plan.least > problem.second.upper + ZERO).any():
             return math.inf
         separation = Separation(separate_steps(problem), Clock())
-        priced = evaluate_plan(
-            separation, separation.stepwise.decision(self.decision, plan), separation.box, -math.inf
-        )[0]
+        priced = evaluate_plan(separation, separation.stepwise.decision(self.decision, plan), -math.inf)[0]
         return priced.bound * tier.unit + tier.unpaid(self.problem, self.decision)
 
     @cached_property

@@ -16,7 +16,7 @@ from armeo.keys.series import SeriesFile
 from armeo.keys.time import TimeKeys
 from armeo.plant.data import Units
 
-Model = type
+Model = Any
 """A class of keys: a `Spec` or a `Keys`."""
 
 
