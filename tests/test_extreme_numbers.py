@@ -48,6 +48,17 @@ def test_the_known_cases(name, tmp_path):
     assert result.status == "optimal" or name == "time_limit_unused"
 
 
+def test_a_sale_beside_a_later_layouts_draw_is_not_capped_away():
+    case = CASES["unlimited_grid"]
+    grid = "layouts.a.converters.grid.max"
+    small, large, huge = (armeo.solve(case["plant"], 1, 0.3, set={grid: most}) for most in (1e3, 1e5, 1e12))
+
+    # In step 2 each unit bought for 3.66 earns 0.91 × 4.23, for two hours.
+    saved = small.summary["forecast_cost"] - large.summary["forecast_cost"]
+    assert saved == pytest.approx(99_000 * 2 * (0.91 * 4.23 - 3.66))
+    assert any(f"{grid}: This was too large" in warning for warning in huge.summary["warnings"])
+
+
 def drawn(name, find, moderate):
     """The first seed's plant on which twice a moderate value changes nothing, with the value huge."""
     case = draw_case(name)

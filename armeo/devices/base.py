@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
-from armeo.devices.terms import Hint, Label, Limit, Port, Spells, Uncertain, Use, Values, Wire, Wording
+from armeo.devices.terms import Hint, Label, Limit, OnPeriods, Port, Uncertain, Use, Values, Wire, Wording
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.findings import KeyPath
 from armeo.keys.mapping import Faults, Keys, value_at
@@ -63,7 +63,7 @@ class Device(Generic[Data]):
     hint: ClassVar[Hint]
     """For its constraints that have none of their own."""
     remark: ClassVar[str] = ""
-    """Follows its name in a legend."""
+    """Follows its name in a legend. {upwards} is the flow that is drawn above zero."""
 
     @property
     def path(self) -> KeyPath:
@@ -200,6 +200,6 @@ class Device(Generic[Data]):
         """The look of its box in the diagram, and the lines below its name. `outputs` are its layout's."""
         return "converter", ()
 
-    def spells(self, decisions: Values) -> Spells | None:
+    def on_periods(self, decisions: Values) -> OnPeriods | None:
         """When it runs, if the commitment says so."""
         return None

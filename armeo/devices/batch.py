@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from armeo.devices.base import Device, DeviceKeys
-from armeo.devices.terms import Hint, Port, Spells, Stage, Use, Values, Wire, Wording
+from armeo.devices.terms import Hint, OnPeriods, Port, Stage, Use, Values, Wire, Wording
 from armeo.keys.fields import NULLABLE, Amount, Name, Step
 from armeo.keys.mapping import Faults, key, mapping_at
 from armeo.keys.time import Time
@@ -113,9 +113,9 @@ class BatchDevice(Device[Batch]):
     def describe(self, write: Wording, outputs: Sequence[str]) -> tuple[str, Sequence[str]]:
         return "movable", [f"batch of {write.number(self.data.length * self.dt, 4)} h"]
 
-    def spells(self, decisions: Values) -> Spells:
+    def on_periods(self, decisions: Values) -> OnPeriods:
         batch, steps = self.data, np.array(self.steps) + 1
         start = steps[decisions[self.label("start")].argmax()]
         running = (start <= steps) & (steps < start + batch.length)
         window = (batch.earliest <= steps) & (steps <= (batch.latest or steps[-1]))
-        return Spells(self.layout, self.name, running, steps == start, window)
+        return OnPeriods(self.layout, self.name, running, steps == start, window)

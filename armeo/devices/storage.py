@@ -190,6 +190,7 @@ class StorageDevice(Device[Storage]):
     section = "storages"
     balance: ClassVar = {"charge": -1, "discharge": 1}
     hint = Hint(100, _LEVELS)
+    remark = "+\N{NO-BREAK SPACE}{upwards}"
 
     def build(self, m: Builder) -> None:
         """(4f, 4g, 4l)  E[t] = (1 − loss_rate)^dt E[t−1] + dt (η_c C[t] − D[t] / η_d − loss).

@@ -132,7 +132,7 @@ class Wording(NamedTuple):
         return (f"{self.number(low, 4)}–{self.power(high)}" if low else f"≤ {self.power(high)}",)
 
 
-class Spells(NamedTuple):
+class OnPeriods(NamedTuple):
     """A truth value for each step: when a device runs, when it starts, and when it could have run."""
 
     layout: str

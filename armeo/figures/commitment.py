@@ -7,8 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.figure import Figure
 
+from armeo.devices.terms import OnPeriods
 from armeo.figures.marks import Mark, area, curve, stairs
-from armeo.figures.plan import OnPeriods, on_periods
+from armeo.figures.plan import on_periods
 from armeo.figures.run import PlottedRun
 from armeo.figures.sheet import Group, Row, named_row
 from armeo.figures.style import BLUE, GREEN, INK, PALE, PURPLE

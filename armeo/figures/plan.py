@@ -7,19 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from armeo.devices.terms import Label, OnPeriods
 from armeo.operation.policy import Policy
 from armeo.result.data import Result
 from armeo.result.tables import series_of_table
-
-
-class OnPeriods(NamedTuple):
-    """Whether a unit or batch is on, and starts, in each step. Only a batch has a `window`."""
-
-    layout: str
-    name: str
-    on: np.ndarray
-    starts: np.ndarray
-    window: np.ndarray | None = None
 
 
 class Allowance(NamedTuple):
@@ -44,15 +35,7 @@ def allowances_of(result: Result) -> dict[tuple[str, ...], Allowance]:
 
 
 def on_periods(result: Result) -> Iterator[OnPeriods]:
-    layouts, table = result.plant.layouts, result.decisions
-    for (layout, name), state in series_of_table(result.commitment, "on").items():
-        before = np.append(layouts[layout].converters[name].initially_on, state[:-1])
-        yield OnPeriods(layout, name, state > 0, state > before)
-    steps = np.arange(1, result.plant.time.steps + 1)
-    starts = table[(table["quantity"] == "start") & (table["value"] > 0.5)]
-    for layout, name, start in starts[["layout", "name", "step"]].itertuples(index=False):
-        batch = layouts[layout].batches[name]
-        window = (batch.earliest <= steps) & (steps <= (batch.latest or steps[-1]))
-        yield OnPeriods(
-            layout, name, (start <= steps) & (steps < start + batch.length), steps == start, window
-        )
+    decisions = {Label(*key): values for key, values in series_of_table(result.decisions, "value").items()}
+    for (layout, name), on in series_of_table(result.commitment, "on").items():
+        decisions[Label(layout, "converter", name, "on")] = on
+    return filter(None, (device.on_periods(decisions) for device in result.plant.devices))

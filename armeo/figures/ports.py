@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
+from armeo.devices.layout import BALANCE, DEVICES
 from armeo.figures.marks import Mark, area, level, stairs
 from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import ALARM, GREY, INK, PALE, PALETTE
-from armeo.model.components import BALANCE
 
 _PORTS = ("input", "output")
 _DEVICE_STYLES = [{"facecolor": colour, "hatch": hatch} for hatch in (None, "//////") for colour in PALETTE]
@@ -53,9 +53,10 @@ def _pages(run: PlottedRun, side: str) -> Iterable[Figure]:
 
 
 def _side(run: PlottedRun, key: SeriesKey) -> str:
-    if key.kind == "storage":
-        return run.plant.layouts[key.layout].storages[key.name].port
-    return "input" if "input" in (key.kind, key.quantity) else "output"
+    """A device that has the carrier on both sides takes it at the input, and gives it at the output."""
+    ports = run.devices[key[:3]].ports
+    sides = {port.side for port in ports if (port.layout, port.carrier) == (key.layout, key.carrier)}
+    return sides.pop() if len(sides) == 1 else "input" if BALANCE[key.kind, key.quantity] < 0 else "output"
 
 
 def _group(run: PlottedRun, layout: str, side: str, carrier: str) -> Group:
@@ -111,9 +112,7 @@ def _device_flows(
         zip(in_layout if len(in_layout) <= len(_DEVICE_STYLES) else named, _DEVICE_STYLES, strict=False)
     )
     hint = {
-        "storage": f" (+\N{NO-BREAK SPACE}{upwards})",
-        "flexible_load": " (flexible)",
-        "batch": " (batch)",
+        kind.kind: f" ({kind.remark.format(upwards=upwards)})" for kind in DEVICES.values() if kind.remark
     }
     flows = [
         _StackedFlow(name + hint.get(kind, ""), devices[kind, name], styles[kind, name])

@@ -39,6 +39,7 @@ class PlottedRun:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.plant = result.plant
+        self.devices = {device.label("")[:3]: device for device in self.plant.devices}
         self.subject = "This plant"
         self.edges = np.arange(self.plant.time.steps + 1) * self.plant.time.step_hours
         self.power_label = f"Power ({self.plant.units.power})"

@@ -12,7 +12,7 @@ from matplotlib.ticker import Locator, MaxNLocator, MultipleLocator, Symmetrical
 
 from armeo.figures.lettering import width_of
 from armeo.figures.wording import number
-from armeo.plant.data import Time
+from armeo.keys.time import Time
 
 _CLOCK_HOURS = (1 / 60, 1 / 12, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 72, 168)
 

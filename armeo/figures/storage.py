@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from armeo.devices.storage import Storage
 from armeo.figures.marks import Mark, area, curve, level
 from armeo.figures.plan import Allowance, allowances_of
 from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding
 from armeo.figures.sheet import Group, Row
 from armeo.figures.style import BLUE, GREEN, INK, ORANGE, PALE, SKY
 from armeo.figures.wording import energy_unit
-from armeo.plant.data import Storage
 
 _QUANTITIES = ("charge", "discharge", "level")
 

@@ -103,14 +103,14 @@ class Allowed:
 ANY_PRICE = Allowed()
 
 
-class SeriesKey(NamedTuple):
+class SeriesField(NamedTuple):
     path: KeyPath
     value: Any
     allowed: Allowed
     uncertain: SeriesKind | None
 
 
-def series_in(part: Any, path: KeyPath = ()) -> Iterator[SeriesKey]:
+def series_in(part: Any, path: KeyPath = ()) -> Iterator[SeriesField]:
     """Every series of a part: the fields whose metadata has `allowed`, and `uncertain` if they may move."""
     for field in dataclasses.fields(part):
         value, allowed = getattr(part, field.name), field.metadata.get("allowed")
@@ -118,6 +118,6 @@ def series_in(part: Any, path: KeyPath = ()) -> Iterator[SeriesKey]:
             yield from series_in(value, (*path, field.name))
         elif allowed and isinstance(value, dict):
             for name, item in value.items():
-                yield SeriesKey((*path, field.name, name), item, allowed, None)
+                yield SeriesField((*path, field.name, name), item, allowed, None)
         elif allowed and value is not None:
-            yield SeriesKey((*path, field.name), value, allowed, field.metadata.get("uncertain"))
+            yield SeriesField((*path, field.name), value, allowed, field.metadata.get("uncertain"))

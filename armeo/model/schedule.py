@@ -26,8 +26,8 @@ class Schedule:
             self.lines.append(line)
             if _is_intake(line):
                 # An idle port is shared equally, so that the shares sum to 1.
-                rivals = intakes[line.layout, line.carrier]
-                total, equal = np.sum(rivals, axis=0), np.full(len(line.values), 1 / len(rivals))
+                at_port = intakes[line.layout, line.carrier]
+                total, equal = np.sum(at_port, axis=0), np.full(len(line.values), 1 / len(at_port))
                 factor = np.divide(line.values, total, out=equal, where=total > 0)
                 self.lines.append(line._replace(quantity="dispatch_factor", values=factor))
 

@@ -18,7 +18,7 @@ from armeo.keys import scalars
 from armeo.keys.data_file import DataFile, FileSeries
 from armeo.keys.findings import Findings, KeyPath
 from armeo.keys.mapping import mapping_at
-from armeo.keys.series import SeriesFile, SeriesKey, series_in
+from armeo.keys.series import SeriesField, SeriesFile, series_in
 from armeo.keys.time import TimeKeys
 from armeo.plant.schema import Model, PlantFile, keys_of, model_within
 
@@ -44,7 +44,7 @@ class ValidParts:
     """For each part that was validated again without its faulty keys, those keys."""
 
     @cached_property
-    def series(self) -> list[SeriesKey]:
+    def series(self) -> list[SeriesField]:
         return [key for path, keys in self.devices.items() for key in series_in(keys, path)]
 
     @property

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from armeo.plant.data import Time
+from armeo.keys.time import Time
 
 
 def period(begin: int, end: int, time: Time) -> str:

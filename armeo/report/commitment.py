@@ -6,7 +6,7 @@ import numpy as np
 
 from armeo.figures.plan import on_periods
 from armeo.figures.wording import number
-from armeo.plant.data import Time
+from armeo.keys.time import Time
 from armeo.report.clock import period
 from armeo.report.tables import Cell, TextTable
 from armeo.result.data import Result

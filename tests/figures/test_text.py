@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from armeo.figures import fonts, wording
 from armeo.figures.lettering import fit
 from armeo.figures.scales import time_axis
-from armeo.plant.data import Time, Units
+from armeo.keys.time import Time
+from armeo.plant.data import Units
 from tests.figures.drawn import collisions
 
 

@@ -14,7 +14,7 @@ from armeo.devices.base import Device
 from armeo.devices.converter.commitment import Commitment
 from armeo.devices.converter.keys import Converter, Ramp
 from armeo.devices.converter.warnings import converter_warnings
-from armeo.devices.terms import Hint, Limit, Port, Spells, Use, Values, Wire, Wording
+from armeo.devices.terms import Hint, Limit, OnPeriods, Port, Use, Values, Wire, Wording
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.mapping import Faults
 
@@ -233,7 +233,7 @@ class ConverterDevice(Device[Converter]):
             details.append("ramp limits")
         return "committed" if unit.committed else "converter", details
 
-    def spells(self, decisions: Values) -> Spells | None:
+    def on_periods(self, decisions: Values) -> OnPeriods | None:
         if (on := decisions.get(self.label("on"))) is None:
             return None
-        return Spells(self.layout, self.name, on > 0, on > np.append(self.data.initially_on, on[:-1]))
+        return OnPeriods(self.layout, self.name, on > 0, on > np.append(self.data.initially_on, on[:-1]))

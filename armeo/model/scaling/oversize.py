@@ -13,6 +13,8 @@ from armeo.devices.terms import FAR, Label
 from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.methods.cost_scaling import CEILING
+from armeo.keys.findings import KeyPath
+from armeo.keys.mapping import value_at
 from armeo.model.compiled import CompiledPlant
 
 _MOST_BESIDE_A_BINARY = 1e6  # units. A binary within 1e-7 of 0 counts as off, and lets that share through
@@ -31,11 +33,20 @@ def naming_extremes(compiled: CompiledPlant) -> Iterator[None]:
     try:
         yield
     except SolverError:
-        _refuse(
-            compiled,
-            [*(_too_large(compiled, label) for label in _far_limits(compiled)), *_far_costs(compiled)],
-        )
+        too_large = [_too_large(compiled, label) for label in _far_limits(compiled)]
+        _refuse(compiled, [*too_large, *_far_costs(compiled)])
         raise
+
+
+def advised_limits(compiled: CompiledPlant) -> dict[KeyPath, float]:
+    """For each key that is one huge number, and could not be capped, a value that the solver handles."""
+    limits = compiled.declared.sizes.reach.limits
+    advised = {}
+    for label in _far_limits(compiled):
+        device, keys = compiled.owner(label), limits[label].key.split(".")
+        if isinstance(value_at(device.data, *keys), float):
+            advised[*device.path, *keys] = _advised(compiled, label)
+    return advised
 
 
 def check_for_leaks(compiled: CompiledPlant, x: Floats, y: Floats) -> None:
@@ -81,15 +92,19 @@ def _has_faint_output(compiled: CompiledPlant, intake: Label) -> bool:
     )
 
 
+def _advised(compiled: CompiledPlant, label: Label) -> float:
+    least = compiled.declared.sizes.reach.limits[label].least
+    return max(_rounded(_ADVISED * compiled.unit_of(label)), least)
+
+
 def _too_large(compiled: CompiledPlant, label: Label) -> Problem:
     limit, power = compiled.declared.sizes.reach.limits[label], compiled.plant.units.power
-    advised = max(_rounded(_ADVISED * compiled.unit_of(label)), limit.least)
     return Problem(
         printable(f"{compiled.owner(label).key}.{limit.key}"),
         printable(
             f"This is too far above the plant's typical power ({compiled.scales.power:.3g} {power}) for the "
             "solver, and more may always pay, as with a negative price or a sale without a limit. "
-            f"Give the most that could really flow, such as {advised:.12g}."
+            f"Give the most that could really flow, such as {_advised(compiled, label):.12g}."
         ),
     )
 
