@@ -1,7 +1,5 @@
 """The command line: a thin caller of the API. Results go to stdout, progress and warnings to stderr."""
 
-from __future__ import annotations
-
 import argparse
 import importlib
 import io

@@ -1,7 +1,5 @@
 """Check a plant file and the data files that it names."""
 
-from __future__ import annotations
-
 import sys
 from argparse import ArgumentParser, Namespace
 

@@ -1,7 +1,5 @@
 """Print one step's set-points under a result's plan, as CSV."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 
 import armeo

@@ -1,7 +1,5 @@
 """Cost a result on random days or your own, and write DIR/samples.parquet."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Write a result's plan for the control room, or the MILP behind its lower bound."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Make a study to edit: plant, data and config."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Run a result's day on the readings so far, and print the set-points as CSV."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 
 import armeo

@@ -1,7 +1,5 @@
 """Recheck a stored result without searching again."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 

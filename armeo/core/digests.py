@@ -1,7 +1,5 @@
 """Digests of files, of code and of settings."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from functools import cache

@@ -1,7 +1,5 @@
 """Errors that are shown to the user. Each carries its own message and exit status."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 

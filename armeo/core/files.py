@@ -1,7 +1,5 @@
 """Write files and directories so that they appear whole or not at all."""
 
-from __future__ import annotations
-
 import errno
 import os
 import shutil

@@ -1,7 +1,5 @@
 """Costs as tables print them. A bound is rounded outwards, so that the printed figure is a bound too."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal

@@ -3,8 +3,6 @@
 The checks import pydantic when they are called, so that `armeo --help` does not wait for it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial

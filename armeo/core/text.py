@@ -1,7 +1,5 @@
 """Users' text in messages and tables."""
 
-from __future__ import annotations
-
 import difflib
 import itertools
 import unicodedata

@@ -1,7 +1,5 @@
 """The pydantic type of each option. Every error gives the value and the fix."""
 
-from __future__ import annotations
-
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationError, WrapValidator, create_model

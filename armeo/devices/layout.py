@@ -1,7 +1,5 @@
 """The registry of the kinds of device: a layout has one heading for each."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, TypeVar
 

@@ -1,7 +1,5 @@
 """Every limit on work. All are counts, so a run that the clock does not stop always gives the same answer."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 

@@ -1,7 +1,5 @@
 """The audit of the paper's method: a stored commitment's worst day, by the certified method's search."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from armeo.engine.ccg.recourse import Recourse

@@ -1,7 +1,5 @@
 """Share equal work between jobs, through files named by a digest of all that the work depends on."""
 
-from __future__ import annotations
-
 import hashlib
 import io
 from collections.abc import Callable

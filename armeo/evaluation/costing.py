@@ -1,7 +1,5 @@
 """Cost one commitment on a stream of days, in memory that does not grow with their number."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """A user's own days: a table of readings with a `day` column."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

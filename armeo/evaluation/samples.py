@@ -1,7 +1,5 @@
 """Evaluate a result on every kind of draws or on the user's own days, beside the deterministic commitment."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Iterator, Sequence

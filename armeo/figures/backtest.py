@@ -1,7 +1,5 @@
 """The figures of a backtest, from its tables of days and of settings (docs/history.md)."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import cycle

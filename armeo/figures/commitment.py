@@ -1,7 +1,5 @@
 """The figure of all that is fixed a day ahead: when units and batches run, and what is nominated."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

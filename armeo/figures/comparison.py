@@ -1,7 +1,5 @@
 """The figures that compare runs at the highlighted point: across methods, and across the varied keys."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import cycle
 

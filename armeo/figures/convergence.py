@@ -1,7 +1,5 @@
 """The figure of a run's bounds by iteration. It shows no timings, so that it can be reproduced exactly."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

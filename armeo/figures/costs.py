@@ -1,7 +1,5 @@
 """The figures of worst-case cost over the grid: against the budget, and the audit of the paper's method."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import cycle
 from typing import Any

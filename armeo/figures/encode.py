@@ -1,7 +1,5 @@
 """A figure's pages as one PDF and one PNG. Neither holds a date, so equal figures give equal bytes."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Iterable
 

@@ -1,7 +1,5 @@
 """Find fonts that can write the user's names."""
 
-from __future__ import annotations
-
 import atexit
 import logging
 import shutil

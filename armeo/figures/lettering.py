@@ -1,7 +1,5 @@
 """Fit text of any length into a given width. Font sizes are in points, and lengths in inches."""
 
-from __future__ import annotations
-
 import re
 from bisect import bisect
 from functools import cache

@@ -1,7 +1,5 @@
 """Things to draw in a panel. A mark knows its legend label before it is drawn, to size the page."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal

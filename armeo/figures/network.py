@@ -1,7 +1,5 @@
 """A layout as boxes in four columns, with links only between neighbouring columns."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any, Literal, cast
 

@@ -1,7 +1,5 @@
 """The pages of a figure. Lengths are in inches."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 

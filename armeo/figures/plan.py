@@ -1,7 +1,5 @@
 """Read from a result when units and batches run, the plan's limits, and the forecast day under the plan."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

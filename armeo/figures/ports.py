@@ -1,7 +1,5 @@
 """The figures of the ports: where each input goes, and how each output is balanced."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple

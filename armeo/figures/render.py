@@ -1,7 +1,5 @@
 """Draw every figure of a run, a study or a backtest into a directory."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,5 @@
 """The out-of-sample figures."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import cycle

@@ -1,7 +1,5 @@
 """The label, limits and ticks of each kind of axis."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple

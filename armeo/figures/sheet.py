@@ -1,7 +1,5 @@
 """Rows of panels on as many pages as they need. Matplotlib's constrained layout places everything."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The figure of the storages."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

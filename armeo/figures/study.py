@@ -1,7 +1,5 @@
 """A study's tables, as its figures and its report read them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The appearance of every figure: colours, sizes and fonts."""
 
-from __future__ import annotations
-
 import gc
 import warnings
 from collections.abc import Iterator

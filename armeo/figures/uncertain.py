@@ -1,7 +1,5 @@
 """The figures of the uncertain series: loads and sources, and prices with what is traded at them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A plant's horizon on another date, through the days on which the clocks change."""
 
-from __future__ import annotations
-
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """How far a forecast tends to miss in each step, down and up apart."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from armeo.forecast.readings import ClockTimes, Floats

@@ -1,7 +1,5 @@
 """One series' history: its forecast for any day, and how its earlier forecasts missed."""
 
-from __future__ import annotations
-
 import hashlib
 from dataclasses import dataclass
 from datetime import date, datetime

@@ -1,7 +1,5 @@
 """A series' readings on the plant's own clock, to be forecast from."""
 
-from __future__ import annotations
-
 import math
 from datetime import UTC, datetime, tzinfo
 

@@ -1,7 +1,5 @@
 """A meter's readings, looked up by clock time, because a site's day follows the clock."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray

@@ -1,7 +1,5 @@
 """The errors of earlier forecasts, replayed on the day to plan."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta

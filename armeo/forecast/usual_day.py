@@ -3,8 +3,6 @@
 Tables here have a row for each earlier day, yesterday first, and a column for each step. NaN is unknown.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from armeo.forecast.readings import DAY, HOUR, ClockTimes, Floats, Readings, is_weekend

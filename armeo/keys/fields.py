@@ -1,7 +1,5 @@
 """The kinds of value that a plant file holds, each with its reader and its JSON Schema."""
 
-from __future__ import annotations
-
 from datetime import datetime, tzinfo
 from typing import Annotated, Any
 

@@ -1,7 +1,5 @@
 """A mapping with fixed keys, declared once: for validation, for the JSON Schema, and as the plant's data."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Iterator
 from typing import Any, ClassVar

@@ -1,7 +1,5 @@
 """Numbers, flags, names and times as people type them. Each reader raises ValueError with cause and fix."""
 
-from __future__ import annotations
-
 import math
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """A plant's horizon, as its file gives it and as its result stores it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Annotated
 

@@ -1,7 +1,5 @@
 """Collect what the devices declare, as one Pyomo model in which every variable has a stage."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence

@@ -1,7 +1,5 @@
 """Turn the declarations into the engine's matrices, and refuse any term that its proofs do not cover."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any

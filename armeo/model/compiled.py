@@ -1,7 +1,5 @@
 """A plant as the engine's problem, and the way from the engine's vectors back to flows and costs."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Say which limit or port leaves a plant with no feasible plan."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Check on the built model what the devices' shortcuts assume (docs/proofs.md, setting and assumptions)."""
 
-from __future__ import annotations
-
 import copy
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """One day's schedule: what the devices report, with the dispatch factors and coupling matrices."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Say which load that must be served cannot be, when, and how much deviation could be."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

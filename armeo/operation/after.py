@@ -1,7 +1,5 @@
 """`--after`: start a plant from where a result's day ended, or is expected to end."""
 
-from __future__ import annotations
-
 import logging
 from datetime import UTC, datetime, timedelta
 

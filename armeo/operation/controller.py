@@ -1,7 +1,5 @@
 """The `react` policy in the plant's terms: outlooks, measured levels, trips, and what voids the promise."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

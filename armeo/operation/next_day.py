@@ -1,7 +1,5 @@
 """Start a plant from where an earlier day ended."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from armeo.engine.lp.sparse import Floats

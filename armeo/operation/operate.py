@@ -1,7 +1,5 @@
 """`armeo operate`: a result's set-points for the readings so far, and whether its promise still holds."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """A table of readings: `step`, any series, and for `operate` the levels and trips that were seen."""
 
-from __future__ import annotations
-
 import logging
 import os
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Run the plan: one step's set-points from that step's actual loads and prices."""
 
-from __future__ import annotations
-
 import logging
 import math
 import numbers

@@ -1,7 +1,5 @@
 """The load that a day's schedule sheds, and the surplus that it cannot vent."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Turn the engine's answer into a result, in the plant's own units."""
 
-from __future__ import annotations
-
 import json
 import math
 import platform

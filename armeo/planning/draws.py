@@ -4,8 +4,6 @@ A day's random numbers depend only on the seed, the kind of draws and the day's 
 budget and deviation therefore gets the same ones, and more samples only add days.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator
 

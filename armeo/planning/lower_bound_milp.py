@@ -5,8 +5,6 @@
 Either the storages' modes are binary, or they are relaxed and each day has its worst prices (lemma 1).
 """
 
-from __future__ import annotations
-
 import re
 import tempfile
 import unicodedata

@@ -1,7 +1,5 @@
 """The table of methods, which `solve`, backtests and sweeps all use."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """What planning takes from a plant's histories: replayed errors, ranges and warnings."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from datetime import datetime
 

@@ -1,7 +1,5 @@
 """One search on one set: compile the plant, run the method, log it, and explain a failure."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import partial

@@ -1,7 +1,5 @@
 """The two entries to planning: a whole result, or only a day's policy."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from dataclasses import replace

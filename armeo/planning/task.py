@@ -1,7 +1,5 @@
 """What every method is given, and what a solve hands on to be assembled."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Check a plant's keys against each other. Each device has its own checks."""
 
-from __future__ import annotations
-
 import math
 from datetime import datetime, tzinfo
 from typing import Any

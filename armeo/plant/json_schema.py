@@ -1,7 +1,5 @@
 """The JSON Schema of plant files. `python -m armeo.plant.json_schema` rewrites the published copy."""
 
-from __future__ import annotations
-
 import json
 import math
 from dataclasses import is_dataclass

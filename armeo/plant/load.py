@@ -1,7 +1,5 @@
 """Load a plant, or refuse it with all of its problems."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from datetime import date
 from typing import Any

@@ -1,7 +1,5 @@
 """The top level of plant file format 1. Each device's module has its own keys."""
 
-from __future__ import annotations
-
 from dataclasses import fields
 from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints

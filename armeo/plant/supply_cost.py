@@ -1,7 +1,5 @@
 """What a unit of energy costs at each port, by the cheapest chain of purchases and devices."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from armeo.devices.input_port import Input, InputPort

@@ -1,7 +1,5 @@
 """Validate a plant part by part, so that one bad part hides no problem of another."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import cache, cached_property

@@ -1,7 +1,5 @@
 """Things in a valid plant that its author probably did not mean."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

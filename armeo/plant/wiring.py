@@ -3,8 +3,6 @@
 This reads the names alone, before validation, so a bad number in a unit hides no fault in the wiring.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 from armeo.core.text import did_you_mean, quote, quote_all

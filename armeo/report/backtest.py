@@ -1,7 +1,5 @@
 """Write a backtest's figures and its report."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from armeo.core.files import write_atomic

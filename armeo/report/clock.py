@@ -1,7 +1,5 @@
 """The steps of a plan on the plant's wall clock."""
 
-from __future__ import annotations
-
 import pandas as pd
 
 from armeo.keys.time import Time

@@ -1,7 +1,5 @@
 """When units and batches run, as an operator reads it."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from armeo.figures.plan import on_periods

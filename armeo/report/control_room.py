@@ -1,7 +1,5 @@
 """The one-page plan for the control room: a row for each step, and a column for each set-point."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """A run's cost by kind, with what it sheds and emits."""
 
-from __future__ import annotations
-
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.report.tables import TextTable

@@ -1,7 +1,5 @@
 """Write the control room's plan as a CSV file, a printable page or a workbook."""
 
-from __future__ import annotations
-
 import csv
 import io
 from collections.abc import Callable

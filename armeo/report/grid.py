@@ -1,7 +1,5 @@
 """The runs of a study that failed or ended with a wide gap, and the price of robustness."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Fill a template. Every value is escaped, so users' text stays text."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined

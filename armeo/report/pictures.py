@@ -1,7 +1,5 @@
 """The figures' PNG files as data URLs, for embedding in a page."""
 
-from __future__ import annotations
-
 import base64
 import io
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What `armeo check` prints about a plant."""
 
-from __future__ import annotations
-
 import csv
 import io
 from typing import get_args

@@ -1,7 +1,5 @@
 """A result's proven claim and its statistical claim, each in a sentence of its own."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from armeo.core.money import Money

@@ -1,7 +1,5 @@
 """The tables of the out-of-sample checks."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

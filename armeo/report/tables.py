@@ -1,7 +1,5 @@
 """A study's tables as people read them, whether in the report, in Markdown or in LaTeX."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The control room's plan as a workbook of one sheet, set to print on one page."""
 
-from __future__ import annotations
-
 import io
 import math
 from typing import Any

@@ -1,7 +1,5 @@
 """A result directory's files."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import math

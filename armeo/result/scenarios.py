@@ -1,7 +1,5 @@
 """The days on which a lower bound rests, as a result's table and back."""
 
-from __future__ import annotations
-
 import pandas as pd
 
 from armeo.core.errors import InputError, Problem

@@ -1,7 +1,5 @@
 """The columns of a result's tables, and how to fill and read them."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any

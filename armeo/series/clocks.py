@@ -3,8 +3,6 @@
 Times are whole seconds since 1970: `wall` as the clock reads, instants in UTC.
 """
 
-from __future__ import annotations
-
 from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np

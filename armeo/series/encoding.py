@@ -1,7 +1,5 @@
 """The encoding of a user's text file, and the other spellings of a name that was read in the wrong one."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from itertools import product

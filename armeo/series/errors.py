@@ -1,7 +1,5 @@
 """The error that a data file's reader raises."""
 
-from __future__ import annotations
-
 
 class SeriesError(Exception):
     """The cause and the fix. `key` is the series key at fault, and `line` the place in the data file."""

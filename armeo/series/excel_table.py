@@ -1,7 +1,5 @@
 """The sheets of an Excel workbook."""
 
-from __future__ import annotations
-
 import re
 import warnings
 import zipfile

@@ -1,7 +1,5 @@
 """Open a data file as the format that its content shows, whatever its extension."""
 
-from __future__ import annotations
-
 import stat
 from collections.abc import Collection, Sequence
 from pathlib import Path

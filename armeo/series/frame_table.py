@@ -1,7 +1,5 @@
 """A pandas DataFrame, read by the same rules as a file."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 from decimal import Decimal

@@ -1,7 +1,5 @@
 """Find the header among a file's first rows, which may begin with a title or notes."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence

@@ -1,7 +1,5 @@
 """For each row of a series with times, the instants at which its interval begins and ends."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta, timezone, tzinfo

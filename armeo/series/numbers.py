@@ -1,7 +1,5 @@
 """Numbers in a column, with either decimal mark. The mark is inferred from the values, never assumed."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import Counter

@@ -1,7 +1,5 @@
 """A Parquet file, read as the DataFrame that pandas makes of it."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import BinaryIO
 

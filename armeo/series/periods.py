@@ -1,7 +1,5 @@
 """Hours and periods that are numbered through the day, which has fewer or more when the clocks change."""
 
-from __future__ import annotations
-
 from datetime import tzinfo
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a plant asks of a data file."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from pathlib import Path

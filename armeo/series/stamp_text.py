@@ -1,7 +1,5 @@
 """The ways in which a date and a time of day are written."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta

@@ -1,7 +1,5 @@
 """The rows of a table without times, which must hold one row a step."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Select the rows that cover a horizon, and average or sum their readings for each step."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo

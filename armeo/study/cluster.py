@@ -1,7 +1,5 @@
 """What a sweep needs in order to run through a cluster's scheduler."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 

@@ -1,7 +1,5 @@
 """The keys of config/config.yaml, and the grid points that they ask for."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator, Mapping

@@ -1,7 +1,5 @@
 """A config file's text, checked for what Snakemake's YAML reader would misread."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from pathlib import Path

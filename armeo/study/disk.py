@@ -1,7 +1,5 @@
 """Care of a results folder: disk faults, locks, temporary files, and the runs of an earlier plant."""
 
-from __future__ import annotations
-
 import errno
 import os
 import re

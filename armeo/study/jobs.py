@@ -1,7 +1,5 @@
 """The work of each rule. Every job starts its own Python, so each function imports only what it needs."""
 
-from __future__ import annotations
-
 import json
 import math
 import platform

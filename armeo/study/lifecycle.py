@@ -1,7 +1,5 @@
 """What the Snakefile does around the jobs: open the study, lock its folder, and say how it ended."""
 
-from __future__ import annotations
-
 import json
 import os
 import shlex

@@ -1,7 +1,5 @@
 """Run one job of a sweep, and record its log and its done-mark or failure."""
 
-from __future__ import annotations
-
 import json
 import os
 import sys

@@ -1,7 +1,5 @@
 """`armeo init`: a study to edit."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from armeo.core.digests import PACKAGE

@@ -1,7 +1,5 @@
 """`armeo sweep`: Snakemake with the packaged workflow, in the current folder."""
 
-from __future__ import annotations
-
 import argparse
 import os
 from pathlib import Path

@@ -1,7 +1,5 @@
 """A plan's allowances keep every row that links steps, whatever each step does within its own."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """`armeo verify`: every claim of a result that can be rechecked without a new search."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial

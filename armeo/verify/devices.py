@@ -1,7 +1,5 @@
 """What each device's own numbers must obey, on one day or across a plan."""
 
-from __future__ import annotations
-
 from itertools import groupby
 
 import numpy as np

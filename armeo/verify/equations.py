@@ -3,8 +3,6 @@
 Nothing here comes from the model that was solved, so a fault in that model shows as a fault here.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from typing import NamedTuple
 

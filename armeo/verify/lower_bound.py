@@ -1,7 +1,5 @@
 """Prove a result's lower bound again, from its stored days alone."""
 
-from __future__ import annotations
-
 from armeo.core.errors import InputError
 from armeo.engine.problem.outcome import Support
 from armeo.operation.policy import Policy

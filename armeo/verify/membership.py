@@ -1,7 +1,5 @@
 """The uncertainty set, read straight from the plant."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

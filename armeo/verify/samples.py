@@ -1,7 +1,5 @@
 """Cost a result's sampled days again, and compare them row by row."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

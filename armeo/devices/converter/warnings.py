@@ -1,7 +1,5 @@
 """Things in a valid converter that its author probably did not mean."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

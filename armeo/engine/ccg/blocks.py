@@ -1,7 +1,5 @@
 """Write the first stage, and copies of the recourse, into a program."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from armeo.engine.lp.highs import Program

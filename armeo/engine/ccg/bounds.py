@@ -1,7 +1,5 @@
 """What a certified run has proven so far, and the decisions that it has tried."""
 
-from __future__ import annotations
-
 import math
 
 from armeo.engine.ccg.master import Master

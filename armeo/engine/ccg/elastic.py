@@ -1,7 +1,5 @@
 """Elastic rows, which measure how far an infeasible problem is from feasible."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The master problem: the best first stage against the scenarios so far. Its dual bound is a lower bound."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 

@@ -1,7 +1,5 @@
 """Enforce the switches on an LP: by rounding and branching on bounds, or by adding binaries for a MILP."""
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import math

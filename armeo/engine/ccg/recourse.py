@@ -1,7 +1,5 @@
 """The recourse problem of one first-stage decision: a warm-started LP, or a MILP where switches need one."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -5,8 +5,6 @@ small, so this beats a MILP solver that starts afresh in each round. Where a tre
 incumbent is a start for that solver.
 """
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import math

@@ -1,7 +1,5 @@
 """When to stop: a time limit, or Ctrl-C."""
 
-from __future__ import annotations
-
 import math
 import signal
 import threading

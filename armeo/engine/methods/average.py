@@ -1,7 +1,5 @@
 """The decision of least expected cost over given scenarios (sample average approximation)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The certified method: stages of rising cost, each run only while the proven gap is open."""
 
-from __future__ import annotations
-
 import math
 
 from armeo.engine.limits import WORK

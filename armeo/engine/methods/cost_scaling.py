@@ -4,8 +4,6 @@ Lowering a huge cost gives a lower bound, and forbidding its column an upper one
 cost is worth paying, and the search is repeated in a larger unit of cost. Each unit is a *tier*.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """The deterministic problem: the set is one point, so the master is the whole problem."""
 
-from __future__ import annotations
-
 import math
 
 from armeo.engine.ccg.master import Master

@@ -1,7 +1,5 @@
 """The stages that close the gap that a plan leaves: the value of foresight, and the binary switches."""
 
-from __future__ import annotations
-
 import math
 
 from armeo.engine.limits import WORK

@@ -1,7 +1,5 @@
 """Cost the chosen decision on its worst scenario and on the forecast, with binary switches."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """The worst scenario, an upper bound and a plan for a decision that was picked some other way."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The paper's algorithm: column-and-constraint generation around block coordinate descent."""
 
-from __future__ import annotations
-
 import math
 
 from armeo.engine.ccg.master import Master

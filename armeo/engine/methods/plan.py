@@ -1,7 +1,5 @@
 """The method `plan`: find the decision whose plan has the lowest bound."""
 
-from __future__ import annotations
-
 import math
 
 from armeo.engine.limits import WORK

@@ -1,7 +1,5 @@
 """Receding-horizon operation: optimise a lookahead at each step, subject to keeping the plan's bound."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The stages that most runs need. Their masters have the switches relaxed."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

@@ -5,8 +5,6 @@ allowance widens by ν for each unit of budget that the step spends. To cover th
 of ν times the most that can have been spent.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

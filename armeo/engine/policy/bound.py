@@ -1,7 +1,5 @@
 """Find a plan, and prove the most that it can cost in any scenario (docs/proofs.md, theorem 2)."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -4,8 +4,6 @@ Its first stage is (x, the planned columns, μ), where μ is the dual of the bud
 other columns and the prices' hinges, and its z leaves the prices out.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

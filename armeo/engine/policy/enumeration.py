@@ -4,8 +4,6 @@ Vertices and plans change only the right-hand side. So a basis that was optimal 
 is feasible, and one product of small matrices tests it at all vertices together.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 

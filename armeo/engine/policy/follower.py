@@ -1,7 +1,5 @@
 """Follow a plan: each step alone, at least cost within its allowances."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

@@ -3,8 +3,6 @@
 All outlooks share the past and the present step (non-anticipativity).
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

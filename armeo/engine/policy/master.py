@@ -4,8 +4,6 @@ The vertices are generated as needed, by column-and-constraint generation with `
 subproblem.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -4,8 +4,6 @@ A step may take any dispatch that leaves a *tail*: a plan for the later steps, o
 whose proven bound and the cost so far stay within the promise.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The separation problem of a plan:  θ_t = max over step t's vertices v of q_t(v) − μ|v|,  for every step."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

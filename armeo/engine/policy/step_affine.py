@@ -6,8 +6,6 @@ above this one's plus the moves' gains. The changes come from column generation.
 the box is branched on an element.
 """
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import math

@@ -1,7 +1,5 @@
 """One step's LP under a plan, and a local search for its worst vertex."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

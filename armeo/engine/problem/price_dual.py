@@ -8,8 +8,6 @@ With the switches relaxed or fixed, the cost is concave in the prices, so max an
 range. b is what the other elements leave: Ψ less their spending.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

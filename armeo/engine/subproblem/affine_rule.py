@@ -5,8 +5,6 @@ exactly. Its robust counterpart is one LP, as large as the recourse times the mo
 medium size.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The paper's inner loop: block coordinate descent (BCD) from the forecast. It is a local search."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -3,8 +3,6 @@
 It finds real scenarios of the set, which raise the lower bound. It proves no upper bound.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 

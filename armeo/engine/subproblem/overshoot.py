@@ -4,8 +4,6 @@ A plan must fix the flows of such a stock. Here they get allowances instead, and
 The recourse knows the whole scenario, so it can cancel the latest inflows to end at the right level.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from dataclasses import replace

@@ -6,8 +6,6 @@ pattern costs no more than any weighted mean of patterns, and one LP finds the b
 big-M on any dual, and a finite bound also proves that every scenario has a recourse.
 """
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import math

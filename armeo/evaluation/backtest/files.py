@@ -1,7 +1,5 @@
 """A backtest's directory, and the journal of finished days from which a killed one resumes."""
 
-from __future__ import annotations
-
 import io
 import json
 import shutil

@@ -1,7 +1,5 @@
 """Go through the days, each starting where the one before ended."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterator
 from dataclasses import asdict

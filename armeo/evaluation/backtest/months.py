@@ -1,7 +1,5 @@
 """A backtest's independent parts."""
 
-from __future__ import annotations
-
 from datetime import date, timedelta
 from itertools import groupby
 

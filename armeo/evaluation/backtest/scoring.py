@@ -1,7 +1,5 @@
 """One day of a backtest: plan it without its readings, then operate it on them."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from armeo.core.errors import InfeasibleError, InputError

@@ -1,7 +1,5 @@
 """Compare the settings of a backtest on the days that all of them scored."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

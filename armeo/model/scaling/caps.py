@@ -3,8 +3,6 @@
 People write 1e11 for "no limit". Such a number must not reach the solver, least of all beside a binary.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """Refuse the few extreme numbers that no cap, unit or tier of costs brings within the solver's range."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 

@@ -3,8 +3,6 @@
 The engine's tolerances so mean the same in p.u., kW or MW, and in any currency.
 """
 
-from __future__ import annotations
-
 import math
 import statistics
 from collections.abc import Iterable, Sequence

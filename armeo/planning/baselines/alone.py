@@ -1,7 +1,5 @@
 """One layout as a plant of its own, with a stand-in for each layout that it supplies or draws from."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace

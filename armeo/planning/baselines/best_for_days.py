@@ -1,7 +1,5 @@
 """The commitments that are best on given days: one with a margin, or a sample of them on average."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 from dataclasses import replace

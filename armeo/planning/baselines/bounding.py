@@ -1,7 +1,5 @@
 """Bound a baseline's or a user's commitment. One that fails on a day of the set gets a warning instead."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

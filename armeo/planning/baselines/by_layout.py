@@ -1,7 +1,5 @@
 """Each layout's robust commitment on its own, the last layout first."""
 
-from __future__ import annotations
-
 import contextlib
 from dataclasses import replace
 

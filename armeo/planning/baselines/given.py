@@ -1,7 +1,5 @@
 """A user's own commitment: read it, and refuse one that the plant's rules do not allow."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Choose a commitment by what it would have cost with the errors of earlier days."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The smallest set whose plan bound covers a commitment's cost on the wanted share of the replays."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """A solve whose set comes from history."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

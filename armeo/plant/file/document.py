@@ -3,8 +3,6 @@
 Every scalar stays text, because only the schema knows whether `on`, `no` or `2024` is a name or a value.
 """
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """A plant given in Python, as the tree that its file would give."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """Change keys of a plant by their dotted paths, as `--set` and `vary` do."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from typing import Any

@@ -1,7 +1,5 @@
 """A resolved plant as a plant file that stands alone."""
 
-from __future__ import annotations
-
 import dataclasses
 from typing import Any
 

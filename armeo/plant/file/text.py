@@ -1,7 +1,5 @@
 """A plant file's text, however its editor saved it."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

@@ -3,8 +3,6 @@
 That keeps one slip from being reported again as a missing key, or as a carrier that nothing supplies.
 """
 
-from __future__ import annotations
-
 import re
 from difflib import SequenceMatcher
 from typing import Any

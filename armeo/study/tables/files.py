@@ -1,7 +1,5 @@
 """Write the tables in each of their formats."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Gather the runs into tidy tables. A failed run keeps its rows, with null figures."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Iterator, Mapping

@@ -1,7 +1,5 @@
 """Write a table of plain text as Markdown or LaTeX. Nothing in the text is read as markup."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 

@@ -1,7 +1,5 @@
 """What one set of sampled days says about a commitment. A day with no dispatch costs +∞ and counts."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
