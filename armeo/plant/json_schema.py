@@ -1,16 +1,12 @@
-"""The JSON Schema of plant files. `python -m armeo.plant.json_schema` rewrites the published copy."""
+"""The JSON Schema of plant files."""
 
-import json
 import math
 from dataclasses import is_dataclass
-from pathlib import Path
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
 from armeo.plant.schema import PlantFile
-
-SCHEMA_FILE = Path(__file__).with_name("plant.schema.json")
 
 
 class _Generator(GenerateJsonSchema):
@@ -35,7 +31,3 @@ def plant_schema() -> dict[str, Any]:
         "vent_cost": ["load"],
     }
     return {"$schema": _Generator.schema_dialect, **schema, "title": "ARMEO plant file"}
-
-
-if __name__ == "__main__":
-    SCHEMA_FILE.write_text(json.dumps(plant_schema(), indent=2, ensure_ascii=False) + "\n", encoding="utf-8")

@@ -1,10 +1,12 @@
 """`armeo init`: a study to edit."""
 
+import json
 from pathlib import Path
 
 from armeo.core.digests import PACKAGE
 from armeo.core.errors import InputError, Problem
 from armeo.core.files import write_atomic
+from armeo.plant.json_schema import plant_schema
 from armeo.study.disk import cannot_write
 
 
@@ -22,7 +24,6 @@ def _sources() -> dict[str, Path]:
             for path in sorted(starter.rglob("[!.]*"))
             if path.is_file()
         },
-        "plant.schema.json": PACKAGE / "plant" / "plant.schema.json",
         "config/config.yaml": PACKAGE / "study" / "starter_config.yaml",
         **{
             name: bundled(name)
@@ -34,7 +35,8 @@ def _sources() -> dict[str, Path]:
 def init_study(directory: str | Path) -> list[Path]:
     """Returns the files that it wrote. If any exists already, or a write fails, it leaves none."""
     directory = Path(directory)
-    sources = {directory / name: source for name, source in _sources().items()}
+    sources = {directory / name: source.read_bytes() for name, source in _sources().items()}
+    sources[directory / "plant.schema.json"] = json.dumps(plant_schema(), indent=2).encode() + b"\n"
     folders = sorted({parent for path in sources for parent in path.parents})
     fix = "Nothing was written. Choose a new folder, or move this away."
     problems = [
@@ -51,7 +53,7 @@ def init_study(directory: str | Path) -> list[Path]:
                 path.parent.mkdir(parents=True, exist_ok=True)
             except OSError as error:
                 raise cannot_write(path.parent, error) from error
-            write_atomic(path, source.read_bytes())
+            write_atomic(path, source)
             written.append(path)
     except BaseException:
         for path in written:
