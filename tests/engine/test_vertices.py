@@ -13,7 +13,6 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.separation import Separation
-from armeo.engine.problem.box import vertices
 from armeo.model.compile import compile_plant
 from benchmarks.generator import chained_plant
 from tests.cases import EXAMPLES, MIXED_SITE, mixed_site, site, worked
@@ -57,13 +56,12 @@ def vertex_value(stepwise, decision, step, elements, vertex):
 def test_reused_bases_find_what_one_lp_a_vertex_finds(name):
     stepwise, decisions = plans(name, 1.5)
     separation = Separation(stepwise, Clock())
-    box = separation.box
     assert separation.exhaustive
 
     for decision in decisions[::2]:
         values, worst = separation.worst_vertices(decision)
         for step, elements in enumerate(separation.elements):
-            listed = vertices(box[elements], stepwise.problem.uncertainty.budget)
+            listed = stepwise.problem.uncertainty[elements].vertices()
             expected = max(vertex_value(stepwise, decision, step, elements, np.array(c)) for c in listed)
             assert values[step] == pytest.approx(expected, abs=1e-5)
             attained = vertex_value(stepwise, decision, step, elements, worst[elements])

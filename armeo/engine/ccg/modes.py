@@ -9,13 +9,11 @@ from typing import Self
 import numpy as np
 
 from armeo.engine.limits import WORK
-from armeo.engine.lp.highs import Basis, Program, Solution
+from armeo.engine.lp.highs import Basis, Bounds, Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.problem.two_stage import ZERO, Switches, TwoStageProblem
 
 _VALUE = attrgetter("value")
-
-Bounds = tuple[Floats, Floats]
 
 
 class SwitchedColumns:
@@ -166,10 +164,8 @@ class SwitchedColumns:
         return sides, max(less, 1e-6) * max(more, 1e-6)
 
     def _fixed(self, bounds: Bounds, on: Mask, off: Mask) -> Bounds:
-        lower, upper = bounds
-        return np.where(on, np.maximum(lower, self.least), lower), np.where(
-            off | on[self.opposite], 0.0, upper
-        )
+        lower = np.where(on, np.maximum(bounds[0], self.least), bounds[0])
+        return lower, np.where(off | on[self.opposite], 0.0, bounds[1])
 
     def _solve_within(self, bounds: Bounds) -> float:
         if (bounds[0] > bounds[1]).any():

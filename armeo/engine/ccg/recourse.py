@@ -1,8 +1,7 @@
 """The recourse problem of one first-stage decision: a warm-started LP, or a MILP where switches need one."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
 import numpy as np
 
@@ -75,25 +74,16 @@ class Recourse:
         through_bounds = self.single.gradient(self.scenario, *self.bounds, reduced_costs)
         return self.problem.prices @ self.program.values() - self.core.z.T @ row_duals + through_bounds
 
-    def under(self, pattern: Mask) -> float:
-        """The last scenario's cost with every switch fixed."""
-        with self._fixing(pattern):
-            return self.program.solve()
-
     def gradient_under(self, pattern: Mask) -> Floats:
         """A subgradient in z of the last scenario's cost with every switch fixed. 0 if that is infeasible."""
         with self._fixing(pattern):
             return self.gradient() if self.program.solve() < math.inf else self.problem.uncertainty.forecast
 
-    @contextmanager
-    def _fixing(self, pattern: Mask) -> Iterator[None]:
+    def _fixing(self, pattern: Mask) -> AbstractContextManager[None]:
         columns, (lower, upper) = self.switched.columns, self.switched.free
         fixed = self.problem.switched_under(pattern)
-        self.program.set_bounds(columns, np.maximum(lower, fixed.lower), np.minimum(upper, fixed.upper))
-        try:
-            yield
-        finally:
-            self.program.set_bounds(columns, lower, upper)
+        both = np.maximum(lower, fixed.lower), np.minimum(upper, fixed.upper)
+        return self.program.bounding(columns, both, (lower, upper))
 
     def solve(self, scenario: Floats, tolerance: Tolerance, aim: Tolerance | None = None) -> Solution:
         """The true cost, proven to within `tolerance`, and to within `aim` if a short search can do that."""
@@ -121,13 +111,10 @@ class Recourse:
     def without(self, columns: Indices, limit: float) -> Solution | None:
         """The last scenario's solution with `columns` at 0, if a short search finds one within `limit`."""
         (lower, upper), zeros = self.bounds, np.zeros(len(columns))
-        self.program.set_bounds(columns, zeros, zeros)
-        try:
+        with self.program.bounding(columns, (zeros, zeros), (lower[columns], upper[columns])):
             if (root := self.program.solve()) > limit:
                 return None
             found = self.switched.search(limit - root, WORK.recourse_nodes)
-        finally:
-            self.program.set_bounds(columns, lower[columns], upper[columns])
         return found if found.value <= limit else None
 
     def under_pattern_of(self, y: Floats, bound: float) -> Solution:

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from armeo.engine.limits import WORK
-from armeo.engine.lp.highs import Basis, Program, Solution
+from armeo.engine.lp.highs import Basis, Bounds, Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices
 
 _INTEGRALITY = 1e-7
@@ -45,7 +45,7 @@ class Tree:
         columns: Indices,
         pseudo_costs: Floats,
         refine: Callable[[], bool] = lambda: False,
-        bounds: tuple[Floats, Floats] | None = None,
+        bounds: Bounds | None = None,
         tighten: Callable[[float], None] | None = None,
     ) -> None:
         """`pseudo_costs` has a row for branching down and one for up, NaN until tried. It is updated."""
@@ -55,12 +55,15 @@ class Tree:
         self.value = math.inf
         self.best: Floats | None = None
         self.order = itertools.count()
+        self.least_pruned = math.inf
+        """The lowest bound of any pruned part. With the open nodes, it gives the dual bound."""
 
     def search(
         self, slack: Callable[[float], float], node_limit: int, cutoff: float = math.inf, dive: bool = False
     ) -> Solution:
         """Stop within `slack(value)` of the optimum, or on proving that nothing costs under `cutoff`."""
-        self.pruned, self.slack, self.cutoff, floor = math.inf, slack, cutoff, -math.inf
+        self.slack, self.cutoff = slack, cutoff
+        self.least_pruned, root_bound = math.inf, -math.inf
         try:
             nodes = [root] if (root := self._node(*self.free)[1]) else []
             if root and (dive or self.best is None or not node_limit):
@@ -69,12 +72,12 @@ class Tree:
                 if not nodes or nodes[0].bound >= self._prune_at:
                     break
                 if self.tighten and count == min(WORK.nodes_before_cuts, node_limit * 3 // 4):
-                    floor = self._cut_and_search_nearby(self.tighten, count)
+                    root_bound = self._cut_and_search_nearby(self.tighten, count)
                 for child in self._branch(heapq.heappop(nodes)):
                     heapq.heappush(nodes, child)
         finally:
             self.program.set_bounds(self.columns, *self.free)
-        bound = max(floor, min(self.pruned, nodes[0].bound if nodes else math.inf))
+        bound = max(root_bound, min(self.least_pruned, nodes[0].bound if nodes else math.inf))
         return Solution(min(self.value, bound), self.value, self.best)
 
     def _cut_and_search_nearby(self, tighten: Callable[[float], None], node_limit: int) -> float:
@@ -84,7 +87,7 @@ class Tree:
         """
         self.program.set_bounds(self.columns, *self.free)
         tighten(self._prune_at)
-        pruned, (floor, root) = self.pruned, self._node(*self.free)
+        pruned, (root_bound, root) = self.least_pruned, self._node(*self.free)
         if root:
             self._dive(root)
         if root and self.best is not None:
@@ -94,12 +97,12 @@ class Tree:
             found = near.search(self.slack, node_limit, self._prune_at)
             if found.value < self.value:
                 self.value, self.best = found.value, found.values
-        self.pruned = pruned
-        return floor
+        self.least_pruned = pruned
+        return root_bound
 
     def offer(self, binary: Floats) -> None:
         """Try these values of the binaries as an incumbent, before the search."""
-        self.pruned, self.slack, self.cutoff = math.inf, lambda _: 0.0, math.inf
+        self.slack, self.cutoff = lambda _: 0.0, math.inf
         self._node(binary, binary)
 
     @property
@@ -125,16 +128,16 @@ class Tree:
             if not self.refine():
                 self.value, self.best = bound, values
                 break
-        self.pruned = min(self.pruned, bound)
+        self.least_pruned = min(self.least_pruned, bound)
         return bound, None
 
-    def _fixed_by_reduced_costs(self, bound: float, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    def _fixed_by_reduced_costs(self, bound: float, lower: Floats, upper: Floats) -> Bounds:
         """The bounds after fixing each binary whose other value would be pruned."""
         if self._prune_at == math.inf:
             return lower, upper
         costs = self.program.duals()[0][self.columns]
         fixed = (np.abs(costs) >= self._prune_at - bound) & (np.abs(costs) > _INTEGRALITY) & (lower < upper)
-        self.pruned = min(self.pruned, bound + np.abs(costs[fixed]).min(initial=math.inf))
+        self.least_pruned = min(self.least_pruned, bound + np.abs(costs[fixed]).min(initial=math.inf))
         return np.where(fixed & (costs < 0), upper, lower), np.where(fixed & (costs > 0), lower, upper)
 
     def _children(self, node: _Node, column: int) -> list[tuple[float, _Node | None]]:
@@ -145,6 +148,7 @@ class Tree:
         for limits in ((node.lower, down), (up, node.upper)):
             self.program.start_from(node.basis)
             children.append(self._node(*limits))
+        # The cap keeps an infeasible child from making a pseudo-cost infinite.
         bounds = np.minimum([bound for bound, _ in children], node.bound + 0.01 * abs(node.bound) + 1)
         observed = (bounds - node.bound) / np.array([node.values[column], 1 - node.values[column]])
         known = self.pseudo_costs[:, column]
@@ -169,7 +173,8 @@ class Tree:
     def _dive(self, root: _Node) -> None:
         """Seek an incumbent: round the largest fractions up, a third at a time, and the last few singly."""
         node: _Node | None = root
-        pruned, cutoff, self.cutoff = self.pruned, self.cutoff, math.inf
+        # A dive removes no part of the tree, so what it prunes must not count towards the dual bound.
+        pruned, cutoff, self.cutoff = self.least_pruned, self.cutoff, math.inf
         while node:
             fractional = self._fractional(node.values)
             fractional = fractional[np.argsort(-node.values[fractional], kind="stable")]
@@ -182,4 +187,4 @@ class Tree:
             if bound == math.inf:
                 following = min(self._children(node, fractional[0]), key=lambda child: child[0])[1]
             node = following
-        self.pruned, self.cutoff = pruned, cutoff
+        self.least_pruned, self.cutoff = pruned, cutoff

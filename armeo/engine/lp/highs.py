@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +42,7 @@ _OPTIONS = {
 }
 
 Basis = tuple[Any, int, int]
+Bounds = tuple[Floats, Floats]
 
 
 class SolverError(ArmeoError):
@@ -144,6 +147,15 @@ class Program:
 
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
         self._check(self.highs.changeColsBounds(len(columns), columns, lower, upper), "changing bounds")
+
+    @contextmanager
+    def bounding(self, columns: Indices, during: Bounds, after: Bounds) -> Iterator[None]:
+        """Give the columns the bounds `during` inside the block, and `after` once it ends."""
+        self.set_bounds(columns, *during)
+        try:
+            yield
+        finally:
+            self.set_bounds(columns, *after)
 
     def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
         self._check(self.highs.changeRowsBounds(len(rows), rows, lower, upper), "changing limits")

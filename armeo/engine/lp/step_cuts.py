@@ -34,7 +34,7 @@ class StepCuts:
         self.choices: _Choices | None = None
         self.is_disabled = not len(binary)
 
-    def tighten(self, column_steps: ColumnSteps, enough: float, rounds: int = WORK.cut_rounds) -> None:
+    def tighten(self, column_steps: ColumnSteps, enough: float) -> None:
         """Add rounds of cuts until the LP's optimum reaches `enough` or stops rising."""
         program = self.program
         if self.is_disabled or (value := program.solve()) >= enough:
@@ -47,7 +47,7 @@ class StepCuts:
         if self.choices is None:
             self.choices = _Choices(program, steps)
             self.own_rows = self.choices.rows
-        for done in range(rounds):
+        for done in range(WORK.cut_rounds):
             before, prices = value, steps.prices(duals)
             if (least := steps.least_costs(prices, self.choices)) is not None:
                 self.own_rows = np.append(self.own_rows, self.choices.add_cuts(steps.step_of, prices, least))
@@ -114,10 +114,8 @@ class _Choices:
     """Adds columns, `shares`, that write each step's binaries as a convex combination of its choices."""
 
     def __init__(self, program: Program, steps: _Steps) -> None:
-        self.program, self.binary = (
-            program,
-            steps.binary[np.argsort(steps.step_of[steps.binary], kind="stable")],
-        )
+        self.program = program
+        self.binary = steps.binary[np.argsort(steps.step_of[steps.binary], kind="stable")]
         step, each, count = steps.step_of[self.binary], np.arange(steps.step_of.max() + 1), 2**steps.units
         row, number = np.arange(len(step)), np.arange(count)[:, None]
         # In Gray code order, each choice differs from the last in one binary of each step.

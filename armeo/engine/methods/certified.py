@@ -1,4 +1,8 @@
-"""The certified method: stages of rising cost, each run only while the proven gap is open."""
+"""The certified method: stages of rising cost, each run only while the proven gap is open.
+
+Masters over finitely many scenarios raise the lower bound. Plans, and then the exact stages, lower the upper
+bound. Each is valid alone, so the order affects only speed (docs/proofs.md, "The order of work").
+"""
 
 import math
 
@@ -21,7 +25,7 @@ from armeo.engine.problem.two_stage import TwoStageProblem
 
 
 def exact_stages_apply(state: SolverState) -> bool:
-    """They run on small sets, from the third round on, or while there is no upper bound."""
+    """The exact stages are slow: they need a small set, the third round, or a missing upper bound."""
     is_small = (~state.problem.is_price).sum() <= WORK.few_elements
     return is_small or state.effort > WORK.effort_growth or state.bracket.upper == math.inf
 
@@ -38,7 +42,7 @@ FIRST_ROUND = (
     Stage(choose_by_plan, when=lambda state: not state.is_large),
     Stage(choose_by_plan_exactly, when=_lacks_its_plan),
     Stage(allow_overshoot),
-    # With a better upper bound, a scenario that was left out may now matter.
+    # With a better upper bound, a scenario that was left out may now matter. `extend_master` adds it.
     Stage(generate_scenarios, when=extend_master),
     Stage(allow_overshoot),
     Stage(generate_with_switches, when=exact_stages_apply),
@@ -61,7 +65,10 @@ def solve_certified(
     persist: bool = False,
     needs_plan: bool = False,
 ) -> Outcome:
-    """The best decision, with proven bounds. With `persist` it ends only at its gap or its time limit."""
+    """The best decision, with proven bounds. With `persist` it ends only at its gap or its time limit.
+
+    With `needs_plan`, only a decision that has a plan counts.
+    """
     state = SolverState(problem, tolerance, clock, needs_plan)
     if not persist:
         return state.run_stages(FIRST_ROUND, report, Status.STALLED)

@@ -77,16 +77,12 @@ def bound_best(state: SolverState) -> Progress:
         yield "exact", best.worst
 
 
-def _worth_bounding(state: SolverState) -> list[Candidate]:
-    """The decision with the best bound, and the one whose worst scenario so far is cheapest."""
-    candidates = dict.fromkeys([state.bracket.best, state.bracket.most_promising])
-    return [each for each in candidates if each and not state.fine.share(3).closed(each.worst, each.upper)]
-
-
 def allow_overshoot(state: SolverState) -> Progress:
     """Apply theorem 5 to the best decisions, where a plan must fix the flows of some stocks."""
-    for candidate in _worth_bounding(state) if stocks_that_may_overshoot(state.problem) else ():
-        if candidate not in state.bounded_by_overshoot and candidate.worst < state.bracket.upper:
+    best = [state.bracket.best, state.bracket.most_promising]
+    for candidate in filter(None, best) if stocks_that_may_overshoot(state.problem) else ():
+        is_open = not state.fine.share(3).closed(candidate.worst, candidate.upper)
+        if is_open and candidate not in state.bounded_by_overshoot and candidate.worst < state.bracket.upper:
             state.bounded_by_overshoot.add(candidate)
             bound = state.overshoot.bound(candidate.decision, state.fine, state.bracket.enough_upper)
             candidate.upper = min(candidate.upper, bound)

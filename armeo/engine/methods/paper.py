@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from armeo.engine.ccg.master import Master
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.limits import WORK
@@ -19,7 +21,6 @@ from armeo.engine.problem.outcome import (
     Support,
 )
 from armeo.engine.problem.two_stage import TwoStageProblem
-from armeo.engine.subproblem.bcd import descend
 
 
 def solve_paper(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, report: Report) -> Outcome:
@@ -30,13 +31,29 @@ def solve_paper(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, re
         while True:
             bound, recourse, best = _solve_master(master, tolerance, best)
             lower, value = max(lower, bound), best.worst
-            cost, scenario = descend(recourse, tolerance)
+            cost, scenario = _descend(recourse, tolerance)
             best.record(cost, scenario)
             report(Iteration("descent", lower, math.inf, best.worst, clock.elapsed))
             if cost <= value + tolerance.slack(value) or not master.add(scenario):
                 return Outcome(Status.CONVERGED, best, lower, Support(master.scenarios))
     except Stopped:
         return Outcome(Status.stopped_by(clock), best, lower, Support(master.scenarios))
+
+
+def _descend(recourse: Recourse, tolerance: Tolerance) -> tuple[float, Floats]:
+    """Block coordinate descent from the forecast, a local search: the highest cost and its scenario."""
+    problem = recourse.problem
+    scenario, predicted = problem.uncertainty.forecast, math.nan
+    seen: list[tuple[float, Floats]] = []
+    while not any(np.array_equal(scenario, earlier) for _, earlier in seen):
+        found = recourse.solve(scenario, tolerance)
+        seen.append((found.value, scenario))
+        if found.values is None or abs(predicted - found.value) <= tolerance.slack(found.value):
+            break
+        gradient = recourse.gradient_under(problem.switches.pattern(found.values))
+        following = problem.uncertainty.maximise(gradient)
+        scenario, predicted = following, found.value + float(gradient @ (following - scenario))
+    return max(seen, key=lambda pair: pair[0])
 
 
 def _solve_master(

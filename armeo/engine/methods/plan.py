@@ -55,27 +55,17 @@ def bound_given(
 
 
 def plan_alone(
-    problem: TwoStageProblem,
-    tolerance: Tolerance,
-    decision: Floats | None = None,
-    start: Floats | None = None,
+    problem: TwoStageProblem, tolerance: Tolerance, decision: Floats | None = None
 ) -> tuple[Floats, Plan] | None:
-    """A decision and its plan, with no worst scenario and no lower bound. None if no plan is found.
-
-    The decision is `decision` if that is given. Otherwise the search begins at `start`.
-    """
+    """The best decision, or the given one, and its plan, with no lower bound. None if no plan is found."""
     for tier in tiers(problem):
-        if found := _plan_in_one_unit(tier.forbidding, tolerance, decision, start):
+        clock = Clock()
+        program = PlanProgram(Separation(separate_steps(tier.forbidding), clock), decision, clock)
+        if decision is None:
+            found = best_plan(program, tolerance)
+        else:
+            plan = prove_plan(program, tolerance.share(0.3))
+            found = (decision, plan) if plan else None
+        if found:
             return found[0], tier.true_plan(found[1], tier.unpaid(problem, found[0]) + tier.noise(tolerance))
     return None
-
-
-def _plan_in_one_unit(
-    problem: TwoStageProblem, tolerance: Tolerance, decision: Floats | None, start: Floats | None
-) -> tuple[Floats, Plan] | None:
-    clock = Clock()
-    program = PlanProgram(Separation(separate_steps(problem), clock), decision, clock)
-    if decision is None:
-        return best_plan(program, tolerance, start)
-    plan = prove_plan(program, tolerance.share(0.3))
-    return None if plan is None else (decision, plan)

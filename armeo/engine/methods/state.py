@@ -28,7 +28,6 @@ from armeo.engine.subproblem.overshoot import Overshoot
 from armeo.engine.subproblem.vertex_bound import Cells
 
 _INNER_SHARE = 0.03  # the share of the gap's tolerance that any one inner solve may use
-_MIN_PROGRESS = 0.1  # the share of the open gap that a few rounds must close for their stage to go on
 
 Progress = Iterator[tuple[str, float]]
 """For each finished piece of work, its name and the highest cost found for its decision."""
@@ -81,15 +80,6 @@ class SolverState:
     def nodes_for(self, program: Program) -> int:
         """The node limit for a program. It is 0 at first on a large problem, where diving does as well."""
         return 0 if self.is_large and self.effort == 1 else WORK.tree_nodes(program.row_count, self.effort)
-
-    def rounds_with_progress(self, rounds: int, idle: int) -> Iterator[int]:
-        """Count up to `rounds`, but stop once `idle` in a row have closed little of the gap."""
-        bracket, gaps = self.bracket, []
-        for done in range(rounds * self.effort):
-            gaps.append(bracket.upper - bracket.enough_upper)
-            if done >= idle * self.effort and (1 - _MIN_PROGRESS) * gaps[-1 - idle * self.effort] < gaps[-1]:
-                return
-            yield done
 
     def _rounds(self, first: Sequence[Stage], further: Sequence[Stage]) -> Iterator[Stage]:
         yield from first

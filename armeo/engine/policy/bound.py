@@ -58,16 +58,19 @@ def _solve_with_switches(
 
     New vertices seldom change the best pattern, so that of the last solution, `found`, is tried first.
     """
+    problem, switched = program.stepwise.original, program.switched
     while True:
         if found.values is not None:
-            with program.holding(program.stepwise.planned(found.values[program.first])):
+            pattern = problem.switches.pattern(program.stepwise.planned(found.values[program.first]))
+            held = problem.switched_under(pattern).bounds
+            with program.program.bounding(switched.columns, held, switched.free):
                 value = program.generate(tolerance)
                 if value <= max(enough, found.value + 4 * tolerance.slack(found.value)):
                     return Solution(found.bound, value, program.program.values())
         if (relaxed := program.generate(tolerance)) == math.inf:
             return Solution(relaxed)
         slack = max(tolerance.slack(relaxed), _allowed_error(relaxed, enough) / 2)
-        found = program.switched.search(max(2 * slack, (enough - relaxed) / 2), WORK.plan_mode_nodes)
+        found = switched.search(max(2 * slack, (enough - relaxed) / 2), WORK.plan_mode_nodes)
         may_cut = found.values is None or program.program.row_count <= WORK.few_rows
         if may_cut and not found.within(20 * slack) and found.value > enough:
             found = program.solve_with_binaries(tolerance, found.values)
@@ -121,7 +124,8 @@ def best_plan(
             lower = max(lower, found.bound)
         vertices = np.count_nonzero(program.cuts >= 0)
         if found.values is not None:
-            with program.fixing(decision := problem.rounded(found.values[program.x])):
+            decision = problem.rounded(found.values[program.x])
+            with program.program.bounding(program.x, (decision, decision), problem.first.bounds):
                 plan = prove_plan(program, fine)
             if plan and (best is None or plan.bound < best[1].bound):
                 best = decision, plan

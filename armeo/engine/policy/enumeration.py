@@ -26,9 +26,8 @@ class EnumeratedStep(Step):
 
     def __init__(self, stepwise: Stepwise, t: int, clock: Clock) -> None:
         super().__init__(stepwise, t, clock)
-        uncertainty, box = self.uncertainty, self.uncertainty.box
-        is_cut = uncertainty.unspent(uncertainty.reach) < 0
-        points = uncertainty.vertices(box) if is_cut else itertools.product(*box.ends())
+        own = self.uncertainty
+        points = own.vertices() if own.unspent(own.reach) < 0 else itertools.product(*own.ends())
         listed = np.array(list(points), float)
         self.vertices, self.spent, self.costs = listed.T, spending(listed), np.zeros(len(listed))
         self.points = np.vstack([self.vertices, np.ones(len(listed)), self.spent])

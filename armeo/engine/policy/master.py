@@ -1,12 +1,10 @@
 """The master problem of a plan:  min first-stage cost + μΨ + Σ θ_t,  θ_t ≥ q_t(v) − μ|v| at each vertex v.
 
-The vertices are generated as needed, by column-and-constraint generation with `Separation` as the
-subproblem.
+μ is the dual of the budget Ψ, and q_t is step t's least cost under the plan (docs/proofs.md, theorem 2).
+Vertices come from column-and-constraint generation, so only `Separation.prove` makes the value a bound.
 """
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -43,15 +41,15 @@ class PlanProgram:
         self.planned = self.first[stepwise.place_of_planned]
         self.switched = SwitchedColumns.of(self.program, stepwise.original, self.planned)
         # A row for each call of `add_vertex`: the vertex, and the row of θ_t's cut in each step or −1.
-        self.vertices = np.zeros((0, len(separation.box.low)))
+        self.vertices = np.zeros((0, len(stepwise.step_of_z)))
         self.cuts = np.zeros((0, stepwise.steps), int)
         self.copied_rows: list[tuple[Indices, Indices]] = []
-        """Each batch's rows, and their steps."""
+        """The rows that each call of `add_vertex` added, and their steps."""
         timeline = stepwise.original.timeline
         assert timeline is not None
         self.column_steps = [(self.planned[timeline.planned], timeline.step_of_y[timeline.planned])]
         self.step_cuts = StepCuts(self.program, self.x[stepwise.original.integer])
-        self.add_vertex(separation.box.nearest(0.0), np.ones(stepwise.steps, bool))
+        self.add_vertex(stepwise.problem.uncertainty.forecast, np.ones(stepwise.steps, bool))
 
     def add_vertex(self, vertex: Floats, steps: Mask) -> bool:
         """Add a copy of the recourse at the vertex in each of `steps` that lacks one. False if none does."""
@@ -67,10 +65,10 @@ class PlanProgram:
         y = np.full(len(second), -1)
         y[chosen] = self.program.add_columns(0.0, lower[chosen], upper[chosen])
         rows, step_of_row = self.core[steps[self.step_of_core]], self.step_of_core[steps[self.step_of_core]]
-        spent, x = stepwise.spending(vertex), rows.x
-        x = replace(
-            x, value=x.value * np.where(stepwise.per_spending[x.column], spent[step_of_row[x.row]], 1.0)
-        )
+        # A stock's allowance widens with what the step spends at this vertex.
+        spent = stepwise.spending(vertex)
+        factor = np.where(stepwise.per_spending[rows.x.column], spent[step_of_row[rows.x.row]], 1.0)
+        x = replace(rows.x, value=rows.x.value * factor)
         copied = add_mapped_rows(self.program, replace(rows, x=x), self.first, y, rows.z @ vertex)
         row, cuts = np.cumsum(steps) - 1, np.full(len(steps), -1)
         cuts[steps] = self.program.constrain(
@@ -123,23 +121,3 @@ class PlanProgram:
             return program.solve_milp(tolerance, None, WORK.plan_milp_nodes)
         known = np.append(start[binary].round(), original.switches.pattern(start[self.planned]))
         return program.solve_milp(tolerance, (binaries, known.astype(float)), WORK.plan_milp_nodes)
-
-    @contextmanager
-    def fixing(self, decision: Floats) -> Iterator[None]:
-        """Fix x for the duration, in a program with a free x."""
-        self.program.set_bounds(self.x, decision, decision)
-        try:
-            yield
-        finally:
-            self.program.set_bounds(self.x, *self.stepwise.original.first.bounds)
-
-    @contextmanager
-    def holding(self, planned: Floats) -> Iterator[None]:
-        """Fix the switches as they are in a y of the problem with allowances."""
-        problem, switched = self.stepwise.original, self.switched
-        fixed = problem.switched_under(problem.switches.pattern(planned))
-        self.program.set_bounds(switched.columns, *fixed.bounds)
-        try:
-            yield
-        finally:
-            self.program.set_bounds(switched.columns, *switched.free)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from armeo.engine.ccg.modes import Bounds
+from armeo.engine.lp.highs import Bounds
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.separation import Separation
@@ -19,11 +19,8 @@ class Tail:
 
     def __init__(self, separation: Separation, decision: Floats, vertex: Floats) -> None:
         """It has no objective of its own. `vertex` gives each step its first cut."""
-        self.separation, self.stepwise, self.allowances = (
-            separation,
-            separation.stepwise,
-            separation.stepwise.allowances,
-        )
+        self.separation, self.stepwise = separation, separation.stepwise
+        self.allowances = self.stepwise.allowances
         self.plan = PlanProgram(separation, decision, separation.clock)
         self.program = self.plan.program
         self.plan.add_vertex(vertex, np.ones(self.stepwise.steps, bool))

@@ -1,4 +1,8 @@
-"""The separation problem of a plan:  θ_t = max over step t's vertices v of q_t(v) − μ|v|,  for every step."""
+"""The separation problem of a plan:  θ_t = max over step t's vertices v of q_t(v) − μ|v|,  for every step.
+
+q_t is the step's least cost under the plan, μ the dual of the budget row, and |v| the budget that v spends.
+The difference is convex in each orthant, so a vertex attains its maximum (docs/proofs.md, theorem 2).
+"""
 
 import math
 
@@ -18,27 +22,25 @@ _LEAST_SLACK = 1e-6
 class Separation:
     """Steps with few vertices are enumerated. The others are searched locally and bounded by affine rules.
 
-    `decision` is a first stage of `Stepwise`. The steps' vertices are returned joined, as one z.
+    `decision` holds x, the plan and μ, as in `Stepwise`. The steps' vertices are returned joined, as one z.
     """
 
     def __init__(
         self, stepwise: Stepwise, clock: Clock, few_step_vertices: int = WORK.few_step_vertices
     ) -> None:
-        self.stepwise, self.clock, problem = stepwise, clock, stepwise.problem
-        self.box = problem.uncertainty.box
+        self.stepwise, self.clock = stepwise, clock
         self.elements = [np.flatnonzero(stepwise.step_of_z == t) for t in range(stepwise.steps)]
         self.steps: list[Step] = []
         for t, elements in enumerate(self.elements):
-            own = problem.uncertainty[elements]
-            is_few = math.prod(map(len, own.box.ends())) <= few_step_vertices or own.has_vertices_at_most(
-                few_step_vertices
-            )
+            own = stepwise.problem.uncertainty[elements]
+            combinations = math.prod(map(len, own.ends()))
+            is_few = combinations <= few_step_vertices or own.has_vertices_at_most(few_step_vertices)
             self.steps.append((EnumeratedStep if is_few else Step)(stepwise, t, clock))
         self.exhaustive = all(step.exhaustive for step in self.steps)
 
     def worst_vertices(self, decision: Floats, first_step: int = 0) -> tuple[Floats, Floats]:
         """The highest value found in each step, and the vertices. Steps before `first_step` get 0."""
-        values, vertex = np.zeros(len(self.steps)), np.zeros(len(self.box.low))
+        values, vertex = np.zeros(len(self.steps)), self.stepwise.problem.uncertainty.forecast
         for t in range(first_step, len(self.steps)):
             values[t], vertex[self.elements[t]] = self.steps[t].worst(decision)
         return values, vertex

@@ -18,8 +18,7 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats, Sparse
 from armeo.engine.policy.step_lp import Step
-from armeo.engine.problem.box import Box
-from armeo.engine.problem.sets import spending
+from armeo.engine.problem.sets import BudgetSet, spending
 from armeo.engine.problem.two_stage import Columns
 
 _OVERFLOW_COST = 1e4
@@ -30,7 +29,7 @@ Vertex = tuple[float, Floats]
 def bound_vertices(step: Step, decision: Floats, found: Vertex, slack: float) -> tuple[float, float, Floats]:
     """A proven upper bound on the step's vertices, then the highest value found and its vertex."""
     order, work = itertools.count(), 0
-    parts, settled = [(-math.inf, next(order), step.uncertainty.box)], -math.inf
+    parts, settled = [(-math.inf, next(order), step.uncertainty)], -math.inf
     while parts and -parts[0][0] > found[0] + slack and work < WORK.affine_work:
         inherited, _, part = heapq.heappop(parts)
         bound, element, found = _bound_part(step, decision, part, found, slack)
@@ -38,14 +37,15 @@ def bound_vertices(step: Step, decision: Floats, found: Vertex, slack: float) ->
         if element is None or bound <= found[0] + slack:
             settled = max(settled, bound)
             continue
-        work += int(np.count_nonzero(part.low < part.high) + np.count_nonzero(part.low * part.high < 0)) ** 2
+        moves = np.count_nonzero(part.lower < part.upper) + np.count_nonzero(part.lower * part.upper < 0)
+        work += int(moves) ** 2
         for end in part.ends()[element]:
             heapq.heappush(parts, (-bound, next(order), part.fixing(element, end)))
     return max(settled, found[0], -parts[0][0] if parts else -math.inf), *found
 
 
 def _bound_part(
-    step: Step, decision: Floats, box: Box, found: Vertex, slack: float
+    step: Step, decision: Floats, box: BudgetSet, found: Vertex, slack: float
 ) -> tuple[float, int | None, Vertex]:
     """The best bound of a few rules on the box, the element to branch on, and the worst vertex so far.
 
@@ -78,7 +78,7 @@ class _Rule:
     change d of u must meet B·d = −Z·move.
     """
 
-    def __init__(self, step: Step, decision: Floats, box: Box, vertex: Floats) -> None:
+    def __init__(self, step: Step, decision: Floats, box: BudgetSet, vertex: Floats) -> None:
         shift, budget_price = step.shift(decision), decision[step.budget_price]
         self.value = step.cost(shift, vertex) - budget_price * spending(vertex)
         y, rows = step.program.values(), step.rows.given(decision * ~step.per_spending)

@@ -10,8 +10,7 @@ from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.policy.decompose import Stepwise
-from armeo.engine.problem.box import Box
-from armeo.engine.problem.sets import spending
+from armeo.engine.problem.sets import BudgetSet, spending
 from armeo.engine.problem.two_stage import Columns
 
 _STRETCHES = (0.6, 0.9, 0.99, 1.01, 1.1)
@@ -51,18 +50,18 @@ class Step:
 
     def worst(self, decision: Floats) -> tuple[float, Floats]:
         """The highest value found among the step's vertices, and that vertex."""
-        return self.local_search(decision, self.uncertainty.box)
+        return self.local_search(decision, self.uncertainty, self.last)
 
-    def local_search(self, decision: Floats, box: Box, start: Floats | None = None) -> tuple[float, Floats]:
+    def local_search(self, decision: Floats, box: BudgetSet, start: Floats) -> tuple[float, Floats]:
         """The highest value and its vertex from a few starts, moving each element with a slope above μ."""
         shift, budget_price, centre = self.shift(decision), decision[self.budget_price], box.nearest(0.0)
 
         def following() -> Floats:
             duals = self.program.duals()[1]
             slope, price = -(self.rows.z.T @ duals), budget_price + shift[1] @ duals
-            return np.where(np.abs(slope) > price + 1e-9, np.where(slope > 0, box.high, box.low), centre)
+            return np.where(np.abs(slope) > price + 1e-9, np.where(slope > 0, box.upper, box.lower), centre)
 
-        starts = [box.nearest(self.last if start is None else start), centre, box.extreme, box.low]
+        starts = [box.nearest(start), centre, box.extreme, box.lower]
         # A good plan leaves capacities exactly full, where q has a kink. Take slopes on both sides.
         for stretch in _STRETCHES:
             if self.cost(shift, centre + stretch * (box.extreme - centre)) < math.inf:

@@ -6,13 +6,13 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from armeo.engine.lp.sparse import Floats, Indices, Mask
-from armeo.engine.problem.box import Box, vertices
 
 
 def spending(scenario: Floats) -> Floats:
@@ -22,7 +22,10 @@ def spending(scenario: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class BudgetSet:
-    """lower ≤ z ≤ upper and Σ|z| ≤ budget. Each z_i is an *element*, and z = 0 is the forecast."""
+    """lower ≤ z ≤ upper and Σ|z| ≤ budget. Each z_i is an *element*, and z = 0 is the forecast.
+
+    A part from `fixing` or `split` need not contain the forecast, and may be empty.
+    """
 
     lower: Floats
     upper: Floats
@@ -35,8 +38,9 @@ class BudgetSet:
         return BudgetSet(self.lower[elements], self.upper[elements], self.budget)
 
     @property
-    def box(self) -> Box:
-        return Box(self.lower, self.upper)
+    def extreme(self) -> Floats:
+        """Every element at its upper end or, where it cannot rise, its lower. It ignores the budget."""
+        return np.where(self.upper > 0, self.upper, self.lower)
 
     @property
     def reach(self) -> Floats:
@@ -58,12 +62,47 @@ class BudgetSet:
     def capped(self, spent: Floats) -> Floats:
         return np.minimum(spent, self.budget)
 
-    def vertices(self, box: Box) -> Iterator[Floats]:
-        """The vertices of the part of `box` that is within the budget."""
-        return vertices(box, self.budget)
+    def nearest(self, point: Floats | float) -> Floats:
+        """The projection of a point on the box lower ≤ z ≤ upper."""
+        return np.minimum(np.maximum(point, self.lower), self.upper)
+
+    def ends(self) -> list[list[float]]:
+        """Each element's value nearest 0, then its limits. 0 counts because |z| has a kink there."""
+        columns = self.nearest(0.0).tolist(), self.upper.tolist(), self.lower.tolist()
+        return [list(dict.fromkeys(values)) for values in zip(*columns, strict=True)]
+
+    def fixing(self, element: int, at: float) -> BudgetSet:
+        return self.split(element, at)[0].split(element, at)[1]
+
+    def split(self, element: int, at: float) -> tuple[BudgetSet, BudgetSet]:
+        below, above = self.upper.copy(), self.lower.copy()
+        below[element] = above[element] = at
+        return replace(self, upper=below), replace(self, lower=above)
+
+    def vertices(self) -> Iterator[Floats]:
+        """The vertices of the set's part in each orthant.
+
+        Every element is at one of its ends, but for at most one, which takes the rest of the budget.
+        """
+        start, ends = self.nearest(0.0), self.ends()
+        moves = [(element, end) for element, values in enumerate(ends) for end in values[1:]]
+        stack = [(start, self.unspent(start), 0)]
+        while stack and stack[-1][1] >= -1e-12:
+            vertex, spare, first = stack.pop()
+            yield vertex
+            for number, (element, end) in enumerate(moves):
+                if vertex[element] != start[element] or spare <= 1e-12:
+                    continue
+                moved, length = vertex.copy(), abs(end - start[element])
+                if length > spare + 1e-12:
+                    moved[element] += math.copysign(spare, end)
+                    yield moved
+                elif number >= first:
+                    moved[element] = end
+                    stack.append((moved, spare - length, number + 1))
 
     def has_vertices_at_most(self, count: int) -> bool:
-        return next(itertools.islice(self.vertices(self.box), count, None), None) is None
+        return next(itertools.islice(self.vertices(), count, None), None) is None
 
     def directions(self) -> tuple[Indices, Floats]:
         """The *moves*: each element with each nonzero end of its range, rises first."""

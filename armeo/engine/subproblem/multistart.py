@@ -26,7 +26,7 @@ class Search:
         self.cost, self.scenario = -math.inf, self.original.uncertainty.forecast
 
     def run(self, starts: Iterable[Floats]) -> tuple[float, Floats]:
-        """The highest cost found from these and earlier starts, and its scenario."""
+        """The highest cost found from these starts, and its scenario."""
         for start in starts:
             if self.cost < math.inf:
                 self._ascend(self.dual.with_spending(start))
@@ -66,8 +66,8 @@ class Search:
 
 def plain_starts(dual: PriceDual, windows: int) -> Iterator[Floats]:
     """The forecast, the box's two extremes, and the high extreme within each of some windows of steps."""
-    box, timeline = dual.original.uncertainty.box[~dual.original.is_price], dual.problem.timeline
-    yield from (np.zeros(len(box.low)), box.extreme, box.low)
+    box, timeline = dual.original.uncertainty[~dual.original.is_price], dual.problem.timeline
+    yield from (box.forecast, box.extreme, box.lower)
     if timeline and windows:
         window = timeline.step_of_z * windows // (timeline.step_of_z.max(initial=0) + 1)
         for first in range(windows):

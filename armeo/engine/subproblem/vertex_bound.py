@@ -19,9 +19,8 @@ from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.problem.box import Box
 from armeo.engine.problem.outcome import Candidate
-from armeo.engine.problem.sets import spending
+from armeo.engine.problem.sets import BudgetSet, spending
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 _NARROWEST = 1e-9
@@ -29,6 +28,7 @@ _MIN_PROGRESS = 0.3  # the share of a cell's gap that new recourses must close t
 
 
 def has_few_vertices(problem: TwoStageProblem, effort: int) -> bool:
+    """Whether cells are affordable. Each price adds rows to a cell's LP, and so lowers the limit."""
     count = min(WORK.few_vertices * effort, WORK.most_vertices) * 8 // (8 + int(problem.is_price.sum()))
     return problem.uncertainty[~problem.is_price].has_vertices_at_most(count)
 
@@ -37,7 +37,7 @@ def has_few_vertices(problem: TwoStageProblem, effort: int) -> bool:
 class _Cell:
     minus_bound: float
     order: int
-    box: Box = field(compare=False)
+    box: BudgetSet = field(compare=False)
     patterns: list[int] = field(compare=False)
     """The numbers of the patterns that are worth trying here."""
     scenarios: Floats = field(compare=False)
@@ -53,17 +53,19 @@ class Cells:
     ) -> None:
         """The scenarios that are evaluated on the way are recorded in the candidate."""
         self.problem, self.candidate, self.tolerance, self.clock = problem, candidate, tolerance, clock
-        self.free, self.others = Recourse(problem, candidate.decision, clock), ~problem.is_price
+        self.true_recourse, self.others = Recourse(problem, candidate.decision, clock), ~problem.is_price
         self.element, self.end, self.moves = problem.price_moves()
-        self.numbers: dict[bytes, int] = {}
+        self.pattern_numbers: dict[bytes, int] = {}
         self.recourses: list[Recourse] = []
+        """For each pattern's number, the recourse with the switches fixed to it."""
         self.known: dict[tuple[int, bytes], list[Floats]] = {}
         """For each pattern and vertex, the recourses found: the cost at forecast prices, then each move's."""
         self.evaluated: dict[bytes, list[int]] = {}
         # Ties go to the newest cell, so the search goes deep where the bound is flat.
-        self.order, self.work, box = itertools.count(0, -1), 0, problem.uncertainty
+        self.order, box = itertools.count(0, -1), problem.uncertainty
+        self.work = 0  # a rough count of LP effort, which the caller limits
         start = candidate.scenarios[-1] if candidate.scenarios else box.forecast
-        self.cells = [_Cell(-math.inf, 1, box.box[self.others], [], start[None], np.ones(1))]
+        self.cells = [_Cell(-math.inf, 1, box[self.others], [], start[None], np.ones(1))]
 
     @property
     def upper(self) -> float:
@@ -99,40 +101,30 @@ class Cells:
             heapq.heappush(self.cells, part)
         return True
 
-    def _halves(self, cell: _Cell) -> tuple[Box, ...]:
-        """Split on the element that varies most among the binding vertices. Width counts, so all shrink."""
+    def _halves(self, cell: _Cell) -> tuple[BudgetSet, ...]:
+        """Split on the element that varies most among the binding vertices, with some weight on width."""
         box, points, start = cell.box, cell.scenarios[:, self.others], np.abs(cell.box.nearest(0.0))
-        reach = start + self.problem.uncertainty.unspent(start)
-        low, high = np.maximum(box.low, -reach), np.minimum(box.high, reach)
-        spread = np.sqrt(cell.probabilities @ (points - cell.probabilities @ points) ** 2) + 0.02 * (
-            high - low
-        )
+        reach = start + box.unspent(start)
+        low, high = np.maximum(box.lower, -reach), np.minimum(box.upper, reach)
+        deviation = np.sqrt(cell.probabilities @ (points - cell.probabilities @ points) ** 2)
         if (high - low).max(initial=0.0) <= _NARROWEST:
             return ()
-        axis = int(spread.argmax())
+        axis = int((deviation + 0.02 * (high - low)).argmax())
         return box.split(axis, 0.0 if low[axis] < 0 < high[axis] else (low[axis] + high[axis]) / 2)
 
-    def _bounded(self, box: Box, patterns: list[int], parent: _Cell) -> list[_Cell]:
+    def _bounded(self, box: BudgetSet, patterns: list[int], parent: _Cell) -> list[_Cell]:
         """A list of the box's cell with its bound, or an empty one if the box is outside the budget."""
-        points = np.array(list(self.problem.uncertainty.vertices(box)))
+        points = np.array(list(box.vertices()))
         if not len(points):
             return []
         scenarios = np.tile(parent.probabilities @ parent.scenarios, (len(points), 1))
         scenarios[:, self.others] = points
         failing = {number: self._infeasible_vertex(number, scenarios) for number in patterns}
         if not (serving := [number for number, failed in failing.items() if failed is None]):
+            # No known pattern serves every vertex: keep the parent's bound, and try the failing ones next.
             hard = scenarios[sorted({failed or 0 for failed in failing.values()} or {0})]
-            probabilities = np.full(len(hard), 1 / len(hard))
-            return [
-                _Cell(
-                    parent.minus_bound,
-                    next(self.order),
-                    box,
-                    patterns[: WORK.spare_patterns],
-                    hard,
-                    probabilities,
-                )
-            ]
+            uniform, kept = np.full(len(hard), 1 / len(hard)), patterns[: WORK.spare_patterns]
+            return [_Cell(parent.minus_bound, next(self.order), box, kept, hard, uniform)]
         bound, weights, probabilities, scenarios[:, ~self.others] = self._best_mixture(points, serving)
         unused = [number for number, weight in zip(serving, weights, strict=True) if weight <= 1e-9]
         kept = [number for number in serving if number not in unused[WORK.spare_patterns :]]
@@ -191,17 +183,10 @@ class Cells:
         )
         bound, duals, prices = program.solve(), program.duals()[1], np.zeros(hinges.shape)
         probabilities = np.maximum(duals[cuts], 0.0)
-        np.add.at(
-            prices,
-            (each[:, None], price),
-            duals[covers[row]] * self.end / np.maximum(probabilities, 1e-9)[:, None],
-        )
-        return (
-            bound + self.free.first_cost,
-            program.values()[weights],
-            probabilities / probabilities.sum(),
-            prices,
-        )
+        moved = duals[covers[row]] * self.end / np.maximum(probabilities, 1e-9)[:, None]
+        np.add.at(prices, (each[:, None], price), moved)
+        bound += self.true_recourse.first_cost
+        return bound, program.values()[weights], probabilities / probabilities.sum(), prices
 
     def _add_recourse(self, number: int, scenario: Floats) -> bool:
         """Solve a vertex under a pattern, at the scenario's prices. False if that gives no new recourse."""
@@ -225,12 +210,14 @@ class Cells:
         point[~self.others] *= min(1.0, max(spare, 0.0) / wanted) if wanted else 0.0
         point = box.pull_inside(point)
         if point.tobytes() not in self.evaluated:
-            solution, self.work = self.free.solve(point, self.tolerance), self.work + 200
+            solution, self.work = self.true_recourse.solve(point, self.tolerance), self.work + 200
             self.candidate.record(solution.bound, point)
-            pattern = None if solution.values is None else self.problem.switches.pattern(solution.values)
-            if pattern is not None and pattern.tobytes() not in self.numbers:
-                self.numbers[pattern.tobytes()] = len(self.recourses)
-                fixed = replace(self.problem, second=self.problem.second_under(pattern))
-                self.recourses.append(Recourse(fixed, self.candidate.decision, self.clock))
-            self.evaluated[point.tobytes()] = [] if pattern is None else [self.numbers[pattern.tobytes()]]
+            self.evaluated[point.tobytes()] = []
+            if solution.values is not None:
+                pattern = self.problem.switches.pattern(solution.values)
+                number = self.pattern_numbers.setdefault(pattern.tobytes(), len(self.recourses))
+                if number == len(self.recourses):
+                    fixed = replace(self.problem, second=self.problem.second_under(pattern))
+                    self.recourses.append(Recourse(fixed, self.candidate.decision, self.clock))
+                self.evaluated[point.tobytes()] = [number]
         return self.evaluated[point.tobytes()]
