@@ -1,9 +1,11 @@
 """A plant file's text, however its editor saved it."""
 
+import logging
 import re
 from pathlib import Path
 
 from armeo.core.limits import MAX_PLANT_BYTES
+from armeo.core.text import printable
 from armeo.keys.findings import Findings
 from armeo.series.encoding import encoding_of
 
@@ -18,13 +20,19 @@ def read_text(path: Path, findings: Findings) -> str:
     content = _read_bytes(path, findings)
     if content.startswith((b"PK\x03\x04", b"PAR1", b"{\\rtf", b"%PDF", b"\xd0\xcf\x11\xe0")):
         findings.stop((), "This is not a plain text file. A plant file is YAML, saved as plain text.")
-    text = content.decode(encoding_of(content))
+    text = content.decode(encoding := encoding_of(content))
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if bad := _UNREADABLE.search(text):
         message = (
             f"It holds the control character U+{ord(bad[0]):04X}. Delete it, or save the file as plain text."
         )
         findings.stop((), message, _line_at(text, bad.start()))
+    if not encoding.startswith("utf"):
+        logging.getLogger("armeo").warning(
+            "warning: %s is not Unicode, so it is read as %s. If names look wrong, save it as UTF-8.",
+            printable(str(path)),
+            "Windows-1252" if encoding == "cp1252" else "Latin-1",
+        )
     if "\xa0" in text or "\u202f" in text:
         text = _ODD_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
     return _without_tabs(text, findings) if "\t" in text else text
