@@ -15,22 +15,22 @@ from tests.oracle.uncertainty import UncertaintySet
 
 STEPS = 5
 CASES = sorted({*case_names(1, KEYS), *case_names(3, STORAGE_KEYS)})
+# These cannot serve a must_serve load, or take an input's minimum. Any other refusal is a fault.
+INFEASIBLE = {"must_serve-0", "shortfall_cost-0", "shortfall_cost-2", "shutdown_cost-0"}
 PLACE = ["layout", "kind", "name", "carrier", "quantity"]
 
 
 @cache
 def planned(name):
-    """The result and the oracle's own set, or None where the plant has no plan."""
+    """The result and the oracle's own set, or None where the plant is infeasible."""
     case = draw_case(name, STEPS)
     try:
         result = armeo.solve(armeo.load_plant(case.plant), case.budget, case.deviation, "plan")
-    except (armeo.InfeasibleError, armeo.InputError):
+    except armeo.InfeasibleError as error:
+        assert name in INFEASIBLE, error
         return None
-    return (
-        None
-        if result.plan_bound is None
-        else (result, UncertaintySet(case.plant, case.budget, case.deviation))
-    )
+    assert result.plan_bound is not None
+    return result, UncertaintySet(case.plant, case.budget, case.deviation)
 
 
 def days_of_the_set(result, days, vertices):
@@ -80,11 +80,8 @@ def check_operation(name, recourse, vertices=1):
 
 
 @pytest.mark.parametrize("recourse", ["plan", "react"])
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", sorted({*CASES} - INFEASIBLE))
 def test_a_day_of_the_set_keeps_every_equation_and_the_promise_without_foresight(name, recourse):
-    if planned(name) is None:
-        pytest.skip("this plant has no plan")
-
     check_operation(name, recourse)
 
 
