@@ -27,11 +27,7 @@ class DayCoster:
 
     def __init__(self, policy: Policy, recourse: str) -> None:
         # A copy has solvers of its own. Warm starts from other work would make the figures depend on it.
-        self.policy, self.compiled, self.violations = (
-            replace(policy),
-            policy.compiled,
-            policy.compiled.violations,
-        )
+        self.policy, self.compiled = replace(policy), policy.compiled
         self._cost = {"foresight": self._foresee, "plan": self._follow, "react": self._react}[recourse]
         self._cached = lru_cache(_CACHED_DAYS)(self._solve)
 
@@ -48,7 +44,8 @@ class DayCoster:
         totals = self._totals(day, found.values)
         if any(totals[1:]) and not found.within(tolerance.absolute):
             # Rounding the modes can shed a little that the optimum serves, and the day would be infeasible.
-            columns, limit = np.flatnonzero(self.violations.any(axis=0)), tolerance.highest_upper(found.bound)
+            columns = np.flatnonzero(self.compiled.violations.any(axis=0))
+            limit = tolerance.highest_upper(found.bound)
             if served := self.policy.recourse.without(columns, max(found.value, limit)):
                 return self._totals(day, served.values)
         return totals
@@ -73,7 +70,7 @@ class DayCoster:
             + problem.second_cost(self.compiled.days.offsets(day)) @ y
         )
         noise = self.compiled.zero_power / self.compiled.scales.power
-        shed, surplus = self.violations @ np.where(y > noise, y, 0.0)
+        shed, surplus = self.compiled.violations @ np.where(y > noise, y, 0.0)
         return float(cost) * self.compiled.scales.cost, shed, surplus
 
 

@@ -25,7 +25,6 @@ from armeo.operation.set_points import NO_PLAN
 from armeo.planning.draws import DRAWS
 from armeo.planning.solving import solve_plant
 from armeo.result.data import Result, load_result
-from armeo.result.files import parquet_bytes
 from armeo.result.tables import COLUMNS, day_table, days_of_table
 
 OWN = "own"  # the draws that are the user's own days
@@ -50,18 +49,12 @@ def evaluate_directory(
     evaluation = Evaluation(result, samples, seed, cache, progress, recourses, own_days)
     table, deterministic = evaluation.of_result(), evaluation.of_deterministic()
     if own_days is not None:
-        write_atomic(directory / "own_days.parquet", parquet_bytes(own_days))
-    write_atomic(directory / "deterministic_samples.parquet", parquet_bytes(deterministic))
-    write_atomic(directory / "samples.parquet", parquet_bytes(table))
+        write_atomic(directory / "own_days.parquet", own_days.to_parquet(index=False))
+    write_atomic(directory / "deterministic_samples.parquet", deterministic.to_parquet(index=False))
+    write_atomic(directory / "samples.parquet", table.to_parquet(index=False))
     if own_days is None:
         (directory / "own_days.parquet").unlink(missing_ok=True)
     return table
-
-
-def cost_samples(result: Result, draws: str, recourse: str, samples: int, seed: int) -> pd.DataFrame:
-    """The rows of one kind of draws and one recourse."""
-    evaluation = Evaluation(result, samples, seed)
-    return _table(draws, recourse, evaluation.totals(evaluation.policy, draws, recourse))
 
 
 def sample_days(result: Result, draws: str, samples: int, seed: int) -> list[pd.DataFrame]:

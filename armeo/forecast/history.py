@@ -64,7 +64,8 @@ class History:
 
     def _start_caches(self) -> None:
         cached = lru_cache(_CACHED_DAYS)
-        self._seen, self._terms = cached(self._count_seen), cached(self._find_terms)
+        self._seen = cached(lambda first: self._readings.count_before(self._planned(first)))
+        self._terms = cached(self._find_terms)
         self._forecast, self._widths = cached(self._find_forecast), cached(self._find_widths)
 
     @property
@@ -154,9 +155,6 @@ class History:
         zone = self._readings.stamps.tz
         start = pd.Timestamp(first, unit="s").tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
         return start - pd.Timedelta(hours=self._notice_hours)
-
-    def _count_seen(self, first: int) -> int:
-        return self._readings.count_before(self._planned(first))
 
     def _earlier(self, first: int, length: int, days: int = len(AGES)) -> Floats:
         ages = np.arange(1, days + 1)[:, None]

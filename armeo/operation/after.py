@@ -1,11 +1,13 @@
-"""`--after`: start a plant from where a result's day ended, or is expected to end."""
+"""Start a plant from where an earlier day ended, or is expected to end."""
 
 import logging
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from armeo.core.errors import InputError, Problem
+from armeo.engine.lp.sparse import Floats
+from armeo.keys.mapping import with_value
 from armeo.model.compiled import Line
-from armeo.operation.next_day import start_after
 from armeo.plant.data import Plant
 from armeo.result.data import Result
 from armeo.result.tables import COLUMNS, series_of_table
@@ -32,6 +34,20 @@ def plant_after(plant: Plant, before: Result) -> Plant:
         states = series_of_table(before.commitment, "on").items()
         lines += [Line(layout, "converter", name, "", "on", on) for (layout, name), on in states]
     return start_after(plant, before.plant, lines)
+
+
+def start_after(plant: Plant, before: Plant, lines: Iterable[Line]) -> Plant:
+    """`lines` are the day of `before`, with each unit's `on`. A device that is new keeps its own state."""
+    days: dict[tuple[str, ...], dict[str, Floats]] = {}
+    for line in lines:
+        days.setdefault(line[:3], {})[line.quantity] = line.values
+    earlier = {device.path: device for device in before.devices}
+    for device in plant.devices:
+        if old := earlier.get(device.path):
+            keys = device.after(old, days[device.label("")[:3]])
+            if keys != device.data:  # An output port that the plant does not list stays unlisted.
+                plant = with_value(plant, device.path, keys)
+    return plant
 
 
 def _start_of(plant: Plant) -> datetime | None:

@@ -46,7 +46,9 @@ def operate_result(
     if out is not None:
         replace(result, operation=table).save(out)
 
-    moves, day = policy.compiled.moves, _day_so_far(policy, readings)
+    moves, day = policy.compiled.moves, policy.compiled.days.forecast.copy()
+    for t, reading in enumerate(readings):
+        day[:, t] = reading.values
     steps_inside = moves.steps_inside(day, policy.budget)
     if not (inside := steps_inside == steps):
         notes.insert(0, _why_outside(moves, day, steps_inside))
@@ -129,13 +131,6 @@ def _dispatch(policy: Policy, readings: list[Reading], recourse: str) -> Schedul
     if y is None and (y := policy.foresee(day, Tolerance(DAY_GAP, compiled.zero_cost)).values) is None:
         raise InfeasibleError("This commitment has no dispatch on that day, even with foresight.")
     return Schedule(compiled, *compiled.settled(policy.decision, compiled.every_day.with_levels(y)), day)
-
-
-def _day_so_far(policy: Policy, readings: list[Reading]) -> Floats:
-    day = policy.compiled.days.forecast.copy()
-    for t, reading in enumerate(readings):
-        day[:, t] = reading.values
-    return day
 
 
 def _why_outside(moves: Moves, day: Floats, t: int) -> str:

@@ -30,32 +30,27 @@ class OperableResult(Result):
 
         `actual` has keys such as "load:L1:heat". A series that it leaves out is at its forecast.
         """
-        return _set_points(self, step, actual or {})
-
-
-def _set_points(result: Result, step: int, actual: Mapping[str, Any]) -> pd.DataFrame:
-    """The plan separates the steps, so the forecasts of the others have no effect on this one."""
-    day = _actual_day(result, step, actual)
-    policy = Policy.of(result)
-    if policy.plan is None:
-        raise ArmeoError(NO_PLAN)
-    if (schedule := policy.planned_day(day)) is None:
-        raise InfeasibleError(
-            f"The plan has no dispatch in step {step}: a source gives less than the set allows for. "
-            "Solve again with a larger deviation, or use `armeo operate`."
-        )
-    lines = schedule.set_points
-    for line in lines:
-        if line.quantity == "shed" and (shed := line.values[step - 1]) > policy.compiled.zero_power:
-            _log.warning(
-                "This step sheds %.4g %s of %s, with the storages held to the plan. "
-                "`armeo operate` lets them react.",
-                shed,
-                printable(result.plant.units.power),
-                printable(f"{line.carrier} at {line.layout}"),
+        # The plan separates the steps, so the forecasts of the others have no effect on this one.
+        day, policy = _actual_day(self, step, actual or {}), Policy.of(self)
+        if policy.plan is None:
+            raise ArmeoError(NO_PLAN)
+        if (schedule := policy.planned_day(day)) is None:
+            raise InfeasibleError(
+                f"The plan has no dispatch in step {step}: a source gives less than the set allows for. "
+                "Solve again with a larger deviation, or use `armeo operate`."
             )
-    rows = [(*line[:-1], line.values[step - 1]) for line in lines]
-    return pd.DataFrame(rows, columns=[*Line._fields[:-1], "value"])
+        lines = schedule.set_points
+        for line in lines:
+            if line.quantity == "shed" and (shed := line.values[step - 1]) > policy.compiled.zero_power:
+                _log.warning(
+                    "This step sheds %.4g %s of %s, with the storages held to the plan. "
+                    "`armeo operate` lets them react.",
+                    shed,
+                    printable(self.plant.units.power),
+                    printable(f"{line.carrier} at {line.layout}"),
+                )
+        rows = [(*line[:-1], line.values[step - 1]) for line in lines]
+        return pd.DataFrame(rows, columns=[*Line._fields[:-1], "value"])
 
 
 def _actual_day(result: Result, step: int, actual: Mapping[str, Any]) -> Floats:

@@ -16,7 +16,7 @@ from armeo.engine.methods.deterministic import solve_deterministic
 from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.paper import solve_paper
 from armeo.engine.methods.plan import bound_given, solve_plan
-from armeo.engine.problem.outcome import Iteration, Outcome, Report, Status
+from armeo.engine.problem.outcome import Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.unserved import explain_unserved
 from armeo.operation.policy import Policy
@@ -73,11 +73,7 @@ def _finish(outcome: Outcome, task: Task, needs_plan: bool = True) -> Answer:
 
 def _as_the_paper_reports(task: Task) -> Answer:
     """The paper's method has no plan and no upper bound, even where the search found one."""
-
-    def report(iteration: Iteration) -> None:
-        task.report(replace(iteration, upper=math.inf))
-
-    answer = _solve_by(_paper, replace(task, report=report), needs_plan=False)
+    answer = _solve_by(_paper, replace(task, report=task.report_without_upper), needs_plan=False)
     status = Status.CONVERGED if answer.status is Status.OPTIMAL else answer.status
     return replace(answer, status=status, upper=math.inf, plan=None)
 

@@ -1,5 +1,6 @@
 """What every method is given, and what a solve hands on to be assembled."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -39,6 +40,9 @@ class Task:
             found = plan_alone(self.problem, self.tolerance, best.decision)
             best.adopt(found and found[1])
         return outcome
+
+    def report_without_upper(self, iteration: Iteration) -> None:
+        self.report(replace(iteration, upper=math.inf))
 
     @property
     def allowing_shed(self) -> TwoStageProblem:

@@ -2,13 +2,25 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar
 
 import pandas as pd
 
 from armeo.engine.problem.outcome import Status
 from armeo.plant.data import Plant
 from armeo.result import files
+
+T = TypeVar("T")
+
+
+class _FromSummary(Generic[T]):
+    """An attribute that is the summary's key of the same name."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._key = name
+
+    def __get__(self, result: Any, owner: type) -> T:
+        return self if result is None else result.summary[self._key]  # type: ignore[return-value]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,45 +43,19 @@ class Result:
     operation: pd.DataFrame | None = field(default=None, repr=False)
     own_days: pd.DataFrame | None = field(default=None, repr=False)
 
+    method = _FromSummary[str]()
+    budget = _FromSummary[float]()
+    deviation = _FromSummary[float]()
+    cost = _FromSummary[float]()
+    lower_bound = _FromSummary[float | None]()
+    upper_bound = _FromSummary[float | None]()
+    plan_bound = _FromSummary[float | None]()
+    gap = _FromSummary[float | None]()
+    seconds = _FromSummary[float]()
+
     @property
     def status(self) -> Status:
         return Status(self.summary["status"])
-
-    @property
-    def method(self) -> str:
-        return self.summary["method"]
-
-    @property
-    def budget(self) -> float:
-        return self.summary["budget"]
-
-    @property
-    def deviation(self) -> float:
-        return self.summary["deviation"]
-
-    @property
-    def cost(self) -> float:
-        return self.summary["cost"]
-
-    @property
-    def lower_bound(self) -> float | None:
-        return self.summary["lower_bound"]
-
-    @property
-    def upper_bound(self) -> float | None:
-        return self.summary["upper_bound"]
-
-    @property
-    def plan_bound(self) -> float | None:
-        return self.summary["plan_bound"]
-
-    @property
-    def gap(self) -> float | None:
-        return self.summary["gap"]
-
-    @property
-    def seconds(self) -> float:
-        return self.summary["seconds"]
 
     def save(self, directory: Path | str) -> None:
         """Write a result directory. An earlier result there is replaced; anything else is refused."""

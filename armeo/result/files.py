@@ -34,11 +34,6 @@ def text_digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def parquet_bytes(table: pd.DataFrame) -> bytes:
-    """With the table's `attrs`."""
-    return table.to_parquet(engine="pyarrow", index=False)
-
-
 def _foreign_to_a_result(directory: Path) -> list[str]:
     entries = {entry.name: entry for entry in directory.iterdir() if not _is_draft(entry)}
     foreign = [name for name, entry in entries.items() if name not in _OURS or not entry.is_file()]
@@ -84,19 +79,16 @@ def write_result(
     check_destination(directory)
     plant_text = plant_to_yaml(plant)
     summary = {**summary, "plant_digest": text_digest(plant_text)}
-    files: dict[str, bytes | str] = {
-        "summary.json": json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n",
-        "plant.yaml": plant_text,
-        **{f"{name}.parquet": parquet_bytes(table) for name, table in tables.items() if table is not None},
-    }
-    write_directory(directory, files)
+    files = {f"{name}.parquet": t.to_parquet(index=False) for name, t in tables.items() if t is not None}
+    summary_text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    write_directory(directory, {"summary.json": summary_text, "plant.yaml": plant_text, **files})
 
 
 def read_result(directory: Path) -> tuple[Plant, dict[str, Any], dict[str, Any]]:
     summary = _read_summary(directory)
-    paths = {name: directory / f"{name}.parquet" for name in TABLES}
     tables = {}
-    for name, path in paths.items():
+    for name in TABLES:
+        path = directory / f"{name}.parquet"
         if name in _ABSENT_IN_OLD_RESULTS and not path.exists():
             tables[name] = table_of_rows(name, [])
         elif name not in OPTIONAL or path.exists():

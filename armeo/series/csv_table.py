@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -129,11 +130,10 @@ def _check_lines(chunk: bytes, rest: io.BufferedReader) -> None:
 
 def _head(text: str, delimiter: str) -> list[Row]:
     rows = []
-    try:
+    # Another delimiter may do better. If this one is chosen, reading the rows reports the fault.
+    with suppress(SeriesError):
         for line, cells in islice(_split(io.StringIO(text, newline=""), delimiter), HEAD_ROWS):
             rows.append(Row(line, cells))
-    except SeriesError:
-        pass  # Another delimiter may do better. If this one is chosen, reading the rows reports the fault.
     return rows
 
 

@@ -82,25 +82,16 @@ class _Verifier:
         self.summary, self.plant = result.summary, result.plant
         self.ranges = ranges(self.plant, result.deviation)
         self.first_stage = commitment_of(result)
-        schedule, self.days = _read(self.result, "schedule", "value"), {}
+        schedule, self.days = _read(result, "schedule", "value"), {}
         if {key[0] for key in schedule} != set(_DAYS):
             raise KeyError("day")
         may_shed = result.method in (*BASELINES, GIVEN) and result.upper_bound is None
         for name, (column, _) in _DAYS.items():
             rows = {key[1:]: row for key, row in schedule.items() if key[0] == name}
-            self.days[name] = ScheduleCheck(
-                self.plant,
-                self.first_stage,
-                _read(self.result, "worst_case", column, self.ranges),
-                rows,
-                may_shed,
-            )
-        self.coupling = _read(
-            self.result,
-            "coupling",
-            "value",
-            [(name, *cell) for name, day in self.days.items() for cell in day.coupling],
-        )
+            values = _read(result, "worst_case", column, self.ranges)
+            self.days[name] = ScheduleCheck(self.plant, self.first_stage, values, rows, may_shed)
+        cells = [(name, *cell) for name, day in self.days.items() for cell in day.coupling]
+        self.coupling = _read(result, "coupling", "value", cells)
         self.noise = _COST_NOISE * max(_cost_scale(day) + day.turnover for day in self.days.values())
 
     @cached_property
@@ -212,15 +203,12 @@ class _Verifier:
             yield from faults
             return
         most = stated + self.noise + _COST_NOISE * abs(stated)
-        if (
-            not (bound := self.policy.recomputed_bound(self.policy.tier) * self.policy.compiled.scales.cost)
-            <= most
-        ):
+        bound = self.policy.recomputed_bound(self.policy.tier) * self.policy.compiled.scales.cost
+        if not bound <= most:
             yield f"the plan's bound comes to {bound:,.4f}, above {stated:,.4f}"
         # The pricing shares the solver's model, so one day under the plan goes through these equations too.
-        if (
-            planned := self.policy.planned_day(day_of_table(self.policy.compiled.days, result.worst_case))
-        ) is None:
+        planned = self.policy.planned_day(day_of_table(self.policy.compiled.days, result.worst_case))
+        if planned is None:
             yield "the plan has no dispatch on the worst day"
             return
         schedule: Values = {line[:-1]: line.values for line in planned.lines}

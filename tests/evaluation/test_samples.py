@@ -14,10 +14,11 @@ from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.evaluation.costing import DayCoster, sampled_days
-from armeo.evaluation.samples import cost_samples, evaluate_directory, sample_days
+from armeo.evaluation.samples import evaluate_directory, sample_days
 from armeo.operation.policy import Policy
 from armeo.planning.draws import DRAWS
 from tests.cases import MIXED_SITE, SUNLIT_TANK, saved, site, site_mapping, solved, worked
+from tests.evaluation.costs import cost_samples
 from tests.oracle.commitments import Commitment
 from tests.oracle.dispatch import Dispatch
 

@@ -8,8 +8,8 @@ import yaml
 
 import armeo
 from armeo.cli import main
-from armeo.evaluation.samples import cost_samples
 from tests.cases import EXAMPLES, REFERENCE, saved, site, site_mapping
+from tests.evaluation.costs import cost_samples
 
 # The boiler covers 11 of a load that may reach 12, and the tank holds the 1 that is missing.
 RESERVE = """

@@ -3,8 +3,9 @@
 import pytest
 
 import armeo
-from armeo.evaluation.samples import cost_samples, sample_days
+from armeo.evaluation.samples import sample_days
 from tests.cases import SUNLIT_TANK, site, solved
+from tests.evaluation.costs import cost_samples
 
 
 def values(table):

@@ -81,24 +81,19 @@ class Journal:
         write_atomic(self.paths[day], json.dumps(record))
 
     def publish(self, days: pd.DataFrame, about: dict[str, Any]) -> None:
-        """Write the directory. The long tables pass through memory a day at a time."""
-        buffers = {name: io.BytesIO() for name in ("operation", "forecasts")}
-        writers = {
-            name: pq.ParquetWriter(buffer, as_table(name, date.min, {}).schema, compression="zstd")
-            for name, buffer in buffers.items()
-        }
-        for day, path in self.paths.items():
-            with explaining_failure(self.out):
-                record = json.loads(path.read_bytes())
-            for name, writer in writers.items():
-                writer.write_table(as_table(name, day, record))
-        for writer in writers.values():
-            writer.close()
-        files: dict[str, bytes | str] = {f"{name}.parquet": data.getvalue() for name, data in buffers.items()}
-        files |= {"days.parquet": days.to_parquet(index=False), _ABOUT: json.dumps(about, indent=2) + "\n"}
+        files = {f"{name}.parquet": self._long_table(name) for name in ("operation", "forecasts")}
+        files["days.parquet"] = days.to_parquet(index=False)
         check_destination(self.out, "backtest", _foreign_to_a_backtest)
-        write_directory(self.out, files)
+        write_directory(self.out, {**files, _ABOUT: json.dumps(about, indent=2) + "\n"})
         self.discard()
+
+    def _long_table(self, name: str) -> bytes:
+        """As Parquet. Its rows pass through memory a day at a time."""
+        buffer, schema = io.BytesIO(), as_table(name, date.min, {}).schema
+        with pq.ParquetWriter(buffer, schema, compression="zstd") as writer, explaining_failure(self.out):
+            for day, path in self.paths.items():
+                writer.write_table(as_table(name, day, json.loads(path.read_bytes())))
+        return buffer.getvalue()
 
     def discard(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)

@@ -16,7 +16,7 @@ from armeo.core.version import __version__
 from armeo.evaluation.backtest.files import Journal, Record, as_table, days_frame
 from armeo.evaluation.backtest.months import months
 from armeo.evaluation.backtest.scoring import cause_of, lines_of, score_day, unscored
-from armeo.operation.next_day import start_after
+from armeo.operation.after import start_after
 from armeo.planning.past_errors import ADD_HISTORY
 from armeo.plant.data import Plant
 from armeo.plant.source import PlantSource

@@ -13,7 +13,7 @@ from armeo.engine.lp.sparse import Floats
 from armeo.engine.methods.cost_scaling import in_unit, search_by_tiers
 from armeo.engine.methods.finalize import Answer, settle, with_fallback
 from armeo.engine.methods.fixed import bound_decision, fixing
-from armeo.engine.problem.outcome import Candidate, Iteration, Outcome, Status
+from armeo.engine.problem.outcome import Candidate, Outcome, Status
 from armeo.model.diagnosis import explain_infeasibility
 from armeo.planning.task import Task
 
@@ -32,16 +32,12 @@ def bound_commitment(pick: Callable[[Task], Floats], task: Task) -> Answer:
             "This one is a quick choice for the forecast, and not that method's."
         )
     decision = compiled.first_stage(compiled.decisions(picked))
-    outcome = _bounded(task, decision)
-    return settle(problem, outcome, task.tolerance) or _without_bounds(task, outcome)
-
-
-def _bounded(task: Task, decision: Floats) -> Outcome:
-    return task.search(
-        lambda problem, tolerance, report: bound_decision(
-            problem, decision, tolerance, task.clock, report, task.has_time_limit
+    outcome = task.search(
+        lambda version, tolerance, report: bound_decision(
+            version, decision, tolerance, task.clock, report, task.has_time_limit
         )
     )
+    return settle(problem, outcome, task.tolerance) or _without_bounds(task, outcome)
 
 
 def _without_bounds(task: Task, failed: Outcome) -> Answer:
@@ -53,9 +49,6 @@ def _without_bounds(task: Task, failed: Outcome) -> Answer:
 
     def answer_on(scenario: Floats) -> Answer | None:
         return settle(problem, Outcome(status, Candidate(decision, [scenario]), -math.inf), task.tolerance)
-
-    def without_upper(iteration: Iteration) -> None:
-        task.report(replace(iteration, upper=math.inf))
 
     if (usual := answer_on(forecast)) is None:
         error = explain_infeasibility(task.compiled, fixing(problem, decision), [forecast])
@@ -70,7 +63,7 @@ def _without_bounds(task: Task, failed: Outcome) -> Answer:
             problem,
             task.tolerance,
             task.clock,
-            without_upper,
+            task.report_without_upper,
         )
         scenarios += shedding.best.scenarios if shedding.best else []
     return max(filter(None, map(answer_on, scenarios[1:])), key=lambda day: day.cost, default=usual)

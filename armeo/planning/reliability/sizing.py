@@ -21,9 +21,8 @@ from armeo.planning.reliability.candidates import ReplayedCommitment, candidate_
 _USUAL_DAYS = 60
 _SCALE_LIMITS = 1.5, 2.0
 _TRIES = 12
-_HINDSIGHT = (
-    0.1  # a replay is costed with its whole day known, which understates its cost by about this share
-)
+# A replay is costed with its whole day known, which understates its cost by about this share.
+_HINDSIGHT = 0.1
 _OVERSHOOT = 0.08  # both are shares of the promise's excess over the forecast day's cost
 
 

@@ -4,7 +4,6 @@ Every scalar stays text, because only the schema knows whether `on`, `no` or `20
 """
 
 import re
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -55,21 +54,13 @@ def parse_yaml(text: str, findings: Findings) -> Any:
         findings.stop((), "This is not valid YAML. Save the file as plain UTF-8 text.")
 
 
-@dataclass(frozen=True)
-class _Anchored:
-    value: Any
-    keys: int
-    values: int
-    depth: int
-
-
 class _Builder:
     """Reads the parser's events one by one, so that it can stop at a limit before anything is built."""
 
     def __init__(self, text: str, findings: Findings) -> None:
         self._parser = _LOADER(text)
         self._findings = findings
-        self._anchors: dict[str, _Anchored] = {}
+        self._anchors: dict[str, tuple[Any, int, int, int]] = {}  # a value, and its keys, values and depth
         self._aliases = self._keys = self._values = self._deepest = 0
 
     def document(self) -> Any:
@@ -97,7 +88,7 @@ class _Builder:
         self._deepest = len(path)
         value = self._content(event, path)
         depth = self._deepest - len(path)
-        self._anchors[event.anchor] = _Anchored(value, self._keys - keys, self._values - values, depth)
+        self._anchors[event.anchor] = value, self._keys - keys, self._values - values, depth
         self._deepest = max(deepest, self._deepest)
         return value
 
@@ -111,15 +102,15 @@ class _Builder:
         return self._mapping(path) if isinstance(event, yaml.MappingStartEvent) else self._list(path)
 
     def _alias(self, event: Any, path: KeyPath) -> Any:
-        anchored = self._anchors.get(event.anchor)
-        if anchored is None:
+        if event.anchor not in self._anchors:
             message = (
                 f"No complete anchor {quote('&' + event.anchor)} comes before this alias. Define it above."
             )
             self._findings.stop(path, message, _line(event))
         self._aliases += 1
-        self._count(event, keys=anchored.keys, values=anchored.values, depth=len(path) + anchored.depth)
-        return anchored.value
+        value, keys, values, depth = self._anchors[event.anchor]
+        self._count(event, keys, values, len(path) + depth)
+        return value
 
     def _count(self, event: Any, keys: int = 0, values: int = 0, depth: int = 0) -> None:
         self._keys += keys
