@@ -1,15 +1,16 @@
 """The command line: a thin caller of the API. Results go to stdout, progress and warnings to stderr."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
 import sys
 from collections.abc import Sequence
 
-from armeo.commands import tell
 from armeo.core.errors import ArmeoError
-from armeo.core.garbage import collect_seldom
+from armeo.core.text import tell
 from armeo.core.version import __version__
 
 _COMMANDS = ("init", "check", "solve", "operate", "dispatch", "evaluate", "backtest", "verify", "export")
@@ -38,7 +39,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:  # the process is ours, and not a caller's
-        collect_seldom()
+        # Collecting garbage as the libraries load, and again at exit, is a third of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     # HiGHS runs on one thread, and idle BLAS threads would only slow the jobs beside this one.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -53,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         given.run(given)
         sys.stdout.flush()
     except ArmeoError as error:
-        tell(str(error))
+        tell(error)
         return error.exit_status
     except KeyboardInterrupt:
         tell("Interrupted. Nothing was changed.")

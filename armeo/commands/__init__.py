@@ -8,14 +8,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
-from armeo.core.text import csv_safe
+from armeo.core.text import csv_safe, tell
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def tell(line: str) -> None:
-    print(line, file=sys.stderr, flush=True)
 
 
 def add_plant_arguments(parser: ArgumentParser, dated: bool = True) -> None:

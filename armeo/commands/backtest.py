@@ -1,18 +1,13 @@
 """Plan and operate past days from what was known then, and score them."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING
 
 import armeo
 from armeo.commands import add_plant_arguments, as_keywords
 from armeo.commands.solve import add_settings
+from armeo.core.money import Money
 from armeo.core.options import BACKTEST_METHODS
 from armeo.core.text import printable, quote_all
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,14 +19,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    _print_summary(armeo.backtest(given.path, **as_keywords(given)))
-    print(f"wrote {printable(given.out)}")
-
-
-def _print_summary(days: pd.DataFrame) -> None:
-    from armeo.core.money import Money
     from armeo.evaluation.backtest.summary import summarise
 
+    days = armeo.backtest(given.path, **as_keywords(given))
     row, scored = summarise(days).iloc[0], days.dropna(subset="cost")
     money = Money(scored["cost"].tolist())
     print(f"{row['setting']}: {row['days']} of {len(days)} days scored")
@@ -43,3 +33,4 @@ def _print_summary(days: pd.DataFrame) -> None:
         interval = f"95% interval {row['kept_low']:.0%} to {row['kept_high']:.0%}"
         print(f"mean promise  {money(scored['plan_bound'].mean())} a day")
         print(f"promise kept  on {scored['kept'].sum()} of {promised} days: {row['kept']:.0%} ({interval})")
+    print(f"wrote {printable(given.out)}")

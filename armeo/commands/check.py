@@ -3,7 +3,8 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from armeo.commands import add_plant_arguments, tell
+from armeo.commands import add_plant_arguments
+from armeo.core.text import tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:

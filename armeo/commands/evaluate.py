@@ -4,9 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import armeo
-from armeo.commands import tell
 from armeo.core.options import DEFAULT_SAMPLES
-from armeo.core.text import printable
+from armeo.core.text import printable, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -21,24 +21,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    write_atomic(given.to, _master(given) if given.to.suffix.lower() == ".mps" else _plan(given))
-    print(f"wrote {printable(str(given.to))}")
-
-
-def _master(given: Namespace) -> str:
     from armeo.planning.lower_bound_milp import master_as_mps
-
-    return master_as_mps(armeo.load_result(given.path))
-
-
-def _plan(given: Namespace) -> bytes | str:
     from armeo.report.control_room import control_plan
     from armeo.report.export import WRITERS
 
-    write = WRITERS.get(given.to.suffix.lower())
-    if write is None:
+    suffix = given.to.suffix.lower()
+    if suffix not in (*WRITERS, ".mps"):
+        message = f"{quote(given.to.name)} is not a known kind of file."
         fix = f"End its name with one of {', '.join(WRITERS)}, .mps."
-        raise InputError(
-            "options", [Problem("to", f"{quote(given.to.name)} is not a known kind of file. {fix}")]
-        )
-    return write(control_plan(armeo.load_result(given.path)))
+        raise InputError("options", [Problem("to", f"{message} {fix}")])
+    result = armeo.load_result(given.path)
+    content = master_as_mps(result) if suffix == ".mps" else WRITERS[suffix](control_plan(result))
+    write_atomic(given.to, content)
+    print(f"wrote {printable(str(given.to))}")

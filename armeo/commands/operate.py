@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 import armeo
-from armeo.commands import print_rows, tell
-from armeo.core.text import printable
+from armeo.commands import print_rows
+from armeo.core.text import printable, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import armeo
-from armeo.commands import add_plant_arguments, as_keywords, tell
+from armeo.commands import add_plant_arguments, as_keywords
+from armeo.core.money import Money, gap_text
 from armeo.core.options import DEFAULT_GAP, METHODS
-from armeo.core.text import printable, steps_in_words
+from armeo.core.text import printable, steps_in_words, tell
 
 if TYPE_CHECKING:
     from armeo.result.data import Result
@@ -71,8 +72,6 @@ def run(given: Namespace) -> None:
 
 
 def _print_answer(result: Result) -> None:
-    from armeo.core.money import Money, gap_text
-
     gap = f" (gap {gap_text(result.gap or 0)}, tolerance {gap_text(result.summary['gap_tolerance'])})"
     print(f"status: {result.status}{'' if result.gap is None else gap}")
     money, currency = Money([result.cost]), printable(result.plant.units.currency)

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from armeo.commands import tell
+from armeo.core.text import tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -2,6 +2,7 @@
 
 import difflib
 import itertools
+import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -74,3 +75,7 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence to append, with its leading space, or nothing."""
     match = closest(word, choices)
     return "" if match is None else f" Did you mean {quote(match)}?"
+
+
+def tell(message: object) -> None:
+    print(message, file=sys.stderr, flush=True)

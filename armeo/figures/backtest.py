@@ -10,9 +10,8 @@ from matplotlib.figure import Figure
 from armeo.evaluation.backtest.summary import SETTING, setting_name
 from armeo.figures import wording
 from armeo.figures.marks import MARKERS, Mark, curve, dots, level
-from armeo.figures.page import notice
 from armeo.figures.scales import point_axis, range_axis
-from armeo.figures.sheet import Group, Row, Sheet, named_row
+from armeo.figures.sheet import Group, Row, Sheet, named_row, notice
 from armeo.figures.style import ALARM, BLUE, GREEN, GREY, INK, ORANGE, PURPLE
 from armeo.plant.data import Units
 

@@ -9,9 +9,8 @@ from matplotlib.figure import Figure
 from armeo.figures import wording
 from armeo.figures.lettering import fit
 from armeo.figures.marks import MARKERS, Mark, curve, dots, flags, intervals, key
-from armeo.figures.page import notice
 from armeo.figures.scales import point_axis, range_axis
-from armeo.figures.sheet import Group, Row, Sheet, named_row
+from armeo.figures.sheet import Group, Row, Sheet, named_row, notice
 from armeo.figures.study import StudyTables, where
 from armeo.figures.style import BLUE, INK, ORANGE, PALETTE, ordered_colours
 

@@ -8,10 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, curve, flags, level
-from armeo.figures.page import notice
 from armeo.figures.run import PlottedRun
 from armeo.figures.scales import point_axis
-from armeo.figures.sheet import Group, Row, Sheet
+from armeo.figures.sheet import Group, Row, Sheet, notice
 from armeo.figures.style import BLUE, GREEN, INK, ORANGE
 from armeo.figures.wording import percent
 
@@ -30,11 +29,13 @@ def convergence(run: PlottedRun) -> Iterable[Figure]:
     if log.empty:
         return notice("This run has no iterations to show.")
     rows = [Row(f"Cost ({run.plant.units.currency})", [_cost_marks(log)], height=2.3, include=())]
-    if np.isfinite(log["gap"].astype(float)).any():
+    if len(proven := log[np.isfinite(log["gap"].astype(float))]):
         tolerance = run.result.summary["gap_tolerance"]
         # On a linear scale, a wide first gap would flatten the last ones against the tolerance.
         floor = 100 * tolerance if log["gap"].max() > 20 * tolerance else None
-        rows.append(Row("Gap (%)", [_gap_marks(log, tolerance)], height=1.3, logarithmic_above=floor))
+        gaps = curve("Proven gap", proven["iteration"], 100 * proven["gap"], color=GREEN, marker="s")
+        limit = level(f"Tolerance, {percent(tolerance)}", 100 * tolerance, linestyle="--")
+        rows.append(Row("Gap (%)", [[gaps, limit]], height=1.3, logarithmic_above=floor))
     across = point_axis("Iteration", log["iteration"])
     return Sheet([Group("", rows)], across, legend="beside").pages()
 
@@ -46,11 +47,3 @@ def _cost_marks(log: pd.DataFrame) -> list[Mark]:
         if np.isfinite(log[column].astype(float)).any()
     ]
     return marks + flags("A day with no dispatch", log["iteration"][log["worst_cost"] == np.inf], "top", "^")
-
-
-def _gap_marks(log: pd.DataFrame, tolerance: float) -> list[Mark]:
-    proven = log[np.isfinite(log["gap"].astype(float))]
-    return [
-        curve("Proven gap", proven["iteration"], 100 * proven["gap"], color=GREEN, marker="s"),
-        level(f"Tolerance, {percent(tolerance)}", 100 * tolerance, linestyle="--"),
-    ]

@@ -11,9 +11,8 @@ from matplotlib.path import Path
 
 from armeo.figures import wording
 from armeo.figures.marks import MARKERS, Mark, curve, flags, intervals, key, level
-from armeo.figures.page import notice
 from armeo.figures.scales import point_axis
-from armeo.figures.sheet import Group, Row, Sheet
+from armeo.figures.sheet import Group, Row, Sheet, notice
 from armeo.figures.study import GRID, StudyTables
 from armeo.figures.style import ALARM, BLUE, INK, ORANGE, ordered_colours
 
@@ -26,6 +25,7 @@ _METHOD_STYLES: dict[str, dict[str, Any]] = {
     "by_layout": {"linestyle": (0, (8, 2)), "fillstyle": "right"},
 }
 _RING = {"linestyle": "none", "marker": "o", "markersize": 11, "fillstyle": "none", "color": ALARM}
+_STEM = {"color": ORANGE, "linewidth": 5, "markersize": 7, "markeredgecolor": INK, "markeredgewidth": 0.7}
 _BRACKET = {"color": INK, "linewidth": 0.9, "markersize": 9, "markeredgewidth": 0.8, "zorder": 4}
 _BRACKET_SIGN = Path([(-1, 1), (1, 1), (0, 1), (0, -1), (-1, -1), (1, -1)], [Path.MOVETO, Path.LINETO] * 3)
 
@@ -66,9 +66,10 @@ def audit(study: StudyTables) -> Iterable[Figure]:
     shared_scale = (0.0, *understated, 0.1)
     groups = []
     for deviation, runs in points.groupby("deviation"):
+        stems = intervals(None, runs["budget"], 0 * runs["understated"], 100 * runs["understated"], **_STEM)
         rows = [
             Row(f"Cost ({currency})", [_claims(runs)], height=1.25, include=()),
-            Row("Understated (%)", [_shortfalls(runs)], height=0.65, include=shared_scale),
+            Row("Understated (%)", [[stems]], height=0.65, include=shared_scale),
         ]
         groups.append(Group(f"Deviation {wording.percent(float(str(deviation)))}", rows))
     return Sheet(groups, point_axis(wording.BUDGET, points["budget"])).pages()
@@ -91,11 +92,8 @@ def _brackets(runs: pd.DataFrame) -> list[Mark]:
 
 
 def _rings(runs: pd.DataFrame, column: str, label: str | None, scale: float = 1.0) -> list[Mark]:
-    return (
-        [curve(label, runs["budget"], scale * runs[column], zorder=5, clip_on=False, **_RING)]
-        if len(runs)
-        else []
-    )
+    rings = curve(label, runs["budget"], scale * runs[column], zorder=5, clip_on=False, **_RING)
+    return [rings] if len(runs) else []
 
 
 def _gap_signs(study: StudyTables, certified: pd.DataFrame) -> list[Mark]:
@@ -117,8 +115,3 @@ def _claims(runs: pd.DataFrame) -> list[Mark]:
         *flags("Found a day with no dispatch", runs["budget"][runs["found"] == np.inf], "top", "^"),
         *flags("Not audited", runs["budget"][runs["found"].isna()], "bottom", "X"),
     ]
-
-
-def _shortfalls(runs: pd.DataFrame) -> list[Mark]:
-    stems = {"color": ORANGE, "linewidth": 5, "markersize": 7, "markeredgecolor": INK, "markeredgewidth": 0.7}
-    return [intervals(None, runs["budget"], 0 * runs["understated"], 100 * runs["understated"], **stems)]

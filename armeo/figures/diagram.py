@@ -14,22 +14,9 @@ from matplotlib.path import Path
 
 from armeo.figures.lettering import fit, height_of
 from armeo.figures.network import Box, Kind, Link, network_of
-from armeo.figures.page import paginate
 from armeo.figures.run import PlottedRun
-from armeo.figures.sheet import legend_above
-from armeo.figures.style import (
-    ALARM,
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    LABEL_SIZE,
-    ORANGE,
-    PURPLE,
-    SKY,
-    SMALL_SIZE,
-    WIDTH,
-)
+from armeo.figures.sheet import legend_above, paginate
+from armeo.figures.style import CARRIER_COLOURS, GREY, INK, LABEL_SIZE, SMALL_SIZE, WIDTH
 from armeo.plant.data import Plant
 
 # The title, left edge and width of each column, in inches.
@@ -45,7 +32,6 @@ _PADDING = 0.045
 _BOX_GAP = 0.07
 _BAND_HEAD = 0.27
 _BAND_GAP = 0.08
-_CARRIER_COLOURS = (BLUE, GREEN, ORANGE, PURPLE, SKY, ALARM, GREY)
 _PLAIN = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0.7}
 _STYLES: dict[Kind, dict[str, Any]] = {
     "port": {**_PLAIN, "linewidth": 1.5},
@@ -73,7 +59,7 @@ def diagram(run: PlottedRun) -> Iterator[Figure]:
     carriers = dict.fromkeys(
         carrier for layout in plant.layouts.values() for carrier in [*layout.inputs, *layout.output_carriers]
     )
-    colours = dict(zip(carriers, cycle(_CARRIER_COLOURS)))
+    colours = dict(zip(carriers, cycle(CARRIER_COLOURS)))
     return paginate(bands, lambda band: band.height + _BAND_GAP, lambda shown: _page(shown, colours))
 
 

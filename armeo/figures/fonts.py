@@ -14,8 +14,6 @@ MAIN_FAMILY = "DejaVu Sans"  # ships with matplotlib, so figures look the same e
 
 _COMMON_LETTERS = "".join(map(chr, range(32, 127))) + "\N{NO-BREAK SPACE}·–−…≤≥∞Ψη"
 
-_log = logging.getLogger(__name__)
-
 
 def families_for(text: str) -> tuple[str, ...]:
     """The main family, then installed ones for the letters of `text` that it lacks."""
@@ -59,7 +57,7 @@ def _fallbacks(letters: frozenset[str]) -> tuple[str, ...]:
         if not letters:
             break
     if letters:
-        _log.warning(
+        logging.getLogger(__name__).warning(
             "No installed font can write %s, so the figures show boxes for them. "
             "Install a font for that script, such as Noto Sans, and draw the figures again.",
             " ".join(sorted(letters)[:20]),

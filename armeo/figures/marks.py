@@ -47,11 +47,7 @@ def intervals(label: str | None, x: ArrayLike, low: ArrayLike, high: ArrayLike, 
     """An upright bar with caps from each low to its high. Where one end is missing, only a cap shows."""
     ends = np.column_stack([_finite(low), _finite(high)])
     y = np.column_stack([ends, np.full(len(ends), np.nan)]).ravel()
-
-    def draw(axes: Axes) -> Artist:
-        return axes.plot(np.repeat(np.asarray(x), 3), y, marker="_", solid_capstyle="butt", **style)[0]
-
-    return Mark(label, draw)
+    return curve(label, np.repeat(np.asarray(x), 3), y, marker="_", solid_capstyle="butt", **style)
 
 
 def dots(

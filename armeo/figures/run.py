@@ -10,10 +10,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from armeo.figures.page import notice
 from armeo.figures.plan import planned_rows
 from armeo.figures.scales import time_axis
-from armeo.figures.sheet import Group, Sheet
+from armeo.figures.sheet import Group, Sheet, notice
 from armeo.model.uncertainty import Days
 from armeo.result.data import Result
 from armeo.result.tables import series_of_table
@@ -80,19 +79,13 @@ class PlottedRun:
         """The groups against time, or a notice that the plant has no `lacking`."""
         if not groups:
             return notice(f"{self.subject} has no {lacking}.")
-        return Sheet(_stretched(groups), time_axis(self.plant.time), columns, legend).pages()
-
-
-def _stretched(groups: Sequence[Group]) -> list[Group]:
-    """The groups with taller panels, if they are few."""
-    stretch = float(np.clip(4.5 / sum(row.height for group in groups for row in group.rows), 1.0, 1.7))
-    return [
-        replace(
-            group,
-            rows=[row if row.names else replace(row, height=stretch * row.height) for row in group.rows],
-        )
-        for group in groups
-    ]
+        # A few panels are drawn taller.
+        stretch = float(np.clip(4.5 / sum(row.height for group in groups for row in group.rows), 1.0, 1.7))
+        taller = []
+        for group in groups:
+            rows = [row if row.names else replace(row, height=stretch * row.height) for row in group.rows]
+            taller.append(replace(group, rows=rows))
+        return Sheet(taller, time_axis(self.plant.time), columns, legend).pages()
 
 
 def above_rounding(flow: np.ndarray, beside: np.ndarray) -> bool:

@@ -1,9 +1,8 @@
 """The out-of-sample figures."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,9 +13,8 @@ from matplotlib.figure import Figure
 
 from armeo.figures import wording
 from armeo.figures.marks import Mark, curve, flags, intervals, key
-from armeo.figures.page import notice
 from armeo.figures.scales import point_axis, range_axis
-from armeo.figures.sheet import Group, Row, Sheet
+from armeo.figures.sheet import Group, Row, Sheet, notice
 from armeo.figures.study import StudyTables
 from armeo.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY
 
@@ -28,8 +26,7 @@ _MOST_STEPS = 1000  # of a distribution's line: more would not show, and would e
 Styles = dict[tuple[str, str], dict[str, Any]]
 
 
-@dataclass(frozen=True)
-class _Statistic:
+class _Statistic(NamedTuple):
     centre: str
     low: str
     high: str

@@ -1,10 +1,10 @@
 """Rows of panels on as many pages as they need. Matplotlib's constrained layout places everything."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -14,11 +14,11 @@ from matplotlib.transforms import offset_copy
 
 from armeo.figures.lettering import fit, height_of, width_of
 from armeo.figures.marks import Mark
-from armeo.figures.page import paginate
 from armeo.figures.scales import Scale, log_axis, range_axis
-from armeo.figures.style import GREY, LABEL_SIZE, WIDTH
+from armeo.figures.style import GREY, LABEL_SIZE, PAGE_HEIGHT, SMALL_SIZE, WIDTH
 
 _LINE = 1.7 * LABEL_SIZE / 72  # inches for a title, an axis label or a line of ticks
+Block = TypeVar("Block")
 
 
 @dataclass(frozen=True)
@@ -106,14 +106,34 @@ class Sheet:
                     column[-1].set_xlabel(fit(scale.label, width + 0.2, lines=2))
 
     def _row_height(self, row: Row) -> float:
-        labels = [
-            _side_label(mark.label) for mark in row.panels[-1] if mark.label and self.legend == "beside"
-        ]
+        labels = [mark.label for mark in row.panels[-1] if mark.label and self.legend == "beside"]
         return max(row.height, sum(height_of(_side_label(label)) + 0.02 for label in labels))
 
     def _group_height(self, group: Group) -> float:
         rows = sum(self._row_height(row) + 0.1 for row in group.rows)
         return rows + _LINE * (0.75 + bool(group.title) + bool(group.across))
+
+
+def paginate(
+    blocks: Sequence[Block], height: Callable[[Block], float], draw: Callable[[list[Block]], Figure]
+) -> Iterator[Figure]:
+    """Draw as many blocks on each page as fit. A block is never split: a tall one gets a taller page."""
+    pages: list[list[Block]] = []
+    for block in blocks:
+        if not pages or sum(map(height, [*pages[-1], block])) > PAGE_HEIGHT:
+            pages.append([])
+        pages[-1].append(block)
+    for number, page in enumerate(map(draw, pages), start=1):
+        if len(pages) > 1:
+            page.supxlabel(f"page {number} of {len(pages)}", x=0.98, ha="right", size=SMALL_SIZE, color=GREY)
+        yield page
+
+
+def notice(text: str) -> list[Figure]:
+    """The one page of a figure that has nothing to show, and says why."""
+    page = Figure(figsize=(WIDTH, 0.54))
+    page.text(0.02, 0.5, fit(text, 0.96 * WIDTH, LABEL_SIZE, lines=2), size=LABEL_SIZE, va="center")
+    return [page]
 
 
 def legend_above(page: Figure, handles: dict[str, Artist]) -> float:

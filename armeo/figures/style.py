@@ -1,6 +1,5 @@
 """The appearance of every figure: colours, sizes and fonts."""
 
-import gc
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +15,7 @@ PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
 ALARM = "#D55E00"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW)
 INK, GREY, PALE, GRID = "#222222", "#666666", "#DDDDDD", "#E8E8E8"
+CARRIER_COLOURS = (BLUE, GREEN, ORANGE, PURPLE, SKY, ALARM, GREY)
 
 LABEL_SIZE, SMALL_SIZE = 8.5, 7.5
 WIDTH, PAGE_HEIGHT = 7.2, 10.2  # inches: two columns of a journal
@@ -69,11 +69,7 @@ def theme(users_text: str) -> Iterator[None]:
         # Journals prefer TrueType (42), but an OpenType fallback embeds properly only as Type 3.
         fonts = {"font.family": [common_family(), *families], "pdf.fonttype": 42 if len(families) == 1 else 3}
         sns.set_theme("paper", "whitegrid", PALETTE, color_codes=False, rc={**_SETTINGS, **fonts})
-        gc.freeze()  # or the collector spends a tenth of the time on the libraries' objects
-        try:
-            yield
-        finally:
-            gc.unfreeze()
+        yield
 
 
 def ordered_colours(amount: int) -> list[str]:

@@ -18,13 +18,8 @@ DRAWS = {"budget": "Inside the set", "box": "Uniform in the box", "correlated": 
 RECOURSES = {"react": "react", "plan": "storage plan", "foresight": "foresight"}  # the most realistic first
 BUDGET = "Budget Ψ (full deviations)"
 FAILED = "failed"
-FINISHED = ("optimal", "converged")
+FINISHED = ("optimal", "converged")  # a run did all that its method sets out to do
 SMALL_GAP = 0.01
-_STOPS = {
-    "time_limit": "stopped at its time limit",
-    "interrupted": "was interrupted",
-    "stalled": "ended above its gap tolerance",
-}
 
 
 def method_name(method: str) -> str:
@@ -45,11 +40,6 @@ def variant_name(variant: Mapping[str, object]) -> str:
 def is_loose(status: str, gap: float) -> bool:
     """Whether a run stopped with a gap above SMALL_GAP, or with no upper bound."""
     return status not in (*FINISHED, FAILED) and not gap <= SMALL_GAP
-
-
-def outcome(status: str) -> str:
-    """What a run did, to follow "the run"."""
-    return _STOPS.get(status, f"ended as {status}")
 
 
 def gap_left(gap: float | None) -> str:

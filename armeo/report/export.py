@@ -22,12 +22,8 @@ def as_csv(plan: ControlPlan) -> str:
     return text.getvalue()
 
 
-def as_page(plan: ControlPlan) -> str:
-    return render("control_room.html", plan=plan)
-
-
 WRITERS: dict[str, Callable[[ControlPlan], bytes | str]] = {
     ".xlsx": as_workbook,
     ".csv": as_csv,
-    ".html": as_page,
+    ".html": lambda plan: render("control_room.html", plan=plan),
 }

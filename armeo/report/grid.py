@@ -9,6 +9,12 @@ from armeo.figures.study import StudyTables
 from armeo.model.uncertainty import Days
 from armeo.report.tables import Cell, TextTable, budget_grid
 
+_STOPS = {
+    "time_limit": "stopped at its time limit",
+    "interrupted": "was interrupted",
+    "stalled": "ended above its gap tolerance",
+}
+
 
 def failures(study: StudyTables) -> list[str]:
     """One sentence for each run that failed, and for each audit that failed."""
@@ -22,10 +28,11 @@ def failures(study: StudyTables) -> list[str]:
 def loose_runs(study: StudyTables) -> list[str]:
     """One sentence for each run that ended with its bounds far apart, the furthest first."""
     runs: Any = study.loose.sort_values("gap", ascending=False, na_position="first", kind="stable")
-    return [
-        f"{_name(run.method, run)}: the run {wording.outcome(run.status)}, with {wording.gap_left(run.gap)}."
-        for run in runs.itertuples()
-    ]
+    sentences = []
+    for run in runs.itertuples():
+        outcome = _STOPS.get(run.status, f"ended as {run.status}")
+        sentences.append(f"{_name(run.method, run)}: the run {outcome}, with {wording.gap_left(run.gap)}.")
+    return sentences
 
 
 def deterministic_cost(study: StudyTables) -> float | None:

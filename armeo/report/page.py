@@ -8,12 +8,10 @@ from armeo.core.files import write_atomic
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
-from armeo.figures.study import StudyTables, read_study
-from armeo.report import day_costs, grid, promise, sampled, tables
-from armeo.report.commitment import commitment_table
+from armeo.figures.study import read_study
+from armeo.report import grid, promise, run_tables, sampled, tables
 from armeo.report.control_room import control_plan
-from armeo.report.html import render
-from armeo.report.pictures import read_pictures
+from armeo.report.html import read_pictures, render
 from armeo.result.data import load_result
 
 
@@ -25,15 +23,11 @@ def write_report(
 ) -> None:
     study = read_study(Path(results_dir), load_result(highlight_run_dir), variant)
     pictures = read_pictures(Path(results_dir) / "figures", RUN_FIGURES | STUDY_FIGURES)
-    write_atomic(Path(out_file), render("report.html", **_template_values(study), pictures=pictures))
-
-
-def _template_values(study: StudyTables) -> dict[str, Any]:
     run = study.highlight
     money, about = Money(study.costs["cost"]), tables.Subject(run.plant.name, run.plant.units.currency)
     deterministic = grid.deterministic_cost(study)
     audited = study.audit.dropna(subset="understated").sort_values("understated", kind="stable")
-    return {
+    values = {
         "money": money,
         "point": (wording.number(run.budget, 12), tables.percent_label(run.deviation)),
         "run": run,
@@ -46,8 +40,8 @@ def _template_values(study: StudyTables) -> dict[str, Any]:
         "own_ranges": promise.has_own_ranges(run),
         "proven": promise.proven(run, money),
         "statistical": promise.statistical(run),
-        "days": day_costs.days_table(run, money),
-        "commitment": commitment_table(run),
+        "days": run_tables.days_table(run, money),
+        "commitment": run_tables.commitment_table(run),
         "plan": control_plan(run),
         "deterministic": deterministic,
         "robustness": None if deterministic is None else grid.robustness_table(study, money, deterministic),
@@ -58,3 +52,4 @@ def _template_values(study: StudyTables) -> dict[str, Any]:
         "audit": tables.audit_tables(study.audit, about)[0] if len(study.audit) else None,
         "audited": audited.to_dict("records"),
     }
+    write_atomic(out_file, render("report.html", **values, pictures=pictures))

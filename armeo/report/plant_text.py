@@ -5,6 +5,7 @@ import io
 from typing import get_args
 
 from armeo.devices.terms import Uncertain
+from armeo.figures.wording import count
 from armeo.keys.series import SeriesKind
 from armeo.model.uncertainty import Days
 from armeo.plant.data import Plant
@@ -34,12 +35,12 @@ def describe(plant: Plant) -> str:
     uncertain = int(Days(plant, 1).uncertain.sum())
     start = f" from {time.start.replace('T', ' ')}" if time.start else ""
     lines = [
-        f"{plant.name}: {_count(time.steps, 'step')} of {time.step_hours:g} h{start}"
+        f"{plant.name}: {count(time.steps, 'step')} of {time.step_hours:g} h{start}"
         + (f" ({time.timezone})" if time.timezone else ""),
-        f"{_count(len(layouts), 'layout')}, {_count(len(converters), 'converter')} "
+        f"{count(len(layouts), 'layout')}, {count(len(converters), 'converter')} "
         f"({sum(unit.committed for unit in converters)} with on/off decisions), "
-        f"{_count(sum(len(layout.storages) for layout in layouts), 'storage')}, "
-        f"{_count(uncertain, 'uncertain value')}",
+        f"{count(sum(len(layout.storages) for layout in layouts), 'storage')}, "
+        f"{count(uncertain, 'uncertain value')}",
     ]
     width = max((len(s.name) for s in series), default=0)
     power = plant.units.power
@@ -55,7 +56,3 @@ def describe(plant: Plant) -> str:
             "Quarter-hours thus need four times the budget of hours."
         )
     return "\n".join(lines)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

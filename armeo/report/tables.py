@@ -48,10 +48,6 @@ class Subject(NamedTuple):
         return TextTable(f"{self.name}: {title} ({self.currency})", header, rows, note, label)
 
 
-def _share(fraction: float, decimals: int = 1) -> str:
-    return share(fraction, decimals).replace("\N{NO-BREAK SPACE}", " ")
-
-
 def percent_label(fraction: float) -> str:
     return f"{number(100 * fraction, 12)} %"
 
@@ -111,8 +107,8 @@ def feasibility_tables(feasibility: pd.DataFrame, about: Subject) -> list[TextTa
     def cell(run: Any) -> Cell:
         if run.status == FAILED:
             return [FAILED]
-        beside = f"({money(run.deterministic_mean_cost)}; {_share(run.deterministic_infeasible_share)})"
-        return [f"{money(run.mean_cost)}; {_share(run.infeasible_share)}", beside]
+        beside = f"({money(run.deterministic_mean_cost)}; {share(run.deterministic_infeasible_share)})"
+        return [f"{money(run.mean_cost)}; {share(run.infeasible_share)}", beside]
 
     kinds: Any = feasibility.groupby(["method", "draws", "recourse"], sort=False)
     return [
@@ -138,7 +134,7 @@ def methods_tables(methods: pd.DataFrame, about: Subject) -> list[TextTable]:
             [money.at_most(run.upper_bound)],
             [money.at_most(run.plan_bound)],
             _estimate(run, "mean_cost", money),
-            [_share(run.shed_days)],
+            [share(run.shed_days)],
             [f"{run.seconds:,.1f}"],
         ]
 
@@ -157,9 +153,9 @@ def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
             [row.setting, *["(recommended)"] * row.recommended],
             [money(row.mean_cost)],
             _estimate(row, "saving", money),
-            [_share(row.gap_closed)],
-            [_share(row.shed_days)],
-            _estimate(row, "kept", _share),
+            [share(row.gap_closed)],
+            [share(row.shed_days)],
+            _estimate(row, "kept", share),
         ]
         for row in settings
     ]
@@ -183,7 +179,7 @@ def _audit_row(point: Any, money: Money) -> list[Cell]:
     if point.status == FAILED:
         figures = [[FAILED if math.isnan(point.claimed) else money(point.claimed)], [FAILED], [FAILED]]
     else:
-        understated = _share(point.understated, 2)
+        understated = share(point.understated, 2)
         figures = [[money(point.claimed), *_gap_note(point.status)], [money(point.found)], [understated]]
     return [[percent_label(point.deviation)], [number(point.budget, 12)], *figures, bracket]
 

@@ -1,11 +1,10 @@
 """`python -m armeo.study STUDY RULE [--run=NAME]`: the private entry for the rules in workflow/rules/."""
 
 import argparse
+import gc
 import os
 import tempfile
 from pathlib import Path
-
-from armeo.core.garbage import collect_seldom
 
 
 def main() -> int:
@@ -15,7 +14,7 @@ def main() -> int:
     parser.add_argument("--run", help="the name of the rule's point")
     parser.add_argument("--minutes", type=float)
     given = vars(parser.parse_args())
-    collect_seldom()
+    gc.set_threshold(200_000)  # collecting garbage as the libraries load is a third of a short job
 
     from armeo.study.runner import run_job
     from armeo.study.study import POINTS, ResolvedStudy

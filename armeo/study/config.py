@@ -56,12 +56,6 @@ def _no_decimal_comma(value: Any) -> Any:
     return value
 
 
-def _at_most_30_days(seconds: float) -> float:
-    if seconds > 30 * 24 * 3600:
-        raise refusal(f"{seconds:.12g}", "Use seconds, up to 30 days.")
-    return seconds
-
-
 def _dotted(tree: Any, before: str = "") -> Iterator[tuple[str, Any]]:
     """Snakemake's --config turns a dotted key into nested ones. This turns them back."""
     if not isinstance(tree, Mapping):
@@ -93,6 +87,7 @@ _ListOrNull = Annotated[_Sorted[T], BeforeValidator(lambda v: _items(v) if v and
 _Method = Annotated[str, one_of(*METHODS)]
 _BacktestMethod = Annotated[str, one_of(*BACKTEST_METHODS)]
 _Deviation = Annotated[option.Share, AfterValidator(_at_most_one)]
+_Seconds = Annotated[option.Seconds, Field(le=30 * 86_400), with_fix("Use seconds, above 0, up to 30 days.")]
 _Date = Annotated[
     str,
     BeforeValidator(lambda value: date.fromisoformat(str(value)).isoformat()),
@@ -135,7 +130,7 @@ class StudyConfig(BaseModel, frozen=True, extra="forbid"):
     seed: option.Seed = 0
     highlight: Highlight = Highlight()
     gap: option.Gap = DEFAULT_GAP
-    time_limit: Annotated[Annotated[option.Seconds, AfterValidator(_at_most_30_days)] | None, NULLABLE] = None
+    time_limit: Annotated[_Seconds | None, NULLABLE] = None
     backtest: Annotated[BacktestConfig | None, NULLABLE] = None
     results: Annotated[str, BeforeValidator(_results_path)] = "results"
 

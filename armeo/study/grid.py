@@ -11,8 +11,6 @@ from armeo.core.digests import fingerprint
 
 Value = str | int | float | bool  # of a varied key
 
-# The statuses of a run that did all that its method sets out to do.
-FINISHED = ("optimal", "converged")
 # The methods whose setting in a backtest is a reliability.
 ROBUST = ("plan", "certified")
 # What number_text writes, so that each run has one path.

@@ -147,9 +147,7 @@ def manifest(study: ResolvedStudy) -> None:
         "platform": f"{platform.system()} {platform.machine()}",
         "code": study.code,
         "inputs": study.inputs,
-        "outputs": {
-            path.relative_to(study.results).as_posix(): file_digest(path) for path in sorted(outputs)
-        },
+        "outputs": {path.relative_to(study.results).as_posix(): file_digest(path) for path in outputs},
         "failures": [
             {"job": rule, **_keys_of(study, point), "error": failure["error"]}
             for rule, point, failure in study.failures()

@@ -16,6 +16,8 @@ from armeo.core.digests import PACKAGE, code_digest, file_digest, fingerprint
 from armeo.core.errors import ArmeoError, InputError, Problem
 from armeo.core.files import write_atomic
 from armeo.core.money import gap_text
+from armeo.core.text import tell
+from armeo.figures.wording import FINISHED, count
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.source import PlantSource
 from armeo.plant.warnings import plant_warnings
@@ -24,7 +26,6 @@ from armeo.study.cluster import refuse_shell_characters
 from armeo.study.config import StudyConfig, parse_config
 from armeo.study.config_file import check_config_file
 from armeo.study.disk import EARLIER_RUNS, check_writable, locked, move_earlier_runs, remove_partial_files
-from armeo.study.grid import FINISHED
 from armeo.study.runner import run_job
 from armeo.study.study import RUN_RULES, SUMMARY_RULES, ResolvedStudy
 
@@ -33,17 +34,13 @@ _MAX_LISTED = 10
 NOW = Path(".snakemake/armeo/now")
 
 
-def _say(message: object) -> None:
-    print(message, file=sys.stderr, flush=True)
-
-
 @contextmanager
 def _plain_errors() -> Iterator[None]:
     """Snakemake would wrap the message in a traceback."""
     try:
         yield
     except ArmeoError as error:
-        _say(error)
+        tell(error)
         raise SystemExit(error.exit_status) from None
 
 
@@ -72,18 +69,18 @@ def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path]) 
         check_config_file(Path(path))
     study = _resolve(parse_config(settings, ", ".join(files) or "config"))
     if (study.work / "receipts").is_dir():
-        _say(f"An earlier ARMEO wrote {study.results}. Run a whole sweep to bring all of it up to date.")
+        tell(f"An earlier ARMEO wrote {study.results}. Run a whole sweep to bring all of it up to date.")
     if (runs := study.results / "runs").is_dir() and not os.access(runs, os.W_OK):
         try:
             check_writable(runs)
         except ArmeoError as error:
-            _say(error)  # Snakemake would blame protected files, and a dry run may go on
+            tell(error)  # Snakemake would blame protected files, and a dry run may go on
     write_atomic(study.snapshot, study.to_json())
     NOW.mkdir(exist_ok=True)
     NOW.touch()
     wanted, shown = study.config.highlight, study.highlight
     if (wanted.budget, wanted.deviation) != (shown.budget, shown.deviation):
-        _say(f"The highlight is not on the grid, so the figures show the nearest run: {shown}.")
+        tell(f"The highlight is not on the grid, so the figures show the nearest run: {shown}.")
     return study
 
 
@@ -96,7 +93,7 @@ def _resolve(config: StudyConfig) -> ResolvedStudy:
         plants[name] = fingerprint(plant_to_yaml(plant := variant.on()))
         warnings += plant_warnings(plant, max(config.deviations)) if name in config.variants else []
     for warning in dict.fromkeys(warnings):
-        _say(f"Warning: {warning}")
+        tell(f"Warning: {warning}")
     if config.backtest and not source.histories:
         cause = "No series of the plant has a forecast key, so there are no readings to replay."
         raise InputError(config.plant, [Problem("backtest", f"{cause} Add forecast: history to its loads.")])
@@ -119,7 +116,7 @@ def begin(study: ResolvedStudy, submitted: Iterable[str], locks: ExitStack) -> N
         check_writable(folder)
     try:
         if not locks.enter_context(locked(study.work / "sweep.lock")):
-            _say(f"Warning: file locks do not work in {study.results}. Start no second sweep there.")
+            tell(f"Warning: file locks do not work in {study.results}. Start no second sweep there.")
     except BlockingIOError:
         fix = "Let it end, or add --config results=FOLDER."
         raise ArmeoError(f"Another sweep is writing to {study.results}. {fix}") from None
@@ -128,7 +125,7 @@ def begin(study: ResolvedStudy, submitted: Iterable[str], locks: ExitStack) -> N
         shutil.rmtree(leftover, ignore_errors=True)
     remove_partial_files(study.results)
     if moved := move_earlier_runs(study):
-        _say(f"The plant has changed. Its earlier runs ({moved}) are now in {study.results / EARLIER_RUNS}.")
+        tell(f"The plant has changed. Its earlier runs ({moved}) are now in {study.results / EARLIER_RUNS}.")
 
 
 def _wait_for_jobs(study: ResolvedStudy) -> None:
@@ -137,7 +134,7 @@ def _wait_for_jobs(study: ResolvedStudy) -> None:
         with locked(study.work / "jobs.lock"):
             return
     except BlockingIOError:
-        _say("Waiting for the jobs that are still running.")
+        tell("Waiting for the jobs that are still running.")
     with locked(study.work / "jobs.lock", wait=True):
         return
 
@@ -147,7 +144,7 @@ def end(study: ResolvedStudy) -> None:
     _list("stopped before closing the gap", list(_open_gaps(study)))
     for rule in ("report", "backtest"):
         if rule in study.rules and study.is_done(rule):
-            _say(f"Open {study.outputs(rule)[0]} to read the results.")
+            tell(f"Open {study.outputs(rule)[0]} to read the results.")
 
 
 @_plain_errors()
@@ -159,13 +156,13 @@ def end_after_errors(study: ResolvedStudy) -> None:
     left = [job for job in study.jobs(*RUN_RULES) if not study.is_done(*job)]
     # If the sweep was stopped, or the disk is at fault, other jobs are left too and the earlier tables stay.
     if failed and all(job in failed or ("solve", job[1]) in failed for job in left):
-        _say("Some runs failed. Gathering the others.")
+        tell("Some runs failed. Gathering the others.")
         move_earlier_runs(study)  # Snakemake may have restored one from a backup that a kill left behind
         _gather(study)
     failures = study.failures()
     _list("failed", [f"{rule}{f' ({run})' if run else ''}: {why['error']}" for rule, run, why in failures])
     if failures:
-        _say(f"The logs are in {study.results / 'logs'}. The same command tries the failed jobs again.")
+        tell(f"The logs are in {study.results / 'logs'}. The same command tries the failed jobs again.")
         raise SystemExit(failures[0][2]["exit_status"])
 
 
@@ -193,6 +190,6 @@ def _open_gaps(study: ResolvedStudy) -> Iterator[str]:
 
 def _list(what: str, lines: list[str]) -> None:
     if lines:
-        _say(f"{len(lines)} {'job' if len(lines) == 1 else 'jobs'} {what}:")
+        tell(f"{count(len(lines), 'job')} {what}:")
         rest = [f"and {len(lines) - _MAX_LISTED} more"] if len(lines) > _MAX_LISTED else []
-        _say("\n".join(f"  {line}" for line in [*lines[:_MAX_LISTED], *rest]))
+        tell("\n".join(f"  {line}" for line in [*lines[:_MAX_LISTED], *rest]))

@@ -7,7 +7,6 @@ from armeo.core.digests import PACKAGE
 from armeo.core.errors import InputError, Problem
 from armeo.core.files import write_atomic
 from armeo.plant.json_schema import plant_schema
-from armeo.study.disk import cannot_write
 
 
 def bundled(path: str) -> Path:
@@ -16,26 +15,14 @@ def bundled(path: str) -> Path:
     return (copy if copy.is_dir() else PACKAGE.parent) / path
 
 
-def _sources() -> dict[str, Path]:
-    starter = bundled("examples/starter")
-    return {
-        **{
-            path.relative_to(starter).as_posix(): path
-            for path in sorted(starter.rglob("[!.]*"))
-            if path.is_file()
-        },
-        "config/config.yaml": PACKAGE / "study" / "starter_config.yaml",
-        **{
-            name: bundled(name)
-            for name in ("config/quick.yaml", "config/README.md", "profiles/slurm/config.yaml")
-        },
-    }
-
-
 def init_study(directory: str | Path) -> list[Path]:
     """Returns the files that it wrote. If any exists already, or a write fails, it leaves none."""
-    directory = Path(directory)
-    sources = {directory / name: source.read_bytes() for name, source in _sources().items()}
+    directory, starter = Path(directory), bundled("examples/starter")
+    files = [path for path in sorted(starter.rglob("[!.]*")) if path.is_file()]
+    sources = {directory / path.relative_to(starter): path.read_bytes() for path in files}
+    sources[directory / "config/config.yaml"] = (PACKAGE / "study/starter_config.yaml").read_bytes()
+    for name in ("config/quick.yaml", "config/README.md", "profiles/slurm/config.yaml"):
+        sources[directory / name] = bundled(name).read_bytes()
     sources[directory / "plant.schema.json"] = json.dumps(plant_schema(), indent=2).encode() + b"\n"
     folders = sorted({parent for path in sources for parent in path.parents})
     fix = "Nothing was written. Choose a new folder, or move this away."
@@ -49,10 +36,6 @@ def init_study(directory: str | Path) -> list[Path]:
     written: list[Path] = []
     try:
         for path, source in sources.items():
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise cannot_write(path.parent, error) from error
             write_atomic(path, source)
             written.append(path)
     except BaseException:

@@ -135,11 +135,9 @@ class ResolvedStudy:
         if rule in ("solve", "evaluate"):
             from armeo.result.tables import COLUMNS, OPTIONAL
 
-            wanted = [
-                name for name in COLUMNS if (name not in OPTIONAL if rule == "solve" else "samples" in name)
-            ]
-            tables = [f"{name}.parquet" for name in wanted]
-            names = ["summary.json", "plant.yaml", *tables] if rule == "solve" else tables
+            solved = [f"{name}.parquet" for name in COLUMNS if name not in OPTIONAL]
+            sampled = [f"{name}.parquet" for name in COLUMNS if "samples" in name]
+            names = ["summary.json", "plant.yaml", *solved] if rule == "solve" else sampled
             return [self.folder(point if isinstance(point, SweepRun) else None) / name for name in names]
         if rule in POINTS:
             kind = {"resolve_plant": "yaml", "audit": "json", "backtest_block": "parquet"}[rule]

@@ -21,7 +21,9 @@ def run_sweep(snakemake_args: list[str]) -> int:
             raise InputError(Path.cwd(), [Problem("config/config.yaml", f"There is no such file. {fix}")])
         check_writable(Path(".snakemake"))
     # Snakemake reads these before the Snakefile, and gives a traceback or no line number.
-    for path in _config_files(snakemake_args):
+    early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    early.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
+    for path in early.parse_known_args(snakemake_args)[0].configfile:
         check_config_file(path)
     options = ["--snakefile", str(bundled("workflow/Snakefile"))]
     options += ["--workflow-profile", str(bundled("profiles/default"))]
@@ -43,9 +45,3 @@ def run_sweep(snakemake_args: list[str]) -> int:
     except Exception as error:
         print_exception(error)
         return 1
-
-
-def _config_files(snakemake_args: list[str]) -> list[Path]:
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
-    return parser.parse_known_args(snakemake_args)[0].configfile

@@ -8,8 +8,8 @@ from PIL import Image
 
 from armeo.figures.catalog import RUN_FILES, STUDY_FILES
 from armeo.figures.encode import encode
-from armeo.figures.page import notice
 from armeo.figures.render import draw_run_figures, draw_study_figures
+from armeo.figures.sheet import notice
 from tests.figures import tables
 
 

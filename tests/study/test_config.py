@@ -63,6 +63,7 @@ def test_the_highlight_is_the_nearest_certified_run(wanted, shown):
         ({"samples": limits.MAX_SAMPLES + 1}, "samples", f"{limits.MAX_SAMPLES:,}"),
         ({"budgets": list(range(limits.MAX_GRID_POINTS))}, "budgets, deviations", "above the limit"),
         ({"time_limit": 0}, "time_limit", "above 0"),
+        ({"time_limit": 30 * 86_400 + 1}, "time_limit", "up to 30 days"),
         ({"vary": ["co2_price"]}, "vary", "mapping of dotted paths"),
         ({"vary": {"co2_price": []}}, "vary.co2_price", "empty"),
         ({"vary": {"co2_price": [[1, 2]]}}, "vary.co2_price", "Use a number"),

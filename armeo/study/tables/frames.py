@@ -8,10 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from armeo.figures.wording import FAILED
 from armeo.study.grid import SweepRun, Value, percent_text
 from armeo.study.tables.statistics import STATISTICS, summarise
-
-FAILED = "failed"
 
 _RUN = ["variant", "method", "budget", "deviation"]
 _COST = ["cost", "lower_bound", "upper_bound", "gap", "status", "seconds", "plan_bound"]

@@ -1,8 +1,13 @@
-"""A run's cost by kind, with what it sheds and emits."""
+"""The tables of one run: its cost by kind, and when its units and batches run."""
+
+import numpy as np
 
 from armeo.core.money import Money
 from armeo.figures import wording
-from armeo.report.tables import TextTable
+from armeo.figures.plan import on_periods
+from armeo.keys.time import Time
+from armeo.report.clock import period
+from armeo.report.tables import Cell, TextTable
 from armeo.result.data import Result
 
 _DAYS = ("forecast", "worst")
@@ -39,3 +44,29 @@ def days_table(result: Result, money: Money) -> TextTable:
     title = "The plan's units on two days, each known in advance"
     header = ["", "Forecast day", "Worst day found"]
     return TextTable(title, header, [[[text] for text in row] for row in rows])
+
+
+def commitment_table(result: Result) -> TextTable | None:
+    time = result.plant.time
+    rows = [
+        [
+            [unit.layout],
+            [unit.name] if unit.window is None else [unit.name, "batch"],
+            _running(unit.on, time),
+            [wording.number(unit.on.sum() * time.step_hours)],
+            [str(unit.starts.sum())],
+        ]
+        for unit in on_periods(result)
+    ]
+    return (
+        TextTable("When each unit runs", ["Layout", "Unit", "On", "Hours", "Starts"], rows) if rows else None
+    )
+
+
+def _running(on: np.ndarray, time: Time) -> Cell:
+    if on.all() or not on.any():
+        return ["throughout" if on.all() else "never"]
+    periods = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2).tolist()
+    steps = ", ".join(str(end) if end == begin + 1 else f"{begin + 1}–{end}" for begin, end in periods)
+    noun = "step" if steps.isdigit() else "steps"
+    return ["\n".join(period(begin, end, time) for begin, end in periods), f"{noun} {steps}"]
