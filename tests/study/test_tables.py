@@ -114,8 +114,8 @@ def test_the_audit_shows_how_far_a_claim_falls_short(directories):
 
     assert audit["understated"].tolist() == pytest.approx([0.1, 1])
     assert [row[2:] for row in audit_tables(audit, ABOUT)[0].rows] == [
-        [["1,080.00"], ["1,200.00"], ["10.00 %"], ["[1,089.00, 1,200.00]", "(time limit, gap 9.25 %)"]],
-        [["1,150.00"], ["∞"], ["100.00 %"], ["failed"]],
+        [["1,080.00"], ["1,200.00"], ["10.00\xa0%"], ["[1,089.00, 1,200.00]", "(time limit, gap 9.25 %)"]],
+        [["1,150.00"], ["∞"], ["100.00\xa0%"], ["failed"]],
     ]
 
 
@@ -160,3 +160,7 @@ def test_latex_compiles_and_prints_the_name_as_typed(directories, tmp_path):
     printed = subprocess.check_output(["pdftotext", "paper.pdf", "-"], cwd=tmp_path, text=True)
     for text in ("100%", "<b>", "\\input{x}", "#1", "a--b", "[1,089.00,1,200.00]"):
         assert text in re.sub(r"\s", "", printed)
+
+
+def test_a_no_break_space_is_written_in_each_format_s_own_way():
+    assert (markdown_text("10\xa0%"), latex_text("10\xa0%")) == ("10 %", r"10~\%")
