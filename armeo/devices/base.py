@@ -47,7 +47,7 @@ Data = TypeVar("Data", bound=DeviceKeys)
 
 @dataclass(frozen=True)
 class Device(Generic[Data]):
-    """A device or a port at its place in a plant."""
+    """A device or a port, with its keys, in one layout of a plant."""
 
     time: Time
     co2_price: float
@@ -80,6 +80,11 @@ class Device(Generic[Data]):
     @property
     def steps(self) -> range:
         return range(self.time.steps)
+
+    @property
+    def place(self) -> tuple[str, str, str]:
+        """What all of its labels begin with."""
+        return self.layout, self.kind, self.name
 
     def label(self, symbol: str) -> Label:
         return Label(self.layout, self.kind, self.name, symbol)
@@ -135,7 +140,7 @@ class Device(Generic[Data]):
     # The caps on huge limits, and the solver's units (docs/proofs.md, tolerances).
 
     def limits(self, reach: Reach) -> dict[str, Limit]:
-        """By variable. The methods below may lower these in `reach`."""
+        """By variable. The methods below may lower these in `reach`. Only those listed may be huge."""
         return {}
 
     def use(self, port: Port, reach: Reach) -> Use:
@@ -143,7 +148,7 @@ class Device(Generic[Data]):
         return Use(0.0 if self.ports[port].role == "feeds" else math.inf)
 
     def given_use(self, port: Port, reach: Reach, use: Use) -> Use:
-        """The use of the whole port, for a device whose own use or supply depends on the others'."""
+        """The use of the whole port, after a device whose own use or supply depends on the others' `use`."""
         return use
 
     def most_fed(self, port: Port, reach: Reach) -> float:

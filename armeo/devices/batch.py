@@ -25,8 +25,6 @@ _UNSERVED = (
     "No start lets the plant supply it: up to {most} short in {when}. "
     "Widen earliest to latest, lower its loads, or give its ports more supply."
 )
-
-
 _ONCE = Hint(0.9, "The commitment must start it exactly once.")
 
 

@@ -119,7 +119,8 @@ class InputPort(Device[Input]):
         """(4d, 4h)  min ≤ flow = Σ converter inputs + charge − discharge ≤ max."""
         inlet, port = self.data, self.own_port
         flow = taken = m.close(port)
-        if m.is_fed(port) and self._has_far_rates(m):
+        rates = [*(inlet.price or ()), *(inlet.high or ()), *(inlet.fee or ()), inlet.co2 * self.co2_price]
+        if m.is_fed(port) and m.sizes.is_far_price(max(rates)):
             # Otherwise a discharge would earn the huge rate, and only a cost can be lowered for a bound.
             flow = m.var("flow")
             m.constrain("flow", lambda t: flow[t] == taken[t], hint=_DEFINITION)
@@ -144,16 +145,6 @@ class InputPort(Device[Input]):
             self._nominate(m, flow, inlet.nomination)
         if inlet.demand_charge:
             self._charge_peak(m, flow, inlet.demand_charge)
-
-    def _has_far_rates(self, m: Builder) -> bool:
-        inlet = self.data
-        rates = [
-            *(inlet.price or ()),
-            *(inlet.high or ()),
-            *(inlet.fee or ()),
-            inlet.co2 * self.co2_price,
-        ]
-        return m.sizes.is_far_price(max(rates))
 
     def _nominate(self, m: Builder, flow: Terms, fees: Nomination) -> None:
         """flow = nomination + short − long."""

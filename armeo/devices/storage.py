@@ -270,9 +270,8 @@ class StorageDevice(Device[Storage]):
         discharge[:] = np.where(looped < charge, 0.0, np.maximum(discharge - looped * self.round_trip, 0.0))
         charge -= looped
         if self.round_trip < 1:
-            values[Label(self.layout, "output", self.data.carrier, "surplus")] += looped * (
-                1 - self.round_trip
-            )
+            surplus = Label(self.layout, "output", self.data.carrier, "surplus")
+            values[surplus] += looped * (1 - self.round_trip)
 
     def meters(self) -> dict[str, tuple[str, float]]:
         return {"level": ("level", self.data.energy.max)}
@@ -294,7 +293,8 @@ class StorageDevice(Device[Storage]):
         store, energy, hours = self.data, self.data.energy, len(self.steps) * self.dt
         most = reach.most[self.label("charge")]
         # The storages that come later in the plant are not in `use` yet.
-        others = [reach.most[peer.label("charge")] for peer in reach.peers(self, port)]
+        peers = [each for each in reach.at[port] if isinstance(each, StorageDevice) and each is not self]
+        others = [reach.most[peer.label("charge")] for peer in peers]
         if most <= reach.large or max(others, default=0.0) > reach.large:
             return use.beside(Use(most))
         kept = np.float64(1 - store.loss_rate) ** hours

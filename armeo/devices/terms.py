@@ -16,6 +16,8 @@ from armeo.keys.series import Series, SeriesKind
 
 FAR = 1e4
 """Sizes within this factor of each other share a unit."""
+MOST_BESIDE_A_BINARY = 1e6
+"""In units. A binary within 1e-7 of 0 counts as off, and lets that share of a limit through."""
 SOLVER_ROUNDING = 1e-6
 """A state carried over from a solved day keeps its limits only to about this share."""
 NO_OUTLET = -1e200

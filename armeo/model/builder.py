@@ -80,12 +80,11 @@ class Builder:
         self.flows: dict[Port, list[Flow]] = defaultdict(list)
         self._owners = {device.own_port: device for device in devices if device.own_port}
         self._closed: set[Port] = set()
-        self._count = 0
         for device in devices:
-            self.reports[device.label("")[:3]] = []
+            self.reports[device.place] = []
             for series in device.series():
-                values = self._add(pyo.Var(device.steps, initialize=dict(enumerate(series.forecast))))
-                self.uncertain[device.label(series.kind)] = list(values.values())
+                values = list(self._add(pyo.Var(device.steps)).values())
+                _declare(self.uncertain, device.label(series.kind), values)
         for self.device in sorted(devices, key=_build_order):
             self.device.build(self)
         for port in self._owners.keys() - self._closed:
@@ -96,8 +95,8 @@ class Builder:
 
         Each shortcut that rests on what the device alone does with them must ask this first.
         """
-        place = device.label("")[:3]
-        return not any(label[:3] == place and label.symbol in (symbols or label[3:]) for label in self.shared)
+        read = {label.symbol for label in self.shared if label[:3] == device.place}
+        return read.isdisjoint(symbols or read)
 
     def device_at(self, port: Port) -> Device[Any]:
         if port not in self._owners:
@@ -106,8 +105,7 @@ class Builder:
         return self._owners[port]
 
     def _add(self, part: Any) -> Any:
-        self._count += 1
-        self.model.add_component(f"part_{self._count}", part)
+        self.model.add_component(f"part_{id(part)}", part)
         return part
 
     def var(
@@ -130,7 +128,8 @@ class Builder:
             np.full(len(steps), bound, float) for bound in (lower, np.minimum(upper, 1) if binary else upper)
         )
         items = list(self._add(pyo.Var(steps)).values())
-        self.variables[label] = Variable(stage, items, least, most, is_power and not binary, binary, derived)
+        variable = Variable(stage, items, least, most, is_power and not binary, binary, derived)
+        _declare(self.variables, label, variable)
         return items
 
     def capped(self, symbol: str, limit: ArrayLike) -> Any:
@@ -149,7 +148,7 @@ class Builder:
         hint: Hint | None = None,
     ) -> None:
         label, steps = self.device.label(symbol), self.device.steps if steps is None else list(steps)
-        self.constraints[label] = self._add(pyo.Constraint(steps, rule=lambda _, t: rule(t)))
+        _declare(self.constraints, label, self._add(pyo.Constraint(steps, rule=lambda _, t: rule(t))))
         self.hints[label] = hint or self.device.hint
 
     def break_symmetry(self, symbol: str, rule: Callable[[int], Any]) -> None:
@@ -217,6 +216,8 @@ class Builder:
             raise UnprovableTerm(label, f"the balance of {port.carrier} in {port.layout} is already closed")
         if port not in self.device.ports:
             raise UnprovableTerm(label, f"its wiring does not name {port.carrier} in {port.layout}")
+        if port != self.device.own_port and self.device.ports[port].role == ("takes", "feeds")[sign < 0]:
+            raise UnprovableTerm(label, f"its wiring has {port.carrier} flowing the other way")
         self.flows[port].append(Flow(label, sign, terms))
 
     def is_fed(self, port: Port) -> bool:
@@ -241,7 +242,7 @@ class Builder:
             self.cost_keys[self.device.label(kind)] = key or kind
 
     def report(self, carrier: str, quantity: str, terms: Terms) -> None:
-        self.reports[self.device.label("")[:3]].append((carrier, quantity, terms))
+        self.reports[self.device.place].append((carrier, quantity, terms))
 
     def violation(self, symbol: str, forbidden: bool = False) -> None:
         """A day with this variable above 0 counts as infeasible. If `forbidden`, the set has none."""
@@ -255,6 +256,11 @@ class Builder:
         """
         self.settlements.append(settlement)
         self.slacks += map(self.device.label, slacks)
+
+
+def _declare(parts: dict[Label, Any], label: Label, part: Any) -> None:
+    if parts.setdefault(label, part) is not part:
+        raise UnprovableTerm(label, "it is declared twice")
 
 
 def _build_order(device: Device[Any]) -> int:

@@ -15,7 +15,7 @@ from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import Columns, Rows, Stock, Switches, Timeline, TwoStageProblem
 from armeo.model.builder import Builder, Terms, UnprovableTerm
 from armeo.model.compiled import CompiledPlant, CostTerms
-from armeo.model.premises import read_by_others, with_checked_harms
+from armeo.model.premises import checked_series, read_by_others, refuse_unlisted_limits
 from armeo.model.scaling.units import Sizes
 from armeo.model.uncertainty import Days
 from armeo.plant.data import Plant
@@ -29,7 +29,9 @@ def compile_plant(plant: Plant, deviation: float, devices: Sequence[Device[Any]]
         compiled = _Compiler(plant, devices, days, set()).compile()
         if shared := read_by_others(compiled):
             compiled = _Compiler(plant, devices, days, shared).compile()
-        return replace(compiled, days=with_checked_harms(compiled))
+        refuse_unlisted_limits(compiled)
+        days.series = checked_series(compiled)
+        return compiled
 
 
 class _Compiler:
@@ -104,6 +106,12 @@ class _Compiler:
         """A row of coefficients and a constant for each, in the plant's units."""
         rows, columns, values, constants = [], [], [], []
         for row, (label, expression) in enumerate(expressions):
+            if (number := self.number.get(id(expression))) is not None:  # Most flows are one variable.
+                rows.append(row)
+                columns.append(number)
+                values.append(1.0)
+                constants.append(0.0)
+                continue
             terms = generate_standard_repn(expression, quadratic=False)
             if terms.nonlinear_expr is not None:
                 raise UnprovableTerm(label, "it is not linear in the flows and the uncertain values together")
@@ -113,9 +121,7 @@ class _Compiler:
             constants.append(terms.constant)
         matrix = Sparse.of((len(constants), len(self.number)), (rows, columns, values))
         constant = np.array(constants, float) + matrix @ self.forecast
-        return Sparse(
-            matrix.row, matrix.column, matrix.value * self.unit[matrix.column], matrix.shape
-        ), constant
+        return replace(matrix, value=matrix.value * self.unit[matrix.column]), constant
 
     def _numbers(self, label: Label, variables: Terms) -> list[int]:
         try:
@@ -136,7 +142,7 @@ class _Compiler:
         units = {label: self.sizes.unit(label) for label in self.built.constraints}
         holds_power = matrix.where(~counts[matrix.column]).row_counts() > 0
         unit = np.where(holds_power, [units[label] for label, _ in labels], 1.0)
-        matrix = Sparse(matrix.row, matrix.column, matrix.value / unit[matrix.row], matrix.shape)
+        matrix = replace(matrix, value=matrix.value / unit[matrix.row])
         lower, upper = (np.array(limits, float).reshape(-1, 2).T - constant) / unit
         x, y, z = map(matrix.columns, np.split(np.arange(len(self.number)), [self.x_end, self.y_end]))
         return Rows(x, y, z, lower, upper), labels
@@ -161,9 +167,7 @@ class _Compiler:
                 entries.append((kind, column, price - self.y_end, slope * self.forecast[price], slope))
         table = np.array(entries, float).reshape(-1, 5).T
         kind_of, column_of, value_of = table[:3].astype(int)
-        return CostTerms(
-            [label for label, _ in self.built.costs], kind_of, column_of, value_of, table[3], table[4]
-        )
+        return CostTerms([label for label, _ in self.built.costs], kind_of, column_of, value_of, *table[3:])
 
     def _refuse_uncertain_rows(self, costs: CostTerms, rows: Rows, labels: list[tuple[Label, int]]) -> None:
         """Assumptions A1 and A2 of docs/proofs.md."""

@@ -92,7 +92,7 @@ class CompiledPlant:
         return np.array([self.y_of(label) for label in self.declared.forbidden], int).ravel()
 
     def owner(self, label: Label) -> Device[Any]:
-        return next(device for device in self.devices if device.label(label.symbol) == label)
+        return next(device for device in self.devices if device.place == label[:3])
 
     def y_of(self, label: Label) -> Indices:
         return self.columns[label] - len(self.every_day.first)

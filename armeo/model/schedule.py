@@ -34,7 +34,7 @@ class Schedule:
         """The lines, and an `on` for each committed unit."""
         carriers = {line[:3]: line.carrier for line in filter(_is_intake, self.lines)}
         states = [(label[:3], on) for label, on in self.decisions.items() if label.symbol == "on"]
-        return [*self.lines, *(Line(*unit, carriers[unit], "on", on) for unit, on in states)]
+        return [*self.lines, *(Line(*unit, carriers.get(unit, ""), "on", on) for unit, on in states)]
 
     def coupling(self) -> Iterator[tuple[str, str, str, Floats]]:
         """C[output, input] = Σ efficiency × dispatch factor, over the converters between those ports."""

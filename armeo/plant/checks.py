@@ -60,14 +60,11 @@ def _check_files(parts: ValidParts, time: TimeKeys, findings: Findings) -> None:
         if not (isinstance(table, SeriesFile) and table.forecast):
             continue
         if path not in uncertain:
-            message = (
-                "Only loads, prices and sources are forecast. This series is known ahead: remove the key."
-            )
-            findings.add((*path, "forecast"), message)
+            fix = "This series is known ahead: remove the key."
+            findings.add((*path, "forecast"), f"Only loads, prices and sources are forecast. {fix}")
         elif time.start is None and ("time",) not in parts.rejected:
-            findings.add(
-                ("time", "start"), "A forecast is made for a date. Add one, such as 2025-01-31 00:00."
-            )
+            fix = "Add one, such as 2025-01-31 00:00."
+            findings.add(("time", "start"), f"A forecast is made for a date. {fix}")
 
 
 def _check_start(start: datetime | None, zone: tzinfo | None, path: KeyPath, findings: Findings) -> None:

@@ -43,14 +43,8 @@ class Plant:
         """In the order of a schedule's rows, in which each layout's output ports come last."""
         found = []
         for name, layout in self.layouts.items():
-            entries: list[tuple[Any, ...]] = [
-                (kind, *entry)
-                for section, kind in DEVICES.items()
-                if kind is not OutputPort
-                for entry in getattr(layout, section).items()
-            ]
-            entries += [
-                (OutputPort, port, layout.outputs.get(port, Output())) for port in layout.output_carriers
-            ]
-            found += [kind(self.time, self.co2_price, name, *entry) for kind, *entry in entries]
+            outputs = {carrier: layout.outputs.get(carrier, Output()) for carrier in layout.output_carriers}
+            for section, kind in sorted(DEVICES.items(), key=lambda item: item[1] is OutputPort):
+                entries = outputs if kind is OutputPort else getattr(layout, section)
+                found += [kind(self.time, self.co2_price, name, *entry) for entry in entries.items()]
         return found

@@ -48,7 +48,6 @@ class Resolver:
     def __init__(self, parts: ValidParts, files: Files) -> None:
         assert parts.time is not None
         self._parts, self._time, self._files = parts, parts.time, files
-        self._series = [key[:3] for key in parts.series]
         self._names = {
             key.path: f"{key.uncertain}:{key.path[1]}:{key.path[3]}" for key in parts.series if key.uncertain
         }
@@ -57,7 +56,7 @@ class Resolver:
             for path, table in parts.tables
             if isinstance(table, FileSeries)
         }
-        for path, value, _ in self._series:
+        for path, value, *_ in parts.series:
             if isinstance(value, str) and parts.data and not _is_bare_number(value):
                 self._requests[path] = _request(parts.data, str(value), files)
         self._reader = SeriesReader(_horizon(parts.time), self._requests.values())
@@ -78,7 +77,7 @@ class Resolver:
             except SeriesError as error:
                 _report(error, ("data",), data, findings)
         resolved: dict[KeyPath, Any] = {}
-        for path, value, allowed in self._series:
+        for path, value, allowed, _ in self._parts.series:
             try:
                 numbers = self._numbers(path, value, allowed, day, findings)
             except _Fault as fault:
@@ -97,7 +96,7 @@ class Resolver:
     def histories(self, findings: Findings) -> dict[str, History]:
         return {
             self._names[path]: history
-            for path, value, allowed in self._series
+            for path, value, allowed, _ in self._parts.series
             if isinstance(value, SeriesFile)
             and value.forecast
             and (history := self._history(path, value, allowed, findings))

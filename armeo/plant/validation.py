@@ -1,6 +1,6 @@
 """Validate a plant part by part, so that one bad part hides no problem of another."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
 from typing import Any
@@ -20,6 +20,7 @@ from armeo.keys.series import SeriesField, SeriesFile, series_in
 from armeo.keys.time import TimeKeys
 from armeo.plant.schema import Model, PlantFile, keys_of, model_within
 
+_adapter: Callable[[Model], TypeAdapter[Any]] = cache(TypeAdapter)
 _EXAMPLES = {"format": "1", "time": "{steps: 24}", "steps": "24"}
 _BOUNDS = {
     "greater_than": ("gt", "above {}"),
@@ -63,16 +64,10 @@ def check_outline(tree: Any, findings: Findings) -> None:
         cause = "The file is empty." if tree is None else "This is not a plant file."
         findings.stop((), f"{cause} A plant is a YAML mapping with the keys format, time and layouts.")
     version = tree.get("format")
-    if (
-        isinstance(version, str | int)
-        and str(version).isdecimal()
-        and str(version).lstrip("0") not in ("", "1")
-    ):
-        message = (
-            f"This version of ARMEO reads format {PLANT_FORMAT}, not {quote(version)}. "
-            "Upgrade ARMEO, or write 1."
-        )
-        findings.stop(("format",), message)
+    digits = str(version) if isinstance(version, str | int) else ""
+    if digits.isdecimal() and digits.lstrip("0") not in ("", "1"):
+        cause = f"This version of ARMEO reads format {PLANT_FORMAT}, not {quote(version)}."
+        findings.stop(("format",), f"{cause} Upgrade ARMEO, or write 1.")
     if len(mapping_at(tree, "layouts")) > MAX_LAYOUTS:
         findings.stop(("layouts",), f"The plant passes the limit of {MAX_LAYOUTS} layouts. Merge some.")
 
@@ -125,11 +120,6 @@ def _salvage(tree: dict[str, Any]) -> ValidParts:
     table = valid_part(DataFile, data if isinstance(data, dict) else {"file": data}, ("data",))
     table = None if ("data",) in rejected else table
     return ValidParts(None, time, table, not scalars.is_null(data), devices, rejected)
-
-
-@cache
-def _adapter(model: Model) -> TypeAdapter[Any]:
-    return TypeAdapter(model)
 
 
 def _example(path: KeyPath) -> str | None:

@@ -15,6 +15,8 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.certified import solve_certified
 from armeo.model.builder import UnprovableTerm
 from armeo.model.compile import compile_plant
+from armeo.model.scaling.oversize import check_for_leaks
+from armeo.model.schedule import Schedule
 from tests.cases import site
 
 HEAT = Port("site", "output", "heat")
@@ -110,6 +112,21 @@ UNPROVABLE = {
     "a flow at a port that does not exist": lambda m, flow, price: m.flow(
         HEAT._replace(carrier="haet"), "intake", [1, 1]
     ),
+    "a name used twice": lambda m, flow, price: (
+        m.constrain("c", lambda t: flow[t] <= 1),
+        m.constrain("c", lambda t: flow[t] <= 9),
+    ),
+    "a flow against its wiring": lambda m, flow, price: m.flow(HEAT, "intake", m.var("back")),
+    "a flow with a negative bound": lambda m, flow, price: m.flow(HEAT, "delivery", m.var("net", lower=-1)),
+    "a flow with a negative factor": lambda m, flow, price: m.flow(HEAT, "delivery", [-f for f in flow]),
+    "a huge limit on a mode": lambda m, flow, price: (
+        m.var("back", upper=1e11),
+        m.either("delivery", 0, "back", 0),
+    ),
+    "a huge limit beside a binary": lambda m, flow, price: (
+        on := m.var("on", Stage.FIRST, binary=True),
+        m.constrain("c", lambda t: flow[t] <= 1e11 * on[t]),
+    ),
     "a mode with no maximum": lambda m, flow, price: (m.var("back"), m.either("delivery", 0, "back", 0)),
 }
 
@@ -122,6 +139,20 @@ def test_a_term_that_the_proofs_do_not_cover_raises(term):
 
 BOILER = "inputs: {gas: {price: 1}}, converters: {boiler: {input: gas, outputs: {heat: 1}, max: 20}}"
 FIVE = site(f"{{{BOILER}, outputs: {{heat: {{load: 5, shed_cost: 100}}}}}}", steps=1)
+
+
+def test_two_series_of_one_kind_are_refused():
+    with pytest.raises(UnprovableTerm, match="declared twice"):
+        beside(FIVE, lambda m: None, series=[("price", (3,), True, False), ("price", (4,), True, False)])
+
+
+def test_a_new_device_may_have_an_on_without_an_input():
+    compiled = beside(FIVE, lambda m: m.var("on", Stage.FIRST, binary=True))
+    x, y = compiled.write({})
+
+    check_for_leaks(compiled, x, y)
+    on = Schedule(compiled, x, y, compiled.days.forecast).set_points[-1]
+    assert on[:5] == ("site", "neighbour", "mill", "", "on")
 
 
 def take_five(m):

@@ -1,11 +1,9 @@
 """A converter's keys, and the checks on them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
@@ -15,9 +13,6 @@ from armeo.keys.fields import NULLABLE, Amount, Flag, Maximum, Name, Number, doc
 from armeo.keys.mapping import Faults, Keys, key, mapping_at, min_above_max, name_at, value_at
 from armeo.keys.series import Allowed, NumberOrShares, ShareSeries
 from armeo.keys.time import Time
-
-if TYPE_CHECKING:
-    pass
 
 _SHARE = Allowed(
     0, 1, "it is a share of max. Use 0 to 1; `scale: 0.01` converts a column of percentages.", is_share=True
@@ -94,10 +89,8 @@ class Converter(DeviceKeys):
 
     @property
     def carriers(self) -> list[str]:
-        """Those that it makes."""
-        return list(
-            dict.fromkeys([*self.outputs, *(name for point in self.points for name in point.outputs)])
-        )
+        """The carriers that it makes."""
+        return list(dict.fromkeys(name for part in (self, *self.points) for name in part.outputs))
 
     @property
     def input_range(self) -> tuple[float, float]:

@@ -65,10 +65,6 @@ class Reach:
     def range_of(self, series: Label) -> tuple[Floats, Floats]:
         return self._ranges[series]
 
-    def peers(self, device: Device[Any], port: Port) -> list[Device[Any]]:
-        """The other devices of its kind at the port."""
-        return [other for other in self.at[port] if other.kind == device.kind and other is not device]
-
     def lower(self, label: Label, to: Floats | float) -> float:
         self.most[label] = float(np.fmin(self.most[label], np.max(to)))
         return self.most[label]

@@ -7,7 +7,7 @@ import numpy as np
 
 from armeo.core.errors import InputError, Problem
 from armeo.core.text import printable
-from armeo.devices.terms import FAR, Label
+from armeo.devices.terms import FAR, MOST_BESIDE_A_BINARY, Label
 from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.methods.cost_scaling import CEILING
@@ -15,7 +15,6 @@ from armeo.keys.findings import KeyPath
 from armeo.keys.mapping import value_at
 from armeo.model.compiled import CompiledPlant
 
-_MOST_BESIDE_A_BINARY = 1e6  # units. A binary within 1e-7 of 0 counts as off, and lets that share through
 _ADVISED = 1e3  # units
 
 
@@ -50,11 +49,10 @@ def advised_limits(compiled: CompiledPlant) -> dict[KeyPath, float]:
 def check_for_leaks(compiled: CompiledPlant, x: Floats, y: Floats) -> None:
     """Raise if a unit that is off has an input, as a binary that is nearly 0 allows beside a huge limit."""
     values = compiled.read(x, y)
-    for device in compiled.devices:
-        if (on := values.get(device.label("on"))) is not None:
-            intake = device.label("input")
-            if (values[intake][on == 0] > 1e-6 * compiled.unit_of(intake)).any():
-                raise SolverError("a unit that is off let a flow through")
+    for intake in (label for label in values if label.symbol == "input"):
+        on = values.get(intake._replace(symbol="on"))
+        if on is not None and (values[intake][on == 0] > 1e-6 * compiled.unit_of(intake)).any():
+            raise SolverError("a unit that is off let a flow through")
 
 
 def _far_limits(compiled: CompiledPlant) -> list[Label]:
@@ -72,18 +70,15 @@ def _is_unsafe(compiled: CompiledPlant, label: Label) -> bool:
     has_binary = any(label in mode for mode in declared.modes) or any(
         other[:3] == label[:3] and variable.binary for other, variable in declared.variables.items()
     )
-    return _has_faint_output(compiled, label) or (
-        has_binary and _size(compiled, label) > _MOST_BESIDE_A_BINARY
-    )
+    may_leak = has_binary and _size(compiled, label) > MOST_BESIDE_A_BINARY
+    return may_leak or _has_faint_output(compiled, label)
 
 
 def _has_faint_output(compiled: CompiledPlant, intake: Label) -> bool:
     """Whether the solver would drop an efficiency, which a large enough input makes up for."""
-    device = compiled.owner(intake)
+    device, unit = compiled.owner(intake), compiled.unit_of(intake)
     return any(
-        0
-        < gain * compiled.unit_of(intake)
-        < 1e-7 * compiled.unit_of(Label(device.layout, "output", carrier, "balance"))
+        0 < gain * unit < 1e-7 * compiled.unit_of(Label(device.layout, "output", carrier, "balance"))
         for step in device.steps
         for point in device.yields(step)
         for carrier, gain in point.items()

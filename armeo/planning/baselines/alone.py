@@ -34,10 +34,8 @@ def layout_alone(plant: Plant, name: str, deviation: float, draws: list[Draw]) -
     capacities = _capacities(plant)
     for carrier, inlet in plant.layouts[name].inputs.items():
         if inlet.drawn_from is not None:
-            port, seller = (
-                Port(inlet.drawn_from, "output", carrier),
-                before.setdefault(inlet.drawn_from, Layout()),
-            )
+            port = Port(inlet.drawn_from, "output", carrier)
+            seller = before.setdefault(inlet.drawn_from, Layout())
             low, price, high = (_finite(costs[port]) for costs in prices)
             seller.inputs[carrier] = Input(price, low=low, high=high)
             most = float(capacities[port].max())
@@ -86,12 +84,8 @@ def _finite(costs: Floats) -> Series:
 
 def _capacities(plant: Plant) -> dict[Port, Floats]:
     """The most that each port could give in each step, if it had no other use."""
-    feeds = [
-        (port, device)
-        for device in plant.devices
-        for port, wire in device.ports.items()
-        if wire.role != "takes"
-    ]
+    wired = [(port, device) for device in plant.devices for port in device.ports]
+    feeds = [(port, device) for port, device in wired if device.ports[port].role != "takes"]
     layouts, most = list(plant.layouts), defaultdict[Port, Floats](lambda: np.zeros(plant.time.steps))
     for port, device in sorted(feeds, key=lambda feed: (layouts.index(feed[0].layout), feed[0].side)):
         most[port] = most[port] + device.capacity(port, most)
