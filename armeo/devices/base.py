@@ -8,7 +8,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
-from armeo.devices.terms import Hint, Label, Limit, OnPeriods, Port, Uncertain, Use, Values, Wire, Wording
+from armeo.devices.terms import (
+    Hint,
+    Label,
+    Limit,
+    OnPeriods,
+    Place,
+    Port,
+    Uncertain,
+    Use,
+    Values,
+    Wire,
+    Wording,
+)
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.findings import KeyPath
 from armeo.keys.mapping import Faults, Keys, value_at
@@ -64,6 +76,8 @@ class Device(Generic[Data]):
     """For its constraints that have none of their own."""
     remark: ClassVar[str] = ""
     """Follows its name in a legend. {upwards} is the flow that is drawn above zero."""
+    if_idle: ClassVar[str] = ""
+    """The warning for a port that it feeds and that nothing takes from. It may use {carrier}."""
 
     @property
     def path(self) -> KeyPath:
@@ -82,8 +96,7 @@ class Device(Generic[Data]):
         return range(self.time.steps)
 
     @property
-    def place(self) -> tuple[str, str, str]:
-        """What all of its labels begin with."""
+    def place(self) -> Place:
         return self.layout, self.kind, self.name
 
     def label(self, symbol: str) -> Label:
@@ -191,10 +204,6 @@ class Device(Generic[Data]):
     # What a user reads.
 
     def warnings(self) -> Faults:
-        return iter(())
-
-    def idle_warning(self, wire: Wire) -> Faults:
-        """For a port that it feeds and that nothing takes from."""
         return iter(())
 
     def key_for_a_reserve(self) -> str | None:

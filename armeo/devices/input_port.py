@@ -105,6 +105,7 @@ class InputPort(Device[Input]):
     section = "inputs"
     balance: ClassVar = {"flow": 1}
     hint = _LIMITS
+    if_idle = "No converter takes this input. Add one, or remove the input."
 
     @property
     def own_port(self) -> Port:
@@ -189,7 +190,7 @@ class InputPort(Device[Input]):
 
     def least_rate(self, reach: Reach) -> Floats:
         """The least that a unit of energy costs on any day of the set."""
-        return self.surcharge + (0.0 if self.data.price is None else reach.range_of(self.label("price"))[0])
+        return self.surcharge + (0.0 if self.data.price is None else reach.ranges[self.label("price")][0])
 
     def use(self, port: Port, reach: Reach) -> Use:
         return Use() if port == self.own_port else reach.uses[self.own_port]
@@ -215,9 +216,6 @@ class InputPort(Device[Input]):
         if self.data.drawn_from is None:
             return self.data.max
         return np.minimum(self.data.max, capacities[Port(self.data.drawn_from, "output", self.name)])
-
-    def idle_warning(self, wire: Wire) -> Faults:
-        yield (), "No converter takes this input. Add one, or remove the input."
 
     def describe(self, write: Wording, outputs: Sequence[str]) -> tuple[str, Sequence[str]]:
         inlet = self.data

@@ -133,9 +133,9 @@ class OutputPort(Device[Output]):
     def use(self, port: Port, reach: Reach) -> Use:
         use = Use()
         if self.data.load is not None:
-            use = Use(reach.range_of(self.label("load"))[1], -self.surplus_cost)
+            use = Use(reach.ranges[self.label("load")][1], -self.surplus_cost)
         if self.data.sell:
-            best_price = reach.range_of(self.label("sell"))[1]
+            best_price = reach.ranges[self.label("sell")][1]
             use = use.beside(reach.limited(self.label("sale"), Use(0.0, best_price)))
         return use
 

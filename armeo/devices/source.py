@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from armeo.core.text import quote
 from armeo.devices.base import Device, DeviceKeys
 from armeo.devices.terms import FAR, Hint, Limit, Port, Use, Wire, Wording
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.fields import Factor, Name
-from armeo.keys.mapping import Faults, key, name_at
+from armeo.keys.mapping import key, name_at
 from armeo.keys.series import HIGH, LOW, UNCERTAINTY, Allowed, OptionalSeries, Series
 
 if TYPE_CHECKING:
@@ -46,6 +45,7 @@ class SourceDevice(Device[Source]):
     section = "sources"
     balance: ClassVar = {"supply": 1}
     hint = Hint(100, "The plant needs up to {most} more than it gives in {when}. Add supply to its port.")
+    if_idle = "Nothing takes {carrier}, so the source is idle. Check the spelling."
 
     def build(self, m: Builder) -> None:
         """0 ≤ supply ≤ available."""
@@ -55,7 +55,7 @@ class SourceDevice(Device[Source]):
         m.flow(Port(self.layout, "output", self.data.carrier), "supply", supply)
 
     def limits(self, reach: Reach) -> dict[str, Limit]:
-        highest = reach.range_of(self.label("source"))[1].max()
+        highest = reach.ranges[self.label("source")][1].max()
         return {"supply": Limit(highest, "available", max(self.data.low or [0.0]))}
 
     def given_use(self, port: Port, reach: Reach, use: Use) -> Use:
@@ -71,9 +71,6 @@ class SourceDevice(Device[Source]):
 
     def capacity(self, port: Port, capacities: Mapping[Port, Floats]) -> Floats:
         return np.array(self.data.available)
-
-    def idle_warning(self, wire: Wire) -> Faults:
-        yield wire.key, f"Nothing takes {quote(wire.carrier)}, so the source is idle. Check the spelling."
 
     def describe(self, write: Wording, outputs: Sequence[str]) -> tuple[str, Sequence[str]]:
         return "source", [f"source, peak {write.power(max(self.data.available))}"]

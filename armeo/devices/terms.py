@@ -1,4 +1,4 @@
-"""The terms in which a device describes itself to the rest of ARMEO."""
+"""The types and constants that devices share with the rest of ARMEO."""
 
 from __future__ import annotations
 
@@ -39,6 +39,8 @@ class Label(NamedTuple):
     symbol: str
 
 
+Place = tuple[str, str, str]
+"""The layout, the kind and the name of a device, with which each of its labels begins."""
 Values = dict[Label, Floats]
 
 
@@ -64,7 +66,7 @@ class Hint:
     """What to say if a constraint cannot be met. The texts may use {most}, {total} and {when}."""
 
     weight: float
-    """Of the constraints that could be broken, the lightest is the one that a user would call the cause."""
+    """The cost of breaking the constraint in a diagnosis. The likeliest cause has the lowest."""
     text: str
     key: str = ""
     if_short: Hint | None = None

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from armeo.core.errors import ArmeoError
 from armeo.devices.base import Device
-from armeo.devices.terms import FAR, Hint, Label, Port, Stage, Values
+from armeo.devices.terms import FAR, Hint, Label, Place, Port, Stage, Values
 from armeo.engine.lp.sparse import Floats
 from armeo.model.scaling.units import Sizes
 
@@ -68,7 +68,7 @@ class Builder:
         self.uncertain: dict[Label, list[Any]] = {}
         self.costs: list[tuple[Label, Terms]] = []
         self.cost_keys: dict[Label, str] = {}
-        self.reports: dict[tuple[str, str, str], list[tuple[str, str, Terms]]] = {}
+        self.reports: dict[Place, list[tuple[str, str, Terms]]] = {device.place: [] for device in devices}
         self.stocks: list[Stock] = []
         self.modes: list[tuple[Label, float, Label, float]] = []
         self.overshooting: dict[Label, Label] = {}
@@ -80,11 +80,8 @@ class Builder:
         self.flows: dict[Port, list[Flow]] = defaultdict(list)
         self._owners = {device.own_port: device for device in devices if device.own_port}
         self._closed: set[Port] = set()
-        for device in devices:
-            self.reports[device.place] = []
-            for series in device.series():
-                values = list(self._add(pyo.Var(device.steps)).values())
-                _declare(self.uncertain, device.label(series.kind), values)
+        for label in sizes.days.labels:
+            _declare(self.uncertain, label, list(self._add(pyo.Var(devices[0].steps)).values()))
         for self.device in sorted(devices, key=_build_order):
             self.device.build(self)
         for port in self._owners.keys() - self._closed:

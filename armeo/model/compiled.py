@@ -124,8 +124,9 @@ class CompiledPlant:
         return self.settled(*self.write(decisions))[0]
 
     def settled(self, x: Floats, y: Floats, clip: bool = True) -> tuple[Floats, Floats]:
-        """Without the solver's noise, and without slack that costs nothing or that a plan only reserved."""
-        y = np.clip(y, *self.every_day.second.bounds) if clip else np.maximum(y, 0.0)
+        """The solution without the solver's noise, and without slack that is free or was only reserved."""
+        lower, upper = self.every_day.second.bounds
+        y = np.clip(y, lower, upper) if clip else np.maximum(y, np.minimum(lower, 0.0))
         values = self.read(x, np.where(np.abs(y) < 1e-9, 0.0, y))
         for settlement in self.declared.settlements:
             settlement(values)

@@ -85,8 +85,7 @@ def checked_series(compiled: CompiledPlant) -> list[Uncertain]:
     has_upper, has_lower = np.isfinite(rows.upper)[rows.z.row], np.isfinite(rows.lower)[rows.z.row]
     rise[rows.z.column[np.where(rows.z.value > 0, has_upper, has_lower)] // steps] = True
     fall[rows.z.column[np.where(rows.z.value > 0, has_lower, has_upper)] // steps] = True
-    owners = [device for device in compiled.devices for _ in device.series()]
-    fall &= ~np.array([device.vents_freely(built) for device in owners], bool)
+    fall &= ~np.array([device.vents_freely(built) for device in compiled.days.owners], bool)
 
     costs, problem = compiled.cost_terms, compiled.every_day
     ports = {device.place for device in compiled.devices if device.own_port}

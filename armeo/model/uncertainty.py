@@ -23,7 +23,9 @@ class Days:
     """
 
     def __init__(self, plant: Plant, deviation: float, devices: Sequence[Device[Any]] = ()) -> None:
-        self.series = [series for device in devices or plant.devices for series in device.series()]
+        owned = [(device, series) for device in devices or plant.devices for series in device.series()]
+        self.owners, self.series = [device for device, _ in owned], [series for _, series in owned]
+        self.labels = [device.label(series.kind) for device, series in owned]
         self.forecast = np.array([s.forecast for s in self.series], float).reshape(-1, plant.time.steps)
         self.is_load = self.each([s.kind == "load" for s in self.series]) > 0
         self.is_source = self.each([s.kind == "source" for s in self.series]) > 0

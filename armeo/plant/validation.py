@@ -78,7 +78,9 @@ def validate(tree: dict[str, Any], findings: Findings) -> ValidParts:
     except ValidationError as failure:
         for error in failure.errors(include_url=False):
             path = tuple(key for key in error["loc"] if key != "[key]")
-            findings.add(path, _explain(error, path))
+            # pydantic counts only the valid items of a list, and the others have errors of their own.
+            if error["type"] != "too_short" or len(error["input"]) < error["ctx"]["min_length"]:
+                findings.add(path, _explain(error, path))
         return _salvage(tree)
     return ValidParts(whole, whole.time, whole.data, whole.data is not None, entries_of(whole.layouts), {})
 
@@ -125,7 +127,7 @@ def _salvage(tree: dict[str, Any]) -> ValidParts:
 def _example(path: KeyPath) -> str | None:
     """Such as `charge: {max: 2}`, for a key or for an entry below it."""
     name, examples = path[-1] if path else "", _EXAMPLES
-    if len(path) > 4 and path[0] == "layouts":
+    if len(path) > 4 and path[0] == "layouts" and name != "file":
         examples = {field.name: field.metadata.get("example", "") for field in fields(model_of(path[2]))}
         name = path[4]
     return f"{name}: {example}" if (example := examples.get(str(name))) else None

@@ -122,6 +122,6 @@ def _of_devices(plant: Plant) -> Faults:
     for device in devices:
         found = list(device.warnings())
         for port, wire in device.ports.items():
-            if wire.role == "feeds" and port not in taken:
-                found += device.idle_warning(wire)
+            if wire.role == "feeds" and port not in taken and device.if_idle:
+                found.append((wire.key, device.if_idle.format(carrier=quote(port.carrier))))
         yield from (((*device.path[1:], *below), message) for below, message in found)

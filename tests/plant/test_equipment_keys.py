@@ -2,6 +2,7 @@
 
 import pytest
 
+import armeo
 from armeo.devices.batch import Batch
 from armeo.devices.converter.keys import Ramp
 from armeo.devices.input_port import Nomination
@@ -145,3 +146,14 @@ def test_an_unknown_key_gets_a_guess_only_if_it_is_a_slip(tmp_path, place, key, 
 
     assert words in problem.message
     assert ("Did you mean" in problem.message) == ("Did you mean" in words)
+
+
+def test_one_bad_point_of_two_is_one_problem():
+    points = [{"input": -1, "outputs": {"heat": 1}}, {"input": 3, "outputs": {"heat": 2}}]
+    layout = {"inputs": {"gas": {"price": 1}}, "converters": {"unit": {"input": "gas", "points": points}}}
+
+    with pytest.raises(armeo.InputError) as error:
+        armeo.load_plant({"format": 1, "time": {"steps": 1}, "layouts": {"site": layout}})
+
+    assert "1 problem" in str(error.value)
+    assert "points[1].input" in str(error.value)

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from armeo.core.text import quote
 from armeo.devices.base import Device
 from armeo.devices.converter.commitment import Commitment
 from armeo.devices.converter.keys import Converter, Ramp
 from armeo.devices.converter.warnings import converter_warnings
-from armeo.devices.terms import Hint, Limit, OnPeriods, Port, Use, Values, Wire, Wording
+from armeo.devices.terms import Hint, Limit, OnPeriods, Port, Use, Values, Wording
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.mapping import Faults
 
@@ -41,6 +40,10 @@ class ConverterDevice(Device[Converter]):
     section = "converters"
     balance: ClassVar = {"input": -1, "output": 1}
     hint = Hint(100, _RANGE)
+    if_idle = (
+        "Nothing takes {carrier}, which keeps the unit from running. Check the spelling. "
+        "To vent it, give the port `load: 0`, a shed_cost and a vent_cost."
+    )
 
     def build(self, m: Builder) -> None:
         """(4i)  min × on ≤ input ≤ available × max × on,  and each output = efficiency × input."""
@@ -61,7 +64,8 @@ class ConverterDevice(Device[Converter]):
                 m.constrain("at_least", lambda t: intake[t] >= least * state.on[t], hint=Hint(1.5, _RANGE))
         for carrier, output in outputs.items():
             m.flow(Port(self.layout, "output", carrier), "output", output)
-        self._limit_ramps(m, intake, state)
+        if unit.ramp != Ramp():
+            self._limit_ramps(m, intake, state)
 
     def _mix_points(self, m: Builder, intake: Terms, on: Terms) -> dict[str, Terms]:
         """The points' shares sum to `on`. They are held as powers, times the largest input, to scale well."""
@@ -85,35 +89,23 @@ class ConverterDevice(Device[Converter]):
         unit, ramp, (least, full) = self.data, self.data.ramp, self.data.input_range
         initial = 0.0 if state and not unit.initially_on else unit.initial_input
         before, steps = [initial, *intake], self.steps[initial is None :]
+        rise = {t: intake[t] - before[t] for t in steps}
         full = max(float(m.capped("input", full)), initial or 0.0)
 
-        def limit(t: int, hourly: float, switching: float, rising: bool) -> Any:
+        def most(t: int, hourly: float, switching: float, rising: bool) -> Any:
             change = min(self.dt * hourly, full)
             if state is None:
                 return change
             start, stop = state.start[t], state.stop(t)
             # What a unit must shed at a stop, or take on at a start, tightens the relaxation.
             other_way = least * start if not rising else (least if t else min(least, initial or 0.0)) * stop
-            return (
-                change * (state.on[t] - start)
-                + min(switching, full) * (start if rising else stop)
-                - other_way
-            )
+            at_switch = min(switching, full) * (start if rising else stop)
+            return change * (state.on[t] - start) + at_switch - other_way
 
         if min(ramp.up, ramp.start) < math.inf:
-            m.constrain(
-                "ramp_up",
-                lambda t: intake[t] - before[t] <= limit(t, ramp.up, ramp.start, True),
-                steps,
-                _RAMP,
-            )
+            m.constrain("ramp_up", lambda t: rise[t] <= most(t, ramp.up, ramp.start, True), steps, _RAMP)
         if min(ramp.down, ramp.stop) < math.inf:
-            m.constrain(
-                "ramp_down",
-                lambda t: before[t] - intake[t] <= limit(t, ramp.down, ramp.stop, False),
-                steps,
-                _RAMP,
-            )
+            m.constrain("ramp_down", lambda t: -rise[t] <= most(t, ramp.down, ramp.stop, False), steps, _RAMP)
 
     def after(self, before: ConverterDevice, day: dict[str, Floats]) -> Converter:
         unit, (least, full) = self.data, self.data.input_range
@@ -204,7 +196,7 @@ class ConverterDevice(Device[Converter]):
         return self.data.input_range[1] * np.array(self.data.available or 1.0)
 
     def _best_yields(self, carrier: str, share_fuel: bool) -> Floats:
-        """In each step, of the points that give the carrier. With `share_fuel` all their outputs count."""
+        """The best yield in each step of the carrier, or with `share_fuel` of it and its co-products."""
         best = []
         for step in self.steps if self.data.efficiency_varies else [0]:
             giving = [point for point in self.yields(step) if point.get(carrier)]
@@ -213,13 +205,6 @@ class ConverterDevice(Device[Converter]):
 
     def warnings(self) -> Faults:
         return converter_warnings(self.data, self.steps)
-
-    def idle_warning(self, wire: Wire) -> Faults:
-        yield (
-            wire.key,
-            f"Nothing takes {quote(wire.carrier)}, which keeps the unit from running. Check the "
-            "spelling. To vent it, give the port `load: 0`, a shed_cost and a vent_cost.",
-        )
 
     def describe(self, write: Wording, outputs: Sequence[str]) -> tuple[str, Sequence[str]]:
         unit, ranges = self.data, []

@@ -90,7 +90,8 @@ class Converter(DeviceKeys):
     @property
     def carriers(self) -> list[str]:
         """The carriers that it makes."""
-        return list(dict.fromkeys(name for part in (self, *self.points) for name in part.outputs))
+        at_points = (name for point in self.points for name in point.outputs)
+        return list(dict.fromkeys([*self.outputs, *at_points]))
 
     @property
     def input_range(self) -> tuple[float, float]:

@@ -20,8 +20,8 @@ class Reach:
     """Bound tightening. `most` starts from the plant's limits, and lowering it changes no day's cost."""
 
     def __init__(self, devices: Sequence[Device[Any]], days: Days) -> None:
-        labels = [device.label(series.kind) for device in devices for series in device.series()]
-        self._ranges = dict(zip(labels, zip(days.low, days.high, strict=True), strict=True))
+        self.ranges = dict(zip(days.labels, zip(days.low, days.high, strict=True), strict=True))
+        """The low and the high end of each uncertain series."""
         self.limits = {
             device.label(symbol): limit for device in devices for symbol, limit in device.limits(self).items()
         }
@@ -61,9 +61,6 @@ class Reach:
             taken += device.most_taken(port, self, fed)
         if port in self._inputs:
             self.lower(self._inputs[port].label("flow"), taken)
-
-    def range_of(self, series: Label) -> tuple[Floats, Floats]:
-        return self._ranges[series]
 
     def lower(self, label: Label, to: Floats | float) -> float:
         self.most[label] = float(np.fmin(self.most[label], np.max(to)))

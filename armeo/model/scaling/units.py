@@ -1,6 +1,6 @@
 """The units in which the engine sees a plant, and the caps on its limits (docs/proofs.md, tolerances).
 
-The engine's tolerances so mean the same in p.u., kW or MW, and in any currency.
+This makes the engine's tolerances mean the same in p.u., kW or MW, and in any currency.
 """
 
 import math
@@ -65,11 +65,11 @@ class Sizes:
         return price > FAR * min(_usual(prices) or 1.0, _usual(self.shed_costs) or math.inf)
 
     def _typical_power(self, most: dict[Label, float]) -> float:
-        peaks = []
-        for device in self.devices:
+        days, peaks = self.days, []
+        for label, peak, is_power in zip(days.labels, days.forecast.max(1), days.is_power[:, 0], strict=True):
             # A source counts only with what can be used of it.
-            usable = most.get(device.label("supply"), math.inf)
-            for peak in (max(series.forecast) for series in device.series() if series.is_power):
+            usable = most.get(label._replace(symbol="supply"), math.inf)
+            if is_power:
                 peaks.append(usable if peak > _LEAST_CAP * usable else peak)
         flows = [limit for label, limit in most.items() if label.symbol != "level"]
         inputs = [limit for label, limit in most.items() if label.symbol == "input"]
@@ -93,8 +93,7 @@ class Sizes:
         energy = self.power * step_hours
         prices = [
             np.abs(series.forecast) * self.unit(device.label("")) / self.power
-            for device in self.devices
-            for series in device.series()
+            for device, series in zip(self.days.owners, self.days.series, strict=True)
             if not series.is_power
         ]
         usual = _usual([statistics.median_low(row[row > 0]) for row in prices if row.any()])
