@@ -32,7 +32,7 @@ from armeo.result.data import Result
 from armeo.result.scenarios import read_support
 
 _LONGEST_PART = 40  # of a name. Solvers take 255 characters in all
-_CUT_ROUNDS = 20
+_CUT_PASSES = 7  # of a few rounds each
 
 
 def master_as_mps(result: Result) -> str:
@@ -74,7 +74,9 @@ class NamedMaster:
         if self.dual and (timeline := self.dual.problem.timeline):
             # On a long horizon a solver's own cuts and branching could take days to do as much.
             dated = [(y, timeline.step_of_y) for y in self.copies]
-            StepCuts(self.program, self.x[integer]).tighten(dated, claim / unit, _CUT_ROUNDS)
+            cuts = StepCuts(self.program, self.x[integer])
+            for _ in range(_CUT_PASSES):
+                cuts.tighten(dated, claim / unit)
             if (relaxed := self.program.solve() * unit) >= claim:
                 return Solution(relaxed)
         self.program.set_integer(self.x[integer])
