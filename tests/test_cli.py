@@ -12,7 +12,7 @@ import yaml
 
 import armeo
 from armeo.cli import main
-from armeo.core.options import parse_fraction
+from armeo.core.text import parse_fraction
 from tests.cases import WORKED
 
 

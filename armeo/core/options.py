@@ -5,11 +5,9 @@ The checks import pydantic when they are called, so that `armeo --help` does not
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from armeo.core.errors import InputError, Problem
-from armeo.core.text import parse_fraction as parse_fraction
 
 METHODS = ("certified", "paper", "plan", "deterministic", "stochastic", "by_layout")
 BACKTEST_METHODS = ("plan", "certified", "deterministic", "stochastic", "perfect")
@@ -80,14 +78,3 @@ def check_recourses(given: Any) -> list[str]:
 def check_sampling(samples: Any, seed: Any) -> tuple[int, int]:
     checked = check_options(samples=samples, seed=seed)
     return checked["samples"], checked["seed"]
-
-
-def _check_stored(name: str, value: Any) -> Any:
-    try:
-        return check_options(**{name: value})[name]
-    except InputError as error:
-        raise ValueError(error.problems[0].message) from None
-
-
-# For the options that a result stores. A wrong one is a damaged file, and so no InputError of the options.
-CHECKS = {name: partial(_check_stored, name) for name in ("samples", "seed", "recourse")}

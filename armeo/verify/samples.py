@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from armeo.core.options import CHECKS, Progress
+from armeo.core.errors import InputError
+from armeo.core.options import Progress, check_recourses, check_sampling
 from armeo.engine.ccg.master import Master
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Mask
@@ -27,14 +28,13 @@ def check_samples(result: Result, name: str, noise: float, progress: Progress | 
         yield "it is empty, or own_days.parquet is missing"
         return
     made = {"seed": 0, "samples": stored["sample"].max(), "code": code_version(), **stored.attrs}
-    evaluation = Evaluation(
-        result,
-        CHECKS["samples"](made["samples"]),
-        CHECKS["seed"](made["seed"]),
-        progress=progress,
-        recourses=[CHECKS["recourse"](each) for each in made.get("recourses", stored["recourse"].unique())],
-        own_days=result.own_days if (stored["draws"] == OWN).any() else None,
-    )
+    try:
+        samples, seed = check_sampling(made["samples"], made["seed"])
+        recourses = check_recourses(list(made.get("recourses", stored["recourse"].unique())))
+    except InputError as error:  # the file is damaged: these are not the user's options
+        raise ValueError(error) from error
+    own_days = result.own_days if (stored["draws"] == OWN).any() else None
+    evaluation = Evaluation(result, samples, seed, progress=progress, recourses=recourses, own_days=own_days)
     again = evaluation.of_result() if name == "samples" else evaluation.of_deterministic()
     stored, again = (table.sort_values(_KEYS, ignore_index=True) for table in (stored, again))
     if not stored[_KEYS].equals(again[_KEYS]):
