@@ -1,10 +1,12 @@
 """One series' history: its forecast for any day, and how its earlier forecasts missed."""
 
+import copy
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,7 @@ from armeo.series.errors import SeriesError
 FORECAST_DAYS = 7
 """The fewest days of readings from which a day is forecast."""
 _CACHED_DAYS = 1024
+_Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,19 @@ class Outlook:
     """Two rows: how far the forecast tends to miss, down and up."""
     replays: Floats
     """The day if it missed as each earlier day did, yesterday first. NaN where that is not known."""
+
+
+def _as_known_when_planned(method: _Method) -> _Method:
+    """Leading zeros count as readings until another value shows that the meter was not yet fitted."""
+
+    @wraps(method)
+    def answer(history: "History", start: datetime, *args: Any, **keywords: Any) -> Any:
+        early = history._before_fitting
+        if early and history._seen(history._on_the_clock(start, 1)[0]) <= history._leading_zeros:
+            history = early
+        return method(history, start, *args, **keywords)
+
+    return cast(_Method, answer)
 
 
 class History:
@@ -50,6 +66,12 @@ class History:
         self._own = None if own is None else Readings(own, step_hours)
         self._step, self._notice_hours = step_hours * HOUR, notice_hours
         self._least = 0.0 if kind in ("load", "source") else -np.inf
+        self._before_fitting: History | None = None
+        self._leading_zeros = self._readings.leading_zeros
+        # The sun's file begins with a night of true zeros.
+        if self._leading_zeros and (kind == "load" or self._leading_zeros * step_hours >= 24):
+            self._before_fitting = copy.deepcopy(self)
+            self._readings.values[: self._leading_zeros] = np.nan
         if kind == "load":  # a price or the wind may well be zero
             self._readings.drop_dead_readings()
         self._start_caches()
@@ -72,8 +94,10 @@ class History:
     def digest(self) -> str:
         digest = hashlib.sha256(self._readings.values.tobytes())
         digest.update(self._own.values.tobytes() if self._own else b"")
+        digest.update(self._before_fitting.digest.encode() if self._before_fitting else b"")
         return digest.hexdigest()
 
+    @_as_known_when_planned
     def forecast(self, start: datetime, steps: int) -> Floats:
         """Raises SeriesError if there is too little to go on."""
         first, length, place = self._on_the_clock(start, steps)
@@ -97,10 +121,12 @@ class History:
             )
         return values
 
+    @_as_known_when_planned
     def actual(self, start: datetime, steps: int) -> Floats:
         """What happened, with NaN for gaps and for a dead meter."""
         return np.maximum(self._readings.over(self._stamps(start, steps)), self._least)
 
+    @_as_known_when_planned
     def outlook(self, start: datetime, steps: int, days: int) -> Outlook:
         """The forecast, with the errors of that many earlier days replayed on it."""
         forecast = self.forecast(start, steps)
@@ -113,6 +139,7 @@ class History:
         replays = np.maximum(forecast + moves[:, place], self._least)
         return Outlook(forecast, widths[:, place], replays)
 
+    @_as_known_when_planned
     def faulty_days(self, start: datetime, steps: int, days: int = len(AGES)) -> list[date]:
         """Those of that many earlier days that have a gap or a dead meter, between good readings."""
         first, length, _ = self._on_the_clock(start, steps)
@@ -124,6 +151,18 @@ class History:
         faulty = earlier[within & np.isnan(self._earlier(first, length, days)).any(axis=1)]
         return sorted(pd.to_datetime(faulty, unit="s").date)
 
+    @_as_known_when_planned
+    def days_lacking_own_forecast(self, start: datetime, steps: int, days: int) -> list[date] | None:
+        """Those of that many earlier days that have only readings. None if the forecast is not the user's."""
+        if self._own is None:
+            return None
+        first, length, _ = self._on_the_clock(start, steps)
+        ages = np.arange(1, days + 1)
+        lacks = np.isnan(self._own.at(self._times(first, length) - DAY * ages[:, None])).any(axis=1)
+        lacks &= np.isfinite(self._earlier(first, length, days)).all(axis=1)
+        return sorted(pd.to_datetime(first - DAY * ages[lacks], unit="s").date)
+
+    @_as_known_when_planned
     def silent_hours(self, start: datetime) -> float:
         """How long before the moment of planning the good readings end."""
         first = self._on_the_clock(start, 1)[0]
@@ -145,7 +184,7 @@ class History:
     def _on_the_clock(self, start: datetime, steps: int) -> tuple[int, int, ClockTimes]:
         """`first`, `length`, and each step's place: a change of the clocks skips or repeats some."""
         times = clock_times(self._stamps(start, steps))
-        place = np.round((times - times[0]) / self._step).astype(np.int64).clip(0)
+        place = np.floor((times - times[0]) / self._step + 0.5).astype(np.int64).clip(0)
         return int(times[0]), int(place.max()) + 1, place
 
     def _times(self, first: int, length: int) -> ClockTimes:

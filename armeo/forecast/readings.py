@@ -11,6 +11,9 @@ ClockTimes = NDArray[np.int64]
 HOUR, DAY = 3600, 86400
 _STUCK_HOURS = 12
 _RARE = 0.1
+_COMPARED_DAYS = 35
+_NEAR_ZERO = 0.1  # of the mean reading
+_OFTEN, _FEWEST_OFTEN = 0.01, 3  # a share of the readings, and their number
 
 
 def clock_times(stamps: pd.DatetimeIndex) -> ClockTimes:
@@ -58,20 +61,35 @@ class Readings:
         covered = (place >= 0) & (times < clock[-1] + self.step.total_seconds())
         return np.where(covered, values[place], np.nan)
 
+    @property
+    def leading_zeros(self) -> int:
+        """How many readings come before the first that is not 0, if any of them is 0."""
+        count = int(np.append(np.nan_to_num(self.values) != 0, True).argmax())
+        return count if (self.values[:count] == 0).any() else 0
+
     def drop_dead_readings(self) -> None:
         """Turn the zeros of a dead meter, and a stuck meter's repeats, into gaps.
 
         Either is accepted where it is common at that time of day, so a site may close on Sundays, and an
-        outage of over a week counts as real. A reading is compared with earlier ones only.
+        outage of over a week counts as real. A load that is often near 0 may be 0 until it counts as stuck.
+        A reading is compared with earlier ones only.
         """
         series = pd.Series(self.values)
         span = max(3, round(pd.Timedelta(hours=_STUCK_HOURS) / self.step))
-        stuck = (series.diff() == 0).rolling(span).sum().eq(span) & (series != 0)
-        self.values[self._rare((series == 0).to_numpy()) | self._rare(stuck.to_numpy())] = np.nan
+        zero, stuck = (series == 0).to_numpy(), (series.diff() == 0).rolling(span).sum().eq(span).to_numpy()
+        dead = self._rare(zero) & (stuck | ~self._often_near_zero())
+        self.values[dead | self._rare(stuck & ~zero)] = np.nan
+
+    def _often_near_zero(self) -> NDArray[np.bool_]:
+        """Zeros are no evidence of this, or one outage would excuse the next."""
+        sizes = pd.Series(np.abs(self.values)).replace(0.0, np.nan)
+        span = round(pd.Timedelta(days=_COMPARED_DAYS) / self.step)
+        is_near = sizes < _NEAR_ZERO * sizes.rolling(span, min_periods=1).mean()
+        return is_near.rolling(span, min_periods=1).sum().to_numpy() >= max(_FEWEST_OFTEN, _OFTEN * span)
 
     def _rare(self, odd: NDArray[np.bool_]) -> NDArray[np.bool_]:
         marks = np.where(np.isnan(self.values), np.nan, odd)
-        before = self._pick(marks, self._clock[odd] - DAY * np.arange(1, 36)[:, None])
+        before = self._pick(marks, self._clock[odd] - DAY * np.arange(1, _COMPARED_DAYS + 1)[:, None])
         # The last week is ignored, unless there is little else: it may hold the same outage.
         before[:7, np.isfinite(before[7:]).sum(axis=0) >= 7] = np.nan
         days = np.isfinite(before).sum(axis=0)

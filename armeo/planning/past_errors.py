@@ -1,7 +1,7 @@
 """What planning takes from a plant's histories: replayed errors, ranges and warnings."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 
@@ -33,11 +33,27 @@ def replays_for(plant: Plant, days: Days, wanted: int, needed: int, purpose: str
     if (found := len(replays.dates)) < needed:
         cause = (
             f"Too little history: {purpose} needs the forecast errors of {needed} of the {span} days before "
-            f"{start:%Y-%m-%d}, and there are {found}. Add {needed - found} or more days "
-            "of readings, or ask for less."
+            f"{start:%Y-%m-%d}, and there are {found}. {_what_to_add(plant, span, needed - found)}"
         )
         raise InputError(printable(plant.name), [Problem("", " ".join([cause, *history_warnings(plant)]))])
     return replace(replays, days=days.possible(replays.days))
+
+
+def _what_to_add(plant: Plant, span: int, short: int) -> str:
+    """A day's error needs its readings and, where the forecast is the user's own, its past forecast."""
+    fixes, with_readings, what = [], set[date](), "readings"
+    for name, history in plant.histories.items():
+        dates = history.days_lacking_own_forecast(start_of(plant), plant.time.steps, span)
+        what = what if dates is None else "readings and past forecasts"
+        if dates:
+            with_readings.update(dates)
+            fixes.append(
+                f"{printable(name)} lacks past forecasts on {len(dates)} of those days, from {dates[0]} to "
+                f"{dates[-1]}. Add them to the file of its `forecast`, or use `forecast: history`."
+            )
+    if (short := short - len(with_readings)) > 0:
+        fixes.append(f"Add {short} or more days of {what}, or ask for less.")
+    return " ".join(fixes)
 
 
 def with_typical_errors(days: Days, replays: Replays, scale: float) -> Days:

@@ -1,3 +1,4 @@
+import re
 from datetime import datetime
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 import armeo
 from armeo.forecast.history import History
 from armeo.series.errors import SeriesError
-from tests.forecast.sites import boiler_house
+from tests.forecast.sites import boiler_house, readings
 
 MONDAY, SATURDAY = datetime(2024, 3, 11), datetime(2024, 3, 16)
 
@@ -75,6 +76,63 @@ def test_zeros_are_believed_where_they_are_usual_or_last():
     readings["2024-03-01":] = 0.0
     assert History(readings, 1, 12).forecast(datetime(2024, 3, 25), 24).max() < 5
     assert History(readings, 1, 12, kind="source").actual(datetime(2024, 3, 1), 24).tolist() == [0] * 24
+
+
+@pytest.mark.parametrize("kind", ["load", "source", "price"])
+def test_zeros_before_the_meter_was_fitted_are_no_history(kind):
+    readings, fitted = meter(noise=3), "2024-02-27"
+    padded = History(readings.mask(readings.index < fitted, 0.0), 1, 12, kind=kind)
+    found, expected = (
+        h.outlook(MONDAY, 24, 20) for h in (padded, History(readings[fitted:], 1, 12, kind=kind))
+    )
+
+    for name in ("forecast", "widths", "replays"):
+        np.testing.assert_allclose(getattr(found, name), getattr(expected, name))
+    assert padded.faulty_days(MONDAY, 24) == []
+    with pytest.raises(SeriesError, match="there are 2"):
+        padded.forecast(datetime(2024, 3, 1), 24)
+    # Nothing shows yet that this is not a load of 0.
+    assert padded.forecast(datetime(2024, 2, 27), 24).tolist() == [0] * 24
+
+
+def test_a_load_that_is_often_near_0_may_be_0_but_not_for_long():
+    def is_believed(readings):
+        readings["2024-03-11 10:00":"2024-03-11 11:00"] = readings["2024-03-12"] = 0.0
+        history = History(readings, 1, 12)
+        return [np.isfinite(history.actual(datetime(2024, 3, day), 24)).all() for day in (11, 12)]
+
+    readings = meter()
+    assert is_believed(readings.mask(readings.index.hour == 13, 2.0)) == [True, False]
+    assert is_believed(readings) == [False, False]
+
+
+def test_real_zeros_are_scored_and_a_real_dead_meter_is_not(shared):
+    def unscored(case, days):
+        histories = armeo.load_plant(shared / f"cases/{case}.yaml").histories.values()
+        return {day for day in days for each in histories if np.isnan(each.actual(day, 24)).any()}
+
+    assert len(unscored("research_centre_year", pd.date_range("2022-03-01", periods=92))) <= 2
+    # The gas meter reads 0 from 10 May, which is believed after ten days, and for 48 hours from 8 August.
+    dead = {*pd.date_range("2018-05-10", "2018-05-20"), *pd.date_range("2018-08-08", "2018-08-10")}
+    assert unscored("steel_year", pd.date_range("2018-03-01", periods=306)) == dead
+
+
+def test_missing_past_forecasts_are_asked_for_and_not_readings(tmp_path):
+    heat = readings(noise=3)
+    plant = boiler_house(tmp_path, heat)
+    plant["layouts"]["site"]["outputs"]["heat"]["load"]["forecast"] = {
+        "file": str(tmp_path / "own.csv"),
+        "column": "heat",
+    }
+
+    def solve(since):
+        readings()[since:].rename("heat").rename_axis("time").to_csv(tmp_path / "own.csv")
+        return armeo.solve(plant, method="stochastic")
+
+    with pytest.raises(armeo.InputError, match=r"lacks past forecasts .* from (\S+) to 2024-03-30") as error:
+        solve("2024-04-01")
+    assert "readings" not in str(error.value)
+    assert solve(re.search(r"days, from (\S+)", str(error.value))[1]).cost > 0
 
 
 def test_the_sun_is_not_forecast_at_night():
