@@ -3,13 +3,14 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from armeo.core.errors import ArmeoError
+from armeo.core.errors import ArmeoError, InfeasibleError
 from armeo.core.files import check_writable, write_atomic
 from armeo.core.options import DEFAULT_RECOURSES, Progress, Settings
 from armeo.engine.lp.sparse import Floats
@@ -17,6 +18,7 @@ from armeo.engine.problem.outcome import Plan
 from armeo.evaluation.cache import Cache, code_version
 from armeo.evaluation.costing import DayCoster, DayTotals, sampled_days
 from armeo.evaluation.own_days import read_own_days
+from armeo.keys.mapping import with_value
 from armeo.model.scaling.oversize import naming_extremes
 from armeo.model.uncertainty import Days
 from armeo.operation.policy import Policy
@@ -24,6 +26,7 @@ from armeo.operation.readings import ReadingsLike
 from armeo.operation.set_points import NO_PLAN
 from armeo.planning.draws import DRAWS
 from armeo.planning.solving import solve_plant
+from armeo.plant.data import Plant
 from armeo.result.data import Result, load_result
 from armeo.result.tables import COLUMNS, day_table, days_of_table
 
@@ -112,7 +115,7 @@ class Evaluation:
         def solve() -> Floats:
             self.progress("solving the deterministic commitment, for comparison")
             settings = Settings(gap=self.result.summary["gap_tolerance"])
-            certain = Policy.of(solve_plant(self.result.plant, settings))
+            certain = Policy.of(_solve_for_forecast(self.result.plant, settings))
             assert certain.plan is not None, "a deterministic solve is its own plan"
             return np.append(certain.decision, certain.plan.least)
 
@@ -186,6 +189,17 @@ class Evaluation:
                         f"recourse it costs {totals[number, 0]:,.4f}, above {name} = {bound:,.4f}. "
                         "Do not rely on this result: it was edited, or ARMEO has a bug."
                     )
+
+
+def _solve_for_forecast(plant: Plant, settings: Settings) -> Result:
+    """Like the deterministic baseline, it sheds a `must_serve` load only if every commitment must."""
+    with suppress(InfeasibleError):
+        return solve_plant(plant, settings)
+    shedding = plant
+    for device in plant.devices:
+        if getattr(device.data, "must_serve", False):
+            shedding = with_value(shedding, (*device.path, "must_serve"), False)
+    return replace(solve_plant(shedding, settings), plant=plant)
 
 
 def _cost_scale(days: Days, step_hours: float) -> float:
