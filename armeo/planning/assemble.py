@@ -16,6 +16,7 @@ from armeo.model.schedule import Schedule
 from armeo.operation.policy import Policy
 from armeo.operation.set_points import OperableResult
 from armeo.operation.violations import day_totals, violation_warnings
+from armeo.planning.off_curve import off_curve_warnings
 from armeo.planning.task import Sizing, Solved
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.result.files import text_digest
@@ -94,6 +95,7 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
         "warnings": [
             *solved.task.warnings,
             *(text for day in lines for text in violation_warnings(compiled, f"The {day} day", lines[day])),
+            *(text for day in lines for text in off_curve_warnings(compiled, f"The {day} day", lines[day])),
             *(sizing.warnings if sizing else ()),
         ],
         "gap_tolerance": settings.gap,

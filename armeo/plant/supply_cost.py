@@ -1,12 +1,17 @@
 """What a unit of energy costs at each port, by the cheapest chain of purchases and devices."""
 
+from typing import Any
+
 import numpy as np
 
+from armeo.devices.base import Device
 from armeo.devices.input_port import Input, InputPort
 from armeo.devices.output_port import Sale
 from armeo.devices.terms import Port
 from armeo.engine.lp.sparse import Floats
 from armeo.plant.data import Plant
+
+_LEAST_PASSED_ON = 0.8
 
 
 def moved_prices(trade: Input | Sale, direction: int, deviation: float) -> list[float]:
@@ -16,10 +21,13 @@ def moved_prices(trade: Input | Sale, direction: int, deviation: float) -> list[
     return [price + direction * deviation * trade.uncertainty * abs(price) for price in trade.price or ()]
 
 
-def supply_costs(plant: Plant, direction: int, deviation: float, share_fuel: bool) -> dict[Port, Floats]:
+def supply_costs(
+    plant: Plant, direction: int, deviation: float, share_fuel: bool, resale_only: bool = False
+) -> dict[Port, Floats]:
     """One cost a step, with prices moved as in `moved_prices`; infinite where nothing can be bought.
 
     With `share_fuel`, the outputs of a unit share the cost of its input. Without, each bears all of it.
+    With `resale_only`, energy that the plant generates does not count.
     Capacities, storages, commitment and charges on the peak are left out, so this bounds nothing.
     """
     devices = plant.devices
@@ -32,5 +40,19 @@ def supply_costs(plant: Plant, direction: int, deviation: float, share_fuel: boo
                 price = np.array(moved_prices(device.data, direction, deviation))
             costs[device.own_port] = price + device.surcharge
         for port, cost in device.supply_costs(costs, share_fuel).items():
-            costs[port] = np.minimum(costs[port], cost)
+            if not resale_only or _passes_on(device, port.carrier):
+                costs[port] = np.minimum(costs[port], cost)
     return costs
+
+
+def _passes_on(device: Device[Any], carrier: str) -> bool:
+    """Whether it gives the carrier that it takes, or nothing but most of that energy under another name.
+
+    A transformer does. A CHP, an engine or a heat pump generates its output.
+    """
+    if Port(device.layout, "input", carrier) in device.ports:
+        return True
+    points = [point for step in device.steps for point in device.yields(step)]
+    is_only_output = all(point.keys() <= {carrier} for point in points)
+    best = max((point.get(carrier, 0.0) for point in points), default=0.0)
+    return is_only_output and _LEAST_PASSED_ON <= best <= 1

@@ -50,7 +50,9 @@ def _exceeds(value: float, other: float) -> bool:
 
 
 def _resale(plant: Plant, deviation: float) -> Faults:
-    supplies = {shift: supply_costs(plant, -shift, deviation, share_fuel=False) for shift in (0, 1)}
+    supplies = {
+        shift: supply_costs(plant, -shift, deviation, share_fuel=False, resale_only=True) for shift in (0, 1)
+    }
     for name, carrier, output in _outputs(plant):
         if output.sell is None or output.sell.max == 0:
             continue
@@ -118,7 +120,7 @@ def _of_devices(plant: Plant) -> Faults:
     devices = plant.devices
     taken = {Port(name, "output", key) for name, key, output in _outputs(plant) if output.load or output.sell}
     for device in devices:
-        taken |= {port for port, wire in device.ports.items() if wire.role == "takes"} - {device.own_port}
+        taken |= {port for port, wire in device.ports.items() if wire.role != "feeds"} - {device.own_port}
     for device in devices:
         found = list(device.warnings())
         for port, wire in device.ports.items():

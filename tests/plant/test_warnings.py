@@ -16,9 +16,31 @@ def selling(keys):
     return edited("shed_cost: 100", f"shed_cost: 100, sell: {{{keys}}}")
 
 
+def exporting(outputs):
+    """At 20, power earns more than the gas behind it costs."""
+    return edited("heat: 0.9", outputs) + "      power: {sell: {price: 20, max: 5}}\n"
+
+
+def passing_on(bought, efficiency):
+    return f"""{PLANT}
+  substation:
+    inputs: {{{bought}: {{price: 1}}}}
+    converters: {{transformer: {{input: {bought}, outputs: {{power: {efficiency}}}, max: 9}}}}
+    outputs: {{power: {{sell: {{price: 5, max: 5}}}}}}
+"""
+
+
+def storing(carrier, port, text):
+    store = f"carrier: {carrier}, port: {port}, energy: {{max: 9, initial: 0, final: {{min: 0}}}}"
+    entry = f"      store: {{{store}, charge: {{max: 1}}, discharge: {{max: 1}}}}\n"
+    return edited("    storages:\n", f"    storages:\n{entry}", text=text)
+
+
 @pytest.mark.parametrize(
     ("text", "deviation", "words"),
     [
+        (passing_on("power", 0.5), 0, "costs 2 and earns 5"),
+        (passing_on("high_voltage", 0.98), 0, "buy and resell"),
         (selling("price: 3.4"), 0, "resell at a profit in step 1"),
         (selling("price: 5"), 0, "in 2 steps"),
         # 3 × 1.1 against 3.333 × 0.9.
@@ -69,6 +91,10 @@ def test_warned(tmp_path, text, deviation, words):
     ("text", "deviation"),
     [
         (PLANT + OFFICE, 0.2),
+        (exporting("heat: 0.5, power: 0.4"), 0.2),
+        (passing_on("gas", 0.4), 0),
+        (storing("steam", "output", edited("0.9", "0.9, steam: 0.05")), 0),
+        (storing("oil", "input", edited("    converters", "      oil: {price: 1}\n    converters")), 0),
         (selling("price: 3.3"), 0),
         (selling("price: 5, max: 0"), 0),
         (edited("max: 30", "uncertainty: 0", text=selling("price: 3, uncertainty: 0")), 0.2),

@@ -1,6 +1,7 @@
 """Things in a valid converter that its author probably did not mean."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -21,6 +22,20 @@ def converter_warnings(unit: Converter, steps: range) -> Faults:
             yield ("ramp", key), f"{cause} Raise it to {least:g} or more."
     if len(unit.points) > 2:
         yield from _beaten_point(unit)
+
+
+def steps_off_curve(unit: Converter, intake: Floats, outputs: Mapping[str, Floats], zero: float) -> list[int]:
+    """The steps in which it runs off the lines between neighbouring points. Powers up to `zero` are noise."""
+    points = sorted(unit.points, key=lambda point: point.input)
+    inputs = [point.input for point in points]
+    curves = np.array([[point.outputs.get(name, 0.0) for point in points] for name in unit.carriers])
+    # Points that share an input, or trade one output for another, are the vertices of an operating region.
+    is_region = len(set(inputs)) < len(inputs) or (len(curves) > 1 and (np.diff(curves) < 0).any())
+    if len(points) < 3 or is_region:
+        return []
+    listed = np.array([np.interp(intake, inputs, curve) for curve in curves])
+    is_on_curve = np.isclose([outputs[name] for name in unit.carriers], listed, _HARMLESS_MIXING_GAIN, zero)
+    return np.flatnonzero((intake > zero) & ~is_on_curve.all(axis=0)).tolist()
 
 
 def _percentages(unit: Converter, steps: range) -> Faults:
