@@ -10,7 +10,7 @@ from armeo.report.html import render
 from armeo.report.workbook import as_workbook
 
 
-def as_csv(plan: ControlPlan) -> str:
+def as_csv(plan: ControlPlan) -> bytes:
     """One header row and a row a step, so that any program reads it. The promise is in the first row."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
@@ -19,7 +19,7 @@ def as_csv(plan: ControlPlan) -> str:
     for row, time in enumerate(plan.times):
         promise = "" if row else " ".join(plan.promises)
         writer.writerow([row + 1, time, *(column.values[row] for column in plan.columns), promise])
-    return text.getvalue()
+    return text.getvalue().encode("utf-8-sig")  # With no byte-order mark, Excel uses the system's code page.
 
 
 WRITERS: dict[str, Callable[[ControlPlan], bytes | str]] = {

@@ -41,6 +41,11 @@ def test_the_table_holds_states_loads_levels_purchases_and_the_promise(works, ex
     assert "costs at most 1,015.0" in table["promise"][0]
 
 
+def test_the_table_tells_excel_that_it_is_utf_8(works, export):
+    assert export(works, "csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    assert pd.read_csv(export(works, "csv")).columns[0] == "step"
+
+
 def test_it_holds_reserves_nominations_batches_and_flexible_loads(export):
     result = plants.solved(plants.mill(), budget=1)
     result.summary["sizing"] = {"statement": "Statistical: 9 of 10."}
