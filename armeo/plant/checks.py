@@ -4,7 +4,9 @@ import math
 from datetime import datetime, tzinfo
 from typing import Any
 
-from armeo.keys.findings import Findings, KeyPath
+from armeo.core.text import quote
+from armeo.devices.layout import DEVICES
+from armeo.keys.findings import Findings, KeyPath, dotted
 from armeo.keys.mapping import with_value
 from armeo.keys.series import SeriesFile, series_in
 from armeo.keys.time import TimeKeys
@@ -19,6 +21,23 @@ def check_keys(parts: ValidParts, findings: Findings) -> None:
     for path, keys in parts.devices.items():
         for below, message in keys.faults(time, parts.rejected.get(path, ())):
             findings.add((*path, *below), message)
+
+
+def check_names(parts: ValidParts, findings: Findings) -> None:
+    """Refuse two series or meters with one name in tables, as colons in their parts' names can give."""
+    named = [(key.uncertain, key.path[:4]) for key in parts.series if key.uncertain]
+    if parts.time and ("time",) not in parts.rejected:
+        for path, keys in parts.devices.items():
+            device = DEVICES[str(path[2])](parts.time.as_time(), 0.0, str(path[1]), str(path[3]), keys)
+            named += [(word, path) for word in device.meters()]
+    owners: dict[str, KeyPath] = {}
+    for word, path in named:
+        if (first := owners.setdefault(name := f"{word}:{path[1]}:{path[3]}", path)) != path:
+            findings.add(
+                path,
+                f"This and {dotted(first)} would both be {quote(name)} in readings and tables. Rename "
+                f"layout {quote(max(str(first[1]), str(path[1]), key=len))} so that it has no colon.",
+            )
 
 
 def with_series(parts: ValidParts, series: dict[KeyPath, Any], findings: Findings) -> dict[KeyPath, Any]:
