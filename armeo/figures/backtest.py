@@ -38,9 +38,7 @@ def promise(backtest: BacktestTables) -> Iterable[Figure]:
     if table.empty:
         return notice("No setting of this backtest made a promise.")
     shares = 100 * table[["kept", "kept_low", "kept_high", "reliability"]]
-    marks = dots(
-        "Kept, with its 95 % interval", shares["kept"], shares["kept_low"], shares["kept_high"], color=BLUE
-    )
+    marks = _estimates("Kept", shares[["kept", "kept_low", "kept_high"]])
     marks += dots("Asked", shares["reliability"], color=ORANGE, marker="|", markersize=14, markeredgewidth=2)
     across = range_axis("Days that cost no more than the promise (%)", [*shares.to_numpy().ravel(), 100])
     return Sheet([Group("", [named_row(list(table["setting"]), [marks])])], across).pages()
@@ -65,7 +63,7 @@ def saving(backtest: BacktestTables) -> Iterable[Figure]:
     if table.empty:
         return notice("There is no deterministic plan, or no other setting, to compare.")
     figures = table[["saving", "saving_low", "saving_high"]]
-    marks = dots("Saving, with its 95 % interval", *figures.to_numpy().T, color=BLUE)
+    marks = _estimates("Saving", figures)
     marks.append(curve(None, [0, 0], [-0.5, len(table)], color=INK, linewidth=0.8))
     label = f"Saving over the deterministic plan ({backtest.units.currency} a day)"
     across = range_axis(label, [0, *figures.to_numpy().ravel()])
@@ -93,6 +91,13 @@ def cost_by_day(backtest: BacktestTables) -> Iterable[Figure]:
         return notice("No setting of this backtest made a promise.")
     names = {float((date - dates.min()).days): f"{date.day} {date:%b}" for date in dates.drop_duplicates()}
     return Sheet(groups, point_axis(f"Day, from {dates.min():%Y-%m-%d}", names, names.__getitem__)).pages()
+
+
+def _estimates(name: str, figures: pd.DataFrame) -> list[Mark]:
+    """The columns are the estimates and the ends of their intervals, which too few days do not have."""
+    values, low, high = figures.to_numpy().T
+    label = name if pd.isna(low).all() else f"{name}, with its 95 % interval"
+    return dots(label, values, low, high, color=BLUE)
 
 
 def _scatter(table: pd.DataFrame, x: pd.Series) -> list[Mark]:

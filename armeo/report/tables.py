@@ -161,7 +161,8 @@ def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
     ]
     note = (
         f"Means over the {summary['days'].max():,} days that every setting scored. The saving is over the "
-        "deterministic plan with no margin. Intervals are at 95 %, and allow for the days' correlation."
+        "deterministic plan with no margin. Intervals are at 95 %, need 14 days, and allow for the "
+        "correlation from one day to the next."
     )
     header = ["Setting", "Mean cost", "Saving", "Of perfect's saving", "Days that shed", "Promise kept"]
     return [about.table("backtest", "a day of each setting in the backtest", note, header, rows)]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from armeo.evaluation.backtest.months import months
-from armeo.evaluation.backtest.summary import mean_interval, summarise
+from armeo.evaluation.backtest.summary import mean_interval, share_interval, summarise
 
 
 def days_of(method, costs, reliability=np.nan, margin=np.nan, kept=None, shed=0.0):
@@ -45,12 +45,13 @@ def test_settings_are_compared_on_the_days_that_all_scored():
 
 
 def test_a_winning_baseline_is_named_and_a_clean_record_is_no_certainty():
-    days = [days_of("plan", [9] * 10, reliability=0.9, kept=[True] * 10), days_of("stochastic", [8] * 10)]
+    days = [days_of("plan", [9] * 30, reliability=0.9, kept=[True] * 30), days_of("stochastic", [8] * 30)]
     summary = summarise(pd.concat(days))
 
     assert summary["recommended"].tolist() == [False, True]
     assert summary["baseline_wins"].all()
     assert summary["saving"].isna().all()
+    # At a correlation of 0.5, 30 days are worth 10 independent ones.
     assert summary["kept_low"][0] == pytest.approx(10 / (10 + 1.96**2))
 
 
@@ -59,10 +60,43 @@ def test_nothing_is_recommended_without_a_scored_day():
     assert summary[["days", "unscored", "recommended"]].to_numpy().tolist() == [[0, 3, False]]
 
 
-def test_the_interval_covers_the_mean_of_correlated_days():
-    # With a correlation of 0.6 from day to day, an interval for independent days covers about 67 %.
-    noise = np.random.default_rng(1).normal(size=(300, 200))
-    for day in range(1, len(noise)):
-        noise[day] += 0.6 * noise[day - 1]
-    covered = [low <= 0 <= high for low, high in map(mean_interval, noise.T)]
-    assert 0.88 <= np.mean(covered) <= 0.99
+@pytest.mark.parametrize("count", [13, 14])
+def test_an_interval_needs_14_days(count):
+    plan = days_of("plan", np.arange(count), reliability=0.9, kept=[True] * count)
+    summary = summarise(pd.concat([plan, days_of("deterministic", [20] * count)]))
+    ends = summary.filter(regex="_(low|high)$").iloc[0]
+    assert ends.notna().tolist() == [count == 14] * 6
+
+
+def simulated(kind, count, correlation):
+    """1,000 backtests of an AR(1) process with a mean of 0, whose shocks are normal or exponential."""
+    random, shape = np.random.default_rng(count), (count + 20, 1000)
+    days = random.normal(size=shape) if kind == "normal" else random.exponential(size=shape) - 1
+    for day in range(1, len(days)):
+        days[day] += correlation * days[day - 1]
+    return days[20:].T
+
+
+@pytest.mark.parametrize("kind", ["normal", "skewed"])
+@pytest.mark.parametrize("count", [14, 20, 30, 60, 90, 300])
+def test_a_means_interval_covers_correlated_days_and_is_not_much_wider_than_it_must_be(kind, count):
+    backtests = simulated(kind, count, 0.5)
+    low, high = np.transpose([mean_interval(days) for days in backtests])
+    assert np.mean((low <= 0) & (high >= 0)) >= 0.92
+    assert np.median(high - low) < 1.5 * 2 * 1.96 * backtests.mean(axis=1).std()
+
+
+def test_many_independent_days_give_about_students_interval():
+    widths = [np.ptp(mean_interval(days)) for days in simulated("normal", 300, 0.0)]
+    assert np.mean(widths) == pytest.approx(2 * 1.96 / np.sqrt(300), rel=0.2)
+
+
+@pytest.mark.parametrize("share", [0.5, 0.9, 0.98])
+@pytest.mark.parametrize("count", [14, 20, 30, 60, 90, 300])
+def test_a_shares_interval_covers_correlated_days(share, count):
+    # Half of the days repeat the day before, which is a correlation of 0.5.
+    fresh, repeats = np.random.default_rng(count).random((2, count, 500))
+    kept = (fresh < share).astype(float)
+    for day in range(1, count):
+        kept[day] = np.where(repeats[day] < 0.5, kept[day - 1], kept[day])
+    assert np.mean([low <= share <= high for low, high in map(share_interval, kept.T)]) >= 0.92

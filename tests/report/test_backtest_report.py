@@ -60,3 +60,10 @@ def test_a_backtest_with_no_day_scored_recommends_nothing(report_of):
     days = tables.backtest_days()
 
     assert "None can be named" in report_of(days[days["unscored"].notna()])["answer"]
+
+
+def test_under_14_days_it_gives_no_interval_and_no_verdict(report_of):
+    report = report_of(tables.backtest_days().groupby(["method", "margin"], dropna=False).head(13))
+
+    assert "too few for an interval" in report["answer"]
+    assert "on 84.6 % of the days. The days are too few to judge" in report["promise"]

@@ -10,9 +10,8 @@ from armeo.forecast.readings import Floats
 SETTING = ["method", "reliability", "margin"]
 BASELINES = ("deterministic", "stochastic")
 _ORDER = ("plan", "certified", *BASELINES, "perfect")
-_FEWEST_DAYS = 8
-_LONGEST_BLOCK = 14
-_RESAMPLES = 2000
+_FEWEST_DAYS = 14
+_ASSUMED_CORRELATION = 0.5
 _NORMAL_QUANTILE = 1.96
 
 
@@ -40,7 +39,7 @@ def summarise(days: pd.DataFrame) -> pd.DataFrame:
     cost, shed, kept = cost[common], shed[common], kept[common]
 
     summary["kept"] = kept.mean()
-    summary[["kept_low", "kept_high"]] = [_share_interval(kept[name].dropna().to_numpy()) for name in kept]
+    summary[["kept_low", "kept_high"]] = [share_interval(kept[name].dropna().to_numpy()) for name in kept]
     summary["mean_cost"], summary["mean_shed"] = cost.mean(), shed.mean()
     summary["shed_days"] = (shed > 0).mean()
 
@@ -60,32 +59,42 @@ def summarise(days: pd.DataFrame) -> pd.DataFrame:
 
 
 def mean_interval(daily: Floats) -> tuple[float, float]:
-    """A 95 % interval for the mean of consecutive days, by the circular block bootstrap.
-
-    Errors last for days, so whole runs of days are drawn: single days would make it too narrow.
-    """
-    count = len(daily)
-    if count < _FEWEST_DAYS:
+    """A 95 % interval for the mean of consecutive days: Student's, for their effective number."""
+    if len(daily) < _FEWEST_DAYS or np.isnan(daily).any():
         return math.nan, math.nan
-    block = min(_LONGEST_BLOCK, math.isqrt(count))
-    means = daily[(np.arange(count)[:, None] + np.arange(block)) % count].mean(axis=1)
-    # One block fewer than fit, as in Bessel's correction.
-    drawn = np.random.default_rng(0).choice(means, (_RESAMPLES, count // block - 1))
-    low, high = np.quantile(drawn.mean(axis=1), [0.025, 0.975])
-    return float(low), float(high)
+    from scipy.special import stdtrit
+
+    count = _effective_days(daily, evidence=len(daily))
+    half = stdtrit(count, 0.975) * daily.std(ddof=1) / math.sqrt(count)
+    return float(daily.mean() - half), float(daily.mean() + half)
+
+
+def share_interval(kept: Floats) -> tuple[float, float]:
+    """A 95 % interval for the share of consecutive days that are 1: Wilson's, for their effective number."""
+    if len(kept) < _FEWEST_DAYS:
+        return math.nan, math.nan
+    # Only the days of the rarer outcome show whether it comes in runs.
+    count = _effective_days(kept, evidence=max(1, min(kept.sum(), (1 - kept).sum())))
+    share, pull = kept.mean(), _NORMAL_QUANTILE**2 / count
+    centre = (share + pull / 2) / (1 + pull)
+    half = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return float(np.clip(centre - half, 0, share)), float(np.clip(centre + half, share, 1))
+
+
+def _effective_days(daily: Floats, evidence: float) -> float:
+    """How many independent days would give as precise a mean, if the days follow an AR(1) process.
+
+    Few days often hide their correlation. So the estimate is raised towards the assumed one, by up to two
+    standard errors of an estimate from `evidence` days.
+    """
+    count, centred = len(daily), daily - daily.mean()
+    found = centred[1:] @ centred[:-1] / (centred @ centred) if centred.any() else 0.0
+    found += (1 + 4 * found) / count  # its bias in a short series
+    raised = np.clip(_ASSUMED_CORRELATION, found, found + 2 / math.sqrt(evidence))
+    correlation = float(np.clip(raised, 0, 1))
+    return max(2.0, count * (1 - correlation) / (1 + correlation))
 
 
 def _add_mean(summary: pd.DataFrame, name: str, daily: pd.DataFrame) -> None:
     summary[name] = daily.mean()
     summary[[f"{name}_low", f"{name}_high"]] = [mean_interval(daily[key].to_numpy()) for key in daily]
-
-
-def _share_interval(kept: Floats) -> tuple[float, float]:
-    """The bootstrap's interval, widened to Wilson's, since the former has no width if all days agree."""
-    if not (count := len(kept)):
-        return math.nan, math.nan
-    share, pull = kept.mean(), _NORMAL_QUANTILE**2 / count
-    centre = (share + pull / 2) / (1 + pull)
-    half = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    low, high = mean_interval(kept)
-    return max(0.0, np.fmin(low, centre - half)), min(1.0, np.fmax(high, centre + half))
