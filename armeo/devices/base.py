@@ -142,9 +142,16 @@ class Device(Generic[Data]):
         """Whether its port takes any surplus at no cost, whatever its load."""
         return False
 
-    def after(self, before: Self, day: dict[str, Floats]) -> Data:
-        """Its keys, starting from where `before` ended. `day` holds each quantity that it reported."""
+    def after(self, before: Self, day: dict[str, Floats], given: Collection[str]) -> Data:
+        """Its keys, starting from where `before` ended, but for those that the user has `given`.
+
+        `day` holds each quantity that it reported.
+        """
         return self.data
+
+    def warnings_after(self, day: dict[str, Floats], given: Collection[str]) -> Faults:
+        """What a user must know of the state that it now starts from."""
+        return iter(())
 
     def meters(self) -> dict[str, tuple[str, float]]:
         """By the word that names it in a table of readings: the variable that is read, and its full scale."""

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 import numpy as np
 
 from armeo.devices.base import Device, DeviceKeys
+from armeo.devices.demand_charge import DemandCharge
 from armeo.devices.terms import Hint, Limit, Port, Stage, Use, Values, Wire, Wording
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.fields import NULLABLE, Amount, Factor, Maximum, Name, Number
@@ -36,14 +37,6 @@ _LIMITS = Hint(
     ),
 )
 _DEFINITION = Hint(100, "Its purchase is up to {most} off in {when}. Check its min and max.")
-
-
-@dataclass(frozen=True)
-class DemandCharge(Keys):
-    """A charge on the highest step's purchase."""
-
-    price: Amount = key("The cost of each unit of power by which the peak passes peak_so_far.")
-    peak_so_far: Amount = key("The peak that this billing period has already paid for.", 0.0)
 
 
 @dataclass(frozen=True)
@@ -120,6 +113,8 @@ class InputPort(Device[Input]):
         """(4d, 4h)  min ≤ flow = Σ converter inputs + charge − discharge ≤ max."""
         inlet, port = self.data, self.own_port
         flow = taken = m.close(port)
+        if not m.flows[port]:  # Its rows need a variable.
+            flow = m.var("flow", upper=0.0)
         rates = [*(inlet.price or ()), *(inlet.high or ()), *(inlet.fee or ()), inlet.co2 * self.co2_price]
         if m.is_fed(port) and m.sizes.is_far_price(max(rates)):
             # Otherwise a discharge would earn the huge rate, and only a cost can be lowered for a bound.
@@ -145,7 +140,7 @@ class InputPort(Device[Input]):
         if inlet.nomination:
             self._nominate(m, flow, inlet.nomination)
         if inlet.demand_charge:
-            self._charge_peak(m, flow, inlet.demand_charge)
+            inlet.demand_charge.build(m, flow, _DEFINITION)
 
     def _nominate(self, m: Builder, flow: Terms, fees: Nomination) -> None:
         """flow = nomination + short − long."""
@@ -163,27 +158,11 @@ class InputPort(Device[Input]):
         values[self.label("short")] -= both
         values[self.label("long")] -= both
 
-    def _charge_peak(self, m: Builder, flow: Terms, charge: DemandCharge) -> None:
-        """flow ≤ peak,  which starts at peak_so_far. Each rise is paid for, and a plan reserves it."""
-        purchase, rise = m.var("purchase"), m.var("peak_rise", Stage.PLANNED)
-        peak = m.stock("peak", Stage.PLANNED, (0.0, math.inf), charge.peak_so_far, rise, hint=_DEFINITION)
-        m.constrain("purchase", lambda t: purchase[t] == flow[t], hint=_DEFINITION)
-        m.constrain("under_peak", lambda t: purchase[t] <= peak[t], hint=_DEFINITION)
-        m.report(self.name, "peak", peak)
-        m.cost("demand_charge", charge.price, rise, "demand_charge.price")
-
-        def meter(values: Values) -> None:
-            peaks = np.maximum.accumulate(np.append(charge.peak_so_far, values[self.label("purchase")]))
-            values[self.label("peak")][:], values[self.label("peak_rise")][:] = peaks[1:], np.diff(peaks)
-
-        m.settle(meter, "peak", "peak_rise")
-
-    def after(self, before: InputPort, day: dict[str, Floats]) -> Input:
-        months = {(part.time.start or "")[:7] for part in (self, before)} - {""}
-        if (charge := self.data.demand_charge) is None or len(months) > 1:
+    def after(self, before: InputPort, day: dict[str, Floats], given: Collection[str]) -> Input:
+        if (charge := self.data.demand_charge) is None or "demand_charge.peak_so_far" in given:
             return self.data
-        peak = max(charge.peak_so_far, float(day.get("peak", day["flow"]).max()))
-        return replace(self.data, demand_charge=replace(charge, peak_so_far=peak))
+        peaks = day.get("peak", day["flow"])
+        return replace(self.data, demand_charge=charge.after(self.time, before.time, peaks))
 
     def limits(self, reach: Reach) -> dict[str, Limit]:
         return {"flow": Limit(self.data.max, "max", self.data.min)}

@@ -32,6 +32,7 @@ from armeo.keys.fields import (
     NULLABLE,
     Amount,
     Efficiency,
+    Flag,
     LossRate,
     Maximum,
     Name,
@@ -76,6 +77,8 @@ class Energy(Keys):
         "Lets it end below final.min, at this cost for each unit of energy.", None
     )
 
+    outside_limits: Flag = key("Lets the initial level lie outside min to max, as a measured one may.", False)
+
     def __post_init__(self) -> None:
         if self.final:
             within = FinalLevel(max(self.final.min, self.min), min(self.final.max, self.max))
@@ -83,7 +86,8 @@ class Energy(Keys):
 
     @property
     def final_level(self) -> FinalLevel:
-        return self.final or FinalLevel(self.initial, self.initial)
+        level = min(max(self.initial, self.min), self.max) if self.outside_limits else self.initial
+        return self.final or FinalLevel(level, level)
 
 
 @dataclass(frozen=True)
@@ -118,8 +122,9 @@ class Storage(DeviceKeys):
         energy = self.energy
         for name in ("energy", "charge", "discharge"):
             yield from min_above_max(getattr(self, name), name)
-        is_cyclic = energy.final is None and energy.shortfall_cost is None
-        if energy.min <= energy.max and not energy.min <= energy.initial <= energy.max:
+        is_cyclic = energy.final is None and energy.shortfall_cost is None and not energy.outside_limits
+        is_allowed = energy.outside_limits or energy.min <= energy.initial <= energy.max
+        if energy.min <= energy.max and not is_allowed:
             side, end, verb = (
                 ("above", "max", "raise") if energy.initial > energy.max else ("below", "min", "lower")
             )
@@ -208,8 +213,10 @@ class StorageDevice(Device[Storage]):
             * (store.charge.efficiency * charge[t] - discharge[t] / store.discharge.efficiency - store.loss)
             for t in self.steps
         ]
-        bounds, kept = (energy.min, energy.max), (1 - store.loss_rate) ** dt
-        level = m.stock("level", stage, bounds, energy.initial, inflow, kept, Hint(2.5, _LEVELS))
+        kept = (1 - store.loss_rate) ** dt
+        level = m.stock(
+            "level", stage, self._level_bounds(kept), energy.initial, inflow, kept, Hint(2.5, _LEVELS)
+        )
         port = Port(self.layout, store.port, store.carrier)
         if self._may_be_netted(m, port):
             m.settle(self._net)
@@ -222,6 +229,20 @@ class StorageDevice(Device[Storage]):
         may_stop_charging = not store.charge.min and m.is_private(self)
         if self.has_one_final_level and may_stop_charging and energy.final_level.min >= energy.initial:
             m.may_overshoot("level", "final_level")
+
+    def _level_bounds(self, kept: float) -> tuple[Floats, Floats]:
+        """A level that starts outside its limits returns to them as fast as its rates allow."""
+        store, energy = self.data, self.data.energy
+        gains = store.charge.max * store.charge.efficiency, -store.discharge.max / store.discharge.efficiency
+        weights = kept ** np.arange(len(self.steps))
+        highest, lowest = (
+            energy.initial * kept * weights + self.dt * (gain - store.loss) * weights.cumsum()
+            for gain in gains
+        )
+        return (
+            np.clip(highest, 0.0, energy.min) if energy.initial < energy.min else np.array(energy.min),
+            np.maximum(lowest, energy.max) if energy.initial > energy.max else np.array(energy.max),
+        )
 
     def _end_within_range(self, m: Builder, level: Terms) -> None:
         """final.min − shortfall ≤ E ≤ final.max."""
@@ -243,10 +264,23 @@ class StorageDevice(Device[Storage]):
         missing = least - values[self.label("level")][-1]
         values[self.label("shortfall")][-1] = missing if missing > noise else 0.0
 
-    def after(self, before: StorageDevice, day: dict[str, Floats]) -> Storage:
-        energy = self.data.energy
-        level = float(np.clip(day["level"][-1], energy.min, energy.max))
-        return replace(self.data, energy=replace(energy, initial=level, final=energy.final_level))
+    def after(self, before: StorageDevice, day: dict[str, Floats], given: Collection[str]) -> Storage:
+        if "energy.initial" in given:
+            return self.data
+        energy, level = self.data.energy, max(float(day["level"][-1]), 0.0)
+        within = float(np.clip(level, energy.min, energy.max))
+        is_outside = abs(level - within) > SOLVER_ROUNDING * max(within, np.ptp(day["level"]))
+        initial = level if is_outside else within
+        energy = replace(energy, initial=initial, final=energy.final_level, outside_limits=bool(is_outside))
+        return replace(self.data, energy=energy)
+
+    def warnings_after(self, day: dict[str, Floats], given: Collection[str]) -> Faults:
+        if (energy := self.data.energy).outside_limits:
+            yield (
+                ("energy",),
+                f"It starts at {energy.initial:.6g}, outside its limits of {energy.min:g} to {energy.max:g}. "
+                "The plan brings it back as fast as its rates allow.",
+            )
 
     @property
     def has_one_final_level(self) -> bool:
@@ -281,7 +315,7 @@ class StorageDevice(Device[Storage]):
         return {
             "charge": Limit(store.charge.max, "charge.max", store.charge.min),
             "discharge": Limit(store.discharge.max, "discharge.max", store.discharge.min),
-            "level": Limit(store.energy.max, "energy.max"),
+            "level": Limit(max(store.energy.max, store.energy.initial), "energy.max"),
         }
 
     def use(self, port: Port, reach: Reach) -> Use:
@@ -299,7 +333,10 @@ class StorageDevice(Device[Storage]):
             return use.beside(Use(most))
         kept = np.float64(1 - store.loss_rate) ** hours
         given = (np.max(use.need) + sum(others) + store.discharge.min) / store.discharge.efficiency
-        stored = max(energy.final_level.min - kept * energy.initial, 0.0) + (1 - kept) * energy.min
+        stored = (
+            max(max(energy.final_level.min, energy.min) - kept * energy.initial, 0.0)
+            + (1 - kept) * energy.min
+        )
         need = (stored + hours * (given + store.loss)) / (kept * self.dt * store.charge.efficiency)
         need += store.charge.min
         worth = max(np.max(use.worth), 0.0) * self.round_trip / kept
@@ -322,7 +359,8 @@ class StorageDevice(Device[Storage]):
         highest = min(energy.initial + gain, (energy.final_level.max + drain) / kept**hours)
         top = reach.lower(self.label("level"), max(highest, energy.initial))
         final = energy.final_level.min if energy.shortfall_cost is None else 0.0
-        bottom = max(energy.min, kept**hours * energy.initial - drain, min(final - gain, energy.initial))
+        least = min(energy.min, energy.initial)
+        bottom = max(least, kept**hours * energy.initial - drain, min(final - gain, energy.initial))
         reach.lower(self.label("charge"), ((top - kept**dt * bottom) / dt + loss) / store.charge.efficiency)
         reach.lower(self.label("discharge"), (top - bottom) / dt * store.discharge.efficiency)
 

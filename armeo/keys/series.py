@@ -86,13 +86,14 @@ class Allowed:
     fault: str = ""
     is_power: bool = False
     is_share: bool = False  # It may be written as a percentage.
+    is_whole: bool = False
     keeps_number: bool = False  # One number is not repeated for every step.
 
     def fault_in(self, numbers: Series) -> str | None:
         for step, number in enumerate(numbers, start=1):
             if not abs(number) <= MAX_MAGNITUDE:
                 fault = f"past the limit of {MAX_MAGNITUDE:g}. Check the value and its scale."
-            elif not self.least <= number <= self.most:
+            elif not self.least <= number <= self.most or (self.is_whole and number % 1):
                 fault = f"but {self.fault}"
             else:
                 continue

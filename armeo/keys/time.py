@@ -1,6 +1,7 @@
 """A plant's horizon, as its file gives it and as its result stores it."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field
@@ -9,6 +10,7 @@ from armeo.core.limits import MAX_STEPS
 from armeo.keys import scalars
 from armeo.keys.data_file import Spec
 from armeo.keys.fields import NULLABLE, WHOLE, Moment, Zone
+from armeo.series.zones import parse_zone
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,15 @@ class Time:
     start: str | None = None  # ISO 8601
     timezone: str | None = None
     notice_hours: float = 12.0
+
+    def moment(self, step: int) -> datetime | None:
+        """When a step starts, counted from 0, in the plant's zone. None if the plant has no start."""
+        if self.start is None:
+            return None
+        start = datetime.fromisoformat(self.start)
+        zone = parse_zone(self.timezone) if self.timezone else start.tzinfo or UTC
+        first = start.replace(tzinfo=start.tzinfo or zone).astimezone(UTC)
+        return (first + timedelta(seconds=step * round(3600 * self.step_hours))).astimezone(zone)
 
 
 class TimeKeys(Spec):

@@ -157,7 +157,7 @@ class Builder:
         self,
         symbol: str,
         stage: Stage,
-        bounds: tuple[float, float],
+        bounds: tuple[Floats | float, Floats | float],
         initial: float,
         inflow: Terms,
         kept: float = 1.0,

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from armeo.core.text import printable
+from armeo.devices.input_port import Input
 from armeo.forecast import calendar
 from armeo.keys.findings import Findings
 from armeo.keys.mapping import with_value
@@ -28,7 +29,8 @@ from armeo.plant.validation import check_outline, validate
 from armeo.plant.wiring import check_wiring
 
 if TYPE_CHECKING:
-    from armeo.forecast.history import History
+    from armeo.devices.input_port import Input
+from armeo.forecast.history import History
 
 PlantLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -81,6 +83,18 @@ class PlantSource:
 
     def is_written_for(self, time: Time) -> bool:
         return self._parts.time is not None and self._parts.time.as_time() == time
+
+    @property
+    def billing_period(self) -> str:
+        """The shortest of month, year and horizon at whose end no demand charge has a peak to carry over."""
+        assert self._parts.time is not None
+        inlets = [keys for keys in self._parts.devices.values() if isinstance(keys, Input)]
+        periods = {inlet.demand_charge.period for inlet in inlets if inlet.demand_charge}
+        time = self._parts.time.as_time()
+        first, last = time.moment(0), time.moment(time.steps - 1)
+        if periods and first and last and first.date() != last.date():
+            return "horizon"  # A period's last day sets the next one's first peak.
+        return max(periods, key=("month", "year", "horizon").index, default="month")
 
     def read_date(self, day: date | str) -> date:
         """`today` and `tomorrow` are those of the plant's zone."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from armeo.devices.converter.keys import Converter, Ramp
+from armeo.devices.demand_charge import DemandCharge
 from armeo.devices.flexible_load import FlexibleLoad
-from armeo.devices.input_port import DemandCharge
 from armeo.devices.storage import Storage
 from armeo.engine.lp.sparse import Floats
 from armeo.plant.data import Plant
@@ -52,9 +52,12 @@ class PlanCheck(NamedTuple):
         """Where a day under the plan leaves an allowance. It may use less of a peak or a shortfall."""
         rows = {(*key[:3], key[4]): row for key, row in schedule.items()}
         for key, allowance in self.allowances.items():
-            if key in rows:
-                least = 0.0 if key[3] in ("peak", "shortfall") else allowance.least
+            if key in rows and key[3] != "peak":
+                least = 0.0 if key[3] == "shortfall" else allowance.least
                 yield from self._energies.within(_in_words(key), rows[key], least, allowance.most)
+        for layout, carrier in (key[::2] for key in rows if key[3] == "peak"):
+            what, reserved = f"peak of {carrier} in {layout}", self._reserved_peak(layout, carrier)
+            yield from self._energies.within(what, rows[layout, "input", carrier, "peak"], 0.0, reserved)
 
     @property
     def _energies(self) -> Rules:
@@ -101,7 +104,8 @@ class PlanCheck(NamedTuple):
         least, most = band[:2] if band else (end * np.ones(len(on)) for end in unit.input_range)
         linked = replace(unit, initial_input=None, ramp=Ramp(unit.ramp.up, unit.ramp.down))
         what = f"the allowance of {name} in {layout}"
-        yield from devices.check_ramps(self.rules, what, linked, self.plant.time.step_hours, on, least, most)
+        hours, forced = self.plant.time.step_hours, devices.forced_falls(unit, self.plant.time)
+        yield from devices.check_ramps(self.rules, what, linked, hours, on, (least, most), forced)
 
     def _flexible_load(self, layout: str, name: str, load: FlexibleLoad) -> Faults:
         intake, skipped = (self.allowances[layout, "flexible_load", name, q] for q in ("intake", "skipped"))
@@ -110,11 +114,25 @@ class PlanCheck(NamedTuple):
                 self.rules, f"{name} in {layout}", load, self.plant.time, *flows
             )
 
+    def _reserved_peak(self, layout: str, carrier: str) -> Floats:
+        """In each step, that of its own billing period."""
+        charge, reserved = (
+            self.plant.layouts[layout].inputs[carrier].demand_charge,
+            np.zeros(len(self.spendable)),
+        )
+        assert charge is not None
+        for number, (steps, _) in enumerate(devices.billing_periods(charge, self.plant.time), 1):
+            quantity = "peak" if number == 1 else f"peak {number}"
+            reserved[steps] = self.allowances[layout, "input", carrier, quantity].most[steps]
+        return reserved
+
     def _peak(self, layout: str, carrier: str, charge: DemandCharge) -> Faults:
-        peak, rise = (self.allowances[layout, "input", carrier, q] for q in ("peak", "peak_rise"))
-        what, paid_for = f"the peak of {carrier} in {layout}", charge.peak_so_far + np.cumsum(rise.least)
-        yield from self.rules.within(f"the rise of {what}", rise.least)
-        yield from self.rules.within(what, peak.most, most=paid_for)
+        rise = self.allowances[layout, "input", carrier, "peak_rise"].least
+        what, paid_for = f"the peak of {carrier} in {layout}", np.zeros(len(rise))
+        for steps, start in devices.billing_periods(charge, self.plant.time):
+            paid_for[steps] = start + np.cumsum(rise[steps])
+        yield from self.rules.within(f"the rise of {what}", rise)
+        yield from self.rules.within(what, self._reserved_peak(layout, carrier), most=paid_for)
 
 
 def _in_words(key: tuple[str, ...]) -> str:

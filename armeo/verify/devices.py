@@ -1,25 +1,53 @@
 """What each device's own numbers must obey, on one day or across a plan."""
 
+from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
 
 from armeo.devices.batch import Batch
 from armeo.devices.converter.keys import Converter
+from armeo.devices.demand_charge import DemandCharge
 from armeo.devices.flexible_load import FlexibleLoad
 from armeo.devices.storage import Storage
-from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.sparse import Floats, Mask
 from armeo.keys.time import Time
 from armeo.verify.rules import Faults, Rules, where
 
 
 def check_minimum_times(what: str, unit: Converter, hours: float, on: Floats) -> Faults:
-    """Each unbroken run lasts its minimum, except the last, which the horizon cuts off."""
-    spells = [(unit.initially_on, unit.initial_hours), *((state > 0, hours) for state in on)]
+    """Each unbroken run lasts its minimum, except the last, and a first one that runs into an outage."""
+    before = unit.initial_hours
+    if unit.initially_on and on[: _first_outage(unit, len(on))].all():
+        before = np.inf
+    spells = [(unit.initially_on, before), *((state > 0, hours) for state in on)]
     runs = [(state, sum(spent for _, spent in run)) for state, run in groupby(spells, lambda spell: spell[0])]
     for state, spent in runs[:-1]:
         if spent < (unit.min_up_hours if state else unit.min_down_hours) - 1e-9:
             yield f"{what} stays {'on' if state else 'off'} for only {spent:g} h"
+
+
+def _first_outage(unit: Converter, steps: int) -> int:
+    least, most = unit.input_range
+    usable = most * np.array(unit.available or [1.0] * steps)
+    return int(np.append((usable == 0) | (usable < least), True).argmax())
+
+
+def forced_falls(unit: Converter, time: Time) -> Mask:
+    """Where a unit that has ramped down all it may since before the horizon is still above what is usable."""
+    forced, (least, most) = np.zeros(time.steps, bool), unit.input_range
+    if not unit.available or (unit.committed and not unit.initially_on):
+        return forced
+    outage, value = _first_outage(unit, time.steps), unit.initial_input
+    for t, share in enumerate(unit.available):
+        is_free = t >= outage or unit.initial_hours + t * time.step_hours >= unit.min_up_hours - 1e-9
+        may_stop = unit.committed and is_free and (value is None or value <= unit.ramp.stop)
+        if may_stop or (least and t > outage):
+            break
+        reached = least if value is None else max(least, value - time.step_hours * unit.ramp.down)
+        forced[t] = reached > share * most
+        value = least if forced[t] else reached
+    return forced
 
 
 def switching_costs(unit: Converter, hours: float, on: Floats) -> dict[str, Floats]:
@@ -32,17 +60,24 @@ def switching_costs(unit: Converter, hours: float, on: Floats) -> dict[str, Floa
 
 
 def check_ramps(
-    rules: Rules, what: str, unit: Converter, hours: float, on: Floats, least: Floats, most: Floats
+    rules: Rules,
+    what: str,
+    unit: Converter,
+    hours: float,
+    on: Floats,
+    inputs: tuple[Floats, Floats],
+    forced: Mask,
 ) -> Faults:
-    """For every input between `least` and `most`, which are equal on a known day."""
+    """For every input between the two, which are equal on a known day. A `forced` fall has no limit."""
+    least, most = inputs
     ramp, first = unit.ramp, np.nan if unit.initial_input is None else unit.initial_input
     was_on, is_on = np.append(unit.initially_on or not unit.committed, on[:-1]) > 0, on > 0
     least_before, most_before = np.append(first, least[:-1]), np.append(first, most[:-1])
     for name, applies, value, limit in (
         ("up", was_on & is_on, most - least_before, hours * ramp.up),
-        ("down", was_on & is_on, most_before - least, hours * ramp.down),
+        ("down", was_on & is_on & ~forced, most_before - least, hours * ramp.down),
         ("start", ~was_on & is_on, most, ramp.start),
-        ("stop", was_on & ~is_on, most_before, ramp.stop),
+        ("stop", was_on & ~is_on & ~forced, most_before, ramp.stop),
     ):
         yield from where(
             f"ramp.{name} of {what} is broken", applies & ~np.isnan(value) & rules.exceeds(value, limit)
@@ -81,14 +116,34 @@ def levels(store: Storage, hours: float, charge: Floats, discharge: Floats) -> F
 def check_levels(rules: Rules, what: str, store: Storage, time: Time, level: Floats) -> Faults:
     """They are measured from the initial level, so that a huge storage hides nothing."""
     energy, final = store.energy, store.energy.final_level
-    least_last = final.min if energy.shortfall_cost is None else energy.min
+    least_last = final.min if energy.shortfall_cost is None else 0.0
+    idle = np.zeros(time.steps)
+    lowest, highest = idle + energy.min, idle + energy.max
+    if energy.initial < energy.min:
+        lowest = np.clip(levels(store, time.step_hours, idle + store.charge.max, idle), 0.0, energy.min)
+    if energy.initial > energy.max:
+        highest = np.maximum(levels(store, time.step_hours, idle, idle + store.discharge.max), energy.max)
     for name, value, least, most in (
-        ("level", level, energy.min, energy.max),
+        ("level", level, lowest, highest),
         ("the last level", level[-1], least_last, final.max),
     ):
         yield from rules.for_energies(time).within(
             f"{name} of {what}", *(x - energy.initial for x in (value, least, most))
         )
+
+
+def billing_periods(charge: DemandCharge, time: Time) -> Iterator[tuple[Mask, float]]:
+    """The steps of each period, and the peak that it starts from."""
+    spelling = {"month": "%Y-%m", "year": "%Y", "horizon": ""}[charge.period]
+    names = np.array(
+        [
+            f"{moment:{spelling}}" if spelling and moment else ""
+            for moment in map(time.moment, range(time.steps))
+        ]
+    )
+    for name in dict.fromkeys(names):
+        is_later = name != names[0] and charge.later_peak is not None
+        yield names == name, (charge.later_peak or 0.0) if is_later else charge.peak_so_far
 
 
 def check_flexible(

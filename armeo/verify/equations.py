@@ -123,9 +123,11 @@ class ScheduleCheck:
             self.totals["co2"] += co2.sum()
             self._pay("co2", self.plant.co2_price * co2)
         if charge := inlet.demand_charge:
-            peak = np.maximum.accumulate(np.maximum(flow, charge.peak_so_far))
+            counted, peak = flow * (charge.window or 1.0), np.zeros(len(flow))
+            for steps, start in devices.billing_periods(charge, self.plant.time):
+                peak[steps] = np.maximum.accumulate(np.maximum(counted[steps], start))
+                self._pay("demand_charge", charge.price * (peak[steps][-1] - start))
             yield from self.rules.sum_is_zero(f"peak of {what}", self._row(*place, "peak"), -peak)
-            self._pay("demand_charge", charge.price * (peak[-1] - charge.peak_so_far))
         if fees := inlet.nomination:
             announced = self.commitment.nominations[layout, carrier]
             short, long = np.maximum(flow - announced, 0), np.maximum(announced - flow, 0)
@@ -148,7 +150,8 @@ class ScheduleCheck:
         yield from self.rules.within(
             f"input of {what}", intake, least * on, most * on * (unit.available or 1.0)
         )
-        yield from devices.check_ramps(self.rules, what, unit, self.hours, on, intake, intake)
+        forced = devices.forced_falls(unit, self.plant.time)
+        yield from devices.check_ramps(self.rules, what, unit, self.hours, on, (intake, intake), forced)
         if unit.points:
             yield from devices.check_points(self.rules, what, unit, on, [intake, *outputs.values()])
 

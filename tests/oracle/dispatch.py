@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from tests.oracle.commitments import Commitment
+from tests.oracle.commitments import Commitment, forced_falls
 from tests.oracle.mapping import at, final_range, parts, ramp_of, step_count, step_hours
 
 FEASIBILITY_TOLERANCE = 1e-6
@@ -87,7 +87,8 @@ class Dispatch:
             most = largest * at(unit.get("available", 1), t)
             self._add(flow, entries, unit.get("min", 0), most, self.dt * unit.get("variable_cost", 0))
             if "ramp" in unit and (t or "initial_input" in unit):
-                self._add(change, {change: -1}, -self.dt * ramp["down"], self.dt * ramp["up"])
+                fall = inf if t in forced_falls(unit, self.plant) else self.dt * ramp["down"]
+                self._add(change, {change: -1}, -fall, self.dt * ramp["up"])
                 self._entries[change, flow] = 1
                 if t:
                     self._entries[change, ("flow", *key, t - 1)] = -1
@@ -195,6 +196,7 @@ class Dispatch:
             ramp = ramp_of(unit)
             for t, (before, now) in enumerate(pairwise([unit.get("initially_on", False), *states])):
                 j, stops = self.column["flow", *key, t], states[t + 1 : t + 2] == (0,)
+                stops = stops and t + 1 not in forced_falls(unit, self.plant)
                 most = min(self.upper[j], inf if before else ramp["start"], ramp["stop"] if stops else inf)
                 limits["flow", *key, t] = (self.lower[j], most) if now else (0, 0)
                 limits["on", *key, t] = now, now

@@ -1,6 +1,6 @@
 """Ramps, tariffs, demand response and reserves, added to a drawn plant in any combination."""
 
-from tests.oracle.commitments import is_committed
+from tests.oracle.commitments import input_range, is_committed
 from tests.oracle.mapping import at, parts, uncertain_series
 
 STORAGE_KEYS = ("final", "shortfall_cost")
@@ -70,7 +70,7 @@ class _Adder:
     def ramp(self):
         for unit in self.some(self.units):
             rates = {
-                way: round(_input_range(unit)[1] * self.number(0.03, 0.3) / self.draw.hours, 3)
+                way: round(input_range(unit)[1] * self.number(0.03, 0.3) / self.draw.hours, 3)
                 for way in self.pick(["up"], ["down"], ["up", "down"], ["up", "down"])
             }
             plain = "ramp" not in unit and self.chance(0.4)
@@ -82,7 +82,7 @@ class _Adder:
             unit["initial_input"] = self.running_input(unit, 0.8)
 
     def running_input(self, unit, share):
-        least, most = _input_range(unit)
+        least, most = input_range(unit)
         return round(least + self.number(0, share) * (most - least), 4)
 
     def final(self):
@@ -148,8 +148,3 @@ class _Adder:
         batch = {"loads": {carrier: [self.number(0.3, 2.5) for _ in range(length)] for carrier in carriers}}
         window = self.pick({}, {}, {"earliest": 2}, {"latest": steps - 1})
         self.plant["layouts"][layout]["batches"] = {"kiln": batch | window}
-
-
-def _input_range(unit):
-    inputs = [point["input"] for point in unit.get("points", [])] or [unit.get("min", 0), unit["max"]]
-    return min(inputs), max(inputs)

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from armeo.core.errors import InputError
 from armeo.devices.batch import Batch
 from armeo.devices.converter.keys import Converter, Point, Ramp
+from armeo.devices.demand_charge import DemandCharge
 from armeo.devices.flexible_load import FlexibleLoad
-from armeo.devices.input_port import DemandCharge, Input, Nomination
+from armeo.devices.input_port import Input, Nomination
 from armeo.devices.layout import Layout
 from armeo.devices.output_port import Output, Sale
 from armeo.devices.source import Source

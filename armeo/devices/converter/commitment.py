@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from armeo.devices.base import Device
+from armeo.devices.converter.initial_state import held_steps, whole_steps
 from armeo.devices.converter.keys import Converter, Ramp
 from armeo.devices.terms import Hint, Stage, Values
 
@@ -56,19 +57,18 @@ class Commitment:
         A unit that was on `down` steps ago cannot have started since, and one that was off has started at
         most once. For one step, these say only that a start is a real one, as a ramp needs, or a reader.
         """
-        unit = self.unit
+        unit, time = self.unit, self.device.time
         needs_real_starts = unit.ramp != Ramp() or not m.is_private(self.device, "start", "stop")
 
         def starts(t: int, window: int) -> Any:
             return sum(self.start[max(0, t - window + 1) : t + 1])
 
-        up, down = (max(self._whole_steps(hours), 1) for hours in (unit.min_up_hours, unit.min_down_hours))
+        up, down = (max(whole_steps(hours, time), 1) for hours in (unit.min_up_hours, unit.min_down_hours))
         if up > 1 or needs_real_starts:
             m.constrain("min_up_hours", lambda t: starts(t, up) <= self.on[t], hint=_UP)
         if down > 1 or needs_real_starts:
             m.constrain("min_down_hours", lambda t: starts(t, down) <= 1 - self.was_on(t - down), hint=_DOWN)
-        owed = (unit.min_up_hours if unit.initially_on else unit.min_down_hours) - unit.initial_hours
-        held = self.device.steps[: self._whole_steps(owed)]
+        held = self.device.steps[: held_steps(unit, time)]
         m.constrain("initial_hours", lambda t: self.on[t] == self.was_on(-1), held, _HELD)
 
     def _break_symmetry(self, m: Builder) -> None:
@@ -97,7 +97,3 @@ class Commitment:
         values[label("start")][:] = np.maximum(change, 0.0)
         if self.unit.shutdown_cost:
             values[label("stop")][:] = np.maximum(-change, 0.0)
-
-    def _whole_steps(self, hours: float) -> int:
-        # The margin keeps 0.3 h at steps of 0.1 h from rounding up to 4.
-        return math.ceil(hours / self.device.dt - 1e-9) if hours > 0 else 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from armeo.devices.base import Device
 from armeo.devices.converter.commitment import Commitment
+from armeo.devices.converter.initial_state import forced_falls
 from armeo.devices.converter.keys import Converter, Ramp
 from armeo.devices.converter.warnings import converter_warnings
 from armeo.devices.terms import Hint, Limit, OnPeriods, Port, Use, Values, Wording
@@ -105,20 +106,33 @@ class ConverterDevice(Device[Converter]):
         if min(ramp.up, ramp.start) < math.inf:
             m.constrain("ramp_up", lambda t: rise[t] <= most(t, ramp.up, ramp.start, True), steps, _RAMP)
         if min(ramp.down, ramp.stop) < math.inf:
-            m.constrain("ramp_down", lambda t: -rise[t] <= most(t, ramp.down, ramp.stop, False), steps, _RAMP)
+            free = sorted(set(steps) - set(forced_falls(unit, self.time)))
+            m.constrain("ramp_down", lambda t: -rise[t] <= most(t, ramp.down, ramp.stop, False), free, _RAMP)
 
-    def after(self, before: ConverterDevice, day: dict[str, Floats]) -> Converter:
+    def after(self, before: ConverterDevice, day: dict[str, Floats], given: Collection[str]) -> Converter:
         unit, (least, full) = self.data, self.data.input_range
+        state: dict[str, Any] = {}
         if unit.committed:
             on = day.get("on", day["input"]) > 0
             held = int(np.append(on[::-1] != on[-1], True).argmax())
-            earlier = (
-                before.data.initial_hours if held == len(on) and before.data.initially_on == on[-1] else 0
+            is_unchanged = held == len(on) and before.data.initially_on == on[-1]
+            hours = held * before.dt + (before.data.initial_hours if is_unchanged else 0)
+            state = {"initially_on": bool(on[-1]), "initial_hours": hours}
+            # The carried hours and input are those of one state, and say nothing of the other.
+            if {"initially_on", "initial_input"} & set(given) and unit.initially_on != on[-1]:
+                return unit
+        has_ramp = state.get("initially_on", True) and unit.ramp != Ramp()
+        state["initial_input"] = float(np.clip(day["input"][-1], least, full)) if has_ramp else None
+        return replace(unit, **{name: value for name, value in state.items() if name not in given})
+
+    def warnings_after(self, day: dict[str, Floats], given: Collection[str]) -> Faults:
+        share = day["available"][-1] if "available" in day else 1.0
+        if share < (self.data.available or [1.0])[0] and "available" not in given:
+            yield (
+                (),
+                f"It was still tripped, to {share:g} of its max, when the earlier day ended. This plan "
+                f"counts on it again. If it is not repaired, add --set {self.key}.available={share:g}",
             )
-            unit = replace(unit, initially_on=bool(on[-1]), initial_hours=held * before.dt + earlier)
-        is_on = unit.initially_on or not unit.committed
-        last = float(np.clip(day["input"][-1], least, full))
-        return replace(unit, initial_input=last if is_on and unit.ramp != Ramp() else None)
 
     def meters(self) -> dict[str, tuple[str, float]]:
         return {"available": ("input", 1.0)}

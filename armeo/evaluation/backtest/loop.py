@@ -38,8 +38,8 @@ def run_backtest(
         raise InputError("plant", [Problem("", cause)])
     journal = Journal(out, fingerprint(code_digest(), asdict(settings), readings)) if out else None
     rows = []
-    for first, count in months(start, days):
-        for day, record in _month(source, first, count, settings, journal):
+    for first, count in months(start, days, source.billing_period):
+        for day, record in _block(source, first, count, settings, journal):
             rows.append(as_table("days", day, record))
             if progress:
                 progress(f"day {len(rows)} of {days}, {day}: {_in_words(record)}")
@@ -55,7 +55,7 @@ def run_backtest(
     return frame
 
 
-def _month(
+def _block(
     source: PlantSource, first: date, count: int, settings: Settings, journal: Journal | None
 ) -> Iterator[tuple[date, Record]]:
     """After a day that was not scored, the next starts where the last scored one ended."""
@@ -76,7 +76,7 @@ def _month(
             yield day, record
             continue
         _refuse_long_horizon(plant)
-        plant = start_after(plant, before[0], lines_of(before[1])) if before else plant
+        plant = start_after(plant, before[0], lines_of(before[1]))[0] if before else plant
         if not (record := journal.read(day, plant) if journal else {}):
             record = score_day(plant, settings)
             record["days"] |= {**setting, "seconds": [time.perf_counter() - began]}

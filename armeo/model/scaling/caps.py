@@ -78,8 +78,10 @@ class Reach:
     def pays_to_buy_less(self, port: Port, worth: Floats | float) -> bool:
         """Whether an input is bought, and saves at least `worth` for each unit that is not taken."""
         inlet = self._inputs[port]
-        fees = inlet.data.nomination
-        saved = inlet.least_rate(self) - np.array(fees.long_fee if fees else 0.0)
+        saved = inlet.least_rate(self)
+        # For one taker alone the nomination can be cut with the flow, which widens no imbalance.
+        if (fees := inlet.data.nomination) and len(self.at[port]) > 2:
+            saved = saved - np.array(fees.long_fee)
         return inlet.data.drawn_from is None and bool(np.all(worth <= saved))
 
     def forced_into(self, port: Port) -> float:
