@@ -95,8 +95,8 @@ def cost_by_day(backtest: BacktestTables) -> Iterable[Figure]:
 
 def _estimates(name: str, figures: pd.DataFrame) -> list[Mark]:
     """The columns are the estimates and the ends of their intervals, which too few days do not have."""
-    values, low, high = figures.to_numpy().T
-    label = name if pd.isna(low).all() else f"{name}, with its 95 % interval"
+    values, low, high = (figures[column] for column in figures)
+    label = name if low.isna().all() else f"{name}, with its 95 % interval"
     return dots(label, values, low, high, color=BLUE)
 
 

@@ -49,8 +49,10 @@ class Readings:
         return self._pick(self.values, times, count)
 
     def over(self, stamps: pd.DatetimeIndex) -> Floats:
-        """The readings of exactly these steps."""
-        found = self.stamps.get_indexer(stamps, method="nearest", tolerance=self.step / 2)
+        """The reading at the middle of each of these steps, or NaN."""
+        middles = stamps + self.step / 2
+        found = self.stamps.get_indexer(middles, method="pad")
+        found[middles >= self.stamps.max() + self.step] = -1
         return np.append(self.values, np.nan)[found]
 
     def _pick(self, values: Floats, times: ClockTimes, count: int | None = None) -> Floats:

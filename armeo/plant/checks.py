@@ -25,7 +25,7 @@ def check_keys(parts: ValidParts, findings: Findings) -> None:
 
 def check_names(parts: ValidParts, findings: Findings) -> None:
     """Refuse two series or meters with one name in tables, as colons in their parts' names can give."""
-    named = [(key.uncertain, key.path[:4]) for key in parts.series if key.uncertain]
+    named = [(str(key.uncertain), key.path[:4]) for key in parts.series if key.uncertain]
     if parts.time and ("time",) not in parts.rejected:
         for path, keys in parts.devices.items():
             device = DEVICES[str(path[2])](parts.time.as_time(), 0.0, str(path[1]), str(path[3]), keys)
