@@ -8,10 +8,11 @@ from armeo.core.text import quote
 from armeo.keys import scalars
 from armeo.keys.fields import CHOICE, NULLABLE, TEXT_SCHEMA, Moment, Number, Text, Zone
 from armeo.series.numbers import DecimalMark
-from armeo.series.request import DateOrder
+from armeo.series.request import DateOrder, Selection, Values
 
 # Year, month, day, hour and minute.
 _MOST_TIME_COLUMNS = 5
+_CELL_SCHEMA = {"type": ["string", "number", "boolean"]}
 
 
 def _read_time_columns(value: object) -> tuple[str, ...]:
@@ -21,15 +22,18 @@ def _read_time_columns(value: object) -> tuple[str, ...]:
     return tuple(map(scalars.read_text, columns))
 
 
-def _read_where(value: object) -> tuple[tuple[str, str], ...]:
+def _read_where(value: object) -> Selection:
     if not isinstance(value, dict):
         raise ValueError(f"{scalars.kind_of(value)} Write a column and its value, such as {{Area: North}}.")
+    return tuple((scalars.read_text(name), _read_cells(cells)) for name, cells in value.items())
+
+
+def _read_cells(value: object) -> tuple[str, ...]:
+    cells = value if isinstance(value, list) else [value]
+    if not cells:
+        raise ValueError("The list is empty. Give the values to keep, such as {Tariff: [Day, Night]}.")
     return tuple(
-        (
-            scalars.read_text(name),
-            str(cell) if isinstance(cell, bool) or cell == "" else scalars.read_text(cell),
-        )
-        for name, cell in value.items()
+        str(cell) if isinstance(cell, bool) or cell == "" else scalars.read_text(cell) for cell in cells
     )
 
 
@@ -56,9 +60,16 @@ TimeColumns = Annotated[
     ),
 ]
 Where = Annotated[
-    tuple[tuple[str, str], ...],
+    Selection,
     PlainValidator(_read_where),
-    WithJsonSchema({"type": "object", "additionalProperties": {"type": ["string", "number", "boolean"]}}),
+    WithJsonSchema(
+        {
+            "type": "object",
+            "additionalProperties": {
+                "anyOf": [_CELL_SCHEMA, {"type": "array", "items": _CELL_SCHEMA, "minItems": 1}]
+            },
+        }
+    ),
 ]
 
 
@@ -76,7 +87,7 @@ class DataFile(Spec):
         description="The column of times, or several such as [date, time]. Found when there is no choice.",
     )
     where: Annotated[Where | None, NULLABLE] = Field(
-        None, description="{column: value}: keep only those rows, such as one area's."
+        None, description="{column: value}: keep only those rows, such as one area's. A value may be a list."
     )
     start: Annotated[Moment | None, NULLABLE] = Field(
         None, description="Where this series starts, in its own timezone, if not at time.start."
@@ -86,6 +97,12 @@ class DataFile(Spec):
     )
     stamps: Annotated[Literal["start", "end"] | None, CHOICE] = Field(
         None, description="Whether a stamp marks the start (default) or the end of its interval."
+    )
+    between: Annotated[Literal["hold"] | None, CHOICE] = Field(
+        None, description="hold: rows come at any times, and each value holds until the next."
+    )
+    missing: Annotated[Number | None, NULLABLE] = Field(
+        None, description="The value of an empty or NaN cell, such as 0 for an inverter at night."
     )
     decimal: Annotated[DecimalMark | None, CHOICE] = Field(
         None, description="The decimal mark. Needed only if the file leaves 1.234 or 1,234 ambiguous."
@@ -105,10 +122,11 @@ class FileSeries(DataFile):
         None,
         description="The column's header, or its position from 1. Leave it out where a row holds a day.",
     )
-    values: Annotated[Literal["power", "energy"] | None, CHOICE] = Field(
+    values: Annotated[Values | None, CHOICE] = Field(
         None,
         description="power (default, also for prices) is averaged over a step. "
-        "energy is summed and divided by the step's length.",
+        "energy is summed and divided by the step's length. "
+        "register counts energy upwards, and is differenced.",
     )
     scale: Number = Field(1.0, description="Applied last: value × scale + offset.")
     offset: Number = Field(0.0, description="Applied last: value × scale + offset.")

@@ -19,7 +19,7 @@ from armeo.keys.time import TimeKeys
 from armeo.plant.file.mapping import Files
 from armeo.plant.validation import ValidParts
 from armeo.series.errors import SeriesError
-from armeo.series.read import SeriesReader
+from armeo.series.read import SeriesReader, Traits
 from armeo.series.request import Horizon, Request
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class Resolver:
         self._reader = SeriesReader(_horizon(parts.time), self._requests.values())
         self._data_columns: set[str] = set()
         self._histories: dict[KeyPath, History] = {}
-        self._warned: set[KeyPath] = set()
+        self._warned: set[tuple[KeyPath, str]] = set()
 
     @property
     def files(self) -> list[Path]:
@@ -179,8 +179,7 @@ class Resolver:
             request = replace(request, start=request.start + day.shift)
         is_list = list(day.places) != list(range(self._time.steps)) and not self._reader.has_times(request)
         reading = self._reader.read(request, _horizon(self._time if is_list else day.time))
-        if reading.may_be_energy:
-            self._warn_of_energy(path, allowed)
+        self._warn_of(reading.traits, path, allowed)
         numbers = day.follow(reading.values) if is_list else reading.values
         scale, offset = (table.scale, table.offset) if isinstance(table, FileSeries) else (1, 0)
         return tuple(number * scale + offset for number in numbers)
@@ -220,22 +219,39 @@ class Resolver:
         except SeriesError as error:
             _report(error, path, table, findings)
             return None
-        if file.may_be_energy:
-            self._warn_of_energy(path, allowed)
+        self._warn_of(file.traits, path, allowed)
         steps = on_plant_clock(file, anchor, self._time)
         return steps.assign(value=steps["value"] * table.scale + table.offset)
 
-    def _warn_of_energy(self, path: KeyPath, allowed: Allowed) -> None:
-        request = self._requests[path]
-        if request.values is None and allowed.is_power and path not in self._warned:
-            self._warned.add(path)
-            _log.warning(
-                "warning: %s: %s is read as power, but its header names a unit of energy. If each row "
+    def _warn_of(self, traits: Traits, path: KeyPath, allowed: Allowed) -> None:
+        request, warnings = self._requests[path], {}
+        column = f"column {quote(request.column)}" if request.column else "the file"
+        if traits.may_be_energy and request.values is None and allowed.is_power:
+            warnings["energy"] = (
+                f"{column} is read as power, but its header names a unit of energy. If each row "
                 "holds the energy of its interval, write the series as {file, column, values: energy}. "
-                "If not, `values: power` ends this warning.",
-                dotted(path),
-                f"column {quote(request.column)}" if request.column else "the file",
+                "If not, `values: power` ends this warning."
             )
+        if traits.may_be_register and request.values != "power" and allowed.is_power:
+            warnings["register"] = (
+                f"{column} keeps rising. If it is a meter's register, write the series as "
+                "{file, column, values: register}."
+            )
+        row_minutes, step_minutes = traits.row_seconds / 60, self._time.step_hours * 60
+        if (
+            row_minutes < 0.99 * step_minutes
+            and self._names.get(path, "").startswith("load:")
+            and any(getattr(keys, "demand_charge", None) for keys in self._parts.devices.values())
+        ):
+            warnings["peaks"] = (
+                f"{column} has a row every {row_minutes:.4g} minutes, but a step lasts {step_minutes:.4g} "
+                "minutes. The step's mean hides peaks that the bill's demand charge may count. "
+                "Set time.step_hours and time.steps to the bill's interval."
+            )
+        for topic, message in warnings.items():
+            if (path, topic) not in self._warned:
+                self._warned.add((path, topic))
+                _log.warning("warning: %s: %s", dotted(path), message)
 
 
 class _Fault(Exception):
@@ -246,6 +262,8 @@ def _report(error: SeriesError, path: KeyPath, table: DataFile, findings: Findin
     message = f"{printable(table.file[:500])}{f', line {error.line}' if error.line else ''}: {error}"
     if isinstance(table, FileSeries):
         path = (*path, error.key) if error.key else path
+    elif error.key == "values":
+        message += " To do so, write this series as {file, column, values}."
     elif error.key != "column":
         # One fault of the table is reported once, however many series name its columns.
         path = ("data",)

@@ -60,6 +60,7 @@ class CsvTable(RowTable):
             return False
         is_ragged = 10 * sum(len(cells) == width - 1 for cells in self._sample) >= len(last)
         is_unnamed = not self.has_header and (width == 2 or any(re.fullmatch(r"0\d+", cell) for cell in last))
+        is_unnamed |= width > filled_width(self._header.cells)
         has_points = any(
             re.fullmatch(r"[-+]?\d*\.\d+", str(cell)) for row in self._sample for cell in row[: width - 1]
         )
@@ -89,7 +90,11 @@ class CsvTable(RowTable):
             count > len(self._header.cells) and filled > self._least_filled and is_number(cells[filled - 1])
         )
         if count < self._usual_width or filled > width or is_pushed:
-            fix = _QUOTE_THEM if count > width else "Complete the row."
+            fix = (
+                f"{_QUOTE_THEM} If a column has no name, give it one."
+                if count > width
+                else "Complete the row."
+            )
             return f"The row has {count} cells, but the table has {width}. {fix}"
         return None
 

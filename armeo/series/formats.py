@@ -1,6 +1,8 @@
 """Open a data file as the format that its content shows, whatever its extension."""
 
+import re
 import stat
+from codecs import BOM_UTF8
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -10,7 +12,10 @@ from armeo.series.csv_table import CsvTable
 from armeo.series.errors import SeriesError
 from armeo.series.table import Table
 
-_WEB_PAGE = "This is a web page or XML, not a table. Open it in a spreadsheet and save it as .xlsx or CSV."
+_WEB_PAGE = (
+    "This is a web page or XML, not a table. Download the data as CSV or .xlsx, "
+    "or copy it into one, with a column of times and a column of values."
+)
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "The workbook is old (.xls) or has a password. Save it as plain .xlsx or CSV.",
     b"\x1f\x8b": "The file is compressed. Unpack it first.",
@@ -33,9 +38,20 @@ def open_tables(path: Path | Table, wanted: Collection[str], encoding: str | Non
 
         return [parquet_table(path)]
     for signature, message in _REFUSED.items():
-        if start.lower().startswith(signature):
+        if start.removeprefix(BOM_UTF8).lstrip().lower().startswith(signature):
             raise SeriesError(message, "file")
     return [CsvTable(path, wanted, encoding)]
+
+
+def format_error(path: Path | Table) -> SeriesError | None:
+    """The likely cause of any fault in a format that is a table only in its simplest form."""
+    if isinstance(path, Table) or not re.match(rb"\W*100\W+NEM12", _first_bytes(path)):
+        return None
+    return SeriesError(
+        "This is NEM12, which has a block for each channel. Keep only the lines that begin with 300 in your "
+        "channel's block, and leave `column` out.",
+        "file",
+    )
 
 
 def _first_bytes(path: Path) -> bytes:

@@ -11,6 +11,7 @@ from armeo.series.clocks import Integers, both_offsets, day_length, is_skipped, 
 from armeo.series.errors import SeriesError
 from armeo.series.numbers import Cell, is_reading, is_zero
 from armeo.series.periods import elapsed_periods
+from armeo.series.request import Request
 from armeo.series.stamp_text import DAY, HOUR
 from armeo.series.stamps import NONE, Stamps
 from armeo.series.zones import LOCAL_CLOCKS, MARKS
@@ -48,8 +49,9 @@ def find_intervals(
             stamps, faults = _with_period_offsets(stamps, cells, zone)
         if zone:
             stamps = _without_placeholders(stamps, cells, zone)
-            if not stamps.dated:
-                stamps = _with_repeated_hour(stamps, zone)
+            stamps = (
+                _without_copies(stamps, cells, zone) if stamps.dated else _with_repeated_hour(stamps, zone)
+            )
             local = to_instants(stamps.wall, zone, stamps.at_end)
             instants = np.where(stamps.offsets == NONE, local, stamps.wall - stamps.offsets)
         else:
@@ -66,6 +68,31 @@ def find_intervals(
         other = np.where(is_days, calendar, other)
     begins, ends = (other, instants) if stamps.at_end else (instants, other)
     return Intervals(stamps.rows[order], begins, ends, stamps, faults)
+
+
+def between_rows(intervals: Intervals, times: Integers, request: Request) -> Intervals:
+    """The intervals from each of the rows' `times` to the next, for a register or for values that hold."""
+    distinct, place = np.unique(times, return_inverse=True)
+    spacings, stamps = np.diff(distinct), intervals.stamps
+    # The row at the edge has no neighbour. Only a day's profile or an even spacing gives it a length.
+    if request.values == "register":
+        edge = 0
+    elif not stamps.dated:
+        edge = max(DAY - spacings.sum(), 0)
+    else:
+        edge = spacings[0] if len(spacings) > 1 and not np.ptp(spacings) else 0
+    if stamps.at_end and request.values != "register":
+        begins, ends = times - np.r_[edge, spacings][place], times
+    else:
+        begins, ends = times, times + np.r_[spacings, edge][place]
+    kept = ends > begins
+    if not request.between:
+        # A register's rise across missing rows is a gap, as its course is not known.
+        lengths = intervals.ends - intervals.begins
+        kept &= ends - begins < 1.5 * lengths
+    if not kept.any():
+        raise SeriesError("Each row needs the next, but the file has only one time. Add a later row.", "file")
+    return replace(intervals, rows=intervals.rows[kept], begins=begins[kept], ends=ends[kept])
 
 
 def _with_summer_time(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo | None) -> Stamps:
@@ -113,6 +140,19 @@ def _without_placeholders(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo) -
             ]
             kept[hour[0]] |= stamps.at_end and not kept[hour].any()
     return stamps.keep(kept) if kept.any() else stamps
+
+
+def _without_copies(stamps: Stamps, cells: Sequence[Cell], zone: tzinfo) -> Stamps:
+    """Drop copies of rows in the repeated hour, whose two passes are told apart by their order."""
+    wall = stamps.wall
+    before, after = both_offsets(wall, zone)
+    kept = np.ones(len(wall), dtype=bool)
+    for time in np.unique(wall[before > after]):
+        same = np.flatnonzero(wall == time)
+        firsts = {cells[stamps.rows[at]]: at for at in same[::-1]}
+        kept[same] = False
+        kept[list(firsts.values()) if len(firsts) > 1 else same[:2]] = True
+    return stamps.keep(kept | (stamps.offsets != NONE))
 
 
 def _with_repeated_hour(stamps: Stamps, zone: tzinfo) -> Stamps:

@@ -12,7 +12,7 @@ from armeo.core.text import did_you_mean, quote, quote_all
 from armeo.series.errors import SeriesError
 from armeo.series.header import SAMPLE_ROWS, header_key, header_keys, header_text, is_blank, times_across
 from armeo.series.numbers import Cell, is_number, whole_number
-from armeo.series.request import Request
+from armeo.series.request import Request, Selection
 from armeo.series.stamp_text import is_time, parse_day, period_number
 from armeo.series.table import Table, check_row_count
 from armeo.series.time_columns import has_dates
@@ -38,6 +38,9 @@ class _Selection(_View):
         super().__init__(source, rows, source.names)
         self.has_header = source.has_header
 
+    def unselected(self, position: int) -> list[Cell]:
+        return self._source.unselected(position)
+
     def datetimes(self, position: int) -> pd.Series | None:
         times = self._source.datetimes(position)
         return None if times is None else times.iloc[self._rows]
@@ -61,16 +64,20 @@ class _Stacked(_View):
         ]
 
 
-def select(table: Table, where: Sequence[tuple[str, str]]) -> Table:
-    """The rows that have each of these values."""
+def select(table: Table, where: Selection) -> Table:
+    """The rows that have, in each of these columns, one of its values."""
     positions = [table.position(name, "where") for name, _ in where]
     columns = table.columns(positions)
     rows = list(range(len(table.lines)))
-    for (name, value), cells in zip(where, columns, strict=True):
+    for (name, values), cells in zip(where, columns, strict=True):
         texts = {cell: header_text(cell) for cell in dict.fromkeys(cells[row] for row in rows)}
-        equal = {cell for cell, text in texts.items() if text == value.strip()} or {
-            cell for cell in texts if _is_same(cell, value)
-        }
+        equal: set[Cell] = set()
+        for value in values:
+            alike = {cell for cell, text in texts.items() if text == value.strip()} or {
+                cell for cell in texts if _is_same(cell, value)
+            }
+            equal |= alike
+        # A listed value may have no rows, as a weekend has no day tariff.
         if not equal:
             hint = did_you_mean(value, list(texts.values())[:5000]) or " Choose one of them."
             raise SeriesError(
@@ -154,7 +161,8 @@ def _stack(table: Table, others: list[int], times: dict[int, str], words: str, r
             )
         dates = {
             header_text(cell)
-            for cell in table.title
+            for row in table.title
+            for cell in row
             if is_time(cell) and parse_day(str(cell).removesuffix("00:00:00"))
         }
         if len(dates) > 1:
@@ -189,8 +197,12 @@ def several_rows_error(
         if at in counts and 2 * len(values) > max(len(table.lines), 2 * len(rows)):
             continue
         name, numbers = table.names[at], {period_number(cell) for cell in found[at]}
-        pairs = [*(request.where or ()), (name, header_text(found[at][0]))]
-        where = "where: {" + ", ".join(f"{quote(key)}: {quote(value)}" for key, value in pairs) + "}"
+        kept = {key: cells for key, cells in request.where or () if at not in table.matches(key)}
+        pairs = [
+            f"{quote(key)}: {quote(cells[0]) if len(cells) == 1 else f'[{quote_all(cells)}]'}"
+            for key, cells in (kept | {name: (header_text(found[at][0]),)}).items()
+        ]
+        where = "where: {" + ", ".join(pairs) + "}"
         setting, key = (where, "where") if name else (f"column: {quote(found[at][0])}", "column")
         fix = f"Choose one with `{key}`, such as `{setting}`. If these are times, write them like 13:15."
         # Choosing one of a day's periods with `where` would spread its reading over the whole day.

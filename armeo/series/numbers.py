@@ -54,6 +54,10 @@ def is_reading(cell: Cell) -> bool:
     return is_number(cell) and not re.fullmatch(r"\s*(?:nan|-999+(?:[.,][09]*)?)\s*", str(cell))
 
 
+def is_missing(cell: Cell) -> bool:
+    return str(cell).strip().lower() in ("", "nan", "-nan")
+
+
 def is_zero(cell: Cell) -> bool:
     return is_number(cell) and not re.search("[1-9]", str(cell))
 
@@ -129,7 +133,8 @@ def _read(cell: str, mark: DecimalMark | None) -> tuple[float, str]:
         raise SeriesError(f"The formula {quote(cell)} was never calculated. {RECALCULATE}")
     if not fitting:
         cause = f"{quote(cell)} is not a number" if cell.strip() else "The value is missing"
-        raise SeriesError(f"{cause}. Write the reading there: nothing is filled in for you.")
+        fix = " Or set `missing` to the value that such cells stand for." * is_missing(cell)
+        raise SeriesError(f"{cause}. Write the reading there: nothing is filled in for you.{fix}")
     if mark and mark not in fitting:
         message = (
             f"{quote(cell)} does not fit a decimal {mark}, which this column is read with. "

@@ -8,20 +8,23 @@ from __future__ import annotations
 
 import math
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import partial
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from armeo.core.text import did_you_mean, fold, printable, quote, quote_all
 from armeo.series.encoding import spellings
 from armeo.series.errors import SeriesError
-from armeo.series.formats import open_tables
-from armeo.series.header import times_across
+from armeo.series.formats import format_error, open_tables
+from armeo.series.header import SAMPLE_ROWS, times_across
 from armeo.series.layouts import one_row_per_time, select
-from armeo.series.numbers import evident_mark, is_number, may_be_thousands, read_numbers
+from armeo.series.numbers import evident_mark, is_missing, is_number, may_be_thousands, read_numbers
+from armeo.series.registers import register_signs, rises
 from armeo.series.request import Horizon, Request, file_zone
 from armeo.series.stamp_text import HOUR
 from armeo.series.table import Table
@@ -32,20 +35,40 @@ from armeo.series.zones import marks_in
 if TYPE_CHECKING:
     import pandas as pd
 
-    from armeo.series.window import Timeline
+    from armeo.series.clocks import Integers
+    from armeo.series.window import Timeline, Window
 
 T = TypeVar("T")
+_Readings = tuple[list[float], dict[int, SeriesError]]
+_Numbers = Callable[[list[int]], _Readings]
 
 _ENERGY_UNIT = re.compile(r"(?<![a-z])[kmg]?wh(?![a-z]|\s*/)", re.IGNORECASE)
+_PER_ENERGY = re.compile(r"(?:/|per)[ _]?[kmg]?wh", re.IGNORECASE)
+_REGISTER_FALLS = (
+    "The register falls at or before this row, or has two readings for one time. Correct the bad reading. "
+    "After a reset, add the last reading before it to all later ones."
+)
 # A timeline is as long as its file, and a plant may have hundreds of series.
 _TIMELINES_KEPT = 64
+# Two days of one-minute readings.
+_ROWS_TO_TELL_A_REGISTER = 3000
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What the rows of a series suggest, for warnings."""
+
+    # The header names a unit of energy, and it matters: the rows are not one hour long.
+    may_be_energy: bool
+    may_be_register: bool
+    # The usual length of a row.
+    row_seconds: float
 
 
 @dataclass(frozen=True)
 class Reading:
     values: list[float]
-    # The header names a unit of energy, and it matters: the rows are not one hour long.
-    may_be_energy: bool
+    traits: Traits
 
 
 @dataclass(frozen=True)
@@ -56,7 +79,7 @@ class WholeFile:
     values: pd.Series
     # The seconds from each step's end until its value was known, above 0 where a row is longer.
     delays: pd.Series
-    may_be_energy: bool
+    traits: Traits
 
 
 class SeriesReader:
@@ -73,70 +96,85 @@ class SeriesReader:
 
     def read(self, request: Request, horizon: Horizon | None = None) -> Reading:
         """One value a step of `horizon`, or of the reader's own. Any fault in those rows is an error."""
-        horizon, is_energy = horizon or self._horizon, request.values == "energy"
-        with _file_errors():
+        horizon = horizon or self._horizon
+        with _file_errors(request.file):
             table, position, columns = self._layout(request, horizon)
-            columns = columns if self.has_times(request, horizon) else ()
-            timeline = self._timeline(table, position, columns, request, horizon) if columns else None
-            if timeline:
-                window = timeline.window(request, horizon)
-                self._check_same_clock(timeline, request, horizon)
-                rows, is_hourly = window.rows.tolist(), window.is_hourly
-            else:
-                rows, is_hourly = (
-                    rows_in_order(table, position, request, horizon.steps),
-                    horizon.step_hours == 1,
-                )
-            readings, faults = _numbers(table, position, rows, request, columns)
-        for at, error in sorted(faults.items())[:1]:
-            is_empty = timeline and not is_number(table.columns([position])[0][rows[at]])
-            advice = timeline.zone_advice(window.begins[at]) if timeline and is_empty else ""
-            column = "" if rows[at] in table.misfits else f"Column {quote(table.names[position])}: "
-            raise SeriesError(f"{column}{error} {advice}".strip(), error.key, table.lines[rows[at]])
-        if timeline:
-            readings = window.per_step(readings, is_energy).tolist()
-        elif is_energy:
-            readings = [value / horizon.step_hours for value in readings]
-        return Reading(readings, not is_hourly and _names_energy(table, position))
+            if not self.has_times(request, horizon):
+                return self._read_in_order(table, position, request, horizon)
+            numbers = partial(_numbers, table, position, request, columns)
+            timeline = self._timeline(table, position, columns, request, horizon)
+            may_be_register = self._may_be_register(
+                request, table, position, timeline.times, timeline.rows, numbers
+            )
+            window = timeline.window(request, horizon, lambda rows: numbers(rows)[0])
+            self._check_same_clock(timeline, request, horizon)
+            readings, faults = self._readings(timeline, window, request, numbers)
+        for row, error in faults.items():
+            is_empty = not is_number(table.columns([position])[0][row])
+            advice = timeline.zone_advice(timeline.times[timeline.rows == row][0]) if is_empty else ""
+            raise _at_row(table, position, row, error, advice)
+        traits = Traits(
+            not window.is_hourly and _names_energy(table, position), may_be_register, window.row_seconds
+        )
+        return Reading(window.per_step(readings, request.is_energy).tolist(), traits)
+
+    def _read_in_order(self, table: Table, position: int, request: Request, horizon: Horizon) -> Reading:
+        if request.needs_next_row:
+            what = "`between`" if request.between else "A register"
+            raise SeriesError(f"{what} needs the time of each row. Add a column of times.", "time_column")
+        numbers = partial(_numbers, table, position, request, ())
+        rows, hours = rows_in_order(table, position, request, horizon.steps), horizon.step_hours
+        readings, faults = numbers(rows)
+        for row, error in faults.items():
+            raise _at_row(table, position, row, error)
+        times = [round(step * hours * HOUR) for step in range(len(rows))]
+        may_be_register = self._may_be_register(request, table, position, times, rows, numbers)
+        traits = Traits(hours != 1 and _names_energy(table, position), may_be_register, hours * HOUR)
+        return Reading([value / hours for value in readings] if request.is_energy else readings, traits)
 
     def history(self, request: Request, horizon: Horizon | None = None) -> WholeFile:
         """The whole file, in steps of the horizon's length, one of which begins at the series' start."""
         import pandas as pd
 
         horizon = horizon or self._horizon
-        with _file_errors():
+        with _file_errors(request.file):
             table, position, columns = self._layout(request, horizon)
             if not columns:
                 raise SeriesError("A history needs dates. Add a column of times.", "time_column")
             timeline = self._timeline(table, position, columns, request, horizon)
+            numbers = partial(_numbers, table, position, request, columns)
+            may_be_register = self._may_be_register(
+                request, table, position, timeline.times, timeline.rows, numbers
+            )
             window = timeline.whole(request, horizon)
-            rows = window.rows.tolist()
-            readings, faults = _numbers(table, position, rows, request, columns)
-        for at, error in faults.items():
+            readings, faults = self._readings(timeline, window, request, numbers)
+        for row, error in faults.items():
             if error.key == "decimal":
-                raise SeriesError(str(error), error.key, table.lines[rows[at]])
+                raise SeriesError(str(error), error.key, table.lines[row])
         readings = [
             math.nan if row in timeline.intervals.faults else value
-            for row, value in zip(rows, readings, strict=True)
+            for row, value in zip(window.rows.tolist(), readings, strict=True)
         ]
         starts = pd.to_datetime(window.edges[:-1], unit="s", utc=True)
         return WholeFile(
-            pd.Series(window.per_step(readings, request.values == "energy"), starts),
+            pd.Series(window.per_step(readings, request.is_energy), starts),
             pd.Series(window.delays, starts, float),
-            not window.is_hourly and _names_energy(table, position),
+            Traits(
+                not window.is_hourly and _names_energy(table, position), may_be_register, window.row_seconds
+            ),
         )
 
     def has_times(self, request: Request, horizon: Horizon | None = None) -> bool:
         """Whether the rows have times. If not, they are taken in their order."""
         horizon = horizon or self._horizon
-        with _file_errors():
+        with _file_errors(request.file):
             table, position, columns = self._layout(request, horizon)
-            if columns and columns[0].kind is Kind.NUMBER:
+            if columns and columns[0].kind is Kind.NUMBER and not request.needs_next_row:
                 return not hours_are_steps(table, columns, position, request, horizon)
             return bool(columns)
 
     def column_names(self, file: Path | Table, encoding: str | None = None) -> set[str]:
-        with _file_errors():
+        with _file_errors(file):
             tables = self._open(file, encoding)
         names = [name for table in tables if table.has_header for name in table.names]
         return {spelling for name in names for spelling in spellings(name)}
@@ -181,8 +219,8 @@ class SeriesReader:
         from armeo.series.window import Timeline
 
         zone = file_zone(request, horizon)
-        key = (table, columns, request.date_order, request.stamps, zone)
-        series = (*key, position, request.timezone, horizon.step_hours)
+        key = (table, columns, request.date_order, request.stamps, request.between, zone)
+        series = (*key, position, request.values, request.timezone, horizon.step_hours)
         if series in self._timelines:
             return self._timelines[series]
         stamps = self._known.get(key) or read_stamps(
@@ -194,6 +232,60 @@ class SeriesReader:
             if len(self._timelines) < _TIMELINES_KEPT:
                 self._timelines[series] = timeline
         return timeline
+
+    def _readings(self, timeline: Timeline, window: Window, request: Request, numbers: _Numbers) -> _Readings:
+        """Each interval's reading, or a register's rise in it, and the faults by their row."""
+        if request.values != "register":
+            return numbers(window.rows.tolist())
+        times, rows = timeline.times.tolist(), timeline.rows.tolist()
+
+        def find() -> tuple[dict[int, float], dict[int, SeriesError]]:
+            readings, faults = numbers(rows)
+            return rises(times, readings), faults
+
+        is_fixed = not timeline.intervals.stamps.depends_on_start
+        key = (replace(request, start=None), times[0], times[-1], rises)
+        found, bad_cells = self._cached(key, find) if is_fixed else find()
+        values, faults = [found[begin] for begin in window.begins.tolist()], {}
+        for begin, end, value in zip(window.begins, window.ends, values, strict=True):
+            if math.isnan(value):
+                both = rows[bisect_left(times, begin) : bisect_right(times, end)]
+                row = next((row for row in both if row in bad_cells), both[-1])
+                faults[row] = bad_cells.get(row) or SeriesError(_REGISTER_FALLS)
+        return values, faults
+
+    def _may_be_register(
+        self,
+        request: Request,
+        table: Table,
+        position: int,
+        times: Sequence[int] | Integers,
+        rows: Sequence[int] | Integers,
+        numbers: _Numbers,
+    ) -> bool:
+        """Whether a column that is not read as a register may be one. It is refused if it surely is."""
+        has_unit = _names_energy(table, position) and not _PER_ENERGY.search(table.names[position])
+        if request.values == "register" or (request.values == "power" and not has_unit):
+            return False
+
+        def count() -> int:
+            first = numbers(list(rows[:SAMPLE_ROWS]))[0]
+            if sum(0 < after < before for before, after in pairwise(first)) > 2:
+                return 0
+            readings = numbers(list(rows[:_ROWS_TO_TELL_A_REGISTER]))[0]
+            return register_signs(
+                list(map(int, times[: len(readings)])), readings, has_unit or request.is_energy
+            )
+
+        signs = self._cached((replace(request, start=None), register_signs), count)
+        if signs > 2:
+            other = "" if has_unit else " If it is a power or a price, set `values: power`."
+            raise SeriesError(
+                f"Column {quote(table.names[position])} keeps rising, as a meter's register does, so its "
+                f"differences are the energy. Set `values: register`.{other}",
+                "values",
+            )
+        return signs == 2
 
     def _check_same_clock(self, timeline: Timeline, request: Request, horizon: Horizon) -> None:
         """With no time.timezone, each file reads time.start on its own clock, so those clocks must be one."""
@@ -214,6 +306,11 @@ class SeriesReader:
                 )
 
 
+def _at_row(table: Table, position: int, row: int, error: SeriesError, advice: str = "") -> SeriesError:
+    column = "" if row in table.misfits else f"Column {quote(table.names[position])}: "
+    return SeriesError(f"{column}{error} {advice}".strip(), error.key, table.lines[row])
+
+
 def _names_energy(table: Table, position: int) -> bool:
     units = [table.sample(at)[0] for name in ("unit", "units", "einheit") for at in table.matches(name)]
     return bool(_ENERGY_UNIT.search(f"{table.names[position]} {units}"))
@@ -224,9 +321,12 @@ def _clock_name(offset: int | None) -> str:
 
 
 @contextmanager
-def _file_errors() -> Iterator[None]:
+def _file_errors(file: Path | Table) -> Iterator[None]:
     try:
-        yield
+        try:
+            yield
+        except SeriesError as error:
+            raise format_error(file) or error from None
     except OSError as error:
         raise SeriesError(f"The file cannot be read: {error.strerror}.", "file") from None
     except UnicodeEncodeError:
@@ -264,12 +364,12 @@ def _choose_sheet(tables: Sequence[Table], request: Request) -> Table:
 
 
 def _numbers(
-    table: Table, position: int, rows: list[int], request: Request, times: Collection[TimeColumn]
-) -> tuple[list[float], dict[int, SeriesError]]:
-    """The readings of these rows, with NaN for each fault, and the faults by their index."""
+    table: Table, position: int, request: Request, times: Collection[TimeColumn], rows: list[int]
+) -> _Readings:
+    """The readings of these rows, with NaN for each fault, and the faults by their row."""
     [column] = table.columns([position])
     cells, sample = [column[row] for row in rows], table.sample(position)
-    mark = request.decimal or evident_mark(chain(cells, column))
+    mark = request.decimal or evident_mark(chain(cells, column, table.unselected(position)))
     if mark is None:
         others = set(range(len(table.names))) - {time.position for time in times}
         mark = evident_mark(cell for at in sorted(others) for cell in table.sample(at))
@@ -278,7 +378,11 @@ def _numbers(
         if mark and may_be_thousands([*cells, *sample], mark):
             mark = None
     readings, faults = read_numbers(cells, mark, usual=read_numbers(sample, mark)[0])
+    for at in list(faults) if request.missing is not None else ():
+        if is_missing(cells[at]):
+            readings[at] = request.missing or 0.0
+            del faults[at]
     for at, row in enumerate(rows if table.misfits else ()):
         if row in table.misfits:
             readings[at], faults[at] = math.nan, SeriesError(table.misfits[row])
-    return readings, faults
+    return readings, {rows[at]: faults[at] for at in sorted(faults)}

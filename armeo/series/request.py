@@ -9,6 +9,9 @@ from armeo.series.numbers import DecimalMark
 from armeo.series.table import Table
 
 DateOrder = Literal["day_first", "month_first"]
+Values = Literal["power", "energy", "register"]
+# Each column with the values that it may have.
+Selection = tuple[tuple[str, tuple[str, ...]], ...]
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,22 @@ class Request:
     start: datetime | None = None
     timezone: tzinfo | None = None
     stamps: Literal["start", "end"] | None = None
-    values: Literal["power", "energy"] | None = None
+    values: Values | None = None
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
-    where: tuple[tuple[str, str], ...] | None = None
+    where: Selection | None = None
     encoding: str | None = None
+    between: Literal["hold"] | None = None
+    missing: float | None = None
+
+    @property
+    def is_energy(self) -> bool:
+        return self.values in ("energy", "register")
+
+    @property
+    def needs_next_row(self) -> bool:
+        """Whether a row's interval is closed by the next row."""
+        return self.values == "register" or self.between == "hold"
 
 
 def file_zone(request: Request, horizon: Horizon) -> tzinfo | None:

@@ -123,7 +123,9 @@ def read_stamps(
     elif request.stamps is None and not time.is_start and not is_from_one and (is_24.any() or time.marks_end):
         sign = "A day closes with 24:00" if is_24.any() else f"The times are headed {quote(time.name)}"
         error = end_stamps_error(sign, table.lines[rows[np.argmax(is_24)]] if is_24.any() else None)
-    seconds = _on_the_minute(days * DAY + seconds + DAY * closing, at_end) - days * DAY
+    seconds = seconds + DAY * closing
+    if not request.between:
+        seconds = _on_the_minute(days * DAY + seconds, at_end) - days * DAY
 
     return Stamps(
         rows=rows,

@@ -20,8 +20,9 @@ from armeo.series.header import (
     header_key,
     header_keys,
     header_text,
+    is_blank,
 )
-from armeo.series.numbers import Cell, DecimalMark
+from armeo.series.numbers import Cell, DecimalMark, is_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,8 +49,8 @@ class Table(ABC):
     usual_mark: DecimalMark | None = None
     # Without a header, the columns are named 1, 2, 3 and so on.
     has_header = True
-    # The cells above the header.
-    title: Sequence[Cell] = ()
+    # The rows above the header.
+    title: Sequence[Sequence[Cell]] = ()
     # The origin of a spreadsheet's serial dates.
     day_zero = datetime(1899, 12, 30)
 
@@ -109,6 +110,10 @@ class Table(ABC):
             self._columns |= zip(batch, self.read(batch), strict=True)
         return [self._columns[at] for at in positions]
 
+    def unselected(self, position: int) -> list[Cell]:
+        """The column with the rows that `where` leaves out."""
+        return self.columns([position])[0]
+
     def datetimes(self, position: int) -> pd.Series | None:
         """The column, if it is stored as times and so needs no parsing."""
         return None
@@ -123,13 +128,19 @@ class RowTable(Table):
 
     def __init__(self, head: Sequence[Row], guess: HeaderGuess, wanted: Collection[str]) -> None:
         self._header = head[guess.position]
-        self.title = [cell for row in head[: guess.position] for cell in row.cells]
+        self.title = [row.cells for row in head[: guess.position]]
         self.has_header = not guess.is_data
         sample = [row.cells for row in head[guess.position + self.has_header :]]
         if guess.is_data:
             width = max(Counter(map(filled_width, sample)).most_common(1)[0][0], guess.width)
             self._header = Row(self._header.line - 1, [str(at + 1) for at in range(width)])
-        super().__init__(self._header.cells, sample, wanted)
+        names = list(self._header.cells)
+        # A last column may have no name. Stray numbers there are likelier pushed along by a comma.
+        for at in range(filled_width(names), min(len(names), MAX_COLUMNS)):
+            filled = [row[at] for row in sample[:SAMPLE_ROWS] if at < len(row) and not is_blank(row[at])]
+            if 2 * len(filled) > len(sample[:SAMPLE_ROWS]) or (filled and not any(map(is_number, filled))):
+                names[at] = f"column {at + 1}"
+        super().__init__(names, sample, wanted)
 
     @abstractmethod
     def _rows(self) -> Iterator[tuple[int, Sequence[Cell]]]:

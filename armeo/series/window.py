@@ -1,6 +1,7 @@
 """Select the rows that cover a horizon, and average or sum their readings for each step."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
@@ -9,18 +10,23 @@ from numpy.typing import NDArray
 
 from armeo.core.limits import MAX_ROWS
 from armeo.core.text import quote
-from armeo.series.clocks import Integers, both_offsets, show, utc_offset, wall_seconds
+from armeo.series.clocks import Flags, Integers, both_offsets, is_skipped, show, utc_offset, wall_seconds
 from armeo.series.errors import SeriesError
-from armeo.series.intervals import Intervals, find_intervals
+from armeo.series.header import header_key, header_text
+from armeo.series.intervals import Intervals, between_rows, find_intervals
 from armeo.series.layouts import several_rows_error
+from armeo.series.numbers import is_number
 from armeo.series.request import Horizon, Request, file_zone
 from armeo.series.stamp_text import DAY, HOUR
 from armeo.series.stamps import NONE, Stamps, end_stamps_error
 from armeo.series.table import Table
 from armeo.series.time_columns import TimeColumn, zone_label
-from armeo.series.zones import zone_named
+from armeo.series.zones import zone_above, zone_named
 
 _FIXED_CLOCK = "If the file's clock never changes, set this series' `timezone` to its offset, such as UTC+1."
+_ANY_TIMES = "If rows come at any times, set `between: hold`."
+# Columns that describe a reading, and do not tell one series from another.
+_ABOUT_READING = re.compile(r"quali|stat(?:e|us)$|flag|valid|mode|note|comment|remark|bemerk", re.IGNORECASE)
 
 
 def step_seconds(step_hours: float) -> int:
@@ -44,10 +50,17 @@ class Window:
         return bool((self.ends - self.begins == HOUR).all())
 
     @property
+    def row_seconds(self) -> float:
+        return float(np.median(self.ends - self.begins))
+
+    @property
     def delays(self) -> Integers:
         """The seconds from each step's end until its last row has ended too."""
         last = np.searchsorted(self.begins, self.edges[1:]) - 1
         return np.maximum(np.maximum.accumulate(self.ends)[last] - self.edges[1:], 0)
+
+    def keep(self, kept: Flags) -> "Window":
+        return Window(self.rows[kept], self.begins[kept], self.ends[kept], self.edges)
 
     def per_step(self, readings: Sequence[float], is_energy: bool) -> NDArray[np.float64]:
         """The mean power of each step, or NaN unless one reading covers each moment. Long rows are spread."""
@@ -83,6 +96,8 @@ class Timeline:
         self._label = zone_label(table, columns)
         start = request.start or horizon.start
         zone = file_zone(request, horizon) if stamps.dated or start else None
+        title = [list(map(header_text, row)) for row in table.title]
+        self._named = zone_named(self._label) if self._label else zone_above(title, zone)
         if start and not stamps.dated:
             stamps = replace(stamps, days=stamps.days + _on_file_clock(stamps, request, horizon) // DAY)
         [cells] = table.columns([values_at])
@@ -90,9 +105,50 @@ class Timeline:
             stamps, cells, table.lines, zone, step_seconds(horizon.step_hours)
         )
         self._stamps, self._zone = self.intervals.stamps, zone
-        self._end_stamps_error = stamps.end_stamps_error
-        if not (request.stamps or self._end_stamps_error or stamps.periods.any() or columns[-1].is_start):
+        # All rows in order, each with the instant of its reading. A register is read as a period ends.
+        is_period = request.values == "register" and (stamps.is_from_one or columns[-1].is_start)
+        self.rows = self.intervals.rows
+        self.times = self.intervals.ends if stamps.at_end or is_period else self.intervals.begins
+        self._end_stamps_error = None if request.needs_next_row else stamps.end_stamps_error
+        self._skipped = self.rows[:0]
+        if zone and not self.intervals.has_offsets:
+            wall = self._stamps.wall
+            self._skipped = self._stamps.rows[is_skipped(wall - stamps.at_end, zone)]
+        if request.between:
+            message = f"The clocks of {zone} skip this time. {_FIXED_CLOCK}"
+            self.intervals.faults.update(dict.fromkeys(self._skipped.tolist(), message))
+            self._check_one_series()
+            self._drop_superseded()
+        if request.needs_next_row:
+            self.intervals = between_rows(self.intervals, self.times, request)
+        elif not (request.stamps or self._end_stamps_error or stamps.periods.any() or columns[-1].is_start):
             self._end_stamps_error = self._end_stamps_by_extent()
+
+    def _check_one_series(self) -> None:
+        """Several sensors' rows, each at times of its own, would pass for one series."""
+        table, request = self._table, self._request
+        chosen = [table.position(name, "where") for name, _ in request.where or ()]
+        remarks = [at for at, name in enumerate(table.names) if _ABOUT_READING.search(name)]
+        known = [*chosen, *remarks, *self._known]
+        for at in set(range(len(table.names))) - set(known):
+            # Another series' readings may have text among them, and one name may have several spellings.
+            cells = table.sample(at)
+            cells = cells if any(map(is_number, cells)) else table.columns([at])[0]
+            if any(map(is_number, set(cells))) or len(set(map(header_key, set(cells))) - {""}) < 2:
+                known.append(at)
+        if error := several_rows_error(table, self.rows.tolist(), known, request, labels_only=True):
+            raise SeriesError(f"{error} If they are one series, list them all there.", error.key)
+
+    def _drop_superseded(self) -> None:
+        """Of rows that are less than a second apart, the last holds."""
+        kept, intervals = np.ones(len(self.rows), dtype=bool), self.intervals
+        for at in np.flatnonzero(np.diff(self.times) == 0):
+            [texts] = self._table.columns([self._known[-2]])
+            kept[at] = texts[self.rows[at]] == texts[self.rows[at + 1]] or self.rows[at] in self._skipped
+        self.rows, self.times = self.rows[kept], self.times[kept]
+        self.intervals = replace(
+            intervals, rows=self.rows, begins=intervals.begins[kept], ends=intervals.ends[kept]
+        )
 
     def _end_stamps_by_extent(self) -> SeriesError | None:
         """An error if the times run as end stamps do: from 00:30 to 00:00, or from 00:29 to 23:59."""
@@ -121,8 +177,7 @@ class Timeline:
             raise self._end_stamps_error.with_traceback(None)
         wall, zone = wall_seconds(start), _start_zone(request, horizon)
         if zone is None and not self.intervals.has_offsets:
-            named = self._label and zone_named(self._label)
-            return wall, utc_offset(wall, named) if named and not request.timezone else None
+            return wall, utc_offset(wall, self._named) if self._named and not request.timezone else None
         offset = (
             utc_offset(wall, zone)
             if zone
@@ -149,17 +204,27 @@ class Timeline:
             intervals.ends,
             np.arange(first, intervals.ends.max() + step, step),
         )
+        self._check_one_table(window)
         self._check_label(window.edges)
         return window
 
-    def window(self, request: Request, horizon: Horizon) -> Window:
-        """The rows that cover the horizon, each moment once."""
+    def window(
+        self, request: Request, horizon: Horizon, numbers: Callable[[list[int]], list[float]]
+    ) -> Window:
+        """The rows that cover the horizon, each moment once. `numbers` gives the readings of rows."""
         intervals, step = self.intervals, step_seconds(horizon.step_hours)
         if horizon.steps * step > 200 * 366 * DAY:
             raise SeriesError("The plan spans over 200 years. Check time.steps and time.step_hours.")
         edges = self.start_of(request, horizon)[0] + step * np.arange(horizon.steps + 1)
         used = (intervals.ends > edges[0]) & (intervals.begins < edges[-1])
-        window = Window(intervals.rows[used], intervals.begins[used], intervals.ends[used], edges)
+        window = Window(intervals.rows, intervals.begins, intervals.ends, edges).keep(used)
+        self._check_one_table(window)
+        # A row in a skipped hour falls on the next hour's, but is no copy of it.
+        is_again = (np.diff(window.begins) == 0) & ~np.isin(window.rows[:-1], self._skipped)
+        if is_again.any() and not self._may_be_clock_change(window.keep(np.r_[False, is_again])):
+            values = numbers(window.rows.tolist())
+            is_copy = is_again & np.isclose(values[1:], values[:-1], rtol=0, atol=0, equal_nan=True)
+            window = window.keep(np.r_[True, ~is_copy])
         if has_start := request.start or horizon.start:
             self._check_label(edges)
         self._check_coverage(window)
@@ -176,9 +241,27 @@ class Timeline:
                 raise advice
         return window
 
+    def _may_be_clock_change(self, again: Window) -> bool:
+        """Whether the rows that come again are one hour of a Sunday night, in a file read without a zone."""
+        is_sunday = (again.begins[0] // DAY + 3) % 7 == 6
+        return bool(
+            is_sunday and again.ends[-1] - again.begins[0] == HOUR and self.zone_advice(again.begins[0])
+        )
+
+    def _check_one_table(self, window: Window) -> None:
+        """Refuse rows that stand below a second header, which has another name in the series' place."""
+        table, positions = self._table, [self._known[0], self._known[-1]]
+        times, values = table.columns(positions)
+        time_name, name = (header_key(table.names[at]) for at in positions)
+        rows = self._stamps.unreadable_rows
+        for row in rows[(rows > self.rows.min()) & (rows < window.rows.max(initial=0))].tolist():
+            if time_name and header_key(times[row]) == time_name and header_key(values[row]) != name:
+                message = "A second table begins here. Delete the tables that you do not need."
+                raise SeriesError(message, "file", table.lines[row])
+
     def _check_label(self, edges: Integers) -> None:
         """Refuse a header that names another zone than the one that the times are read in."""
-        named = zone_named(self._label) if self._label else None
+        named = self._named
         if not named or not self._zone or self._request.timezone or self.intervals.has_offsets:
             return
         # MEZ is also written for standard time all year.
@@ -192,8 +275,11 @@ class Timeline:
             moment.astimezone(named).utcoffset() != moment.astimezone(self._zone).utcoffset()
             for moment in moments
         ):
+            cause = f"Column {quote(self._label)} names its own clock, but"
+            if not self._label:
+                cause = f"The lines above the header state the zone {named}, but the times"
             raise SeriesError(
-                f"Column {quote(self._label)} names its own clock, but would be read as {self._zone}. "
+                f"{cause} would be read as {self._zone}. "
                 f"Give this series its `timezone`, such as `timezone: {named}`.",
                 "timezone",
             )
@@ -217,7 +303,7 @@ class Timeline:
             message = (
                 f"This row comes {(begins[at + 1] - begins[at]) / 60:g} minutes after line "
                 f"{self._table.lines[rows[at]]}, but rows are {(ends[at] - begins[at]) / 60:g} minutes apart "
-                "elsewhere. Export them evenly spaced."
+                f"elsewhere. Export them evenly spaced. {_ANY_TIMES}"
             )
             raise SeriesError(message, line=self._table.lines[rows[at + 1]])
         if ends[-1] < edges[-1]:
@@ -238,8 +324,11 @@ class Timeline:
         if gap == HOUR and fix:
             return SeriesError(f"{cause} {fix} Otherwise add the missing rows.", "timezone", line)
         if gap:
-            fix = "Add those between: nothing is filled in."
+            fix = f"Add those between: nothing is filled in. {_ANY_TIMES}"
             return SeriesError(f"{cause} The rows go on at {self._show(instant + gap)}. {fix}", line=line)
+        if self._request.needs_next_row:
+            fix = "Add rows so that there is one at or before the plan's start, and one at or after its end."
+            return SeriesError(f"{cause} {self._extent()}. {fix}", line=line)
         if is_one_late and not stamps.at_end and not self._request.stamps:
             fix = "If each stamp marks the end of its interval, set `stamps: end`. Otherwise start later."
             return SeriesError(f"{cause} {self._extent()}. {fix}", "stamps")
@@ -247,6 +336,8 @@ class Timeline:
         if not stamps.dated:
             fix = "Times without dates stand for the day on which the plan starts. Add rows or dates."
             fix += " If the rows are the plan's steps, set `time_column: none`." * bool(stamps.periods.any())
+        if self.intervals.begins[0] < instant < self.intervals.begins[-1]:
+            fix += f" {_ANY_TIMES}"
         if stamps.assumed_order:
             fix += f" Its dates were read as `date_order: {stamps.assumed_order}`."
         return SeriesError(f"{cause} {self._extent()}. {fix}", line=line)
@@ -278,8 +369,8 @@ class Timeline:
             or not (stamps.dated and is_night and int(text[5:7]) in (3, 4, 9, 10, 11))
         ):
             return ""
-        if named := self._label and zone_named(self._label):
-            return f"If the clocks changed that night, set `timezone: {named}` under `time`."
+        if self._named:
+            return f"If the clocks changed that night, set `timezone: {self._named}` under `time`."
         return "If the clocks changed that night, set the plant's `timezone`, such as Europe/Berlin."
 
     def _is_at_change(self, instant: int, forward: bool = False) -> bool:

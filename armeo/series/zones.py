@@ -1,6 +1,8 @@
 """Time zones by the names that people write."""
 
 import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -10,6 +12,17 @@ _FIXED = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.ASC
 
 _NAMED_OFFSET = re.compile(
     r"(?:utc|gmt) ?([-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?)(?!\d)", re.ASCII | re.IGNORECASE
+)
+
+_ZONE_KEY = re.compile(
+    r"\W*(?:time[ _-]?zone|tz|zeitzone|tijdzone|fuseau horaire|zona horaria"
+    r"|(?:utc|gmt)[ _]offset\w*)\b[\s:=]*",
+    re.IGNORECASE,
+)
+_ABOUT_TIMES = re.compile(
+    r"\b(?:times|time ?stamps?|dates|time (?:is|in)|zeiten|zeitangaben|zeitstempel)\b"
+    r"|^\W*(?:utc|gmt)[-+\d: ]*\W*$",
+    re.IGNORECASE,
 )
 
 # Abbreviations with one meaning only. CST, IST and BST each have several.
@@ -47,6 +60,40 @@ def zone_named(label: str) -> tzinfo | None:
     if words & {"utc", "gmt"}:
         return ZoneInfo("Europe/London") if "bst" in words else UTC
     return next((ZoneInfo(name) for mark, name in LOCAL_CLOCKS.items() if mark in words), None)
+
+
+def zone_above(title: Sequence[Sequence[str]], in_use: tzinfo | None) -> tzinfo | None:
+    """The clock that the rows above a header state for the times."""
+    seasons = {datetime(2024, month, 15, tzinfo=in_use).utcoffset() for month in (1, 7)}
+    for text in _zone_statements(title):
+        for name in re.findall(r"[A-Z]\w+(?:/[\w+-]+)+", text):
+            with suppress(ValueError):
+                return parse_zone(name)
+        zone = zone_named(text)
+        if re.fullmatch(r"[-+]?\d{1,5}(?:\.\d+)?", text):
+            hours = float(text) / (3600 if abs(float(text)) >= 1800 else 1)
+            zone = timezone(timedelta(hours=hours)) if abs(hours) <= 14 else None
+        elif _FIXED.fullmatch(text):
+            zone = parse_zone(text)
+        # "EST" and "(UTC+01:00) Berlin" are written for a local clock all year, and "CET" for a fixed one.
+        if marks := words_of(text) & MARKS.keys() - {"utc", "gmt", "z"}:
+            zone = zone or timezone(timedelta(seconds=MARKS[min(marks)]))
+        if zone:
+            is_loose = marks or re.search(r"\((?:UTC|GMT)[-+\d:]*\) \w", text)
+            return in_use if is_loose and datetime(2024, 1, 15, tzinfo=zone).utcoffset() in seasons else zone
+    return None
+
+
+def _zone_statements(title: Sequence[Sequence[str]]) -> Iterator[str]:
+    """What follows or stands below a key such as "Time zone", and remarks such as "All times in UTC"."""
+    cells = {(line, at): cell for line, row in enumerate(title) for at, cell in enumerate(row) if cell}
+    # A zone's name says more than its offset at the time of the export.
+    for (line, at), cell in sorted(cells.items(), key=lambda item: "offset" in item[1].lower()):
+        if key := _ZONE_KEY.match(cell):
+            texts = [cell[key.end() :], cells.get((line, at + 1), ""), cells.get((line + 1, at), "")]
+            yield from (text for text in texts if not _ZONE_KEY.match(text))
+        elif _ABOUT_TIMES.search(cell) and not re.search(r"\d{4}", cell):  # not the time of the export
+            yield cell
 
 
 def words_of(name: str) -> set[str]:

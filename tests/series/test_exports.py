@@ -85,6 +85,53 @@ def test_a_file_in_local_time_is_never_given_a_fixed_offset(name):
     assert follow_advice(series_of(name), time) == pytest.approx(CASES[name]["expected"])
 
 
+MORE = yaml.safe_load((EXPORTS / "more_cases.yaml").read_text(encoding="utf-8"))
+CAUSES = {
+    "open_meteo_zone": "above the header state the zone UTC",
+    "register_as_energy": "as a meter's register does",
+    "influx_annotated": "Several columns hold times",
+    "open_meteo_tables": "line 78: A second table begins here",
+    "nem12_channels": "NEM12.*lines that begin with 300.*leave `column` out",
+    "entsoe_api": "XML.*a column of times and a column of values",
+}
+
+
+def as_advised(name, text):
+    """The file, edited by hand as its refusal says."""
+    lines = text.splitlines()
+    if name == "entsoe_api":
+        return "time,price.amount\n" + "".join(
+            f"2025-07-16 {hour:02}:00,{price}\n"
+            for hour, price in enumerate(re.findall(r"amount>([-\d.]+)", text))
+        )
+    return "\n".join({"open_meteo_tables": lines[:77], "nem12_channels": lines[2:5]}.get(name, lines))
+
+
+@pytest.mark.parametrize("name", MORE)
+def test_an_export_is_read_or_its_refusal_leads_to_the_right_values(save, name):
+    case = MORE[name]
+    series = case["series"] | {"file": EXPORTS / case["series"]["file"]}
+    if case.get("may_refuse"):
+        with pytest.raises(InputError, match=CAUSES[name]):
+            price_of(series, case["time"])
+        series["file"] = save(as_advised(name, series["file"].read_text(encoding="utf-8")))
+        if name == "nem12_channels":
+            del series["column"]
+        values = follow_advice(series, case["time"])
+    else:
+        values = price_of(series, case["time"])
+
+    assert values == pytest.approx(case["expected"], abs=1e-3)
+
+
+@pytest.mark.parametrize(("name", "key"), [("register", "values"), ("home_assistant", "between")])
+def test_the_advice_for_a_kind_of_rows_left_unnamed(name, key):
+    case = MORE[name]
+    series = case["series"] | {"file": EXPORTS / case["series"]["file"], key: None}
+
+    assert follow_advice(series, case["time"]) == pytest.approx(case["expected"], abs=1e-3)
+
+
 def rows_of(file):
     content = file.read_bytes()
     text = content.decode("cp1252" if file.name.startswith("omie") else "utf-8-sig")

@@ -133,3 +133,15 @@ def test_a_whole_year(shared, file, zone, keys, total):
     year = reader.history(request).values.tz_convert(zone)["2018"]
 
     assert (year.count(), year.sum()) == (8760, pytest.approx(total, rel=1e-4))
+
+
+def test_a_year_with_an_unnamed_last_column_and_its_zone_above_the_header(shared):
+    request = Request(shared / "data/history/champaign_nsrdb_2018.csv", "Temperature")
+    reader = SeriesReader(Horizon(24, 1, datetime(2018, 3, 12), ZoneInfo("Etc/GMT+6")), [request])
+
+    year = reader.history(request).values
+
+    assert (year.count(), year.mean()) == (8760, pytest.approx(11.154, abs=5e-4))
+    assert "`timezone: UTC-06:00`" in refusal(
+        request.file, 24, "2018-07-01", 1, "America/Chicago", "Temperature"
+    )
