@@ -50,12 +50,15 @@ def on_plant_clock(file: WholeFile, series: FileSeries, time: TimeKeys) -> pd.Da
     parts = round(exact_hours(time) / reading_hours(time))
     if parts == 1 or plant_start is None:
         return readings
-    # A step that a change of the clocks cuts or stretches is a gap.
     clock = pd.DatetimeIndex(readings.index).tz_localize(None)
     places = (clock - plant_start) // pd.Timedelta(hours=exact_hours(time))
     steps = readings.groupby(places)
-    is_whole = (steps["value"].count() == parts) & (steps.size() == parts)
-    joined = pd.DataFrame({"value": steps["value"].mean().where(is_whole), "delay": steps["delay"].last()})
+    # A change of the clocks cuts or stretches a step, which is then no gap. A stretched one is known later.
+    sizes = steps.size()
+    is_inside = (sizes.index > places.min()) & (sizes.index < places.max())
+    is_whole = (steps["value"].count() == sizes) & (is_inside | (sizes == parts))
+    delays = steps["delay"].last() + (sizes - parts).clip(lower=0) * reading_hours(time) * _HOUR
+    joined = pd.DataFrame({"value": steps["value"].mean().where(is_whole), "delay": delays})
     return joined.set_axis(pd.DatetimeIndex(readings.index.to_series().groupby(places).min()))
 
 

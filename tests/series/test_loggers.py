@@ -11,6 +11,9 @@ import pytest
 
 from armeo import load_plant
 from armeo.core.errors import InputError
+from armeo.forecast.plant_clock import on_plant_clock
+from armeo.keys.data_file import FileSeries
+from armeo.keys.time import TimeKeys
 from armeo.series.read import SeriesReader
 from armeo.series.request import Horizon, Request
 from tests.series.reading import counting, follow_advice, plant_with_price, read, refusal, times
@@ -174,6 +177,20 @@ def test_overlapping_downloads_through_the_repeated_hour(save):
     file = save("\n".join(["time,load", *rows[:10], *rows[2:]]))
 
     assert read(file, 6, "2025-10-26", zone=BERLIN, values="energy") == [1, 5, 9, 13, 17, 21]
+
+
+@pytest.mark.parametrize(
+    ("day", "values", "delays"),
+    [("2025-03-30", [0.5, 2, 3.5, 5.5, nan], [0] * 5), ("2025-10-26", [0.5, 3, 5.5, nan], [0, 3600, 0, 0])],
+)
+def test_a_long_step_in_which_the_clocks_change_is_no_gap(save, day, values, delays):
+    whole = history(save(counting(pd.date_range(day, periods=8, freq="h", tz=BERLIN))))
+    time = TimeKeys.model_validate({"start": day, "steps": 12, "step_hours": 2, "timezone": BERLIN})
+
+    steps = on_plant_clock(whole, FileSeries(file="meter.csv"), time)
+
+    np.testing.assert_array_equal(steps["value"], values)
+    assert list(steps["delay"]) == delays
 
 
 def test_a_last_column_with_no_name(save):
