@@ -10,10 +10,11 @@ from armeo.engine.methods.cost_scaling import in_unit
 from armeo.engine.methods.react import Promise, Reaction
 from armeo.engine.policy.lookahead import Present, SoftRows
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
-from armeo.model.compiled import CompiledPlant
+from armeo.model.compiled import CompiledPlant, Line
 from armeo.model.schedule import Schedule
 from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading
+from armeo.operation.shortfalls import Shortfalls
 
 _PERSISTENCE = 0.8  # the share of a forecast's error that is expected to last an hour
 _HARD_DAY_WEIGHT = 0.1  # of a day at the harmful end of every range, beside the ordinary outlook
@@ -22,24 +23,32 @@ _HARD_DAY_WEIGHT = 0.1  # of a day at the harmful end of every range, beside the
 class Controller:
     """Each call of `step` sees one more reading, so no set-point can depend on a later one."""
 
-    def __init__(self, policy: Policy) -> None:
-        """Without a plan that has a finite bound there is no promise to keep, and it only looks ahead."""
+    def __init__(self, policy: Policy, foreseen: Floats | None = None) -> None:
+        """Without a plan that has a finite bound there is no promise to keep, and it only looks ahead.
+
+        A day that is `foreseen` takes the place of both outlooks.
+        """
+        self.foreseen, self.shortfalls = foreseen, Shortfalls(policy.compiled)
         self.policy, self.compiled = policy, (compiled := policy.compiled)
         self.day, self.x = compiled.days.forecast.copy(), policy.decision
         self.y, self.steps_done = np.zeros(len(compiled.every_day.second)), 0
         self.persistence = _PERSISTENCE**compiled.plant.time.step_hours
-        self.problem = _serving_first(compiled)
+        self.problem = _serving_first(compiled, 1.0)
         self.voided: tuple[int, str] | None = None
         """The step from which the promise is void, and why."""
         self.shares: dict[Label, float] = {}
+        self.available: dict[Label, Floats] = {}
+        """Each step's usable share of each unit that has tripped."""
+        self.lookahead = self.y
+        """The last step's y, whose later steps are those of the ordinary outlook."""
         promise = _promise(policy) if policy.plan and policy.plan.bound < np.inf else None
-        soft_rows = _soft_rows(compiled, self.problem)
-        self.reaction = Reaction(
-            self.problem, self.x, (1 - _HARD_DAY_WEIGHT, _HARD_DAY_WEIGHT), soft_rows, promise
-        )
+        # Huge costs are compressed. In another unit than the promise's, they would work against its row.
+        problem = _serving_first(compiled, policy.tier.unit) if promise else self.problem
+        weights = 1 - _HARD_DAY_WEIGHT, _HARD_DAY_WEIGHT
+        self.reaction = Reaction(problem, self.x, weights, _soft_rows(compiled, problem), promise)
 
     def step(self, reading: Reading) -> bool:
-        """False if the step has no dispatch."""
+        """False if the solver found no dispatch at all. The step is then idle."""
         compiled, reaction, t = self.compiled, self.reaction, self.steps_done
         self.day[:, t] = reading.values
         self._apply_trips(reading.shares)
@@ -52,16 +61,40 @@ class Controller:
         if reaction.promise:
             budget_left = max(self.policy.budget - compiled.moves.spent(self.day).sum(), 0.0)
             y = reaction.keep_promise(now, compiled.moves.spent(self.day, on_prices=False), budget_left)
-            if y is None:
+            if y is None and t in reaction.failed_steps:
+                self._void("the solver failed")
+            elif y is None:
                 self._void("the plan did not allow for a level that was measured")
-        if y is None and (y := reaction.without_promise(now)) is None:
-            return False
+        if y is None:
+            y = reaction.without_promise(now)
+        self._take(now.idle(self.problem) if y is None else y)
+        return y is not None
+
+    def _take(self, y: Floats) -> None:
+        """Settle the present step of y, and move on to the next."""
+        compiled, t = self.compiled, self.steps_done
         is_now = np.arange(len(y)) % self.day.shape[1] == t
-        self.y = np.where(
-            is_now, compiled.settled(self.x, np.where(is_now, y, self.y), clip=False)[1], self.y
-        )
+        settled = compiled.settled(self.x, np.where(is_now, y, self.y), clip=False)[1]
+        self.y, self.lookahead = np.where(is_now, settled, self.y), y
+        for label, columns in self.shortfalls.levels.items():
+            # A level may be outside its limits, but an empty storage loses nothing more.
+            empty = -compiled.declared.origins.get(label, np.zeros(t + 1))[t] / compiled.unit_of(label)
+            self.y[columns[t]] = y[columns[t]] if y[columns[t]] > empty + 1e-9 else empty
+        if not self.reaction.promise:
+            tripped = [label[:3] for label, share in self.shares.items() if share < 1]
+            self.shortfalls.record(t, self.problem, self.x, self.y, y, tripped)
         self.steps_done += 1
-        return True
+
+    def resume(self, y: Floats, readings: list[Reading]) -> None:
+        """Continue after these steps, which were run as in y."""
+        for t, reading in enumerate(readings):
+            self.day[:, t] = reading.values
+            self._take(y)
+
+    def expects_trouble(self) -> bool:
+        """Whether the last lookahead may have missed a requirement in a later step."""
+        missed = self.problem.rows[self.reaction.soft_rows.soft].missed_by(self.lookahead)
+        return self.reaction.all_elastic or bool((np.abs(missed) > 1e-5).any())
 
     def expected(self) -> Reading:
         """The next step's reading, if errors fade as they usually do."""
@@ -70,8 +103,7 @@ class Controller:
     def missed(self) -> dict[Label, float]:
         """At the day's end: the energy that a final level or a flexible load lacks. Too much is negative."""
         soft = self.reaction.soft_rows.soft
-        rows = self.problem.rows[soft]
-        off = np.clip(activity := rows.y @ self.y, rows.lower, rows.upper) - activity
+        off = self.problem.rows[soft].missed_by(self.y)
         labels = self.compiled.row_labels
         return {
             labels[row][0]: energy * self.compiled.unit_of(labels[row][0])
@@ -82,15 +114,23 @@ class Controller:
     def schedule(self) -> Schedule:
         return Schedule(self.compiled, self.x, self.y, self.day)
 
+    def trips(self) -> list[Line]:
+        return [
+            Line(*label[:3], self.compiled.owner(label).data.input, "available", shares)
+            for label, shares in self.available.items()
+        ]
+
     def _void(self, cause: str, changed: bool = False) -> None:
         """Give up the promise, if it still stands. `changed` says that the plant's limits are new."""
         if self.reaction.promise:
             self.voided = self.steps_done, cause
         if self.reaction.promise or changed:
-            self.reaction.drop_promise(self.problem, self.x)
+            self.reaction.drop_promise(self.problem, self.x, _soft_rows(self.compiled, self.problem))
 
     def _outlooks(self, t: int) -> list[Floats]:
         """The forecast corrected by step t's error, and that day with loads high and sources low."""
+        if self.foreseen is not None:
+            return [self.foreseen] * 2
         days, ahead = self.compiled.days, np.arange(self.day.shape[1]) - t
         error = (self.day - days.forecast)[:, max(t, 0), None] * (t >= 0)
         # A source's error shrinks with its forecast, as the sun's does at dusk.
@@ -113,10 +153,14 @@ class Controller:
             power = compiled.unit_of(declared.level)
             if (origin := compiled.declared.origins.get(declared.level)) is not None:
                 measured -= origin[t] / declared.kept
-            error = measured / power - (self.y[stock.level[t - 1]] if t else declared.initial / power)
+            expected = self.y[stock.level[t - 1]] if t else declared.initial / power
+            error = measured / power - expected
             corrections[stock.rows[t]] = stock.kept * error * (abs(error) > 1e-6)
             lower, upper = (side.copy() for side in self.problem.second.bounds)
-            if not lower[stock.level[t]] - 1e-6 <= measured / power <= upper[stock.level[t]] + 1e-6:
+            # The limits may vary by step, and this level is the one that the step before ends on.
+            before = stock.level[max(t - 1, 0)]
+            least, most = min(lower[before], expected), max(upper[before], expected)
+            if not least - 1e-6 <= measured / power <= most + 1e-6:
                 lower[stock.level] = np.minimum(lower[stock.level], measured / power)
                 upper[stock.level] = np.maximum(upper[stock.level], measured / power)
                 self.problem = replace(self.problem, second=Columns(self.problem.second.cost, lower, upper))
@@ -124,11 +168,18 @@ class Controller:
         return corrections
 
     def _apply_trips(self, shares: dict[Label, float]) -> None:
-        """A unit keeps the last share that was read. One that cannot reach its minimum is off."""
-        if shares.items() <= self.shares.items():
-            return
-        self.shares |= shares
+        """A share below the planned one holds until the next. A unit that cannot reach its minimum is off."""
         compiled, t, (lower, upper) = self.compiled, self.steps_done, self.problem.second.bounds
+        earlier = dict(self.shares)
+        for label, share in shares.items():
+            as_planned = np.ones(self.day.shape[1]) * (compiled.owner(label).data.available or 1.0)
+            is_trip = share < as_planned[t] - 1e-9
+            if is_trip or label in self.shares:
+                self.shares[label] = share if is_trip else 1.0
+                in_force = self.available.setdefault(label, as_planned.copy())
+                in_force[t:] = np.minimum(as_planned[t:], self.shares[label])
+        if self.shares == earlier:
+            return
         planned, decisions = compiled.decisions(self.policy.decision), compiled.decisions(self.x)
         upper, tripped = upper.copy(), []
         for label, share in self.shares.items():
@@ -156,9 +207,9 @@ def _promise(policy: Policy) -> Promise:
     return Promise(tier.forbidding, plan, held, compiled.zero_cost, in_unit(compiled.every_day, tier.unit))
 
 
-def _serving_first(compiled: CompiledPlant) -> TwoStageProblem:
+def _serving_first(compiled: CompiledPlant, unit: float) -> TwoStageProblem:
     """Outside the set a load that must be served may be shed, but only after all others."""
-    problem = in_unit(compiled.every_day, 1.0)
+    problem = in_unit(compiled.every_day, unit)
     cost = problem.second.cost.copy()
     cost[compiled.forbidden] = 10 * np.abs(cost).max(initial=0.0)
     return replace(problem, second=replace(problem.second, cost=cost))
@@ -180,6 +231,7 @@ def _soft_rows(compiled: CompiledPlant, problem: TwoStageProblem) -> SoftRows:
 
 
 def operate_day(policy: Policy, day: Floats) -> Controller | None:
-    """The controller at the end of a day, or None if a step has no dispatch."""
+    """The controller at the end of a day, or None if a step has no exact dispatch."""
     controller = Controller(policy)
-    return controller if all(controller.step(Reading(values)) for values in day.T) else None
+    is_served = all(controller.step(Reading(values)) and controller.reaction.is_exact for values in day.T)
+    return controller if is_served else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ import pandas as pd
 from armeo.devices.terms import Label, Stage
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.clock import Clock
-from armeo.engine.lp.highs import Solution
+from armeo.engine.lp.highs import Solution, SolverError
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.cost_scaling import Tier, tiers
@@ -66,7 +67,11 @@ class Policy:
         """The finest tier of costs in which the plan's bound holds."""
         *finer, whole = tiers(self.problem)
         most = self.plan.bound + 1e-5 * abs(self.plan.bound) + self.compiled.zero_cost if self.plan else 0.0
-        return next((tier for tier in finer if self.plan and self.recomputed_bound(tier) <= most), whole)
+        for tier in finer if self.plan else ():
+            with suppress(SolverError):
+                if self.recomputed_bound(tier) <= most:
+                    return tier
+        return whole
 
     @cached_property
     def allowances(self) -> Allowances:

@@ -1,7 +1,10 @@
 """A table of readings: `step`, any series, and for `operate` the levels and trips that were seen."""
 
+import itertools
 import logging
 import os
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
@@ -11,7 +14,7 @@ import pandas as pd
 
 from armeo.core.errors import InputError, Problem
 from armeo.core.limits import MAX_MAGNITUDE
-from armeo.core.text import did_you_mean, printable, quote
+from armeo.core.text import did_you_mean, fold, printable, quote, steps_in_words
 from armeo.devices.terms import Label
 from armeo.engine.lp.sparse import Floats
 from armeo.model.compiled import CompiledPlant
@@ -19,10 +22,12 @@ from armeo.series.errors import SeriesError
 from armeo.series.formats import open_tables
 from armeo.series.frame_table import FrameTable
 from armeo.series.numbers import Cell, evident_mark, read_numbers, whole_number
+from armeo.series.table import Table
 
 ReadingsLike = pd.DataFrame | str | os.PathLike
 
 _OVERFULL = 1.1  # times energy.max: a gauge may read a little high, but more is a wrong unit
+_STUCK_STEPS = 3  # the fewest equal readings that suggest a stuck meter, if they also last over an hour
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class ReadingsTable:
             for series in compiled.days.series
         }
         self.meters: dict[str, Label] = {}
+        self.gaps: dict[str, list[int]] | None = None if group else {}
+        """The steps in which a series' cell is empty. Days that are told apart may have none."""
         for device in compiled.devices:
             for word, (symbol, most) in device.meters().items():
                 name = f"{word}:{device.layout}:{device.name}"
@@ -88,7 +95,23 @@ class ReadingsTable:
         self.names, self.lines = names[len(keys) :], table.lines
         for row, message in table.misfits.items():
             self._refuse("", message, self.lines[row])
+        self.factors = {
+            name: self._level_factors(table, name, at)
+            for name, at in zip(names, positions, strict=True)
+            if name in self.meters and self.meters[name].symbol == "level"
+        }
         self.mark = evident_mark(cell for name in self.names for cell in self.cells[name]) or table.usual_mark
+
+    def _level_factors(self, table: Table, name: str, position: int) -> list[float]:
+        """What turns each row's number into an energy. A percentage is one of energy.max."""
+        full, factors = self.ranges[name][1] / _OVERFULL, []
+        formats = _number_formats(Path(self.source), table.sheet, position) if table.sheet else {}
+        for cell, line in zip(self.cells[name], self.lines, strict=True):
+            shown = "" if isinstance(cell, str) else formats.get(line, "")
+            # In a number format, a sign that is quoted or escaped is only a label.
+            is_fraction = "%" in fold(str(cell)) + re.sub(r'"[^"]*"|\\.', "", shown)
+            factors.append(full if is_fraction else full / 100 if "%" in shown else 1.0)
+        return factors
 
     def day(self, rows: list[int] | None = None) -> list[Reading]:
         """From step 1 on. Rows at the end that hold no reading are still to come."""
@@ -130,8 +153,18 @@ class ReadingsTable:
         cells, (least, most) = [self.cells[name][row] for row in rows], self.ranges[name]
         usual = self.compiled.days.forecast[self.series[name]].tolist() if name in self.series else [most]
         numbers, faults = read_numbers(cells, evident_mark(cells) or self.mark, usual)
+        if name in self.factors:
+            numbers = [number * self.factors[name][row] for number, row in zip(numbers, rows, strict=True)]
         for at, number in enumerate(numbers):
-            if at in faults and (name in self.series or str(cells[at]).strip()):
+            text = fold(str(cells[at]))
+            if name in self.series and "%" in text:
+                self._refuse(
+                    name, "A series cannot be a percentage. Use the plant's units.", self.lines[rows[at]]
+                )
+            if name in self.series and not text and self.gaps is not None:
+                numbers[at] = usual[at]
+                self.gaps.setdefault(name, []).append(at)
+            elif at in faults and (name in self.series or text):
                 text = "It can be read in two ways. Use a decimal point, and no thousands separator."
                 self._refuse(
                     name, text if faults[at].key == "decimal" else str(faults[at]), self.lines[rows[at]]
@@ -143,3 +176,33 @@ class ReadingsTable:
                     self.lines[rows[at]],
                 )
         return numbers
+
+    def meter_warnings(self, readings: list[Reading]) -> Iterator[str]:
+        """Name the empty cells, and the loads that are 0 or stuck where their range says otherwise."""
+        days = self.compiled.days
+        fix = "The reading is used as it is. If the meter is dead, write an estimate there."
+        for name, steps in (self.gaps or {}).items():
+            yield f"{name} is empty in {steps_in_words(steps)}, so its forecast is used there."
+        for name, row in self.series.items():
+            if days.series[row].kind != "load":
+                continue
+            values, low, high = [reading.values[row] for reading in readings], days.low[row], days.high[row]
+            if zeros := [t for t, value in enumerate(values) if value == 0 < low[t]]:
+                yield f"{name} reads 0 in {steps_in_words(zeros)}. {fix}"
+            for value, run in itertools.groupby(range(len(values)), values.__getitem__):
+                steps = list(run)
+                is_long = len(steps) >= _STUCK_STEPS and len(steps) * self.compiled.plant.time.step_hours > 1
+                leaves_range = not low[steps].max() <= value <= high[steps].min()
+                if value and is_long and leaves_range and np.ptp(days.forecast[row, steps]):
+                    yield f"{name} is stuck at {value:g} in {steps_in_words(steps)}. {fix}"
+
+
+def _number_formats(path: Path, sheet_name: str, position: int) -> dict[int, str]:
+    """The formats of one column of a sheet, by line."""
+    import openpyxl
+
+    with path.open("rb") as file:
+        sheet = openpyxl.load_workbook(file, read_only=True, keep_links=False)[sheet_name]
+        sheet.reset_dimensions()
+        rows = sheet.iter_rows(min_col=position + 1, max_col=position + 1)
+        return {line: cell.number_format or "" for line, (cell,) in enumerate(rows, 1)}

@@ -185,13 +185,13 @@ class Program:
             self.set_options(objective_bound=cutoff)
             self.cutoff = cutoff
         status = self._run_simplex()
-        if status == _Model.kObjectiveBound:
-            return cutoff
-        if status != _Model.kOptimal and status not in _NO_SOLUTION:
+        if status not in (_Model.kOptimal, _Model.kObjectiveBound, *_NO_SOLUTION):
             # A warm start can end in numerical trouble that a cold one avoids.
             self.highs.clearSolver()
             self.set_options(simplex_scale_strategy=2)
             status = self._run_simplex()
+        if status == _Model.kObjectiveBound:
+            return cutoff
         if status in _NO_SOLUTION:
             return math.inf
         if status == _Model.kModelEmpty:

@@ -1,6 +1,8 @@
 """Receding-horizon operation: optimise a lookahead at each step, subject to keeping the plan's bound."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from armeo.engine.ccg.modes import SwitchedColumns
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
-from armeo.engine.lp.highs import Program, Solution
+from armeo.engine.lp.highs import Program, Solution, SolverError
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.decompose import separate_steps
@@ -48,11 +50,23 @@ class Reaction:
         self.weights, self.soft_rows, self.all_elastic = weights, soft_rows, False
         self.problem, self.decision, self.promise = problem, decision, promise
         self.tail: Tail | None = None
+        self.failed_steps: set[int] = set()
+        """The steps in which the solver failed."""
+        self.is_exact = True
+        """Whether every step so far had a dispatch that violates only soft and last-resort rows."""
         if promise:
             self.separation = Separation(separate_steps(promise.problem), Clock())
             self.planned = self.separation.stepwise.allowances.planned(promise.plan)
             """The last tail that was proven, to fall back on."""
-        self._build()
+        else:
+            self._build()
+
+    @contextmanager
+    def _surviving_failure(self, t: int) -> Iterator[None]:
+        try:
+            yield
+        except SolverError:
+            self.failed_steps.add(t)
 
     def _build(self) -> None:
         if self.promise:
@@ -66,9 +80,9 @@ class Reaction:
             self.program, self.problem, self.decision, self.weights, self.soft_rows, self.all_elastic
         )
 
-    def drop_promise(self, problem: TwoStageProblem, decision: Floats) -> None:
+    def drop_promise(self, problem: TwoStageProblem, decision: Floats, soft_rows: SoftRows) -> None:
         """Continue without a promise, on this problem and decision."""
-        self.problem, self.decision, self.promise = problem, decision, None
+        self.problem, self.decision, self.soft_rows, self.promise = problem, decision, soft_rows, None
         self._build()
 
     def keep_promise(self, now: Present, spent: Floats, budget_left: float) -> Floats | None:
@@ -76,6 +90,23 @@ class Reaction:
 
         If no new tail is found it follows the last one. `spent` is each step's spending, prices aside.
         """
+        assert self.promise and self.problem.timeline
+        with self._surviving_failure(now.step):
+            if (y := self._with_new_tail(now, budget_left)) is not None:
+                return y
+        if now.corrections.any():
+            return None
+        steps = self.problem.timeline.step_of_y
+        forbidden = self.promise.forbidden[steps[self.promise.forbidden] == now.step]
+        with self._surviving_failure(now.step):
+            follower = Follower(self.promise.costed, self.decision, self.planned, now.step)
+            if (y := follower.follow(now.outlooks[0], spent, forbidden)) is not None:
+                return self.problem.with_levels(np.where(steps == now.step, y, now.past), now.step)
+        return None
+
+    def _with_new_tail(self, now: Present, budget_left: float) -> Floats | None:
+        if self.tail is None:
+            self._build()
         assert self.promise and self.tail and self.problem.timeline
         steps, cost = self.problem.timeline.step_of_y, self.promise.costed.second_cost(now.outlooks[0])
         paid = self.promise.costed.first.cost @ self.decision + (cost * (steps < now.step)) @ now.past
@@ -90,18 +121,10 @@ class Reaction:
         found = self._with_proven_tail(now.step, self.planned)
         if len(self.tail.switches) and (found.values is None or self._fixed_switches_cost_much(found)):
             found = min(found, self._with_proven_tail(now.step, None), key=lambda each: each.value)
-        if found.values is not None:
-            self.planned = self.tail.stepwise.planned(found.values[self.tail.plan.first])
-            return found.values[self.ahead.y]
-        if now.corrections.any():
+        if found.values is None:
             return None
-        forbidden = self.promise.forbidden[steps[self.promise.forbidden] == now.step]
-        y = Follower(self.problem, self.decision, self.planned, now.step).follow(
-            now.outlooks[0], spent, forbidden
-        )
-        if y is None:
-            return None
-        return self.problem.with_levels(np.where(steps == now.step, y, now.past), now.step)
+        self.planned = self.tail.stepwise.planned(found.values[self.tail.plan.first])
+        return found.values[self.ahead.y]
 
     def _fixed_switches_cost_much(self, found: Solution) -> bool:
         """Whether the lookahead would be much cheaper with the tail's switches relaxed."""
@@ -127,18 +150,33 @@ class Reaction:
         return Solution(math.inf)
 
     def without_promise(self, now: Present) -> Floats | None:
-        """Without a promise: a y whose present step is the best for the lookahead, or None if it has none."""
-        self.ahead.move_to(now, np.zeros(0, int), may_violate=True)
-        for window in (WORK.react_window, 1):
-            if (
-                values := self._solve_with_switches(self._switches_within(now.step, window)).values
-            ) is not None:
+        """A y whose present step is the best for the lookahead, or else the closest to a dispatch.
+
+        None only if the solver fails in every way that is tried.
+        """
+        if (y := self._best(now)) is None and not self.all_elastic:
+            self.all_elastic = True
+            self._build()
+            y = self._best(now)
+        if y is None:
+            self.is_exact = False
+            y = self._best(now, closest=True)
+        return y
+
+    def _best(self, now: Present, closest: bool = False) -> Floats | None:
+        self.ahead.move_to(now, np.zeros(0, int), may_violate=True, closest=closest)
+        with self._surviving_failure(now.step):
+            for window in (WORK.react_window, 1):
+                found = self._solve_with_switches(self._switches_within(now.step, window))
+                if found.values is not None:
+                    return found.values[self.ahead.y]
+        # Branch and cut presolves a fresh copy, and does not give up on the switches.
+        with self._surviving_failure(now.step):
+            switched = self._switches_within(now.step, 1)
+            SwitchedColumns(program := self.program.copy(), switched.switches, switched.free).add_binaries()
+            if (values := program.solve_milp(_GAP).values) is not None:
                 return values[self.ahead.y]
-        if self.all_elastic:
-            return None
-        self.all_elastic = True
-        self._build()
-        return self.without_promise(now)
+        return None
 
     def _switches_within(self, t: int, window: int) -> SwitchedColumns:
         switches, (lower, upper) = self.problem.switches, self.ahead.bounds

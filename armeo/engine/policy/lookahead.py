@@ -3,15 +3,15 @@
 All outlooks share the past and the present step (non-anticipativity).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from armeo.engine.ccg.blocks import SingleColumnRows, add_mapped_rows
 from armeo.engine.ccg.elastic import with_slack
 from armeo.engine.lp.highs import Program
-from armeo.engine.lp.sparse import Floats, Indices
-from armeo.engine.problem.two_stage import TwoStageProblem
+from armeo.engine.lp.sparse import Floats, Indices, Sparse
+from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 
 _LAST_RESORT = 1000  # times the price of a soft row
 
@@ -37,9 +37,20 @@ class Present:
     corrections: Floats
     """What to add to each row's limits, for stocks that were measured."""
 
+    def idle(self, problem: TwoStageProblem) -> Floats:
+        """The y in which nothing flows from this step on."""
+        assert problem.timeline is not None
+        rows = replace(problem.rows, lower=problem.rows.lower + self.corrections)
+        y = np.where(problem.timeline.step_of_y < self.step, self.past, 0.0)
+        return replace(problem, rows=rows).with_levels(y, self.step)
+
 
 class Lookahead:
-    """A copy of y for each outlook, inside a program. Steps after the present may violate elastic rows."""
+    """A copy of y for each outlook, inside a program. Steps after the present may violate elastic rows.
+
+    The soft rows are elastic. With `all_elastic` every other requirement is too, but only as far as an idle
+    plant would miss it. So there is always a solution, and none breaks a balance or a capacity.
+    """
 
     def __init__(
         self,
@@ -50,15 +61,20 @@ class Lookahead:
         soft_rows: SoftRows,
         all_elastic: bool,
     ) -> None:
-        assert problem.timeline is not None
         self.program, self.weights, self.width = program, weights, len(problem.second)
-        elastic = np.arange(len(problem.rows)) if all_elastic else soft_rows.soft
+        self.original, yielding = problem, np.append(soft_rows.soft, soft_rows.last_resort)
+        elastic = soft_rows.soft
+        if all_elastic:
+            problem = _with_level_limits_as_rows(problem)
+            elastic = np.setdiff1d(np.arange(len(problem.rows)), [*problem.rows.z.row, *problem.stock_rows])
+        assert problem.timeline is not None
+        self.elastic = problem.rows[elastic].given(decision)
         prices = soft_rows.price * np.where(np.isin(elastic, soft_rows.soft), 1.0, _LAST_RESORT)
         self.problem = with_slack(problem, elastic, prices)
         step_of_row = problem.rows.y.span(problem.timeline.step_of_y)[1]
         self.step_of_y = np.append(problem.timeline.step_of_y, np.tile(step_of_row[elastic], 2))
         self.slacks = self.width + np.arange(2 * len(elastic))
-        self.may_violate = np.tile(np.isin(elastic, [*soft_rows.soft, *soft_rows.last_resort]), 2)
+        self.may_violate = np.tile(np.isin(elastic, yielding), 2)
         rows = self.problem.rows.given(decision)
         self.single = SingleColumnRows(rows)
         self.core, self.step_of_core = rows[~self.single.chosen], step_of_row[~self.single.chosen]
@@ -66,16 +82,24 @@ class Lookahead:
         self.rows = [add_mapped_rows(program, self.core, np.zeros(0, int), y) for y in self.copies]
         self.y, self.bounds = self.copies[0][: self.width], self.problem.second.bounds
 
-    def move_to(self, now: Present, forbidden: Indices, may_violate: bool) -> None:
-        """Fix the past, and set the outlooks. The `forbidden` columns are 0 in the present step."""
+    def move_to(self, now: Present, forbidden: Indices, may_violate: bool, closest: bool = False) -> None:
+        """Fix the past, and set the outlooks. The `forbidden` columns are 0 in the present step.
+
+        That step `may_violate` the soft and last-resort rows or, for the `closest` dispatch, any elastic one.
+        """
         program, t, second = self.program, now.step, self.problem.second
-        closed = np.append(forbidden, self.slacks[~(self.may_violate & may_violate)])
+        if not self.may_violate.all():
+            missed = self.elastic.missed_by(now.idle(self.original))
+            most = np.where(self.may_violate, np.inf, np.maximum(np.append(missed, -missed), 0.0))
+            second = replace(second, upper=np.append(second.upper[: self.width], most))
+        closed = np.append(forbidden, self.slacks[~(self.may_violate & may_violate | closest)])
         columns = second.held_at_zero(closed[self.step_of_y[closed] == t])
+        corrections = np.pad(now.corrections, (0, len(self.problem.rows) - len(now.corrections)))
         is_past, past = self.step_of_y < t, np.append(now.past, np.zeros(len(self.slacks)))
         released = np.where(self.step_of_core < t, np.inf, 0.0)
         for y, rows, weight, outlook in zip(self.copies, self.rows, self.weights, now.outlooks, strict=True):
             lower, upper = (np.where(is_past, past, side) for side in self.single.bounds(columns, outlook))
-            shift = self.core.z @ outlook - now.corrections[~self.single.chosen]
+            shift = self.core.z @ outlook - corrections[~self.single.chosen]
             program.set_bounds(y, lower, upper)
             program.set_costs(y, weight * self.problem.second_cost(outlook) * ~is_past)
             program.set_row_bounds(
@@ -86,3 +110,14 @@ class Lookahead:
             else:
                 shared = np.flatnonzero(self.step_of_y[: self.width] == t)
                 program.equate(y[shared], self.y[shared])
+
+
+def _with_level_limits_as_rows(problem: TwoStageProblem) -> TwoStageProblem:
+    assert problem.timeline is not None
+    levels = np.array([stock.level for stock in problem.timeline.stocks], int).ravel()
+    rows, count, (lower, upper) = problem.rows, len(levels), np.array(problem.second.bounds)
+    x, z = (Sparse.of((count, matrix.shape[1])) for matrix in (rows.x, rows.z))
+    y = Sparse.of((count, len(lower)), (np.arange(count), levels, 1.0))
+    rows = rows.followed_by(Rows(x, y, z, lower[levels], upper[levels]))
+    lower[levels], upper[levels] = -np.inf, np.inf
+    return replace(problem, rows=rows, second=Columns(problem.second.cost, lower, upper))

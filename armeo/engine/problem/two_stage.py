@@ -77,6 +77,10 @@ class Rows:
         lower, upper = np.append(self.lower, more.lower), np.append(self.upper, more.upper)
         return Rows(self.x.above(more.x), self.y.above(more.y), self.z.above(more.z), lower, upper)
 
+    def missed_by(self, y: Floats) -> Floats:
+        """What must be added to each row for y to meet it, with x and z at 0."""
+        return np.clip(activity := self.y @ y, self.lower, self.upper) - activity
+
     def given(self, x: Floats) -> Rows:
         """The same rows with the first columns of x, or all of them, fixed at these values."""
         constant = self.x @ np.append(x, np.zeros(self.x.shape[1] - len(x)))
@@ -188,6 +192,10 @@ class TwoStageProblem:
     @cached_property
     def is_price(self) -> Mask:
         return self.prices.row_counts() > 0
+
+    @property
+    def stock_rows(self) -> Indices:
+        return np.array([stock.rows for stock in self.timeline.stocks] if self.timeline else [], int).ravel()
 
     def price_moves(self) -> tuple[Indices, Floats, Sparse]:
         """For each move of a price: its element, its end, and a row of what it adds to y's costs."""
