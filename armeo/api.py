@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from armeo.core.directories import held, read_whole
 from armeo.core.options import (
     BACKTEST_METHODS,
     DEFAULT_GAP,
@@ -62,19 +63,22 @@ def solve(
         budget, deviation, method, gap, time_limit, margin, reliability, has_commitment=commitment is not None
     )
     plant = plant_for(plant, date, set)
-    if after is not None:
-        from armeo.operation.after import plant_after
+    with held(out):
+        if after is not None:
+            from armeo.operation.after import plant_after
 
-        plant = plant_after(plant, _opened(after))
+            plant = plant_after(plant, _opened(after))
+        if isinstance(commitment, Path | str):
+            read_whole(Path(commitment), str)  # brings back a directory that a kill left hidden
 
-    from armeo.planning.solving import solve_plant
-    from armeo.result.files import check_destination
+        from armeo.planning.solving import solve_plant
+        from armeo.result.files import check_destination
 
-    if out is not None:
-        check_destination(Path(out))
-    result = solve_plant(plant, settings, progress, commitment=commitment)
-    if out is not None:
-        result.save(out)
+        if out is not None:
+            check_destination(Path(out))
+        result = solve_plant(plant, settings, progress, commitment=commitment)
+        if out is not None:
+            result.save(out)
     return result
 
 
@@ -107,7 +111,8 @@ def backtest(
 
     from armeo.evaluation.backtest.loop import run_backtest
 
-    return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)
+    with held(out):
+        return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)
 
 
 def load_result(directory: Path | str) -> OperableResult:
@@ -136,7 +141,10 @@ def operate(
 
     from armeo.operation.operate import operate_result
 
-    return operate_result(_opened(result), readings, recourse, None if out is None else Path(out), progress)
+    with held(out):
+        return operate_result(
+            _opened(result), readings, recourse, None if out is None else Path(out), progress
+        )
 
 
 def evaluate(
@@ -160,7 +168,8 @@ def evaluate(
     from armeo.result.data import Result
 
     if not isinstance(result, Result):
-        return evaluate_directory(result, samples, seed, None, progress, recourses, days)
+        with held(result):
+            return evaluate_directory(result, samples, seed, None, progress, recourses, days)
     return Evaluation(
         result, samples, seed, None, progress, recourses, read_own_days(days, result)
     ).of_result()

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import armeo
+from armeo.core.directories import held
 from armeo.core.errors import InputError, Problem
 from armeo.core.files import write_atomic
 from armeo.core.text import printable, quote
@@ -32,5 +33,6 @@ def run(given: Namespace) -> None:
         raise InputError("options", [Problem("to", f"{message} {fix}")])
     result = armeo.load_result(given.path)
     content = master_as_mps(result) if suffix == ".mps" else WRITERS[suffix](control_plan(result))
-    write_atomic(given.to, content)
+    with held(given.to):
+        write_atomic(given.to, content)
     print(f"wrote {printable(str(given.to))}")

@@ -1,13 +1,15 @@
-"""Write files and directories so that they appear whole or not at all."""
+"""Write a file so that it appears whole or not at all."""
 
 import errno
+import glob
 import os
-import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
+from armeo.core.digests import fingerprint
 from armeo.core.errors import ArmeoError
 
 _FIXES = {
@@ -16,6 +18,8 @@ _FIXES = {
     errno.EACCES: "Make the directory writable, or choose another.",
     errno.EROFS: "Make the directory writable, or choose another.",
 }
+_LONGEST_NAME_BYTES = 200  # leaves room for the endings of hidden names
+_before_write: ContextVar[Callable[[Path, bytes], None] | None] = ContextVar("before_write", default=None)
 
 
 @contextmanager
@@ -29,11 +33,31 @@ def explaining_failure(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _hidden_beside(path: Path, ending: str) -> Path:
-    return path.with_name(f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.{ending}")
+def hidden_beside(path: Path, ending: str) -> Path:
+    name = path.name if len(os.fsencode(path.name)) <= _LONGEST_NAME_BYTES else fingerprint(path.name)
+    return path.parent / f".{name}.{ending}"
 
 
-def _write(path: Path, data: bytes | str) -> None:
+def new_draft(path: Path, ending: str = "part") -> Path:
+    return hidden_beside(path, f"{uuid.uuid4().hex[:8]}.{ending}")
+
+
+def leftovers_of(path: Path, ending: str = "part") -> list[Path]:
+    """The existing files and folders that `new_draft` named."""
+    return list(path.parent.glob(glob.escape(hidden_beside(path, "").name) + "[0-9a-f]" * 8 + f".{ending}"))
+
+
+@contextmanager
+def before_each_write(check: Callable[[Path, bytes], None]) -> Iterator[None]:
+    """Has `write_atomic` call `check` with each file's path and new content."""
+    token = _before_write.set(check)
+    try:
+        yield
+    finally:
+        _before_write.reset(token)
+
+
+def write_synced(path: Path, data: bytes | str) -> None:
     with path.open("wb") as file:
         file.write(data.encode() if isinstance(data, str) else data)
         file.flush()
@@ -41,12 +65,14 @@ def _write(path: Path, data: bytes | str) -> None:
 
 
 def write_atomic(path: Path | str, data: bytes | str) -> None:
-    path = Path(path)
-    draft = _hidden_beside(path, "part")
+    path, data = Path(path), data.encode() if isinstance(data, str) else data
+    draft = new_draft(path)
     with explaining_failure(path):
+        if check := _before_write.get():
+            check(path, data)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            _write(draft, data)
+            write_synced(draft, data)
             draft.replace(path)
         finally:
             with suppress(OSError):
@@ -55,30 +81,11 @@ def write_atomic(path: Path | str, data: bytes | str) -> None:
 
 def check_writable(directory: Path) -> None:
     """Fail now, not after a long solve, if `directory` cannot be made or replaced."""
-    probe = _hidden_beside(directory.resolve(), "part")
+    probe = new_draft(directory.resolve())
     while not probe.parent.exists():
         probe = probe.parent.with_name(probe.name)
     with explaining_failure(directory):
-        probe.mkdir()
-        probe.rmdir()
+        probe.touch()
+        probe.unlink()
         if directory.exists() and not os.access(directory, os.W_OK):
             raise OSError(errno.EACCES, os.strerror(errno.EACCES))
-
-
-def write_directory(directory: Path, files: dict[str, bytes | str]) -> None:
-    """Replace `directory`, whose contents the caller has checked, by one that holds `files`."""
-    target = directory.resolve()
-    draft, old = _hidden_beside(target, "part"), _hidden_beside(target, "old")
-    with explaining_failure(directory):
-        try:
-            draft.mkdir(parents=True)
-            for name, data in files.items():
-                _write(draft / name, data)
-            if target.exists():
-                target.rename(old)
-            draft.rename(target)
-        finally:
-            if old.exists() and not target.exists():
-                old.rename(target)
-            shutil.rmtree(draft, ignore_errors=True)
-            shutil.rmtree(old, ignore_errors=True)

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
+import logging
 import math
 import operator
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from armeo.core.digests import file_digest, fingerprint
+from armeo.core.directories import held, read_whole, write_directory
 from armeo.core.errors import InputError, Problem
-from armeo.core.files import check_writable, explaining_failure, write_directory
+from armeo.core.files import check_writable, explaining_failure
 from armeo.core.text import quote_all
 from armeo.core.version import RESULT_FORMAT
 from armeo.engine.problem.outcome import Status
@@ -34,8 +36,8 @@ def text_digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _foreign_to_a_result(directory: Path) -> list[str]:
-    entries = {entry.name: entry for entry in directory.iterdir() if not _is_draft(entry)}
+def foreign_to_a_result(directory: Path) -> list[str]:
+    entries = {entry.name: entry for entry in directory.iterdir()}
     foreign = [name for name, entry in entries.items() if name not in _OURS or not entry.is_file()]
     if not foreign and set(entries) - {".snakemake_timestamp"} and not _holds_our_summary(directory):
         return list(entries)
@@ -43,7 +45,7 @@ def _foreign_to_a_result(directory: Path) -> list[str]:
 
 
 def check_destination(
-    directory: Path, kind: str = "result", foreign_in: Callable[[Path], list[str]] = _foreign_to_a_result
+    directory: Path, kind: str = "result", foreign_in: Callable[[Path], list[str]] = foreign_to_a_result
 ) -> None:
     """Refuse a destination that cannot be written, or that holds anything but earlier output of that kind."""
     fault = None
@@ -60,12 +62,6 @@ def check_destination(
     check_writable(directory)
 
 
-def _is_draft(entry: Path) -> bool:
-    """Whether this is what a killed write of one of our files left behind."""
-    match = re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.part", entry.name)
-    return match is not None and match[1] in _OURS and entry.is_file()
-
-
 def _holds_our_summary(directory: Path) -> bool:
     try:
         return "armeo" in json.loads((directory / "summary.json").read_bytes())["versions"]
@@ -76,15 +72,38 @@ def _holds_our_summary(directory: Path) -> bool:
 def write_result(
     directory: Path, plant: Plant, summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame | None]
 ) -> None:
-    check_destination(directory)
     plant_text = plant_to_yaml(plant)
     summary = {**summary, "plant_digest": text_digest(plant_text)}
     files = {f"{name}.parquet": t.to_parquet(index=False) for name, t in tables.items() if t is not None}
     summary_text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-    write_directory(directory, {"summary.json": summary_text, "plant.yaml": plant_text, **files})
+    with held(directory):
+        check_destination(directory)
+        if tables.get("operation") is None and (kept := keep_operated_day(directory)):
+            logging.getLogger("armeo").warning("warning: %s", kept)
+        write_directory(directory, {"summary.json": summary_text, "plant.yaml": plant_text, **files})
+
+
+def keep_operated_day(directory: Path) -> str | None:
+    """If the result has been operated, copy it to a folder beside it, and return a sentence that says where.
+
+    No solve can make that day again. The copy is named by its content, so a repeated call makes no second.
+    """
+    if not (directory / "operation.parquet").is_file():
+        return None
+    with explaining_failure(directory):
+        paths, target = sorted(directory.iterdir()), directory.resolve()
+        copy = target.with_name(f"{target.name}.operated-{fingerprint(*map(file_digest, paths))[:8]}")
+        with held(copy):
+            if not copy.exists():
+                write_directory(copy, {path.name: path.read_bytes() for path in paths})
+    return f"{directory} held an operated day. It is kept in {copy}"
 
 
 def read_result(directory: Path) -> tuple[Plant, dict[str, Any], dict[str, Any]]:
+    return read_whole(directory, _read_files)
+
+
+def _read_files(directory: Path) -> tuple[Plant, dict[str, Any], dict[str, Any]]:
     summary = _read_summary(directory)
     tables = {}
     for name in TABLES:

@@ -33,7 +33,9 @@ def _items(value: Any) -> list:
 
 
 def _path(value: Any) -> str:
-    if not isinstance(value, str | int | float | Path) or value == "" or "\0" in str(value):
+    if isinstance(value, float | bool):  # as from a profile or a module, where the text is lost
+        raise ValueError(f"This was read as {value}, and not as text. Start the path with ./")
+    if not isinstance(value, str | int | Path) or value == "" or "\0" in str(value):
         raise ValueError("This is not a path. Give one, relative to the folder that the sweep runs in.")
     return str(value)
 

@@ -1,17 +1,18 @@
-"""Care of a results folder: disk faults, locks, temporary files, and the runs of an earlier plant."""
+"""Care of a results folder: disk faults, temporary files, and the runs of an earlier plant."""
 
 import errno
 import os
 import re
-import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from armeo.core.digests import fingerprint
+from armeo.core.directories import discard, held
 from armeo.core.errors import ArmeoError
 from armeo.core.files import write_atomic
+from armeo.core.text import tell
 from armeo.study.study import RUN_FOLDER, ResolvedStudy
 
 EARLIER_RUNS = "earlier_runs"
@@ -47,38 +48,13 @@ def check_writable(directory: Path) -> None:
         raise cannot_write(directory, error) from error
 
 
-@contextmanager
-def locked(path: Path, *, shared: bool = False, wait: bool = False) -> Iterator[bool]:
-    """A lock that ends with its process. Snakemake's own outlives a kill, and then needs `--unlock`.
-
-    Raises BlockingIOError if another process holds it. Yields False if the file system has no locks.
-    """
-    import fcntl  # here, so that Windows gets as far as a clear message
-
-    with path.open("a+") as file:
-        try:
-            fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
-            works = True
-        except BlockingIOError:
-            raise
-        except OSError:
-            works = False
-        yield works
-
-
 def remove_partial_files(results: Path) -> None:
-    """Removes what armeo.core.files was writing when a job was killed. No job may be running."""
-    folders = [results / name for name in ("runs", "figures", "backtest", ".work")]
+    """Recovers from what a job was writing when it was killed. No job may be running."""
+    folders = [results / name for name in ("runs", EARLIER_RUNS, "figures", "backtest", ".work")]
     for path in [*results.glob(".*"), *(path for folder in folders for path in folder.rglob(".*"))]:
-        if not (draft := re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.(part|old)", path.name)):
-            continue
-        with suppress(OSError):
-            if draft[2] == "old" and not path.with_name(draft[1]).exists():
-                path.rename(path.with_name(draft[1]))  # the job was killed before it moved the new one in
-            elif path.is_dir():
-                shutil.rmtree(path)
-            else:
-                path.unlink()
+        if (draft := re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.(part|old)", path.name)) and path.exists():
+            with suppress(ArmeoError), held(path.parent / draft[1]):
+                pass
 
 
 def move_earlier_runs(study: ResolvedStudy) -> int:
@@ -93,10 +69,27 @@ def move_earlier_runs(study: ResolvedStudy) -> int:
         if fingerprint(plant.read_text("utf-8", errors="replace")) == wanted or (is_unchanged and not wanted):
             continue
         try:
-            shutil.rmtree(study.results / EARLIER_RUNS / folder, ignore_errors=True)
-            os.renames(runs / folder, study.results / EARLIER_RUNS / folder)
+            _make_room(study.results / EARLIER_RUNS / folder)
+            with held(runs / folder):
+                os.renames(runs / folder, study.results / EARLIER_RUNS / folder)
+            with suppress(OSError):
+                os.removedirs(plant.parent.parent)
         except OSError as error:
             raise cannot_write(runs, error) from error
         moved += 1
     write_atomic(record, study.plants[""])
     return moved
+
+
+def _make_room(earlier: Path) -> None:
+    """Remove an earlier run, or rename it if it holds an operated day or a file of the user's."""
+    from armeo.result.files import foreign_to_a_result
+
+    if not earlier.exists():
+        return
+    if foreign_to_a_result(earlier) or (earlier / "operation.parquet").exists():
+        names = (earlier.with_name(f"{earlier.name}.kept-{number}") for number in count(1))
+        kept = earlier.rename(next(name for name in names if not name.exists()))
+        tell(f"{earlier} held an operated day or files of yours. It is kept in {kept}")
+    else:
+        discard(earlier)

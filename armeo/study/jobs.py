@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from armeo.core.digests import file_digest, fingerprint
+from armeo.core.directories import held
 from armeo.core.errors import ArmeoError
 from armeo.core.files import write_atomic
 from armeo.core.options import check_settings
 from armeo.core.version import __version__
 from armeo.study.cluster import solver_deadline
 from armeo.study.grid import ROBUST, BacktestBlock, PlantCopy, Point, SweepRun, Value
+from armeo.study.ownership import announce
 from armeo.study.study import ResolvedStudy
 
 MANIFEST_FORMAT = 1
@@ -35,27 +37,38 @@ def solve(study: ResolvedStudy, run: SweepRun, minutes: float = math.inf) -> Non
     """`minutes` is the run time that a cluster allows the job."""
     from armeo.planning.solving import solve_plant
     from armeo.plant.load import load_plant
-    from armeo.result.files import check_destination
+    from armeo.result.files import check_destination, keep_operated_day
 
-    directory = study.folder(run)
-    if not (directory / "summary.json").exists():  # check_destination would refuse the leftover files
-        for path in [*study.outputs("solve", run), *study.outputs("evaluate", run)]:
-            path.unlink(missing_ok=True)
-    check_destination(directory)
-    config = study.config
+    directory, config = study.folder(run), study.config
     settings = check_settings(run.budget, run.deviation, run.method, config.gap, config.time_limit)
     plant = load_plant(study.resolved_plant(run))
-    result = solve_plant(plant, settings, print, deadline=solver_deadline(minutes))
-    if result.status == "interrupted":
-        raise KeyboardInterrupt  # an unfinished run must not be marked as done
-    result.save(directory)
+    with held(directory):
+        _remove_remains(study, run)
+        check_destination(directory)
+        result = solve_plant(plant, settings, print, deadline=solver_deadline(minutes))
+        if result.status == "interrupted":
+            raise KeyboardInterrupt  # an unfinished run must not be marked as done
+        check_destination(directory)
+        if kept := keep_operated_day(directory):
+            announce(kept)
+        result.save(directory)
+
+
+def _remove_remains(study: ResolvedStudy, run: SweepRun) -> None:
+    """Remove the files of a run whose summary was deleted, which check_destination would refuse."""
+    summary, plant, *tables = study.outputs("solve", run)
+    is_foreign = plant.exists() and file_digest(plant) != file_digest(study.resolved_plant(run))
+    if not (summary.exists() or is_foreign or (summary.parent / "operation.parquet").exists()):
+        for path in [*tables, *study.outputs("evaluate", run), plant]:
+            path.unlink(missing_ok=True)
 
 
 def evaluate(study: ResolvedStudy, run: SweepRun) -> None:
     from armeo.evaluation.samples import evaluate_directory
 
     config, cache = study.config, study.scratch / "evaluations"
-    evaluate_directory(study.folder(run), config.samples, config.seed, cache, print, study.recourses(run))
+    with held(study.folder(run)):
+        evaluate_directory(study.folder(run), config.samples, config.seed, cache, print, study.recourses(run))
 
 
 def audit(study: ResolvedStudy, run: SweepRun) -> None:

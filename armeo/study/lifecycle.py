@@ -1,6 +1,7 @@
 """What the Snakefile does around the jobs: open the study, lock its folder, and say how it ended."""
 
 import json
+import math
 import os
 import shlex
 import shutil
@@ -10,24 +11,23 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from armeo import figures, report
-from armeo import study as sweeps
-from armeo.core.digests import PACKAGE, code_digest, file_digest, fingerprint
+from armeo.core.digests import PACKAGE, file_digest, fingerprint
 from armeo.core.errors import ArmeoError, InputError, Problem
 from armeo.core.files import write_atomic
+from armeo.core.locks import locked
 from armeo.core.money import gap_text
 from armeo.core.text import tell
 from armeo.figures.wording import FINISHED, count
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.source import PlantSource
 from armeo.plant.warnings import plant_warnings
-from armeo.study import tables
 from armeo.study.cluster import refuse_shell_characters
 from armeo.study.config import StudyConfig, parse_config
 from armeo.study.config_file import check_config_file
-from armeo.study.disk import EARLIER_RUNS, check_writable, locked, move_earlier_runs, remove_partial_files
+from armeo.study.disk import EARLIER_RUNS, check_writable, move_earlier_runs, remove_partial_files
+from armeo.study.ownership import refuse_foreign_files
 from armeo.study.runner import run_job
-from armeo.study.study import RUN_RULES, SUMMARY_RULES, ResolvedStudy
+from armeo.study.study import RUN_RULES, SUMMARY_RULES, ResolvedStudy, code_digests
 
 _MAX_LISTED = 10
 # Newer than every result. It is a folder, as Snakemake would compare the contents of a file.
@@ -61,6 +61,22 @@ def check_before_reading(config_file: str) -> None:
         check_config_file(Path(config_file))
 
 
+def with_paths_as_typed(settings: Mapping[str, Any], arguments: Iterable[str]) -> dict[str, Any]:
+    """Snakemake reads each value of --config as a number or as YAML, so that 2025.10 becomes 2025.1."""
+    from snakemake.cli import parse_config as as_snakemake_reads
+
+    restored = dict(settings)
+    for argument in arguments:
+        key, _, text = argument.partition("=")
+        if key not in ("plant", "results"):
+            continue
+        # A module may have been given another value than the command line's.
+        if repr(settings.get(key)) == repr(as_snakemake_reads([argument])[key]):
+            is_quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+            restored[key] = text[1:-1] if is_quoted else text
+    return restored
+
+
 @_plain_errors()
 def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path]) -> ResolvedStudy:
     """Checks the config and the plant, and saves the snapshot that the jobs load."""
@@ -68,6 +84,7 @@ def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path]) 
     for path in files:
         check_config_file(Path(path))
     study = _resolve(parse_config(settings, ", ".join(files) or "config"))
+    refuse_foreign_files(study)
     if (study.work / "receipts").is_dir():
         tell(f"An earlier ARMEO wrote {study.results}. Run a whole sweep to bring all of it up to date.")
     if (runs := study.results / "runs").is_dir() and not os.access(runs, os.W_OK):
@@ -99,13 +116,7 @@ def _resolve(config: StudyConfig) -> ResolvedStudy:
         raise InputError(config.plant, [Problem("backtest", f"{cause} Add forecast: history to its loads.")])
     files = [Path(config.plant), *(path for variant in sources.values() for path in variant.files)]
     inputs = {str(path): file_digest(path) for path in dict.fromkeys(files)}
-    code = {
-        "solver": code_digest(without=(sweeps, figures, report)),
-        "tables": code_digest(tables),
-        "figures": code_digest(figures),
-        "report": code_digest(report),
-    }
-    return ResolvedStudy(config, plants, inputs, code)
+    return ResolvedStudy(config, plants, inputs, code_digests())
 
 
 @_plain_errors()
@@ -135,7 +146,7 @@ def _wait_for_jobs(study: ResolvedStudy) -> None:
             return
     except BlockingIOError:
         tell("Waiting for the jobs that are still running.")
-    with locked(study.work / "jobs.lock", wait=True):
+    with locked(study.work / "jobs.lock", seconds=math.inf):
         return
 
 

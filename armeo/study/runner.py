@@ -1,20 +1,27 @@
 """Run one job of a sweep, and record its log and its done-mark or failure."""
 
 import json
+import math
 import os
 import sys
 import traceback
-from contextlib import redirect_stderr, redirect_stdout, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from dataclasses import replace
+from functools import partial
 
-from armeo.core.digests import fingerprint
+from armeo.core.digests import file_stamp, fingerprint
 from armeo.core.errors import ArmeoError
-from armeo.core.files import write_atomic
+from armeo.core.files import before_each_write, write_atomic
+from armeo.core.locks import locked
 from armeo.study import jobs
-from armeo.study.disk import cannot_write, disk_fault, locked
+from armeo.study.disk import cannot_write, disk_fault
 from armeo.study.grid import Point
-from armeo.study.study import ResolvedStudy
+from armeo.study.ownership import claim
+from armeo.study.study import ResolvedStudy, code_digests
 
 _KILLED = "The job was killed, as happens for want of memory or time."
+_EDITED = "ARMEO's code changed while the sweep ran. Run the same command again."
 
 
 def run_job(study: ResolvedStudy, rule: str, point: Point | None = None, **options: float) -> int:
@@ -29,13 +36,14 @@ def run_job(study: ResolvedStudy, rule: str, point: Point | None = None, **optio
         record(_KILLED, 1)  # in advance, because a killed job cannot write it
         log.parent.mkdir(parents=True, exist_ok=True)
         with (
-            locked(study.work / "jobs.lock", shared=True, wait=True),
+            locked(study.work / "jobs.lock", shared=True, seconds=math.inf),
             log.open("w", encoding="utf-8", buffering=1) as file,
             redirect_stdout(file),
             redirect_stderr(file),
         ):
             try:
-                getattr(jobs, rule)(study, *([point] if point else []), **options)
+                with _same_code(study, rule, point), before_each_write(partial(claim, study, rule)):
+                    getattr(jobs, rule)(study, *([point] if point else []), **options)
             except Exception as error:
                 if disk_fault(error):
                     raise
@@ -57,3 +65,18 @@ def run_job(study: ResolvedStudy, rule: str, point: Point | None = None, **optio
     with suppress(OSError):
         failure.unlink()
     return status
+
+
+@contextmanager
+def _same_code(study: ResolvedStudy, rule: str, point: Point | None) -> Iterator[None]:
+    """Fail the job unless the code that it depends on is the sweep's, from its start to its end."""
+
+    def settings(code: dict[str, str]) -> dict:
+        return replace(study, code=code).settings(rule, point)
+
+    before = settings(code_digests(file_stamp))
+    if settings(code_digests()) != study.settings(rule, point):
+        raise ArmeoError(_EDITED)
+    yield
+    if settings(code_digests(file_stamp)) != before:
+        raise ArmeoError(_EDITED)

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from armeo.core.digests import fingerprint
+from armeo import figures, report
+from armeo import study as sweeps
+from armeo.core.digests import file_digest, fingerprint, package_digest
 from armeo.core.options import DEFAULT_RECOURSES
+from armeo.study import tables
 from armeo.study.config import StudyConfig, parse_config
 from armeo.study.grid import BacktestBlock, PlantCopy, Point, SweepRun
 
@@ -24,6 +27,16 @@ POINTS: dict[str, type[Point]] = {
 }
 RUN_FOLDER = "{method}/deviation_{deviation}/budget_{budget}"
 SNAPSHOTS = Path(".snakemake/armeo/studies")
+
+
+def code_digests(of_file: Callable[[Path], str] = file_digest) -> dict[str, str]:
+    """The digest of each part of ARMEO, as it is on the disk now."""
+    return {
+        "solver": package_digest(without=(sweeps, figures, report), of_file=of_file),
+        "tables": package_digest(tables, of_file=of_file),
+        "figures": package_digest(figures, of_file=of_file),
+        "report": package_digest(report, of_file=of_file),
+    }
 
 
 @dataclass(frozen=True)

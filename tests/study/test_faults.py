@@ -77,7 +77,9 @@ def test_failed_runs_show_in_every_table_and_lose_nothing(study):
     assert study.pending(f"{RESULTS}/cost_table.md") == {"solve": 2, "evaluate": 2, "audit": 1, "tables": 1}
 
 
-@pytest.mark.parametrize("stop", ["terminate_the_sweep", "interrupt_the_sweep"])
+@pytest.mark.parametrize(
+    "stop", ["terminate_the_sweep", pytest.param("interrupt_the_sweep", marks=pytest.mark.slow)]
+)
 def test_a_sweep_that_is_stopped_does_not_call_its_unstarted_jobs_failed(study, stop):
     before = study.tables()
 
@@ -100,7 +102,9 @@ def test_a_plant_with_no_feasible_plan_fails_the_sweep_with_its_own_status(new_s
     assert new_study.table("cost_table")["status"].tolist() == ["failed"]
 
 
-@pytest.mark.parametrize(("job", "changes"), [("solve", ["gap=1%"]), ("tables", [])])
+@pytest.mark.parametrize(
+    ("job", "changes"), [("solve", ["gap=1%"]), pytest.param("tables", [], marks=pytest.mark.slow)]
+)
 def test_a_write_that_fails_partway_leaves_earlier_results_whole(study, job, changes):
     before = study.files()
     command = [f"{RESULTS}/cost_table.md", "--config", "budgets=1", "methods=paper", *changes]
@@ -167,6 +171,7 @@ def test_a_bad_config_stops_the_sweep_before_any_job(new_study, settings, phrase
     assert not new_study.results.exists()
 
 
+@pytest.mark.slow
 def test_a_run_killed_between_its_two_renames_gets_its_earlier_result_back(study):
     before = study.files()
     run = study.run_folder("paper", 1)

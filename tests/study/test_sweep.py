@@ -6,6 +6,7 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import armeo
@@ -123,6 +124,20 @@ def test_a_deleted_or_edited_result_is_made_again(study, damage):
     assert study.pending() == {"study_figures": 1, "report": 1, "manifest": 1}
 
 
+def test_a_sweep_keeps_an_edited_table_and_an_operated_day_that_it_replaces(study):
+    run, table = study.run_folder("certified", 1), study.results / "cost_table.md"
+    armeo.operate(run, pd.DataFrame({"step": [1], "load:site:heat": [4.5]}), out=run)
+    operated = armeo.load_result(run).operation
+    table.write_text("my notes")
+
+    done = study.complete("tables", "--config", "budgets=1", "methods=certified")
+
+    (day,), (notes,) = run.parent.glob("*.operated-*"), study.results.glob("*.edited-*")
+    assert armeo.load_result(day).operation.equals(operated)
+    assert notes.read_text() == "my notes" != table.read_text()
+    assert day.name in done.stdout and notes.name in done.stdout
+
+
 def test_runs_of_an_earlier_plant_are_moved_away_and_never_mixed_in(study):
     study.set_load(6)
     done = study.complete(
@@ -140,6 +155,7 @@ def test_runs_of_an_earlier_plant_are_moved_away_and_never_mixed_in(study):
     assert study.pending() == EVERYTHING
 
 
+@pytest.mark.slow
 def test_a_folder_of_the_first_release_is_made_anew_and_its_runs_are_kept(new_study):
     run = "paper/deviation_0.25/budget_1"
     shutil.copytree(ROOT / "tests/data/release_1399c5f/paper", new_study.results / "runs" / run)
@@ -162,6 +178,7 @@ def test_snakemakes_summary_lists_every_result_and_delete_all_output_removes_the
     assert study.files() == {}
 
 
+@pytest.mark.slow
 def test_forcing_one_run_redoes_it_alone(study):
     before, run = study.written("*.parquet"), study.run_folder("paper", 1)
     samples = (run / "samples.parquet").read_bytes()

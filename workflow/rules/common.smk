@@ -13,11 +13,9 @@ from armeo.study.study import POINTS, RUN_RULES, ResolvedStudy
 # the path of its snapshot to the node's --config, under a key that differs between modules.
 SNAPSHOT_KEY = f"armeo_snapshot_{workflow.modifier.namespace or ''}"
 if workflow.is_main_process:
-    STUDY = lifecycle.open_study(config, workflow.configfiles)
-    workflow.config_settings.config_args = [
-        *(workflow.config_settings.config_args or []),
-        f"{SNAPSHOT_KEY}={STUDY.snapshot}",
-    ]
+    TYPED = workflow.config_settings.config_args or []
+    STUDY = lifecycle.open_study(lifecycle.with_paths_as_typed(config, TYPED), workflow.configfiles)
+    workflow.config_settings.config_args = [*TYPED, f"{SNAPSHOT_KEY}={STUDY.snapshot}"]
 else:
     STUDY = ResolvedStudy.load(Path(workflow.config_settings.config[SNAPSHOT_KEY]))
 

@@ -4,6 +4,7 @@ import io
 import json
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from armeo.core.digests import fingerprint
-from armeo.core.files import explaining_failure, write_atomic, write_directory
+from armeo.core.directories import write_directory
+from armeo.core.files import explaining_failure, hidden_beside, write_atomic
 from armeo.plant.data import Plant
 from armeo.result.files import check_destination
 
@@ -64,10 +66,9 @@ class Journal:
 
     def __init__(self, out: Path, key: str) -> None:
         check_destination(out, "backtest", _foreign_to_a_backtest)
-        target = out.resolve()
         self.out, self.key = out, key
         self.paths: dict[date, Path] = {}
-        self.folder = target.with_name(f".{target.name[:100]}.journal")
+        self.folder = hidden_beside(out.resolve(), "journal")
 
     def read(self, day: date, plant: Plant) -> Record:
         """Empty unless the same plant's day has been scored before."""
@@ -100,5 +101,8 @@ class Journal:
 
 
 def _foreign_to_a_backtest(out: Path) -> list[str]:
-    ours = _OURS if (out / _ABOUT).exists() else {".snakemake_timestamp"}
+    ours = {".snakemake_timestamp"}
+    with suppress(OSError, ValueError, TypeError):
+        if "armeo" in json.loads((out / _ABOUT).read_bytes()):
+            ours = _OURS
     return [entry.name for entry in out.iterdir() if entry.name not in ours or entry.is_dir()]
