@@ -67,7 +67,7 @@ def solve(
         if after is not None:
             from armeo.operation.after import plant_after
 
-            plant = plant_after(plant, _opened(after))
+            plant = plant_after(plant, _opened(after), set)
         if isinstance(commitment, Path | str):
             read_whole(Path(commitment), str)  # brings back a directory that a kill left hidden
 

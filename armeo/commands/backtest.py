@@ -1,5 +1,6 @@
 """Plan and operate past days from what was known then, and score them."""
 
+import math
 from argparse import ArgumentParser, Namespace
 
 import armeo
@@ -31,6 +32,8 @@ def run(given: Namespace) -> None:
     print(f"shed          {scored['shed'].sum():,.4g} in all, on {(scored['shed'] > 0).sum()} days")
     if promised := scored["kept"].count():
         interval = f"95% interval {row['kept_low']:.0%} to {row['kept_high']:.0%}"
+        if math.isnan(row["kept_low"]):
+            interval = "too few days for an interval"
         print(f"mean promise  {money(scored['plan_bound'].mean())} a day")
         print(f"promise kept  on {scored['kept'].sum()} of {promised} days: {row['kept']:.0%} ({interval})")
     print(f"wrote {printable(given.out)}")

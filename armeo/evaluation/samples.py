@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from armeo.core.directories import update_directory
 from armeo.core.errors import ArmeoError, InfeasibleError
-from armeo.core.files import check_writable, write_atomic
+from armeo.core.files import check_writable
 from armeo.core.options import DEFAULT_RECOURSES, Progress, Settings
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.outcome import Plan
@@ -51,12 +52,11 @@ def evaluate_directory(
     own_days = read_own_days(days, result)
     evaluation = Evaluation(result, samples, seed, cache, progress, recourses, own_days)
     table, deterministic = evaluation.of_result(), evaluation.of_deterministic()
-    if own_days is not None:
-        write_atomic(directory / "own_days.parquet", own_days.to_parquet(index=False))
-    write_atomic(directory / "deterministic_samples.parquet", deterministic.to_parquet(index=False))
-    write_atomic(directory / "samples.parquet", table.to_parquet(index=False))
-    if own_days is None:
-        (directory / "own_days.parquet").unlink(missing_ok=True)
+    tables = {"samples": table, "deterministic_samples": deterministic, "own_days": own_days}
+    update_directory(
+        directory,
+        {f"{name}.parquet": None if t is None else t.to_parquet(index=False) for name, t in tables.items()},
+    )
     return table
 
 

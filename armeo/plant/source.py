@@ -17,7 +17,7 @@ from armeo.forecast import calendar
 from armeo.keys.findings import Findings
 from armeo.keys.mapping import with_value
 from armeo.keys.time import Time
-from armeo.plant.checks import check_keys, with_series
+from armeo.plant.checks import check_keys, check_names, with_series
 from armeo.plant.data import Plant
 from armeo.plant.file.document import parse_yaml
 from armeo.plant.file.mapping import Files, as_tree
@@ -42,8 +42,14 @@ class PlantSource:
     """
 
     def __init__(
-        self, source: PlantLike, data: Any = None, overrides: Mapping[str, Any] | None = None
+        self,
+        source: PlantLike,
+        data: Any = None,
+        overrides: Mapping[str, Any] | None = None,
+        is_stored: bool = False,
     ) -> None:
+        """A plant that `is_stored` in a result opens even if two of its series share a name."""
+        self._is_stored = is_stored
         if isinstance(source, str | os.PathLike):
             self._files, findings = Files(Path(source).parent), Findings(Path(source))
             tree = parse_yaml(read_text(Path(source), findings), findings)
@@ -125,6 +131,8 @@ class PlantSource:
         self._tree, self._findings = with_known_keys(tree, findings), findings
         self._parts = validate(self._tree, findings)
         check_keys(self._parts, findings)
+        if not self._is_stored:
+            check_names(self._parts, findings)
         check_wiring(self._tree, findings)
         check_size(self._parts, findings)
         if findings.any and self._parts.time:  # The data files' problems are reported with the others.

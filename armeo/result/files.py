@@ -20,9 +20,10 @@ from armeo.core.files import check_writable, explaining_failure
 from armeo.core.text import quote_all
 from armeo.core.version import RESULT_FORMAT
 from armeo.engine.problem.outcome import Status
+from armeo.keys.mapping import with_value
 from armeo.plant.data import Plant
 from armeo.plant.file.stored import plant_to_yaml
-from armeo.plant.load import load_plant
+from armeo.plant.source import PlantSource
 from armeo.result.tables import COLUMNS, OPTIONAL, SOLVE_AGAIN, table_of_rows
 
 TABLES = tuple(COLUMNS)
@@ -116,10 +117,20 @@ def _read_files(directory: Path) -> tuple[Plant, dict[str, Any], dict[str, Any]]
 
 
 def _read_plant(path: Path, summary: Mapping[str, Any]) -> Plant:
-    plant = load_plant(path)
+    plant = PlantSource(path, is_stored=True).on()
     if text_digest(path.read_text("utf-8", errors="replace")) != summary.get("plant_digest"):
         cause = "It has changed since the solve, so the plan and its bounds are not this plant's."
         raise InputError(path, [Problem("", f"{cause} {SOLVE_AGAIN}")])
+    is_old = summary.get("versions", {}).get("armeo") in ("0.1.0", "0.2.0")
+    return _with_one_billing_period(plant) if is_old else plant
+
+
+def _with_one_billing_period(plant: Plant) -> Plant:
+    """Versions up to 0.2.0 charged one peak for the horizon, even across a month's end."""
+    for device in plant.devices:
+        charge = getattr(device.data, "demand_charge", None)
+        if charge and len(set(charge.periods(plant.time))) > 1:
+            plant = with_value(plant, (*device.path, "demand_charge", "period"), "horizon")
     return plant
 
 

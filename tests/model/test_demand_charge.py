@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import armeo
-from tests.cases import assert_verifies, site_mapping
+from tests.cases import DATA, assert_verifies, site_mapping
 
 LOAD, CHARGE = "layouts.site.outputs.power.load", "layouts.site.inputs.power.demand_charge"
 
@@ -72,6 +72,15 @@ def test_a_peak_that_is_set_beats_the_carried_one():
     result = armeo.solve(plant, date="2025-01-11", set=changes, after=armeo.solve(plant))
 
     assert charged(result) == pytest.approx(500)
+
+
+def test_a_result_of_version_0_2_keeps_its_one_peak_across_a_months_end(tmp_path):
+    stored = DATA / "month_end" / "result"
+
+    assert_verifies(stored)
+    day = armeo.operate(stored, pd.DataFrame({"step": [1, 2, 3, 4]}), out=tmp_path / "day")
+    assert day.attrs["cost"] == pytest.approx(6 * 280 + 1000)
+    assert_verifies(tmp_path / "day")
 
 
 def test_a_window_holds_only_ones_and_zeros():
