@@ -149,8 +149,8 @@ class Device(Generic[Data]):
         """
         return self.data
 
-    def warnings_after(self, day: dict[str, Floats], given: Collection[str]) -> Faults:
-        """What a user must know of the state that it now starts from."""
+    def warnings_after(self, before: Self, day: dict[str, Floats], given: Collection[str]) -> Faults:
+        """What a user must know of the state that `after` gives."""
         return iter(())
 
     def meters(self) -> dict[str, tuple[str, float]]:

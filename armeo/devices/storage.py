@@ -80,7 +80,7 @@ class Energy(Keys):
     outside_limits: Flag = key("Lets the initial level lie outside min to max, as a measured one may.", False)
 
     def __post_init__(self) -> None:
-        if self.final:
+        if self.final and not self.outside_limits:
             within = FinalLevel(max(self.final.min, self.min), min(self.final.max, self.max))
             object.__setattr__(self, "final", within)
 
@@ -138,6 +138,17 @@ class Storage(DeviceKeys):
         if is_cyclic:
             yield from self._loss_faults(time.step_hours if time else 1.0)
 
+    def extreme_levels(self, time: Time) -> tuple[Floats, Floats]:
+        """Each step's level if it only ever discharges, and if it only ever charges, at its full rate."""
+        kept = (1 - self.loss_rate) ** time.step_hours
+        weights = kept ** np.arange(time.steps)
+        hours = time.step_hours * weights.cumsum()
+        idle = self.energy.initial * kept * weights - hours * self.loss
+        return (
+            idle - hours * self.discharge.max / self.discharge.efficiency,
+            idle + hours * self.charge.max * self.charge.efficiency,
+        )
+
     def _loss_faults(self, hours: float) -> Faults:
         """If full charging cannot hold the initial level for one step, the level never gets back up to it."""
         lost = self.loss + self.energy.initial * (1 - (1 - self.loss_rate) ** hours) / hours
@@ -164,13 +175,9 @@ class Storage(DeviceKeys):
         if time is None:
             return
         # At a constant flow the level moves one way, so it is enough to look at where it ends.
-        kept = (1 - self.loss_rate) ** time.step_hours
-        hours = time.step_hours * (time.steps if kept == 1 else (1 - kept**time.steps) / (1 - kept))
-        idle = energy.initial * kept**time.steps - hours * self.loss
-        highest = idle + hours * self.charge.max * self.charge.efficiency
-        lowest = idle - hours * self.discharge.max / self.discharge.efficiency
+        lowest, highest = (levels[-1] for levels in self.extreme_levels(time))
         slack = SOLVER_ROUNDING * energy.initial + 1e-9 * least
-        if highest < energy.min - slack:
+        if highest < (0.0 if energy.outside_limits else energy.min) - slack:
             yield (
                 ("loss" if self.loss else "loss_rate",),
                 "The storage cannot cover its own loss: charging in every step, it still falls below "
@@ -215,7 +222,7 @@ class StorageDevice(Device[Storage]):
         ]
         kept = (1 - store.loss_rate) ** dt
         level = m.stock(
-            "level", stage, self._level_bounds(kept), energy.initial, inflow, kept, Hint(2.5, _LEVELS)
+            "level", stage, self._level_bounds(), energy.initial, inflow, kept, Hint(2.5, _LEVELS)
         )
         port = Port(self.layout, store.port, store.carrier)
         if self._may_be_netted(m, port):
@@ -230,15 +237,9 @@ class StorageDevice(Device[Storage]):
         if self.has_one_final_level and may_stop_charging and energy.final_level.min >= energy.initial:
             m.may_overshoot("level", "final_level")
 
-    def _level_bounds(self, kept: float) -> tuple[Floats, Floats]:
+    def _level_bounds(self) -> tuple[Floats, Floats]:
         """A level that starts outside its limits returns to them as fast as its rates allow."""
-        store, energy = self.data, self.data.energy
-        gains = store.charge.max * store.charge.efficiency, -store.discharge.max / store.discharge.efficiency
-        weights = kept ** np.arange(len(self.steps))
-        highest, lowest = (
-            energy.initial * kept * weights + self.dt * (gain - store.loss) * weights.cumsum()
-            for gain in gains
-        )
+        energy, (lowest, highest) = self.data.energy, self.data.extreme_levels(self.time)
         return (
             np.clip(highest, 0.0, energy.min) if energy.initial < energy.min else np.array(energy.min),
             np.maximum(lowest, energy.max) if energy.initial > energy.max else np.array(energy.max),
@@ -272,15 +273,33 @@ class StorageDevice(Device[Storage]):
         is_outside = abs(level - within) > SOLVER_ROUNDING * max(within, np.ptp(day["level"]))
         initial = level if is_outside else within
         energy = replace(energy, initial=initial, final=energy.final_level, outside_limits=bool(is_outside))
-        return replace(self.data, energy=energy)
+        # A final level that its rates cannot reach from there would leave the day with no plan.
+        lowest, highest = (
+            float(each[-1]) for each in replace(self.data, energy=energy).extreme_levels(self.time)
+        )
+        least, most = energy.final_level.min, energy.final_level.max
+        if energy.shortfall_cost is None:
+            least = min(least, max(highest, 0.0))
+        return replace(self.data, energy=replace(energy, final=FinalLevel(least, max(most, lowest))))
 
-    def warnings_after(self, day: dict[str, Floats], given: Collection[str]) -> Faults:
-        if (energy := self.data.energy).outside_limits:
+    def warnings_after(self, before: StorageDevice, day: dict[str, Floats], given: Collection[str]) -> Faults:
+        energy, wanted = self.after(before, day, given).energy, self.data.energy.final_level
+        if energy.outside_limits:
+            side = "min" if energy.initial < energy.min else "max"
             yield (
                 ("energy",),
                 f"It starts at {energy.initial:.6g}, outside its limits of {energy.min:g} to {energy.max:g}. "
-                "The plan brings it back as fast as its rates allow.",
+                "The plan brings it back as fast as its rates allow, ahead of any load. To move the limit "
+                f"instead, add --set {self.key}.energy.{side}={energy.initial:.12g}",
             )
+        final = energy.final_level
+        for reached, target in ((final.min, wanted.min), (final.max, wanted.max)):
+            if not math.isclose(reached, target):
+                yield (
+                    ("energy", "final"),
+                    f"From {energy.initial:.6g} its rates cannot reach {target:g}. "
+                    f"The plan ends at {reached:.6g}.",
+                )
 
     @property
     def has_one_final_level(self) -> bool:

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 from armeo.core.errors import InputError, Problem
@@ -60,7 +59,7 @@ def start_after(
             keys = device.after(old, day, given)
             if keys != device.data:  # An output port that the plant does not list stays unlisted.
                 plant = with_value(plant, device.path, keys)
-            for below, text in replace(device, data=keys).warnings_after(day, given):
+            for below, text in device.warnings_after(old, day, given):
                 warnings.append(f"{dotted((*device.path, *below))}: {text}")
     for old in earlier.values():
         if (level := days[old.place].get("level")) is not None and level[-1] > 0:

@@ -18,6 +18,7 @@ from armeo.operation.shortfalls import Shortfalls
 
 _PERSISTENCE = 0.8  # the share of a forecast's error that is expected to last an hour
 _HARD_DAY_WEIGHT = 0.1  # of a day at the harmful end of every range, beside the ordinary outlook
+_SERVE_NOW = 1e-3  # how much more shedding counts at the day's start than at its end, to break ties
 
 
 class Controller:
@@ -33,7 +34,7 @@ class Controller:
         self.day, self.x = compiled.days.forecast.copy(), policy.decision
         self.y, self.steps_done = np.zeros(len(compiled.every_day.second)), 0
         self.persistence = _PERSISTENCE**compiled.plant.time.step_hours
-        self.problem = _serving_first(compiled, 1.0)
+        self.problem = _serving_now(compiled, _serving_first(compiled, 1.0))
         self.voided: tuple[int, str] | None = None
         """The step from which the promise is void, and why."""
         self.shares: dict[Label, float] = {}
@@ -212,6 +213,14 @@ def _serving_first(compiled: CompiledPlant, unit: float) -> TwoStageProblem:
     problem = in_unit(compiled.every_day, unit)
     cost = problem.second.cost.copy()
     cost[compiled.forbidden] = 10 * np.abs(cost).max(initial=0.0)
+    return replace(problem, second=replace(problem.second, cost=cost))
+
+
+def _serving_now(compiled: CompiledPlant, problem: TwoStageProblem) -> TwoStageProblem:
+    """Where it can shed now or later it sheds later, since a repair or a lower load may come first."""
+    assert problem.timeline is not None
+    share_left = 1 - (problem.timeline.step_of_y + 1) / compiled.plant.time.steps
+    cost = problem.second.cost * (1 + _SERVE_NOW * share_left * (compiled.violations[0] > 0))
     return replace(problem, second=replace(problem.second, cost=cost))
 
 

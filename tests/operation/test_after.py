@@ -104,3 +104,47 @@ def test_a_day_that_ends_at_another_time_is_named_with_both_times(caplog):
     assert not caplog.text
     armeo.solve(plant, date="2025-03-13", after=monday)
     assert "ends at 2025-03-11 06:00, and this one starts at 2025-03-13 06:00" in caplog.text
+
+
+@pytest.mark.parametrize("least", [0, 15, 35])
+def test_a_final_level_out_of_reach_is_approached_and_named(tmp_path, caplog, least):
+    plant = site_mapping(TANK, steps=3)
+    empty = armeo.solve(plant, set={f"{ENERGY}.initial": 0})
+    plant["layouts"]["site"]["storages"]["tank"]["energy"] = {"min": least, "max": 80, "initial": 60}
+
+    result = armeo.solve(plant, after=empty, deviation=0.1, budget=1, out=tmp_path / "next")
+
+    assert_verifies(tmp_path / "next")
+    assert levels(result) == pytest.approx([10, 20, 30])
+    assert "From 0 its rates cannot reach 60. The plan ends at 30." in caplog.text
+
+
+def test_a_level_too_high_to_return_in_a_day_falls_all_day(tmp_path):
+    plant = site_mapping(TANK, steps=3)
+    full = armeo.solve(plant)
+    plant["layouts"]["site"]["storages"]["tank"]["energy"] = {"max": 20, "initial": 10}
+
+    assert levels(armeo.solve(plant, after=full, out=tmp_path / "next")) == pytest.approx([40, 35, 30])
+    assert_verifies(tmp_path / "next")
+
+
+def test_the_advice_for_a_supply_too_weak_to_refill_at_once_sheds_nothing(tmp_path, caplog):
+    plant = site_mapping(TANK, steps=3)
+    empty = armeo.solve(plant, set={f"{ENERGY}.initial": 0})
+    weak = {f"{ENERGY}.min": 10, "layouts.site.converters.boiler.max": 25}
+
+    assert armeo.solve(plant, after=empty, set=weak).cost == pytest.approx(25 + 5 * 1000 + 20 * 5)
+    assert f"add --set {ENERGY}.min=0" in caplog.text
+    relaxed = weak | {f"{ENERGY}.min": 0, f"{ENERGY}.final.min": 10}
+    assert armeo.solve(plant, after=empty, set=relaxed).cost == pytest.approx(25 + 20 * 3 + 25 * 2)
+
+
+def test_a_unit_that_is_repaired_and_then_maintained_is_not_called_tripped(tmp_path, caplog):
+    plant = site_mapping(UNITS, steps=3)
+    readings = pd.DataFrame({"step": [1, 2, 3], "available:site:unit": [0.5, 1, 0.8]})
+    armeo.operate(armeo.solve(plant, set={f"{UNIT}.available": [1, 1, 0.8]}), readings, out=tmp_path / "day")
+    caplog.clear()
+
+    armeo.solve(plant, after=tmp_path / "day")
+
+    assert "tripped" not in caplog.text

@@ -221,3 +221,19 @@ def test_huge_costs_do_not_make_the_solver_fail(caplog):
 
     assert rows.attrs["cost"] <= result.plan_bound * (1 + 1e-8)
     assert "solver" not in caplog.text
+
+
+def test_with_no_promise_it_serves_now_and_sheds_later():
+    layout = """
+inputs: {gas: {price: 1}}
+converters: {boiler: {input: gas, outputs: {heat: 1}, max: 100}}
+storages:
+  tank: {carrier: heat, energy: {max: 80, initial: 30, final: {min: 0}},
+         charge: {max: 30}, discharge: {max: 30}}
+outputs: {heat: {load: 20, shed_cost: 1000}}
+"""
+    tripped = pd.DataFrame({"step": [1, 2, 3], "available:site:boiler": 0})
+
+    rows = armeo.operate(armeo.solve(site(layout, steps=3)), tripped)
+
+    assert rows.query("quantity == 'shed'")["value"].tolist() == pytest.approx([0, 10, 20])

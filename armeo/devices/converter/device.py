@@ -125,9 +125,12 @@ class ConverterDevice(Device[Converter]):
         state["initial_input"] = float(np.clip(day["input"][-1], least, full)) if has_ramp else None
         return replace(unit, **{name: value for name, value in state.items() if name not in given})
 
-    def warnings_after(self, day: dict[str, Floats], given: Collection[str]) -> Faults:
+    def warnings_after(
+        self, before: ConverterDevice, day: dict[str, Floats], given: Collection[str]
+    ) -> Faults:
         share = day["available"][-1] if "available" in day else 1.0
-        if share < (self.data.available or [1.0])[0] and "available" not in given:
+        is_tripped = share < (before.data.available or [1.0])[-1]
+        if is_tripped and share < max(self.data.available or [1.0]) and "available" not in given:
             yield (
                 (),
                 f"It was still tripped, to {share:g} of its max, when the earlier day ended. This plan "
