@@ -48,18 +48,24 @@ def on_plant_clock(file: WholeFile, series: FileSeries, time: TimeKeys) -> pd.Da
         readings = readings.reindex(wanted, method="nearest", tolerance=step / 2).set_axis(stamps)
     readings = readings.tz_convert(zone)
     parts = round(exact_hours(time) / reading_hours(time))
-    if parts == 1 or plant_start is None:
+    if parts == 1 or plant_start is None or readings.empty:
         return readings
-    clock = pd.DatetimeIndex(readings.index).tz_localize(None)
-    places = (clock - plant_start) // pd.Timedelta(hours=exact_hours(time))
-    steps = readings.groupby(places)
-    # A change of the clocks cuts or stretches a step, which is then no gap. A stretched one is known later.
-    sizes = steps.size()
-    is_inside = (sizes.index > places.min()) & (sizes.index < places.max())
-    is_whole = (steps["value"].count() == sizes) & (is_inside | (sizes == parts))
-    delays = steps["delay"].last() + (sizes - parts).clip(lower=0) * reading_hours(time) * _HOUR
+    return _joined(readings, plant_start, time)
+
+
+def _joined(readings: pd.DataFrame, start: datetime, time: TimeKeys) -> pd.DataFrame:
+    """Each step's mean. A change of the clocks cuts or stretches a step, which keeps the readings it has."""
+    step, part = pd.Timedelta(hours=exact_hours(time)), pd.Timedelta(hours=reading_hours(time))
+    stamps = pd.DatetimeIndex(readings.index)
+    padded = stamps.union([stamps[0] - part, stamps[-1] + part])
+    places = (padded.tz_localize(None) - start) // step
+    steps = readings.assign(stamp=stamps).groupby(places[1:-1])
+    begins, ends = steps["stamp"].min(), steps["stamp"].max() + part
+    # The first or last step may reach beyond the file.
+    is_whole = (steps["value"].count() == steps.size()) & ~begins.index.isin(places[[0, -1]])
+    delays = steps["delay"].last() + (ends - begins - step).dt.total_seconds().where(is_whole, 0.0)
     joined = pd.DataFrame({"value": steps["value"].mean().where(is_whole), "delay": delays})
-    return joined.set_axis(pd.DatetimeIndex(readings.index.to_series().groupby(places).min()))
+    return joined.set_axis(pd.DatetimeIndex(begins).rename(None))
 
 
 def _starts(start: datetime, days: pd.TimedeltaIndex, zone: tzinfo | None) -> pd.DatetimeIndex:
