@@ -232,7 +232,7 @@ class Resolver:
                 "holds the energy of its interval, write the series as {file, column, values: energy}. "
                 "If not, `values: power` ends this warning."
             )
-        if traits.may_be_register and request.values != "power" and allowed.is_power:
+        if traits.may_be_register and allowed.is_power:
             warnings["register"] = (
                 f"{column} keeps rising. If it is a meter's register, write the series as "
                 "{file, column, values: register}."

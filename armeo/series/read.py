@@ -43,11 +43,14 @@ _Readings = tuple[list[float], dict[int, SeriesError]]
 _Numbers = Callable[[list[int]], _Readings]
 
 _ENERGY_UNIT = re.compile(r"(?<![a-z])[kmg]?wh(?![a-z]|\s*/)", re.IGNORECASE)
-_PER_ENERGY = re.compile(r"(?:/|per)[ _]?[kmg]?wh", re.IGNORECASE)
+_PRICE = re.compile(
+    r"(?:/|per)[ _]?[kmg]?wh|[€$£]|pri[cx]|preis|(?<![a-z])(?:eur|usd|gbp|ct)(?![a-z])", re.IGNORECASE
+)
 _REGISTER_FALLS = (
     "The register falls at or before this row, or has two readings for one time. Correct the bad reading. "
     "After a reset, add the last reading before it to all later ones."
 )
+_REGISTER_EMPTY = "The register has no reading, and `missing` cannot stand for one. Write the reading there."
 # A timeline is as long as its file, and a plant may have hundreds of series.
 _TIMELINES_KEPT = 64
 # Two days of one-minute readings.
@@ -92,7 +95,7 @@ class SeriesReader:
             self._wanted.setdefault(request.file, {}).update(dict.fromkeys(names))
         self._known: dict[Hashable, Any] = {}
         self._timelines: dict[Hashable, Timeline] = {}
-        self._clocks: dict[Horizon, dict[int | None, str]] = {}
+        self._clocks: dict[Horizon, dict[tuple[int | None, bool], str]] = {}
 
     def read(self, request: Request, horizon: Horizon | None = None) -> Reading:
         """One value a step of `horizon`, or of the reader's own. Any fault in those rows is an error."""
@@ -113,9 +116,7 @@ class SeriesReader:
             is_empty = not is_number(table.columns([position])[0][row])
             advice = timeline.zone_advice(timeline.times[timeline.rows == row][0]) if is_empty else ""
             raise _at_row(table, position, row, error, advice)
-        traits = Traits(
-            not window.is_hourly and _names_energy(table, position), may_be_register, window.row_seconds
-        )
+        traits = _traits(table, position, window, may_be_register)
         return Reading(window.per_step(readings, request.is_energy).tolist(), traits)
 
     def _read_in_order(self, table: Table, position: int, request: Request, horizon: Horizon) -> Reading:
@@ -155,13 +156,15 @@ class SeriesReader:
             math.nan if row in timeline.intervals.faults else value
             for row, value in zip(window.rows.tolist(), readings, strict=True)
         ]
+        if request.values == "register" and numbers(timeline.rows[:2].tolist())[0] == [0, 0]:
+            # A logger writes 0 until the meter is connected, and then the meter's whole count.
+            first = next((at for at, rise in enumerate(readings) if rise > 0), None)
+            readings = [math.nan if at == first else rise for at, rise in enumerate(readings)]
         starts = pd.to_datetime(window.edges[:-1], unit="s", utc=True)
         return WholeFile(
             pd.Series(window.per_step(readings, request.is_energy), starts),
             pd.Series(window.delays, starts, float),
-            Traits(
-                not window.is_hourly and _names_energy(table, position), may_be_register, window.row_seconds
-            ),
+            _traits(table, position, window, may_be_register),
         )
 
     def has_times(self, request: Request, horizon: Horizon | None = None) -> bool:
@@ -264,8 +267,9 @@ class SeriesReader:
         numbers: _Numbers,
     ) -> bool:
         """Whether a column that is not read as a register may be one. It is refused if it surely is."""
-        has_unit = _names_energy(table, position) and not _PER_ENERGY.search(table.names[position])
-        if request.values == "register" or (request.values == "power" and not has_unit):
+        is_price = _PRICE.search(_heading(table, position))
+        is_energy = request.is_energy or (_names_energy(table, position) and not is_price)
+        if request.values == "register" or (request.values == "power" and not is_energy):
             return False
 
         def count() -> int:
@@ -273,19 +277,17 @@ class SeriesReader:
             if sum(0 < after < before for before, after in pairwise(first)) > 2:
                 return 0
             readings = numbers(list(rows[:_ROWS_TO_TELL_A_REGISTER]))[0]
-            return register_signs(
-                list(map(int, times[: len(readings)])), readings, has_unit or request.is_energy
-            )
+            return register_signs(list(map(int, times[: len(readings)])), readings, is_energy)
 
         signs = self._cached((replace(request, start=None), register_signs), count)
-        if signs > 2:
-            other = "" if has_unit else " If it is a power or a price, set `values: power`."
+        if signs > 2 and is_energy and request.values != "power":
             raise SeriesError(
                 f"Column {quote(table.names[position])} keeps rising, as a meter's register does, so its "
-                f"differences are the energy. Set `values: register`.{other}",
+                "differences are the energy. Set `values: register`. If it is no register, set "
+                "`values: power`, with a `scale` that turns each row into a power.",
                 "values",
             )
-        return signs == 2
+        return signs > (2 if request.values == "power" else 1)
 
     def _check_same_clock(self, timeline: Timeline, request: Request, horizon: Horizon) -> None:
         """With no time.timezone, each file reads time.start on its own clock, so those clocks must be one."""
@@ -295,10 +297,12 @@ class SeriesReader:
         if offset is None and not timeline.intervals.stamps.dated:
             return
         clocks = self._clocks.setdefault(horizon, {})
-        clocks.setdefault(offset, request.file.name)
-        for other, file in clocks.items():
-            # Stamps without a zone are local time, as are those with an offset, unless that is UTC.
-            if other != offset and (None not in (other, offset) or 0 in (other, offset)):
+        # Stamps without a zone are local time, as are those with an offset, unless that is UTC.
+        # A title that states UTC may well state the zone of the plant's other files too.
+        is_utc = offset == 0 and not timeline.has_zone_from_title
+        clocks.setdefault((offset, is_utc), request.file.name)
+        for (other, other_is_utc), file in clocks.items():
+            if other != offset and (None not in (other, offset) or is_utc or other_is_utc):
                 raise SeriesError(
                     f"Its times are in {_clock_name(offset)}, but those of {printable(file)} are in "
                     f"{_clock_name(other)}. Set time.timezone to the zone of time.start.",
@@ -311,9 +315,19 @@ def _at_row(table: Table, position: int, row: int, error: SeriesError, advice: s
     return SeriesError(f"{column}{error} {advice}".strip(), error.key, table.lines[row])
 
 
-def _names_energy(table: Table, position: int) -> bool:
+def _traits(table: Table, position: int, window: Window, may_be_register: bool) -> Traits:
+    may_be_energy = not window.is_hourly and _names_energy(table, position)
+    return Traits(may_be_energy, may_be_register, window.row_seconds)
+
+
+def _heading(table: Table, position: int) -> str:
+    """The column's name, with what a column of units holds."""
     units = [table.sample(at)[0] for name in ("unit", "units", "einheit") for at in table.matches(name)]
-    return bool(_ENERGY_UNIT.search(f"{table.names[position]} {units}"))
+    return f"{table.names[position]} {units}"
+
+
+def _names_energy(table: Table, position: int) -> bool:
+    return bool(_ENERGY_UNIT.search(_heading(table, position)))
 
 
 def _clock_name(offset: int | None) -> str:
@@ -378,9 +392,11 @@ def _numbers(
         if mark and may_be_thousands([*cells, *sample], mark):
             mark = None
     readings, faults = read_numbers(cells, mark, usual=read_numbers(sample, mark)[0])
-    for at in list(faults) if request.missing is not None else ():
-        if is_missing(cells[at]):
-            readings[at] = request.missing or 0.0
+    for at in [at for at in faults if is_missing(cells[at])]:
+        if request.values == "register":
+            faults[at] = SeriesError(_REGISTER_EMPTY)
+        elif request.missing is not None:
+            readings[at] = request.missing
             del faults[at]
     for at, row in enumerate(rows if table.misfits else ()):
         if row in table.misfits:

@@ -41,4 +41,7 @@ def register_signs(times: Sequence[int], readings: Sequence[float], is_energy: b
     rises_overnight = days >= 1.5
     rises_unevenly = max(ups) > 1.5 * min(ups)
     dwarfs_daily_rise = levels[min(levels)] > 10 * sum(ups) / days
-    return is_energy + rises_overnight + rises_unevenly + dwarfs_daily_rise
+    signs = is_energy + rises_overnight + rises_unevenly + dwarfs_daily_rise
+    # A reset is a deep fall. A load that grows from day to day has slight ones.
+    dips = sum(before / 2 < after < before for before, after in pairwise(levels.values()))
+    return min(signs, 2) if dips > len(changes) / 40 else signs

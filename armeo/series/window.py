@@ -105,6 +105,7 @@ class Timeline:
             stamps, cells, table.lines, zone, step_seconds(horizon.step_hours)
         )
         self._stamps, self._zone = self.intervals.stamps, zone
+        self.has_zone_from_title = not (self._label or zone or self.intervals.has_offsets)
         # All rows in order, each with the instant of its reading. A register is read as a period ends.
         is_period = request.values == "register" and (stamps.is_from_one or columns[-1].is_start)
         self.rows = self.intervals.rows

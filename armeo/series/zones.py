@@ -25,6 +25,14 @@ _ABOUT_TIMES = re.compile(
     re.IGNORECASE,
 )
 
+# "(UTC+01:00) Berlin", "GMT Standard Time" and "UTC+1/UTC+2" name a local clock by its offset in winter.
+_LOCAL_CLOCK = re.compile(
+    r"\((?:utc|gmt)[-+\d:]*\) \w|gmt standard time|(?:utc|gmt) ?[-+]\d.*[-+]\d"
+    r"|^(?!.*\b(?:no|not|without|ohne|keine)\b).*(?:\bdst\b|daylight|summer|sommer)",
+    re.IGNORECASE,
+)
+_NOT_UTC = re.compile(r"\b(?:not|nicht) (?:in )?(?:utc|gmt)\b", re.IGNORECASE)
+
 # Abbreviations with one meaning only. CST, IST and BST each have several.
 _HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2}
 _HOURS |= {
@@ -69,18 +77,18 @@ def zone_above(title: Sequence[Sequence[str]], in_use: tzinfo | None) -> tzinfo 
         for name in re.findall(r"[A-Z]\w+(?:/[\w+-]+)+", text):
             with suppress(ValueError):
                 return parse_zone(name)
-        zone = zone_named(text)
+        zone = zone_named(_NOT_UTC.sub("", text))
         if re.fullmatch(r"[-+]?\d{1,5}(?:\.\d+)?", text):
             hours = float(text) / (3600 if abs(float(text)) >= 1800 else 1)
             zone = timezone(timedelta(hours=hours)) if abs(hours) <= 14 else None
         elif _FIXED.fullmatch(text):
             zone = parse_zone(text)
-        # "EST" and "(UTC+01:00) Berlin" are written for a local clock all year, and "CET" for a fixed one.
+        # "EST" is written for a local clock all year, and "CET" for a fixed one.
         if marks := words_of(text) & MARKS.keys() - {"utc", "gmt", "z"}:
             zone = zone or timezone(timedelta(seconds=MARKS[min(marks)]))
         if zone:
-            is_loose = marks or re.search(r"\((?:UTC|GMT)[-+\d:]*\) \w", text)
-            return in_use if is_loose and datetime(2024, 1, 15, tzinfo=zone).utcoffset() in seasons else zone
+            may_be_in_use = in_use is None or datetime(2024, 1, 15, tzinfo=zone).utcoffset() in seasons
+            return in_use if may_be_in_use and (marks or _LOCAL_CLOCK.search(text)) else zone
     return None
 
 
@@ -91,6 +99,8 @@ def _zone_statements(title: Sequence[Sequence[str]]) -> Iterator[str]:
     for (line, at), cell in sorted(cells.items(), key=lambda item: "offset" in item[1].lower()):
         if key := _ZONE_KEY.match(cell):
             texts = [cell[key.end() :], cells.get((line, at + 1), ""), cells.get((line + 1, at), "")]
+            if texts[0] and key[0].rstrip().endswith((":", "=")):
+                del texts[1:]
             yield from (text for text in texts if not _ZONE_KEY.match(text))
         elif _ABOUT_TIMES.search(cell) and not re.search(r"\d{4}", cell):  # not the time of the export
             yield cell

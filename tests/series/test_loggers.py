@@ -101,7 +101,7 @@ def test_a_forecast_does_not_see_the_row_after_it_was_made(save, keys):
     assert forecast("2025-03-03 00:10", 2000) == forecast("2025-03-03 07:00", 90000)
 
 
-@pytest.mark.parametrize("values", [None, "energy", "power"])
+@pytest.mark.parametrize("values", [None, "energy"])
 @pytest.mark.parametrize(("first", "rises"), [(0, UNEVEN), (41000, UNEVEN[:24]), (41000, [5] * 48)])
 def test_a_register_that_is_not_named_so_is_refused(save, values, first, rises):
     file = save(table(list(accumulate(rises, initial=first)), header="time,kWh"))
@@ -117,6 +117,40 @@ def test_a_register_that_is_not_named_so_is_refused(save, values, first, rises):
 @pytest.mark.parametrize("loads", [list(accumulate(UNEVEN[:24])), range(1000, 1024), [*range(50, 74)] * 3])
 def test_a_load_that_merely_rises_all_day_is_read(save, loads):
     assert read(save(table(loads)), 24, DAY, values="energy") == list(loads[:24])
+
+
+@pytest.mark.parametrize(
+    ("header", "minutes", "values"),
+    [("EUA", 60, None), ("gas_eur_mwh", 1440, None), ("Preis kWh", 60, None), ("kWh", 60, "power")],
+)
+def test_a_price_or_a_stated_power_may_keep_rising(save, header, minutes, values):
+    rising = list(accumulate(UNEVEN, initial=8000))
+    file = save(table(rising, minutes, f"time,{header}"))
+
+    assert read(file, 2, DAY, minutes / 60, column=header, values=values) == rising[:2]
+
+
+def test_daily_energy_that_grows_with_a_dip_is_no_register(save):
+    daily = [240, 264, 300, 310, 305, 330, 350, 390, 400, 420, 470, 480, 500, 530, 540]
+
+    assert read(save(table(daily, 1440)), 2, DAY, 24, values="energy") == [10, 11]
+
+
+def test_a_register_that_is_called_a_power_gets_a_warning(save, caplog):
+    file = save(table(list(accumulate(UNEVEN, initial=41000)), header="time,kWh"))
+
+    site({"file": file, "column": "kWh", "values": "power"})
+
+    assert "values: register" in caplog.text
+
+
+def test_a_registers_whole_count_is_not_one_rise(save):
+    file = save(table(["", "", 41000, 41005]))
+    assert "`missing` cannot" in refusal(file, 3, DAY, values="register", missing=0)
+    np.testing.assert_array_equal(history(file, values="register", missing=0).values, [nan, nan, 5])
+
+    file = save(table([0, 0, 41000, 41005]))
+    np.testing.assert_array_equal(history(file, values="register").values, [0, nan, 5])
 
 
 def test_a_doubtful_register_gets_a_warning(save, caplog):
@@ -181,7 +215,10 @@ def test_overlapping_downloads_through_the_repeated_hour(save):
 
 @pytest.mark.parametrize(
     ("day", "values", "delays"),
-    [("2025-03-30", [0.5, 2, 3.5, 5.5, nan], [0] * 5), ("2025-10-26", [0.5, 3, 5.5, nan], [0, 3600, 0, 0])],
+    [
+        ("2025-03-30", [0.5, 2, 3.5, 5.5, nan], [0, -3600, 0, 0, 0]),
+        ("2025-10-26", [0.5, 3, 5.5, nan], [0, 3600, 0, 0]),
+    ],
 )
 def test_a_long_step_in_which_the_clocks_change_is_no_gap(save, day, values, delays):
     whole = history(save(counting(pd.date_range(day, periods=8, freq="h", tz=BERLIN))))
@@ -212,6 +249,11 @@ def test_a_last_column_with_no_name(save):
         ("Time zone: CET", 6),
         ("Time zone: (UTC+01:00) Amsterdam", 6),
         ("Exported 2025-07-03 10:00 UTC", 6),
+        ("Time zone: UTC+1/UTC+2", 6),
+        ("Time zone: UTC+1 with daylight saving", 6),
+        ("Time zone: UTC+1 without daylight saving", 5),
+        ("All times are local and not UTC", 6),
+        ("Time zone: local\nExported 2025-07-03 10:00 UTC", 6),
     ],
 )
 def test_a_zone_above_the_header_is_heeded(save, title, row):
@@ -219,6 +261,32 @@ def test_a_zone_above_the_header_is_heeded(save, title, row):
     time = {"start": "2025-07-01 06:00", "steps": 1, "timezone": BERLIN}
 
     assert follow_advice({"file": file, "column": "load"}, time) == [row]
+
+
+@pytest.mark.parametrize(
+    ("zone", "mark", "agrees"),
+    [
+        ("UTC", "", True),
+        ("UTC", "Z", True),
+        ("UTC", "+02:00", False),
+        ("Europe/Berlin", "", True),
+        ("Europe/Berlin", "Z", False),
+        ("EST", "-04:00", True),
+        ("(UTC+01:00) Amsterdam", "+02:00", True),
+    ],
+)
+def test_a_zone_above_the_header_in_a_plant_with_no_zone(tmp_path, zone, mark, agrees):
+    stamps = times(SUMMER, 24)
+    (tmp_path / "load.csv").write_text(f"Time zone: {zone}\n{counting(stamps)}")
+    (tmp_path / "price.csv").write_text(counting(f"{stamp}{mark}" for stamp in stamps))
+    load, price = ({"file": str(tmp_path / name), "column": "load"} for name in ("load.csv", "price.csv"))
+
+    if agrees:
+        layout = site(load, start=SUMMER, price=price).layouts["site"]
+        assert list(layout.outputs["power"].load) == list(layout.inputs["power"].price) == list(range(24))
+    else:
+        with pytest.raises(InputError, match=r"Set time\.timezone"):
+            site(load, start=SUMMER, price=price)
 
 
 @pytest.mark.parametrize("forecast", [None, "history"])
