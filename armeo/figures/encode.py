@@ -9,7 +9,9 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
+from armeo.figures.notices import NOTICE
 from armeo.figures.style import PNG_DPI
 
 
@@ -17,10 +19,13 @@ def encode(pages: Iterable[Figure], title: str, subject: str, png_pages: int = 1
     """The PNG stacks the first pages only: browsers stop showing an image at about 32,000 pixels."""
     pdf, png = io.BytesIO(), io.BytesIO()
     images: list[np.ndarray] = []
+    notes = PngInfo()
     with PdfPages(
         pdf, metadata={"Title": title, "Subject": subject, "Creator": "ARMEO", "CreationDate": None}
     ) as document:
         for page in pages:
+            if page.get_label() == NOTICE:
+                notes.add_text(NOTICE, title)
             canvas = FigureCanvasAgg(page)
             _fix_layout(page)
             if len(images) < png_pages:
@@ -29,7 +34,7 @@ def encode(pages: Iterable[Figure], title: str, subject: str, png_pages: int = 1
             document.savefig(page)
     if images:
         Image.fromarray(np.vstack(images)).convert("RGB").save(
-            png, "png", dpi=(PNG_DPI, PNG_DPI), compress_level=3
+            png, "png", dpi=(PNG_DPI, PNG_DPI), compress_level=3, pnginfo=notes
         )
     return pdf.getvalue(), png.getvalue()
 

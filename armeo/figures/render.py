@@ -24,7 +24,7 @@ from armeo.figures.catalog import FIGURES, PAPER_FIGURES
 from armeo.figures.encode import encode
 from armeo.figures.run import PlottedRun
 from armeo.figures.study import read_study
-from armeo.figures.style import theme
+from armeo.figures.style import FigureStyle, theme
 from armeo.plant.data import Plant
 from armeo.result.data import load_result
 
@@ -57,10 +57,10 @@ BACKTEST_FUNCTIONS: FigureFunctions = {
 }
 
 
-def draw_run_figures(run_dir: Path | str, out_dir: Path | str) -> None:
+def draw_run_figures(run_dir: Path | str, out_dir: Path | str, *, style: FigureStyle | None = None) -> None:
     run = PlottedRun(load_result(run_dir))
     subject = wording.run_name(run.result)
-    with theme(repr(run.plant)):
+    with theme(repr(run.plant), style):
         whole = _draw(RUN_FUNCTIONS, run, subject, Path(out_dir))
         for name, part in PAPER_FIGURES.items():
             if part.layout is None:
@@ -76,15 +76,19 @@ def draw_study_figures(
     highlight_run_dir: Path | str,
     out_dir: Path | str,
     variant: Mapping[str, Any] | None = None,
+    *,
+    style: FigureStyle | None = None,
 ) -> None:
     study = read_study(Path(results_dir), load_result(highlight_run_dir), variant)
     plant = study.highlight.plant
-    with theme(repr(plant) + study.variants.to_csv()):
+    with theme(repr(plant) + study.variants.to_csv(), style):
         _draw(STUDY_FUNCTIONS, study, plant.name, Path(out_dir))
 
 
-def draw_backtest_figures(tables: backtest.BacktestTables, plant: Plant, out_dir: Path) -> None:
-    with theme(repr(plant.units)):
+def draw_backtest_figures(
+    tables: backtest.BacktestTables, plant: Plant, out_dir: Path, *, style: FigureStyle | None = None
+) -> None:
+    with theme(repr(plant.units), style):
         _draw(BACKTEST_FUNCTIONS, tables, plant.name, out_dir)
 
 

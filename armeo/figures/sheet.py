@@ -14,6 +14,7 @@ from matplotlib.transforms import offset_copy
 
 from armeo.figures.lettering import fit, height_of, width_of
 from armeo.figures.marks import Mark
+from armeo.figures.notices import NOTICE
 from armeo.figures.scales import Scale, log_axis, range_axis
 from armeo.figures.style import GREY, LABEL_SIZE, PAGE_HEIGHT, SMALL_SIZE, WIDTH
 
@@ -131,7 +132,7 @@ def paginate(
 
 def notice(text: str) -> list[Figure]:
     """The one page of a figure that has nothing to show, and says why."""
-    page = Figure(figsize=(WIDTH, 0.54))
+    page = Figure(figsize=(WIDTH, 0.54), label=NOTICE)
     page.text(0.02, 0.5, fit(text, 0.96 * WIDTH, LABEL_SIZE, lines=2), size=LABEL_SIZE, va="center")
     return [page]
 

@@ -1,8 +1,9 @@
 """The appearance of every figure: colours, sizes and fonts."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import matplotlib.style
 import seaborn as sns
@@ -59,8 +60,17 @@ _SETTINGS = {
 }
 
 
+@dataclass(frozen=True)
+class FigureStyle:
+    """`width` is in inches and `font_size` in points. `labels` gives the text to draw in place of a name."""
+
+    width: float | None = None
+    font_size: float | None = None
+    labels: Mapping[str, str] | None = None
+
+
 @contextmanager
-def theme(users_text: str) -> Iterator[None]:
+def theme(users_text: str, style: FigureStyle | None = None) -> Iterator[None]:
     """Draw and save within this. The user's own matplotlib settings are ignored, then restored."""
     with matplotlib.style.context("default"), warnings.catch_warnings():
         # families_for reports missing letters once; matplotlib would do so at every use.

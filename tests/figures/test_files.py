@@ -8,6 +8,7 @@ from PIL import Image
 
 from armeo.figures.catalog import RUN_FILES, STUDY_FILES
 from armeo.figures.encode import encode
+from armeo.figures.notices import is_notice
 from armeo.figures.render import draw_run_figures, draw_study_figures
 from armeo.figures.sheet import notice
 from tests.figures import tables
@@ -21,7 +22,8 @@ def test_the_catalogs_files_are_written_and_are_the_same_in_another_process(trad
     run, first, second = tmp_path / "run", tmp_path / "first", tmp_path / "second"
     trader.save(run)
     tables.write_tables(tmp_path)
-    script = "import sys; from armeo.figures.render import *; draw_run_figures(*sys.argv[1:])"
+    script = "import sys; from armeo.figures.notices import is_notice
+from armeo.figures.render import *; draw_run_figures(*sys.argv[1:])"
     subprocess.run([sys.executable, "-W", "error::UserWarning", "-c", script, run, second], check=True)
 
     with mpl.rc_context({"text.usetex": True, "savefig.bbox": "tight", "lines.markersize": 20}):
@@ -33,6 +35,8 @@ def test_the_catalogs_files_are_written_and_are_the_same_in_another_process(trad
     written = contents(first)
     assert set(written) == {*RUN_FILES, *STUDY_FILES}
     assert {name[:5] for name in written if name.startswith("fig")} == {f"fig{n:02}" for n in range(6, 16)}
+    assert is_notice(first / "cost_against_varied.png")
+    assert not is_notice(first / "cost_against_budget.png")
     assert not any(b"CreationDate" in data or b"/Type3" in data for data in written.values())
 
 
