@@ -71,3 +71,23 @@ def test_zeng_and_zhaos_optimum(least_capacity):
     assert outcome.status == "converged"
     assert (outcome.lower, outcome.best.worst) == pytest.approx((33_680, 33_680))
     assert outcome.best.decision[:3].tolist() == [1, 0, 1]
+
+
+@pytest.mark.parametrize(("budget", "counts"), [(0, [1]), (0.5, [2, 2]), (1, [3, 3])])
+def test_each_outer_iteration_reports_its_descents_iterations(budget, counts):
+    # The cost is max(10 + 2z₁ + z₂, 9.25 + 3z₁ + 4z₂), so the descent goes from the forecast along z₁. At
+    # z₁ = 0.5 the cost is as predicted, and it ends. At z₁ = 1 it is higher, and z₂ = 1 is solved too.
+    inf, log = math.inf, []
+    problem = TwoStageProblem(
+        first=Columns(np.ones(1), np.zeros(1), np.ones(1)),
+        integer=np.ones(1, bool),
+        first_rows=rows([[1]], [[0]], [[0, 0]], [0], [1]),
+        second=Columns(np.ones(1), np.zeros(1), np.full(1, inf)),
+        rows=rows([[0], [0]], [[1], [1]], [[-2, -1], [-3, -4]], [10, 9.25], [inf, inf]),
+        prices=Sparse.of((2, 1)),
+        uncertainty=BudgetSet(np.zeros(2), np.ones(2), budget),
+        switches=Switches.none(),
+    )
+    solve_paper(problem, Tolerance(1e-7), Clock(), log.append)
+
+    assert [iteration.inner_iterations for iteration in log] == counts

@@ -31,17 +31,18 @@ def solve_paper(problem: TwoStageProblem, tolerance: Tolerance, clock: Clock, re
         while True:
             bound, recourse, best = _solve_master(master, tolerance, best)
             lower, value = max(lower, bound), best.worst
-            cost, scenario = _descend(recourse, tolerance)
+            visited = _descend(recourse, tolerance)
+            cost, scenario = max(visited, key=lambda pair: pair[0])
             best.record(cost, scenario)
-            report(Iteration("descent", lower, math.inf, best.worst, clock.elapsed))
+            report(Iteration("descent", lower, math.inf, best.worst, clock.elapsed, len(visited)))
             if cost <= value + tolerance.slack(value) or not master.add(scenario):
                 return Outcome(Status.CONVERGED, best, lower, Support(master.scenarios))
     except Stopped:
         return Outcome(Status.stopped_by(clock), best, lower, Support(master.scenarios))
 
 
-def _descend(recourse: Recourse, tolerance: Tolerance) -> tuple[float, Floats]:
-    """Block coordinate descent from the forecast, a local search: the highest cost and its scenario."""
+def _descend(recourse: Recourse, tolerance: Tolerance) -> list[tuple[float, Floats]]:
+    """Block coordinate descent from the forecast, a local search: each iteration's cost and scenario."""
     problem = recourse.problem
     scenario, predicted = problem.uncertainty.forecast, math.nan
     seen: list[tuple[float, Floats]] = []
@@ -53,7 +54,7 @@ def _descend(recourse: Recourse, tolerance: Tolerance) -> tuple[float, Floats]:
         gradient = recourse.gradient_under(problem.switches.pattern(found.values))
         following = problem.uncertainty.maximise(gradient)
         scenario, predicted = following, found.value + float(gradient @ (following - scenario))
-    return max(seen, key=lambda pair: pair[0])
+    return seen
 
 
 def _solve_master(

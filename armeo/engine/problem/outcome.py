@@ -37,6 +37,8 @@ class Iteration:
     upper: float
     worst: float
     seconds: float
+    inner_iterations: int = 0
+    """Of block coordinate descent, each of which solves one scenario. Only the paper's method has any."""
 
 
 Report = Callable[[Iteration], None]
