@@ -31,7 +31,7 @@ def test_the_steel_works_on_its_meter_files(shared):
 )
 def test_the_bracket_overlaps_the_prototypes(case, budget, deviation, request):
     if case == "three_layout":
-        result, gap = solved(case, int(budget), deviation or 0, "certified"), 0.0026
+        result, gap = solved(case, int(budget), deviation or 0, "certified"), 0.0025
     else:
         plant = request.getfixturevalue("shared") / "cases" / f"{case}.yaml"
         result, gap = armeo.solve(plant, budget, deviation), 0.001
@@ -48,8 +48,9 @@ def test_the_default_grid_is_proven_closely():
     grid = {(b, d): solved("three_layout", b, d, "certified") for b in budgets for d in deviations}
     gaps = [result.gap for result in grid.values()]
 
-    assert max(gaps) <= 0.0026
+    assert max(gaps) <= 0.0025
     assert statistics.median(gaps) <= 0.001
+    assert sum(result.status != "optimal" for result in grid.values()) <= 2
     for (budget, deviation), result in grid.items():
         larger = [other for (b, d), other in grid.items() if b >= budget and d >= deviation]
         assert result.lower_bound <= min(other.upper_bound for other in larger) + ROUNDING

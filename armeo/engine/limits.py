@@ -12,6 +12,7 @@ class WorkLimits:
     master_rounds: int = 12
     master_nodes: int = 100
     master_columns: int = 16_000  # summed over the masters that go to branch and cut
+    splits: int = 60
     exact_rounds: int = 30
     exact_nodes: int = 1000
     exact_columns: int = 2000  # of a master with binary switches, over all its scenarios
@@ -19,6 +20,7 @@ class WorkLimits:
     rule_size: int = 15_000  # of an affine decision rule: the recourse's columns times the moves
     most_rule_effort: int = 4
     idle_masters: int = 4  # rounds in a row with little progress, after which their stage ends
+    idle_splits: int = 10
 
     # Sizes at which a method changes its approach.
     few_columns: int = 2000  # of the recourse. With more, diving does as well as branch and bound
@@ -44,6 +46,7 @@ class WorkLimits:
     nodes_before_cuts: int = 70  # a tree that outgrows this gets cuts and RINS
     cut_rounds: int = 3
     tree_probes: int = 1  # strong-branching candidates at a node
+    split_probes: int = 2  # strong-branching candidates at a box
     overshooting_stocks: int = 3
     spare_patterns: int = 2  # unused ones that a cell keeps
     mode_work: int = 600_000  # LPs of one search over switches, times their rows, after which it ends

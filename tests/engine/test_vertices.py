@@ -1,4 +1,4 @@
-"""The three ways to evaluate a plan's vertices, against plainer ones."""
+"""The three ways to evaluate a plan's vertices, and the splitting of the set, against plainer ones."""
 
 import math
 from functools import cache
@@ -8,14 +8,18 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import armeo
+from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.policy.bound import prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.partition import Partition
 from armeo.engine.policy.separation import Separation
 from armeo.model.compile import compile_plant
+from armeo.operation.policy import Policy
 from benchmarks.generator import chained_plant
-from tests.cases import EXAMPLES, MIXED_SITE, mixed_site, site, worked
+from tests.cases import EXAMPLES, MIXED_SITE, mixed_site, site, solved, worked
 
 FINE = Tolerance(1e-6)
 PLANTS = {
@@ -83,3 +87,31 @@ def test_the_affine_bound_is_never_below_the_worst_vertex_and_usually_meets_it(n
         assert (np.minimum(bounds, early) >= exact - 1e-5).all()
         excess += list(bounds - exact)
     assert np.mean(np.array(excess) < 1e-4) >= 0.9
+
+
+def split_bounds(policy, count):
+    program = PlanProgram(Separation(separate_steps(policy.problem), Clock()), policy.decision, Clock())
+    partition = Partition(program, prove_plan(program, FINE), FINE)
+    bounds = [partition.upper]
+    while len(bounds) <= count and partition.split():
+        bounds.append(partition.upper)
+    return np.array(bounds) * policy.compiled.scales.cost
+
+
+def test_splitting_the_set_leads_from_the_plans_bound_towards_the_optimum():
+    bounds = split_bounds(Policy.of(solved("storage_covers_spike")), 30)
+
+    assert bounds[0] == pytest.approx(121, rel=1e-5)
+    assert (np.diff(bounds) <= 0).all()
+    assert 22 - 1e-5 <= bounds[-1] < 120
+
+
+@pytest.mark.parametrize(("name", "budget"), [("mixed", 2.5), ("storage_at_both_ports", 4)])
+def test_a_split_bound_stays_above_real_days(name, budget):
+    result = solved(name, budget, 0.2)
+    policy, random = Policy.of(result), np.random.default_rng(0)
+    box, recourse = policy.problem.uncertainty, Recourse(policy.problem, policy.decision)
+    days = [recourse.solve(box.maximise(random.normal(size=len(box))), FINE).value for _ in range(30)]
+
+    highest = max(result.cost, max(days) * policy.compiled.scales.cost)
+    assert split_bounds(policy, 12)[-1] >= highest * (1 - 1e-5)

@@ -9,7 +9,7 @@ import math
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.exact_stages import allow_overshoot, bound_best, generate_with_switches
+from armeo.engine.methods.exact_stages import allow_overshoot, bound_best, generate_with_switches, split_set
 from armeo.engine.methods.relaxed_stages import (
     choose_by_plan,
     choose_by_plan_exactly,
@@ -30,6 +30,11 @@ def exact_stages_apply(state: SolverState) -> bool:
     return is_small or state.effort > WORK.effort_growth or state.bracket.upper == math.inf
 
 
+def splitting_applies(state: SolverState) -> bool:
+    """Each box needs a plan of its own. In the first round, that must be quick to find and to prove."""
+    return state.effort > 1 or (state.separation.exhaustive and not state.is_large)
+
+
 def _lacks_its_plan(state: SolverState) -> bool:
     return state.bracket.needs_plan and state.bracket.upper == math.inf
 
@@ -45,6 +50,7 @@ FIRST_ROUND = (
     # With a better upper bound, a scenario that was left out may now matter. `extend_master` adds it.
     Stage(generate_scenarios, when=extend_master),
     Stage(allow_overshoot),
+    Stage(split_set, when=splitting_applies),
     Stage(generate_with_switches, when=exact_stages_apply),
     Stage(bound_best, when=exact_stages_apply),
 )
@@ -52,6 +58,7 @@ FURTHER_ROUND = (
     Stage(generate_scenarios),
     Stage(choose_by_plan),
     Stage(allow_overshoot),
+    Stage(split_set),
     Stage(generate_with_switches, when=exact_stages_apply),
     Stage(bound_best, when=exact_stages_apply),
 )

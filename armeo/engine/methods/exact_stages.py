@@ -4,8 +4,11 @@ import math
 
 from armeo.engine.limits import WORK
 from armeo.engine.methods.state import Progress, SolverState
+from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.partition import Partition
 from armeo.engine.problem.outcome import Candidate
 from armeo.engine.subproblem.affine_rule import bound_by_rule, rule_size
+from armeo.engine.subproblem.multistart import Search
 from armeo.engine.subproblem.overshoot import stocks_that_may_overshoot
 from armeo.engine.subproblem.vertex_bound import Cells, has_few_vertices
 
@@ -77,13 +80,35 @@ def bound_best(state: SolverState) -> Progress:
         yield "exact", best.worst
 
 
+def _is_open(state: SolverState, candidate: Candidate) -> bool:
+    return not state.fine.share(3).closed(candidate.worst, candidate.upper)
+
+
 def allow_overshoot(state: SolverState) -> Progress:
     """Apply theorem 5 to the best decisions, where a plan must fix the flows of some stocks."""
     best = [state.bracket.best, state.bracket.most_promising]
     for candidate in filter(None, best) if stocks_that_may_overshoot(state.problem) else ():
-        is_open = not state.fine.share(3).closed(candidate.worst, candidate.upper)
+        is_open = _is_open(state, candidate)
         if is_open and candidate not in state.bounded_by_overshoot and candidate.worst < state.bracket.upper:
             state.bounded_by_overshoot.add(candidate)
             bound = state.overshoot.bound(candidate.decision, state.fine, state.bracket.enough_upper)
             candidate.upper = min(candidate.upper, bound)
             yield "reserve", candidate.worst
+
+
+def split_set(state: SolverState) -> Progress:
+    """Tighten the upper bounds of the best decisions, with a plan for each box of the set."""
+    bracket = state.bracket
+    for candidate in dict.fromkeys([bracket.best, bracket.most_promising if state.effort > 1 else None]):
+        if candidate is None or candidate.plan is None or not _is_open(state, candidate):
+            continue
+        if candidate not in state.partitions:
+            program = PlanProgram(state.separation, candidate.decision, state.clock)
+            state.partitions[candidate] = Partition(program, candidate.plan, state.fine.share(2))
+        partition, search = state.partitions[candidate], Search(state.dual, candidate.decision, state.clock)
+        for _ in state.rounds_with_progress(WORK.splits, WORK.idle_splits):
+            if bracket.closed or not _is_open(state, candidate) or not partition.split(bracket.enough_upper):
+                break
+            candidate.upper = min(candidate.upper, partition.upper)
+            candidate.record(*search.run([partition.vertex]))
+        yield "split", candidate.worst

@@ -9,9 +9,9 @@ import numpy as np
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats, Mask
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.certified import exact_stages_apply
+from armeo.engine.methods.certified import exact_stages_apply, splitting_applies
 from armeo.engine.methods.deterministic import solve_deterministic
-from armeo.engine.methods.exact_stages import allow_overshoot, bound_best
+from armeo.engine.methods.exact_stages import allow_overshoot, bound_best, split_set
 from armeo.engine.methods.state import Progress, SolverState, Stage
 from armeo.engine.problem.outcome import Candidate, Iteration, NoFeasibleDecision, Outcome, Report, Status
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
@@ -46,13 +46,14 @@ def _has_recourse(state: SolverState) -> bool:
     return state.bracket.lower < math.inf
 
 
-_EXACT = Stage(
-    _worst_as_lower(bound_best), when=lambda state: _has_recourse(state) and exact_stages_apply(state)
+FURTHER_ROUND = (
+    Stage(_worst_as_lower(bound_best), when=lambda state: _has_recourse(state) and exact_stages_apply(state)),
+    Stage(_worst_as_lower(split_set), when=lambda state: _has_recourse(state) and splitting_applies(state)),
 )
 FIRST_ROUND = (
     Stage(_worst_as_lower(_examine)),
     Stage(_worst_as_lower(allow_overshoot), when=_has_recourse),
-    _EXACT,
+    *FURTHER_ROUND,
 )
 
 
@@ -79,7 +80,7 @@ def bound_decision(
         else:
             state = SolverState(problem, tolerance, clock)
             outcome = state.run_stages(
-                FIRST_ROUND, without_lower, Status.CONVERGED, (_EXACT,) if persist else ()
+                FIRST_ROUND, without_lower, Status.CONVERGED, FURTHER_ROUND if persist else ()
             )
     except NoFeasibleDecision as error:
         best.record(math.inf, error.scenarios[-1])

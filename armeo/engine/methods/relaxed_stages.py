@@ -15,7 +15,6 @@ from armeo.engine.problem.outcome import Plan
 from armeo.engine.subproblem.multistart import Search, plain_starts
 
 _EARLY_SHARE = 0.2  # the share of the gap between `lower` and `least_worst` that an early master may use
-_MIN_PROGRESS = 0.1  # the share of the open gap that a few masters must close for their stage to go on
 _MOST_MEAN_WEIGHT = 1e-3
 
 
@@ -65,11 +64,8 @@ def relax_first_stage(state: SolverState) -> Progress:
 def generate_scenarios(state: SolverState) -> Progress:
     """Column-and-constraint generation, with the multistart search as its subproblem."""
     bracket, master, finest = state.bracket, state.master, state.bracket.tolerance.share(0.2)
-    has_grown, gaps, idle = True, [], WORK.idle_masters * state.effort
-    for done in range(WORK.master_rounds * state.effort):
-        gaps.append(bracket.upper - bracket.enough_upper)
-        if done >= idle and (1 - _MIN_PROGRESS) * gaps[-1 - idle] < gaps[-1]:
-            return
+    has_grown = True
+    for _ in state.rounds_with_progress(WORK.master_rounds, WORK.idle_masters):
         goal, start = _master_goal(state, state.fine) if has_grown else state.fine, bracket.promising_decision
         needs_milp = not state.tree_suffices and _use_branch_and_cut(state)
         if not needs_milp:

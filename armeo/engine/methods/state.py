@@ -19,6 +19,7 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.bound import likely_vertices, prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.partition import Partition
 from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Candidate, Iteration, Outcome, Report, Status
 from armeo.engine.problem.price_dual import dualise_prices
@@ -28,6 +29,7 @@ from armeo.engine.subproblem.overshoot import Overshoot
 from armeo.engine.subproblem.vertex_bound import Cells
 
 _INNER_SHARE = 0.03  # the share of the gap's tolerance that any one inner solve may use
+_MIN_PROGRESS = 0.1  # the share of the open gap that a few rounds must close for their stage to go on
 
 Progress = Iterator[tuple[str, float]]
 """For each finished piece of work, its name and the highest cost found for its decision."""
@@ -60,6 +62,7 @@ class SolverState:
         self.effort, self.milp_columns, self.is_large = 1, 0, len(problem.second) > WORK.few_columns
         self.tree_suffices, self.has_planned = True, False
         self.cells: dict[Candidate, Cells] = {}
+        self.partitions: dict[Candidate, Partition] = {}
         self.bounded_by_rule: set[Candidate] = set()
         self.bounded_by_overshoot: set[Candidate] = set()
         self.latest: Candidate | None = None
@@ -80,6 +83,15 @@ class SolverState:
     def nodes_for(self, program: Program) -> int:
         """The node limit for a program. It is 0 at first on a large problem, where diving does as well."""
         return 0 if self.is_large and self.effort == 1 else WORK.tree_nodes(program.row_count, self.effort)
+
+    def rounds_with_progress(self, rounds: int, idle: int) -> Iterator[int]:
+        """Count up to `rounds`, but stop once `idle` in a row have closed little of the gap."""
+        gaps, idle = [], idle * self.effort
+        for done in range(rounds * self.effort):
+            gaps.append(self.bracket.upper - self.bracket.enough_upper)
+            if done >= idle and (1 - _MIN_PROGRESS) * gaps[-1 - idle] < gaps[-1]:
+                return
+            yield done
 
     def _rounds(self, first: Sequence[Stage], further: Sequence[Stage]) -> Iterator[Stage]:
         yield from first

@@ -26,14 +26,19 @@ def evaluate_plan(separation: Separation, decision: Floats, enough: float) -> tu
     return separation.stepwise.allowances.plan(planned, budget_price, bound), values, vertex
 
 
-def prove_plan(program: PlanProgram, tolerance: Tolerance, enough: float = -math.inf) -> Plan | None:
+def prove_plan(
+    program: PlanProgram,
+    tolerance: Tolerance,
+    enough: float = -math.inf,
+    mode_nodes: int = WORK.plan_mode_nodes,
+) -> Plan | None:
     """A good plan for a program with a fixed x, with a bound that is proven at every vertex of every step.
 
     The work ends early on a bound of `enough`. None if no plan has a recourse in every scenario.
     """
     best, found = None, Solution(math.inf)
     for _ in range(WORK.plan_proofs):
-        found = _solve_with_switches(program, tolerance, enough, found)
+        found = _solve_with_switches(program, tolerance, enough, mode_nodes, found)
         if found.values is None:
             break
         slack = max(tolerance.slack(found.value), enough - found.value)
@@ -52,26 +57,24 @@ def _allowed_error(value: float, enough: float) -> float:
 
 
 def _solve_with_switches(
-    program: PlanProgram, tolerance: Tolerance, enough: float, found: Solution
+    program: PlanProgram, tolerance: Tolerance, enough: float, nodes: int, found: Solution
 ) -> Solution:
     """A solution that obeys the switches, and for which separation finds no violated vertex.
 
     New vertices seldom change the best pattern, so that of the last solution, `found`, is tried first.
     """
-    problem, switched = program.stepwise.original, program.switched
     while True:
         if found.values is not None:
-            pattern = problem.switches.pattern(program.stepwise.planned(found.values[program.first]))
-            held = problem.switched_under(pattern).bounds
-            with program.program.bounding(switched.columns, held, switched.free):
+            with program.fixing_switches(program.stepwise.planned(found.values[program.first])):
                 value = program.generate(tolerance)
                 if value <= max(enough, found.value + 4 * tolerance.slack(found.value)):
                     return Solution(found.bound, value, program.program.values())
         if (relaxed := program.generate(tolerance)) == math.inf:
             return Solution(relaxed)
         slack = max(tolerance.slack(relaxed), _allowed_error(relaxed, enough) / 2)
-        found = switched.search(max(2 * slack, (enough - relaxed) / 2), WORK.plan_mode_nodes)
-        may_cut = found.values is None or program.program.row_count <= WORK.few_rows
+        found = program.switched.search(max(2 * slack, (enough - relaxed) / 2), nodes)
+        is_thorough = nodes > 0 or len(program.switched.columns) <= WORK.few_switches
+        may_cut = found.values is None or (is_thorough and program.program.row_count <= WORK.few_rows)
         if may_cut and not found.within(20 * slack) and found.value > enough:
             found = program.solve_with_binaries(tolerance, found.values)
         if found.values is None or not program.refine(tolerance, found.values):

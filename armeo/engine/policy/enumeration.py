@@ -15,7 +15,7 @@ from armeo.engine.lp.highs import FEASIBILITY
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.policy.decompose import Stepwise
 from armeo.engine.policy.step_lp import Step
-from armeo.engine.problem.sets import spending
+from armeo.engine.problem.sets import BudgetSet, spending
 from armeo.engine.problem.two_stage import Columns
 
 
@@ -26,12 +26,6 @@ class EnumeratedStep(Step):
 
     def __init__(self, stepwise: Stepwise, t: int, clock: Clock) -> None:
         super().__init__(stepwise, t, clock)
-        own = self.uncertainty
-        points = own.vertices() if own.unspent(own.reach) < 0 else itertools.product(*own.ends())
-        listed = np.array(list(points), float)
-        self.vertices, self.spent, self.costs = listed.T, spending(listed), np.zeros(len(listed))
-        self.points = np.vstack([self.vertices, np.ones(len(listed)), self.spent])
-        self.last_shift: Floats | None = None
         # With u = (y, each row's activity), the rows read [Y, −I]·u = −X·decision − Z·v.
         count = len(self.rows)
         self.matrix = np.hstack([self.rows.y.dense(), -np.eye(count)])
@@ -42,6 +36,14 @@ class EnumeratedStep(Step):
             np.concatenate([self.columns.upper, self.rows.upper]),
         )
         self.bases: list[_Basis] = []
+
+    def _set_uncertainty(self, box: BudgetSet) -> None:
+        self.uncertainty = box
+        points = box.vertices() if box.unspent(box.reach) < 0 else itertools.product(*box.ends())
+        listed = np.array(list(points), float)
+        self.vertices, self.spent, self.costs = listed.T, spending(listed), np.zeros(len(listed))
+        self.points = np.vstack([self.vertices, np.ones(len(listed)), self.spent])
+        self.last_shift: Floats | None = None
 
     def worst(self, decision: Floats) -> tuple[float, Floats]:
         shift = self.shift(decision)

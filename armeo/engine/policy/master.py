@@ -5,6 +5,7 @@ Vertices come from column-and-constraint generation, so only `Separation.prove` 
 """
 
 import math
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.lp.step_cuts import StepCuts
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.separation import Separation
+from armeo.engine.problem.sets import BudgetSet
 
 
 class PlanProgram:
@@ -54,10 +56,7 @@ class PlanProgram:
     def add_vertex(self, vertex: Floats, steps: Mask) -> bool:
         """Add a copy of the recourse at the vertex in each of `steps` that lacks one. False if none does."""
         stepwise, second = self.stepwise, self.stepwise.problem.second
-        is_copied = self.cuts >= 0
-        batch, element = np.nonzero(self.vertices != vertex)
-        is_copied[batch, stepwise.step_of_z[element]] = False
-        steps = steps & ~is_copied.any(axis=0)
+        steps = steps & ~self._cuts_where(self.vertices == vertex).any(axis=0)
         if not steps.any():
             return False
         lower, upper = self.single.bounds(second, vertex)
@@ -85,6 +84,28 @@ class PlanProgram:
         self.column_steps.append((y[chosen], stepwise.step_of_y[chosen]))
         self.vertices, self.cuts = np.vstack([self.vertices, vertex]), np.vstack([self.cuts, cuts])
         return True
+
+    def _cuts_where(self, holds: Mask) -> Mask:
+        """Which of `cuts` exist, and have `holds` true for every element of their step."""
+        chosen = self.cuts >= 0
+        batch, element = np.nonzero(~holds)
+        chosen[batch, self.stepwise.step_of_z[element]] = False
+        return chosen
+
+    def restrict(self, box: BudgetSet) -> None:
+        """From now on, count the costs of only the vertices in this box of the set."""
+        self.separation, exists = self.separation.within(box), self.cuts >= 0
+        is_inside = self._cuts_where(box.nearest(self.vertices) == self.vertices)
+        lower = np.where(is_inside, 0.0, -np.inf)[exists]
+        self.program.set_row_bounds(self.cuts[exists], lower, np.full(len(lower), np.inf))
+        # The vertex that spends least keeps μ bounded.
+        self.add_vertex(box.nearest(0.0), np.ones(self.stepwise.steps, bool))
+
+    def fixing_switches(self, planned: Floats) -> AbstractContextManager[None]:
+        """A block in which the switches are as in this y of the problem with allowances."""
+        problem = self.stepwise.original
+        fixed = problem.switched_under(problem.switches.pattern(planned))
+        return self.program.bounding(self.switched.columns, fixed.bounds, self.switched.free)
 
     def add_violated(self, vertex: Floats, excess: Floats, slack: float) -> bool:
         """Add the vertex in the steps where it exceeds θ_t, unless the total excess is within `slack`."""

@@ -4,7 +4,9 @@ q_t is the step's least cost under the plan, μ the dual of the budget row, and 
 The difference is convex in each orthant, so a vertex attains its maximum (docs/proofs.md, theorem 2).
 """
 
+import copy
 import math
+from typing import Self
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from armeo.engine.policy.decompose import Stepwise
 from armeo.engine.policy.enumeration import EnumeratedStep
 from armeo.engine.policy.step_affine import bound_vertices
 from armeo.engine.policy.step_lp import Step
+from armeo.engine.problem.sets import BudgetSet
 
 _LEAST_SLACK = 1e-6
 
@@ -37,6 +40,12 @@ class Separation:
             is_few = combinations <= few_step_vertices or own.has_vertices_at_most(few_step_vertices)
             self.steps.append((EnumeratedStep if is_few else Step)(stepwise, t, clock))
         self.exhaustive = all(step.exhaustive for step in self.steps)
+
+    def within(self, box: BudgetSet) -> Self:
+        """The separation problem on a box of the set."""
+        other = copy.copy(self)
+        other.steps = [step.within(box[own]) for step, own in zip(self.steps, self.elements, strict=True)]
+        return other
 
     def worst_vertices(self, decision: Floats, first_step: int = 0) -> tuple[Floats, Floats]:
         """The highest value found in each step, and the vertices. Steps before `first_step` get 0."""

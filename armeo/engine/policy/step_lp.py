@@ -1,7 +1,9 @@
 """One step's LP under a plan, and a local search for its worst vertex."""
 
+import copy
 import math
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
@@ -29,7 +31,8 @@ class Step:
         problem, y, z = stepwise.problem, stepwise.step_of_y == t, stepwise.step_of_z == t
         columns, rows = problem.second[y], problem.rows[stepwise.step_of_row == t]
         rows = replace(rows, y=rows.y.columns(y), z=rows.z.columns(z))
-        self.uncertainty, self.budget_price = problem.uncertainty[z], stepwise.budget_price
+        self._set_uncertainty(problem.uncertainty[z])
+        self.budget_price = stepwise.budget_price
         single = SingleColumnRows(rows, moving=False)
         self.columns = Columns(columns.cost, *single.bounds(columns, np.zeros(rows.z.shape[1])))
         self.rows, self.per_spending, self.clock = rows[~single.chosen], stepwise.per_spending, clock
@@ -37,6 +40,17 @@ class Step:
         self.program.add_columns(self.columns.cost, self.columns.lower, self.columns.upper)
         self.row_numbers = self.program.add_rows(self.rows.y, self.rows.lower, self.rows.upper)
         self.last = np.zeros(rows.z.shape[1])
+
+    def within(self, box: BudgetSet) -> Self:
+        """The step on a box of its elements. The two share one LP."""
+        if (box.lower == self.uncertainty.lower).all() and (box.upper == self.uncertainty.upper).all():
+            return self
+        step = copy.copy(self)
+        step._set_uncertainty(box)
+        return step
+
+    def _set_uncertainty(self, box: BudgetSet) -> None:
+        self.uncertainty = box
 
     def shift(self, decision: Floats) -> Floats:
         """Two rows: X·decision if the step spends no budget, and what each unit of spending adds."""
