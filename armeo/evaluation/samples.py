@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,11 @@ from armeo.core.directories import update_directory
 from armeo.core.errors import ArmeoError, InfeasibleError
 from armeo.core.files import check_writable
 from armeo.core.options import DEFAULT_RECOURSES, Progress, Settings
+from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
+from armeo.engine.methods.finalize import DAY_GAP
 from armeo.engine.problem.outcome import Plan
+from armeo.evaluation.audit import search_worst_day
 from armeo.evaluation.cache import Cache, code_version
 from armeo.evaluation.costing import DayCoster, DayTotals, sampled_days
 from armeo.evaluation.own_days import read_own_days
@@ -52,6 +56,8 @@ def evaluate_directory(
     own_days = read_own_days(days, result)
     evaluation = Evaluation(result, samples, seed, cache, progress, recourses, own_days)
     table, deterministic = evaluation.of_result(), evaluation.of_deterministic()
+    if own_days is None:
+        deterministic.attrs |= evaluation.deterministic_costs()
     tables = {"samples": table, "deterministic_samples": deterministic, "own_days": own_days}
     update_directory(
         directory,
@@ -111,7 +117,10 @@ class Evaluation:
             tables.append(_table(draws, recourse, totals))
         return self._joined(tables)
 
-    def of_deterministic(self) -> pd.DataFrame:
+    @cached_property
+    def deterministic(self) -> Policy:
+        """The deterministic commitment. Its plan is the frozen forecast schedule, which has no bound."""
+
         def solve() -> Floats:
             self.progress("solving the deterministic commitment, for comparison")
             settings = Settings(gap=self.result.summary["gap_tolerance"])
@@ -121,9 +130,36 @@ class Evaluation:
 
         vectors = self.cache.get(("deterministic", self.result.summary["gap_tolerance"]), solve)
         decision, planned = np.split(vectors, [len(self.policy.decision)])
-        policy = replace(self.policy, decision=decision, plan=Plan.exactly(planned, math.inf))
-        tables = [_table(*case, self.totals(policy, *case, "deterministic, ")) for case in self.cases]
+        return replace(self.policy, decision=decision, plan=Plan.exactly(planned, math.inf))
+
+    def of_deterministic(self) -> pd.DataFrame:
+        tables = []
+        for draws, recourse in self.cases:
+            name = "frozen forecast schedule" if recourse == "plan" else "deterministic commitment"
+            tables.append(
+                _table(draws, recourse, self.totals(self.deterministic, draws, recourse, f"{name}, "))
+            )
         return self._joined(tables)
+
+    def deterministic_costs(self) -> dict[str, float]:
+        """What the deterministic commitment costs on the forecast day, and at least on its worst day.
+
+        The second is sought only where the result has an upper bound to set against it.
+        """
+        policy, compiled = self.deterministic, self.policy.compiled
+        costs = {}
+        # A search that fails proves nothing, and must not lose the samples.
+        with suppress(SolverError):
+            forecast = compiled.days.forecast
+            costs["forecast_cost"] = (
+                self.result.summary["forecast_cost"]
+                if np.array_equal(policy.decision, self.policy.decision)
+                else DayCoster(policy, "foresight").totals(forecast, DAY_GAP)[0]
+            )
+            if self.result.upper_bound is not None:
+                self.progress("searching for the deterministic commitment's worst day")
+                costs["worst_cost"] = search_worst_day(policy, self.result).bound * compiled.scales.cost
+        return costs
 
     def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
         """One table, whose attrs hold all that `verify` needs to make it again."""

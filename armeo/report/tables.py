@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from armeo.core.money import Money, gap_text
@@ -25,6 +26,12 @@ _METHODS_NOTE = (
     "The upper bound is proven for every day of the set, with foresight, and the plan's bound without it. "
     "The mean, with its 95 % interval, and the share of days that shed are over the same {days:,} random "
     "days with correlated errors, with foresight. They are estimates."
+)
+_PAYOFF_NOTE = (
+    "Both commitments are dispatched with foresight. The saving is proven: it is the deterministic "
+    "commitment's worst day found, less this one's upper bound. Where it is not positive, "
+    "no saving is proven. The last column is an estimate: the mean difference on the same {days:,} days "
+    "with correlated errors, and its 95 % interval."
 )
 
 
@@ -143,6 +150,37 @@ def methods_tables(methods: pd.DataFrame, about: Subject) -> list[TextTable]:
     rows = [[[str(run.method)], *cells(run)] for run in methods.itertuples()]
     note = _METHODS_NOTE.format(days=methods["samples"].max())
     return [about.table("methods", f"each method at {title}", note, header, rows)]
+
+
+def payoff_tables(payoff: pd.DataFrame, about: Subject) -> list[TextTable]:
+    money = Money(payoff["robust_forecast"])
+
+    def cells(point: Any) -> list[Cell]:
+        if point.status == FAILED:
+            return [[FAILED]] * 3
+        # The share is rounded down, as the saving is, so that it is a bound too.
+        least_share = float(np.floor(round(point.saving_share * 1e4, 6))) / 1e4
+        return [
+            _with_share(money.at_least(point.saving), least_share),
+            _with_share(money(point.premium), point.premium_share),
+            _estimate(point, "difference", money),
+        ]
+
+    points: Any = payoff.itertuples()
+    rows = [[[percent_label(each.deviation)], [number(each.budget, 12)], *cells(each)] for each in points]
+    header = [
+        "Deviation",
+        "Ψ",
+        "Worst day: saves at least",
+        "Forecast day: costs more",
+        "Random days: costs more",
+    ]
+    title = f"the {payoff['method'].iloc[0]} against the deterministic commitment"
+    return [about.table("payoff", title, _PAYOFF_NOTE.format(days=payoff["samples"].max()), header, rows)]
+
+
+def _with_share(amount: str, fraction: float) -> Cell:
+    return [amount] if math.isnan(fraction) else [amount, f"({share(fraction, 2)})"]
 
 
 def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:

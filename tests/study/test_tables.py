@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 from armeo.core.money import Money, gap_text
+from armeo.evaluation.statistics import share_interval, summarise
 from armeo.report.tables import Subject, audit_tables, cost_tables
 from armeo.study.grid import SweepRun
 from armeo.study.tables.frames import audit_table, cost_table, wide_costs
 from armeo.study.tables.markup import latex_text, markdown_text, to_latex, to_markdown
-from armeo.study.tables.statistics import share_interval, summarise
 from tests.study.harness import PLANT_NAME
 
 ABOUT = Subject("Plant", "EUR")

@@ -1,7 +1,6 @@
 """The tables of a sweep."""
 
 _FORMATS = ("parquet", "csv", "md", "tex")
-TABLE_FILES = tuple(
-    f"{name}.{kind}" for name in ("cost_table", "feasibility", "audit", "methods") for kind in _FORMATS
-)
+TABLES = ("cost_table", "feasibility", "audit", "methods", "payoff")
+TABLE_FILES = tuple(f"{name}.{kind}" for name in TABLES for kind in _FORMATS)
 BACKTEST_TABLE_FILES = ("days.parquet", *(f"summary.{kind}" for kind in _FORMATS))

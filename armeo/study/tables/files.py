@@ -24,7 +24,9 @@ def write_tables(
     out: Path,
 ) -> None:
     grid = {run: directories[run] for run in config.grid}
+    leading = {run: grid[run] for run in grid if run.method == config.runs_nearest_highlight[0].method}
     tables = {
+        "payoff": (frames.payoff_table(leading), wording.payoff_tables),
         "cost_table": (frames.cost_table(grid), wording.cost_tables),
         "feasibility": (frames.feasibility_table(grid), wording.feasibility_tables),
         "audit": (frames.audit_table(grid, found_costs), wording.audit_tables),

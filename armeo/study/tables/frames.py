@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from armeo.evaluation.statistics import DIFFERENCE, STATISTICS, paired_difference, summarise
 from armeo.figures.wording import FAILED
 from armeo.study.grid import SweepRun, Value, percent_text
-from armeo.study.tables.statistics import STATISTICS, summarise
 
 _RUN = ["variant", "method", "budget", "deviation"]
 _COST = ["cost", "lower_bound", "upper_bound", "gap", "status", "seconds", "plan_bound"]
@@ -47,7 +47,9 @@ def feasibility_table(directories: Directories) -> pd.DataFrame:
         about = run._asdict() | {"status": _summary(directory)["status"]}
         rows += [about | row for row in (_sampled(directory) if directory else _unsampled(run))]
     deterministic = [f"deterministic_{name}" for name in STATISTICS]
-    return _frame(rows, [*_RUN, "draws", "recourse", "samples", *STATISTICS, *deterministic, "status"])
+    return _frame(
+        rows, [*_RUN, "draws", "recourse", "samples", *STATISTICS, *deterministic, "status", *DIFFERENCE]
+    )
 
 
 def _days_by_kind(path: Path) -> dict[Any, pd.DataFrame]:
@@ -59,11 +61,14 @@ def _sampled(directory: Path) -> Iterator[dict]:
     deterministic = _days_by_kind(directory / "deterministic_samples.parquet")
     for kind in sorted(robust, key=str):
         baseline = summarise(deterministic[kind]) if kind in deterministic else {}
+        # The baseline's rows for `plan` are the frozen forecast schedule's, which has less recourse.
+        is_paired = kind in deterministic and kind[1] != "plan"
         yield (
             dict(zip(("draws", "recourse"), kind, strict=True))
             | {"samples": len(robust[kind])}
             | summarise(robust[kind])
             | {f"deterministic_{name}": value for name, value in baseline.items()}
+            | (paired_difference(robust[kind], deterministic[kind]) if is_paired else {})
         )
 
 
@@ -73,18 +78,58 @@ def _unsampled(run: SweepRun) -> Iterator[dict]:
             yield {"draws": draws, "recourse": recourse, "samples": 0}
 
 
+def _on_correlated_days(directory: Path) -> dict:
+    """A run's statistics on the days of correlated errors, with foresight, which every method has."""
+    days, deterministic = (
+        _days_by_kind(directory / f"{name}.parquet")["correlated", "foresight"]
+        for name in ("samples", "deterministic_samples")
+    )
+    sheds = (days["shed"] > 0) | (days["cost"] == math.inf)
+    counts = {"samples": len(days), "shed_days": sheds.mean()}
+    return summarise(days) | paired_difference(days, deterministic) | counts
+
+
 def methods_table(directories: Directories) -> pd.DataFrame:
     """Each method at one point, on the same days of correlated errors, with the recourse that all have."""
     rows = []
     for run, directory in directories.items():
         row = _summary(directory) | run._asdict() | {"recourse": "foresight", "samples": 0}
-        if directory:
-            days = _days_by_kind(directory / "samples.parquet")["correlated", "foresight"]
-            sheds = (days["shed"] > 0) | (days["cost"] == math.inf)
-            row |= summarise(days) | {"samples": len(days), "shed_days": sheds.mean()}
-        rows.append(row)
+        rows.append(row | (_on_correlated_days(directory) if directory else {}))
     sampled = ["recourse", "samples", "mean_cost", "mean_cost_low", "mean_cost_high", "shed_days"]
-    return _frame(rows, [*_RUN, *_COST, *sampled])
+    return _frame(rows, [*_RUN, *_COST, *sampled, *DIFFERENCE])
+
+
+def payoff_table(directories: Directories) -> pd.DataFrame:
+    """What each run's commitment saves on the worst day and costs on others, beside the deterministic one."""
+    rows = []
+    for run, directory in directories.items():
+        summary = _summary(directory)
+        row = run._asdict() | {"status": summary["status"], "samples": 0}
+        if directory:
+            deterministic = pd.read_parquet(directory / "deterministic_samples.parquet").attrs
+            row |= _on_correlated_days(directory) | {
+                "robust_worst": summary["upper_bound"],
+                "deterministic_worst": deterministic.get("worst_cost"),
+                "robust_forecast": summary["forecast_cost"],
+                "deterministic_forecast": deterministic.get("forecast_cost"),
+            }
+        rows.append(row)
+    worst = ["robust_worst", "deterministic_worst", "saving", "saving_share"]
+    forecast = ["robust_forecast", "deterministic_forecast", "premium", "premium_share"]
+    table = _frame(
+        rows,
+        ["variant", "budget", "deviation", *worst, *forecast, *DIFFERENCE, "samples", "method", "status"],
+    )
+    table["saving"] = table["deterministic_worst"] - table["robust_worst"]
+    table["saving_share"] = _share(table["saving"], table["deterministic_worst"])
+    table["premium"] = table["robust_forecast"] - table["deterministic_forecast"]
+    table["premium_share"] = _share(table["premium"], table["deterministic_forecast"])
+    return table
+
+
+def _share(part: pd.Series, whole: pd.Series) -> pd.Series:
+    """Of the size of `whole`. Null where that is 0 or infinite."""
+    return part / whole.abs().where(whole != 0)
 
 
 def audit_table(directories: Directories, found_costs: Mapping[SweepRun, float | None]) -> pd.DataFrame:

@@ -22,6 +22,7 @@ STATISTICS = (
     "cvar_cost",
     "max_cost",
 )
+DIFFERENCE = ("difference", "difference_low", "difference_high")
 
 
 def share_interval(hits: int, days: int) -> tuple[float, float]:
@@ -41,6 +42,16 @@ def mean_interval(costs: np.ndarray) -> tuple[float, float, float]:
         return mean, math.nan, math.nan
     margin = stdtrit(len(costs) - 1, (1 + CONFIDENCE) / 2) * costs.std(ddof=1) / math.sqrt(len(costs))
     return mean, float(mean - margin), float(mean + margin)
+
+
+def paired_difference(days: pd.DataFrame, baseline: pd.DataFrame) -> dict[str, float]:
+    """The mean of each day's cost less the baseline's on that day, and Student's interval.
+
+    It is infinite if one of the two has a day with no dispatch, and undefined if both have.
+    """
+    differences = days.set_index("sample")["cost"] - baseline.set_index("sample")["cost"]
+    with np.errstate(invalid="ignore"):
+        return dict(zip(DIFFERENCE, mean_interval(differences.to_numpy(float)), strict=True))
 
 
 def tail_costs(costs: np.ndarray) -> tuple[float, float]:
