@@ -92,6 +92,9 @@ def _print_answer(result: Result) -> None:
             print(f"{name:<16}{'not proven':>14}")
         else:
             print(f"{name:<16}{write(value):>14} {currency}  {meaning}")
+    if result.summary["no_shed"]:
+        surplus = " or leaves a surplus" * result.summary["no_surplus"]
+        print(f"Under the plan no day of the set sheds load{surplus}. That is proven.")
     for (layout, converter), unit in result.commitment.groupby(["layout", "converter"], sort=False):
         on = (unit["step"][unit["on"]] - 1).tolist()
         print(

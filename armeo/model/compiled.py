@@ -91,6 +91,11 @@ class CompiledPlant:
         """The columns of y that must be 0 on every day of the set."""
         return np.array([self.y_of(label) for label in self.declared.forbidden], int).ravel()
 
+    def violating(self, kinds: Sequence[str]) -> Indices:
+        """The columns of y that hold shed load or an unvented surplus, of these two kinds."""
+        labels = [label for label in self.declared.violations if label.symbol in kinds]
+        return np.array([self.y_of(label) for label in labels], int).ravel()
+
     def owner(self, label: Label) -> Device[Any]:
         return next(device for device in self.devices if device.place == label[:3])
 

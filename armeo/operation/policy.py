@@ -41,25 +41,29 @@ class Policy:
     budget: float
     decision: Floats
     plan: Plan | None = None
+    avoided: tuple[str, ...] = ()
+    """Which of shed and surplus the plan is proven to avoid on every day of the set."""
 
     @classmethod
     def of(cls, result: Result) -> Policy:
         compiled = compile_plant(result.plant, result.deviation)
-        policy = cls(compiled, result.budget, _read_decision(compiled, result))
+        avoided = tuple(kind for kind in ("shed", "surplus") if result.summary.get(f"no_{kind}"))
+        policy = cls(compiled, result.budget, _read_decision(compiled, result), avoided=avoided)
         return policy if result.plan_bound is None else replace(policy, plan=policy._read_plan(result))
 
     @cached_property
     def problem(self) -> TwoStageProblem:
-        return self.compiled.with_budget(self.budget)
+        return self.compiled.with_budget(self.budget).forbidding(self.compiled.violating(self.avoided))
 
-    def recomputed_bound(self, tier: Tier) -> float:
+    def recomputed_bound(self, tier: Tier, enough: float = -math.inf) -> float:
         """The plan's bound, recomputed with a tier's costs. Infinite if it needs what the tier forbids."""
         assert self.plan is not None
         problem, plan = tier.forbidding, tier.own_plan(self.plan)
         if (plan.least > problem.second.upper + ZERO).any():
             return math.inf
         separation = Separation(separate_steps(problem), Clock())
-        priced = evaluate_plan(separation, separation.stepwise.decision(self.decision, plan), -math.inf)[0]
+        decision = separation.stepwise.decision(self.decision, plan)
+        priced = evaluate_plan(separation, decision, enough / tier.unit)[0]
         return priced.bound * tier.unit + tier.unpaid(self.problem, self.decision)
 
     @cached_property
@@ -89,8 +93,10 @@ class Policy:
         return Follower(self.compiled.every_day, self.decision, self.allowances.planned(self.plan))
 
     def _forbidden(self, day: Floats, whole_day: bool) -> list[Indices]:
-        """The columns to hold at 0, in the order to try: `must_serve` shedding inside the set, then none."""
+        """The columns to hold at 0, in the order to try: those that the set rules out, then none."""
         columns, steps = self.compiled.forbidden, day.shape[1]
+        if not whole_day:  # What the plan avoids, foresight may still choose.
+            columns = np.union1d(columns, self.compiled.violating(self.avoided))
         inside = self.compiled.moves.steps_inside(day, self.budget) if len(columns) else 0
         held = columns[columns % steps < (inside * (inside == steps) if whole_day else inside)]
         return [held, held[:0]] if len(held) else [held]

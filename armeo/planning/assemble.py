@@ -83,6 +83,8 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
         "upper_bound": in_money(answer.upper),
         "plan_bound": answer.plan and in_money(answer.plan.bound),
         "gap": None if math.isnan(gap) else float(gap),
+        "no_shed": "shed" in solved.avoided,
+        "no_surplus": "surplus" in solved.avoided,
         "seconds": seconds,
         "forecast_cost": in_money(answer.forecast_cost),
         "commitment_cost": in_money(float(compiled.every_day.first.cost @ answer.decision)),
@@ -102,6 +104,8 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
         "time_limit": settings.time_limit,
         "scenarios": len(answer.support.scenarios) if answer.support else 0,
         "margin": settings.margin,
+        "size": _size(compiled),
+        "bcd_iterations": sum(step.inner_iterations for step in solved.iterations),
         "plant_digest": text_digest(plant_to_yaml(plant)),
         "versions": _versions(),
     }
@@ -113,7 +117,7 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
     return OperableResult(
         plant,
         summary,
-        **Policy(compiled, settings.budget, x, answer.plan).tables(),
+        **Policy(compiled, settings.budget, x, answer.plan, solved.avoided).tables(),
         scenarios=support_table(compiled, answer.support),
         worst_case=day_table(compiled.days, worst_day),
         schedule=table_of_series("schedule", steps, ((day, *line) for day in lines for line in lines[day])),
@@ -131,6 +135,17 @@ def iteration_row(compiled: CompiledPlant, number: int, step: Iteration) -> tupl
     lower, upper = (bound * money if math.isfinite(bound) else math.nan for bound in (step.lower, step.upper))
     gap = relative_gap(step.lower, step.upper, compiled.zero_cost)
     return number, step.stage, lower, upper, step.worst * money, gap, step.seconds
+
+
+def _size(compiled: CompiledPlant) -> dict[str, int]:
+    """Of the model of one day. Each storage mode is a binary too."""
+    problem = compiled.every_day
+    return {
+        "variables": len(problem.first) + len(problem.second) + len(problem.switches),
+        "binaries": int(problem.integer.sum()) + len(problem.switches),
+        "constraints": len(problem.first_rows) + len(problem.rows),
+        "uncertain_values": int(compiled.days.uncertain.sum()),
+    }
 
 
 def _versions() -> dict[str, str]:

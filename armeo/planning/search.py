@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from armeo.planning.baselines.given import read_given
 from armeo.planning.lower_bound_milp import NamedMaster
 from armeo.planning.methods import METHODS, bound_policy
 from armeo.planning.past_errors import history_warnings
+from armeo.planning.serving import prefer_serving
 from armeo.planning.task import Solved, Task
 from armeo.plant.data import Plant
 from armeo.plant.warnings import plant_warnings
@@ -61,6 +63,7 @@ def run_method(
         try:
             with clock.catching_interrupts():
                 answer = bound_policy(policy, task) if policy else METHODS[settings.method].solve(task)
+                answer, avoided = prefer_serving(task, answer, may_replan=not settings.reliability)
         except NoFeasibleDecision as error:
             set_size = settings.budget, settings.deviation
             unserved = task.must_serve and explain_unserved(compiled, *set_size, foresight_serves=False)
@@ -72,11 +75,13 @@ def run_method(
             return solved
         with naming_extremes(compiled):
             raise
+    # A commitment that serves may have replaced the one with the least upper bound.
+    iterations = [replace(step, upper=max(step.upper, answer.upper)) for step in iterations]
     if task.must_serve and answer.plan is None:
         task.warnings.append(
             "There is no plan, so nothing shows that must_serve can be kept on every day of the set."
         )
-    return Solved(task, answer, iterations)
+    return Solved(task, answer, iterations, avoided)
 
 
 def _with_lower_limits(compiled: CompiledPlant, run: Callable[[Plant], Solved]) -> Solved | None:
@@ -90,7 +95,7 @@ def _with_lower_limits(compiled: CompiledPlant, run: Callable[[Plant], Solved]) 
     if not limits:
         return None
     try:
-        task, answer, _ = solved = run(lowered)
+        task, answer, *_ = solved = run(lowered)
         if answer.support:
             relaxed = compile_plant(unlimited, task.settings.deviation)
             claim = answer.lower * task.compiled.scales.cost / relaxed.scales.cost - relaxed.zero_cost

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from armeo.core.options import Settings
 from armeo.engine.lp.clock import Clock
-from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.cost_scaling import Search, is_ordinary, search_by_tiers
 from armeo.engine.methods.finalize import Answer
@@ -26,10 +28,12 @@ class Task:
     commitment: Floats | None = None
     """The user's own commitment, if one was given."""
     warnings: list[str] = field(default_factory=list)
+    unused: Indices = field(default_factory=lambda: np.zeros(0, int))
+    """Columns of y to hold at 0, beyond those that the plant forbids."""
 
     @cached_property
     def problem(self) -> TwoStageProblem:
-        return self.compiled.with_budget(self.settings.budget)
+        return self.compiled.with_budget(self.settings.budget).forbidding(self.unused)
 
     def search(self, search: Search, bounds_above: bool = True) -> Outcome:
         """Run `search` on the problem, rescaling its costs where they span many orders of magnitude."""
@@ -67,6 +71,8 @@ class Solved(NamedTuple):
     task: Task
     answer: Answer
     iterations: list[Iteration]
+    avoided: tuple[str, ...]
+    """Which of shed and surplus the plan is proven to avoid."""
 
 
 class Sizing(NamedTuple):

@@ -29,8 +29,7 @@ from armeo.plant.validation import check_outline, validate
 from armeo.plant.wiring import check_wiring
 
 if TYPE_CHECKING:
-    from armeo.devices.input_port import Input
-from armeo.forecast.history import History
+    from armeo.forecast.history import History
 
 PlantLike = str | os.PathLike[str] | Mapping[str, Any]
 

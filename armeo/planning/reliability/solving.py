@@ -34,7 +34,7 @@ def solve_on_sized_set(
         policy = sized.policy
         ranged = _with_ranges(plant, policy.compiled.days)
         final = None if rounds_left else replace(policy, compiled=replace(policy.compiled, plant=ranged))
-        task, answer, _ = solved = search(ranged, replace(settings, budget=policy.budget), policy=final)
+        task, answer, *_ = solved = search(ranged, replace(settings, budget=policy.budget), policy=final)
         # The search may have compiled the plant to other scales.
         decision = compiled.first_stage(task.compiled.decisions(answer.decision))
         candidate = replay_commitment(compiled, sizer.replays, decision, sized.candidate.scale)
