@@ -28,7 +28,7 @@ from armeo.keys.series import series_in
 from armeo.keys.time import Time
 
 if TYPE_CHECKING:  # The model passes these in.
-    from armeo.model.builder import Builder
+    from armeo.model.builder import Builder, Terms
     from armeo.model.scaling.caps import Reach
     from armeo.model.scaling.units import Sizes
 
@@ -48,6 +48,10 @@ class DeviceKeys(Keys):
     def series_faults(self, time: Time) -> Faults:
         """The same for its series, once they are numbers."""
         return iter(())
+
+    def quantities(self) -> list[tuple[str, str]]:
+        """The word and any carrier of each quantity that a constraint may name."""
+        return []
 
     def on_day(self, places: Sequence[int]) -> Self:
         """Its keys that count steps, for a day whose steps fall on these steps of the plant file's day."""
@@ -137,6 +141,15 @@ class Device(Generic[Data]):
 
     def build(self, m: Builder) -> None:
         raise NotImplementedError
+
+    def terms_of(self, m: Builder, word: str, carrier: str) -> Terms:
+        """A quantity that a constraint names, once the device is built: a row of its schedule."""
+        reported = m.reports[self.place]
+        return next(terms for of, quantity, terms in reported if quantity == word and carrier in ("", of))
+
+    def size_of(self, word: str, power: float) -> float:
+        """The usual size of that quantity, given that of a power."""
+        return power
 
     def vents_freely(self, m: Builder) -> bool:
         """Whether its port takes any surplus at no cost, whatever its load."""

@@ -36,6 +36,9 @@ class FlexibleLoad(DeviceKeys):
         "Lets it take less, at this cost for each unit of energy.", None
     )
 
+    def quantities(self) -> list[tuple[str, str]]:
+        return [("intake", "")]
+
     @staticmethod
     def wiring(name: str, keys: Any) -> Iterator[Wire]:
         yield Wire(("carrier",), "output", name_at(keys, "carrier"), "takes")

@@ -67,6 +67,9 @@ class Input(DeviceKeys):
         "Fees for missing an announced purchase.", None, example="{short_fee: 0.03, long_fee: 0.02}"
     )
 
+    def quantities(self) -> list[tuple[str, str]]:
+        return [("purchase", ""), ("co2", "")]
+
     @staticmethod
     def wiring(name: str, keys: Any) -> Iterator[Wire]:
         yield Wire((), "input", name, "feeds")
@@ -157,6 +160,13 @@ class InputPort(Device[Input]):
         both = np.minimum(values[self.label("short")], values[self.label("long")])
         values[self.label("short")] -= both
         values[self.label("long")] -= both
+
+    def terms_of(self, m: Builder, word: str, carrier: str) -> Terms:
+        factor = self.data.co2 * self.dt if word == "co2" else 1.0
+        return [factor * power for power in super().terms_of(m, "flow", "")]
+
+    def size_of(self, word: str, power: float) -> float:
+        return power * (abs(self.data.co2) * self.dt if word == "co2" else 1.0)
 
     def after(self, before: InputPort, day: dict[str, Floats], given: Collection[str]) -> Input:
         if (charge := self.data.demand_charge) is None or "demand_charge.peak_so_far" in given:

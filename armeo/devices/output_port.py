@@ -56,6 +56,9 @@ class Output(DeviceKeys):
     high: OptionalSeries = key(HIGH, None, allowed=_LOAD)
     must_serve: Flag = key("Whether nothing may be shed on any day of the set.", False)
 
+    def quantities(self) -> list[tuple[str, str]]:
+        return [("sale", "")] if self.sell else []
+
     @staticmethod
     def wiring(name: str, keys: Any) -> Iterator[Wire]:
         yield Wire((), "output", name, "takes")

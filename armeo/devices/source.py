@@ -35,6 +35,9 @@ class Source(DeviceKeys):
     low: OptionalSeries = key(LOW, None, allowed=_SUPPLY)
     high: OptionalSeries = key(HIGH, None, allowed=_SUPPLY)
 
+    def quantities(self) -> list[tuple[str, str]]:
+        return [("supply", "")]
+
     @staticmethod
     def wiring(name: str, keys: Any) -> Iterator[Wire]:
         yield Wire(("carrier",), "output", name_at(keys, "carrier"), "feeds")

@@ -113,6 +113,9 @@ class Storage(DeviceKeys):
     loss: Amount = key("The energy lost each hour.", 0.0)
     loss_rate: LossRate = key("The share of the level lost each hour.", 0.0)
 
+    def quantities(self) -> list[tuple[str, str]]:
+        return [("charge", ""), ("discharge", ""), ("level", "")]
+
     @staticmethod
     def wiring(name: str, keys: Any) -> Iterator[Wire]:
         side = "input" if fold(name_at(keys, "port") or "") == "input" else "output"

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.core as pyo
 from numpy.typing import ArrayLike
+from pyomo.repn import generate_standard_repn
 
 from armeo.core.errors import ArmeoError
 from armeo.devices.base import Device
@@ -50,6 +51,20 @@ class Flow(NamedTuple):
     label: Label
     sign: int
     terms: Terms
+
+
+class Linear(NamedTuple):
+    """An expression for each step, as its constant and its coefficients by variable and step."""
+
+    terms: list[list[tuple[Label, int, float]]]
+    constant: Floats
+
+    @property
+    def labels(self) -> set[Label]:
+        return {label for terms in self.terms for label, _, _ in terms}
+
+    def at(self, values: Values) -> Floats:
+        return self.constant + [sum(c * values[label][t] for label, t, c in terms) for terms in self.terms]
 
 
 class Builder:
@@ -136,6 +151,18 @@ class Builder:
     def series(self, kind: str) -> list[Any]:
         """The device's uncertain series of that kind. It is a variable, so that its terms can be seen."""
         return self.uncertain[self.device.label(kind)]
+
+    def linear(self, expressions: Terms) -> Linear:
+        """Of expressions in the variables so far, for a settlement to evaluate."""
+        places = {
+            id(item): (label, t) for label, v in self.variables.items() for t, item in enumerate(v.items)
+        }
+        terms, constants = [], []
+        for found in map(generate_standard_repn, expressions):
+            pairs = zip(found.linear_vars, found.linear_coefs, strict=True)
+            terms.append([(*places[id(variable)], weight) for variable, weight in pairs if weight])
+            constants.append(found.constant)
+        return Linear(terms, np.array(constants, float))
 
     def constrain(
         self,

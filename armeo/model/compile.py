@@ -9,6 +9,7 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.repn import generate_standard_repn
 
 from armeo.devices.base import Device
+from armeo.devices.constraint import SWITCHES
 from armeo.devices.terms import Label, Stage
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.problem.sets import BudgetSet
@@ -40,7 +41,7 @@ class _Compiler:
     def __init__(self, plant: Plant, devices: Sequence[Device[Any]], days: Days, shared: set[Label]) -> None:
         self.plant, self.devices, self.days, self.steps = plant, devices, days, plant.time.steps
         # A row that reads another device's flow can make any flow of the plant worth raising.
-        self.sizes = Sizes(devices, days, may_cap=not shared)
+        self.sizes = Sizes(devices, days, may_cap=all(label.symbol in SWITCHES for label in shared))
         self.built = Builder(devices, self.sizes, shared)
         declared = sorted(self.built.variables.items(), key=lambda item: item[1].stage is not Stage.FIRST)
         self.variables = [variable for _, variable in declared]

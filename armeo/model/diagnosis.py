@@ -1,22 +1,30 @@
 """Say which limit or port leaves a plant with no feasible plan."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
 from armeo.core.errors import InfeasibleError, Problem
-from armeo.core.text import printable, steps_in_words
+from armeo.core.text import printable, quote_all, steps_in_words
 from armeo.devices.terms import Label
 from armeo.engine.ccg.elastic import least_violations
+from armeo.engine.ccg.master import Master
+from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
-from armeo.engine.problem.two_stage import TwoStageProblem
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.problem.two_stage import Rows, TwoStageProblem
 from armeo.model.compiled import CompiledPlant
 
 
 def explain_infeasibility(
     compiled: CompiledPlant, problem: TwoStageProblem, scenarios: list[Floats]
 ) -> InfeasibleError:
+    if clash := _clashing_constraints(compiled, problem, scenarios):
+        return clash
+    problem = _keeping(compiled, problem, ())
     weights = np.array([compiled.declared.hints[label].weight for label, _ in compiled.row_labels])
     forecast = problem.uncertainty.forecast
     scenario, added = least_violations(problem, [forecast], weights)
@@ -31,6 +39,52 @@ def explain_infeasibility(
     lines = [str(_problem(compiled, label, short, amounts)) for (label, short), amounts in faults.items()]
     day = _day_in_words(compiled, scenario)
     return InfeasibleError("\n".join([f"{printable(compiled.plant.name)}: no feasible plan {day}", *lines]))
+
+
+def _clashing_constraints(
+    compiled: CompiledPlant, problem: TwoStageProblem, scenarios: list[Floats]
+) -> InfeasibleError | None:
+    """Name a set of constraints that cannot hold together, and that has none to spare: a deletion filter."""
+    free, days = (
+        problem.costing_only(np.zeros(len(problem.second))),
+        [problem.uncertainty.forecast, *scenarios],
+    )
+
+    def is_feasible(names: Collection[str], days: list[Floats]) -> bool:
+        master = Master(_keeping(compiled, free, names), Clock())
+        for scenario in days:
+            master.add(scenario)
+        return master.solve_milp(Tolerance(1.0, 1.0), None, [None] * len(master.scenarios)).bound < np.inf
+
+    clash = [name for name, each in compiled.plant.constraints.items() if each.excess_cost is None]
+    if not clash or not is_feasible((), days) or is_feasible(clash, days):
+        return None
+    if not is_feasible(clash, days[:1]):
+        days = days[:1]
+    for name in list(clash):
+        if not is_feasible(rest := [other for other in clash if other != name], days):
+            clash = rest
+    cause = "The plant cannot keep it." if len(clash) == 1 else f"{quote_all(clash)} cannot all be kept."
+    fix = "Widen its limit, or give it an excess_cost."
+    when = "on the forecast day" if len(days) == 1 else "covers the whole set, though one covers the forecast"
+    lines = [str(Problem(printable(f"constraints.{name}"), f"{cause} {fix}")) for name in clash]
+    return InfeasibleError("\n".join([f"{printable(compiled.plant.name)}: no feasible plan {when}", *lines]))
+
+
+def _keeping(compiled: CompiledPlant, problem: TwoStageProblem, names: Collection[str]) -> TwoStageProblem:
+    """The problem with only these of the user's constraints."""
+
+    def opened(rows: Rows, labels: list[tuple[Label, int]]) -> Rows:
+        dropped = np.array(
+            [label.kind == "constraint" and label.name not in names for label, _ in labels], bool
+        )
+        return replace(
+            rows, lower=np.where(dropped, -np.inf, rows.lower), upper=np.where(dropped, np.inf, rows.upper)
+        )
+
+    # A problem with a fixed commitment has no first rows.
+    first_rows = opened(problem.first_rows, compiled.first_row_labels[: len(problem.first_rows)])
+    return replace(problem, first_rows=first_rows, rows=opened(problem.rows, compiled.row_labels))
 
 
 def _day_in_words(compiled: CompiledPlant, scenario: Floats) -> str:

@@ -1,6 +1,7 @@
 """One day's schedule: what the devices report, with the dispatch factors and coupling matrices."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +11,23 @@ from armeo.model.compiled import CompiledPlant, Line
 _SHARES = ("input", "dispatch_factor")
 
 
+class Standing(NamedTuple):
+    """A constraint on one day, step by step. For a total, `value` and `slack` are of the sum so far."""
+
+    name: str
+    value: Floats
+    slack: Floats
+    excess: Floats
+
+
 class Schedule:
     def __init__(self, compiled: CompiledPlant, x: Floats, y: Floats, day: Floats) -> None:
         """`y` must be settled."""
         self.plant, self.costs = compiled.plant, compiled.costs(x, y, day)
         self.decisions = compiled.decisions(x)
         reported = compiled.lines(x, y, day)
+        self.constraints = list(_standings(compiled, reported))
+        reported = [line for line in reported if line.kind != "constraint"]
         intakes: dict[tuple[str, str], list[Floats]] = {}
         for line in filter(_is_intake, reported):
             intakes.setdefault((line.layout, line.carrier), []).append(line.values)
@@ -49,6 +61,15 @@ class Schedule:
                         at_rest = np.array([unit.efficiency(output, t) for t in steps])
                         cells[unit.input] += factor * np.divide(made, intake, out=at_rest, where=intake > 0)
                 yield from ((name, output, *cell) for cell in cells.items())
+
+
+def _standings(compiled: CompiledPlant, lines: list[Line]) -> Iterator[Standing]:
+    rows = {(line.name, line.quantity): line.values for line in lines if line.kind == "constraint"}
+    for name, constraint in compiled.plant.constraints.items():
+        value = rows[name, "value"].cumsum() if constraint.over == "horizon" else rows[name, "value"]
+        yield Standing(
+            name, value + 0.0, constraint.slack(value) + 0.0, rows.get((name, "excess"), 0 * value) + 0.0
+        )
 
 
 def _is_intake(line: Line) -> bool:

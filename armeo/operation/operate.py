@@ -24,7 +24,7 @@ from armeo.operation.controller import Controller
 from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading, ReadingsLike, ReadingsTable
 from armeo.operation.set_points import NO_PLAN
-from armeo.operation.violations import violation_warnings
+from armeo.operation.violations import broken_constraints, violation_warnings
 from armeo.result.data import Result
 from armeo.result.files import check_destination
 from armeo.result.tables import table_of_series
@@ -121,6 +121,8 @@ def _react(controller: Controller, readings: list[Reading], to_the_end: bool) ->
         while controller.steps_done < plant.time.steps:
             controller.step(controller.expected())
     notes += controller.shortfalls.in_words(done)
+    schedule = controller.schedule()
+    notes += broken_constraints(controller.compiled, schedule, controller.steps_done)
     missed = controller.missed() if controller.steps_done == plant.time.steps else {}
     verb = "ends" if done == plant.time.steps else "is expected to end"
     notes += [
@@ -129,7 +131,7 @@ def _react(controller: Controller, readings: list[Reading], to_the_end: bool) ->
         for label, off in missed.items()
     ]
     keeps_promise = not voided and not (missed and done == plant.time.steps)
-    return _Operated(controller.schedule(), done, keeps_promise, notes, controller.trips())
+    return _Operated(schedule, done, keeps_promise, notes, controller.trips())
 
 
 def _dispatch(policy: Policy, readings: list[Reading], recourse: str) -> _Operated:

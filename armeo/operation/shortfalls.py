@@ -22,6 +22,8 @@ class Shortfalls:
         """The columns of each storage's level."""
         self.is_requirement = problem.rows.z.row_counts() == 0
         self.is_requirement[problem.stock_rows] = False
+        # A user's constraints have warnings of their own, in their own units.
+        self.is_requirement &= [label.kind != "constraint" for label, _ in compiled.row_labels]
         self.energies: dict[tuple[Label, str], dict[int, float]] = defaultdict(dict)
         """By device and by what it misses, the energy in each step."""
 

@@ -1,12 +1,13 @@
-"""The load that a day's schedule sheds, and the surplus that it cannot vent."""
+"""The load that a day sheds, the surplus that it cannot vent, and the constraints that it breaks."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from armeo.core.text import printable, steps_in_words
+from armeo.core.text import printable, quote, steps_in_words
 from armeo.devices.terms import Label
 from armeo.model.compiled import CompiledPlant, Line
+from armeo.model.schedule import Schedule
 
 
 def day_totals(compiled: CompiledPlant, lines: list[Line]) -> dict[str, float]:
@@ -31,3 +32,18 @@ def violation_warnings(compiled: CompiledPlant, day: str, lines: list[Line]) -> 
         what = f"sheds {energy} of" if line.quantity == "shed" else f"has nowhere to send {energy} of"
         when = steps_in_words(np.flatnonzero(line.values > compiled.zero_power).tolist())
         yield printable(f"{day} {what} {line.carrier} at {line.layout}, in {when}.")
+
+
+def broken_constraints(compiled: CompiledPlant, schedule: Schedule, steps: int) -> Iterator[str]:
+    """A sentence for each constraint with no excess_cost that is broken within the first `steps`."""
+    for name, _, slack, _ in schedule.constraints:
+        constraint, noise = (
+            compiled.plant.constraints[name],
+            1e-5 * compiled.unit_of(Label("", "constraint", name, "")),
+        )
+        is_broken = (slack < -noise) & (np.arange(len(slack)) < steps)
+        is_broken[:-1] &= constraint.over == "step"
+        if constraint.excess_cost is None and is_broken.any():
+            when = steps_in_words(np.flatnonzero(is_broken).tolist())
+            size = f"{-slack[is_broken].min():.4g}"
+            yield f"The constraint {quote(name)} is broken by up to {size} in {when}: no dispatch keeps it."

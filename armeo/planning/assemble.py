@@ -72,7 +72,7 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
 
     gap = relative_gap(answer.lower, answer.upper, _cost_noise(compiled, schedules["worst"]))
     is_still_open = answer.status is Status.OPTIMAL and not gap <= settings.gap
-    summary = {
+    summary: dict[str, Any] = {
         "format": RESULT_FORMAT,
         "status": str(Status.STALLED if is_still_open else answer.status),
         "method": settings.method,
@@ -112,6 +112,12 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
     if answer.support and answer.support.unit > 1:
         summary["scenarios_unit"] = float(answer.support.unit)
     summary["claims_digest"] = claims_digest(summary)
+    standings = [(day, *standing) for day in schedules for standing in schedules[day].constraints]
+    for day, name, value, slack, excess in standings:
+        is_total = plant.constraints[name].over == "horizon"
+        step, paid = (-1, excess[-1]) if is_total else (slack.argmin(), plant.time.step_hours * excess.sum())
+        figures = {"value": float(value[step]), "slack": float(slack[step]), "excess": float(paid)}
+        summary.setdefault("constraints", {}).setdefault(name, {})[day] = figures
     if sizing:
         summary["sizing"] = sizing.summary
     return OperableResult(
@@ -119,6 +125,7 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
         summary,
         **Policy(compiled, settings.budget, x, answer.plan, solved.avoided).tables(),
         scenarios=support_table(compiled, answer.support),
+        constraints=table_of_series("constraints", steps, standings) if standings else None,
         worst_case=day_table(compiled.days, worst_day),
         schedule=table_of_series("schedule", steps, ((day, *line) for day in lines for line in lines[day])),
         coupling=table_of_series(

@@ -1,10 +1,13 @@
 """Check a plant's keys against each other. Each device has its own checks."""
 
 import math
+from collections.abc import Collection
+from dataclasses import replace
 from datetime import datetime, tzinfo
 from typing import Any
 
-from armeo.core.text import quote
+from armeo.core.text import closest, quote, quote_all
+from armeo.devices.constraint import SWITCHES, Constraint, quantities_by_name
 from armeo.devices.layout import DEVICES
 from armeo.keys.findings import Findings, KeyPath, dotted
 from armeo.keys.mapping import with_value
@@ -27,7 +30,7 @@ def check_names(parts: ValidParts, findings: Findings) -> None:
     """Refuse two series or meters with one name in tables, as colons in their parts' names can give."""
     named = [(str(key.uncertain), key.path[:4]) for key in parts.series if key.uncertain]
     if parts.time and ("time",) not in parts.rejected:
-        for path, keys in parts.devices.items():
+        for path, keys in parts.in_layouts.items():
             device = DEVICES[str(path[2])](parts.time.as_time(), 0.0, str(path[1]), str(path[3]), keys)
             named += [(word, path) for word in device.meters()]
     owners: dict[str, KeyPath] = {}
@@ -40,16 +43,52 @@ def check_names(parts: ValidParts, findings: Findings) -> None:
             )
 
 
+def with_switches(parts: ValidParts, written: Collection[KeyPath], findings: Findings) -> ValidParts:
+    """Check the names in the constraints, and give an on/off decision to each unit whose state they name.
+
+    `written` has every device of the file. One that failed validation has no quantities to check against.
+    """
+    named, devices = quantities_by_name(parts.in_layouts.items()), dict(parts.devices)
+    unsure = [f":{path[1]}:{path[3]}" for path in written if path not in devices or path in parts.rejected]
+    for path, constraint in parts.devices.items():
+        for name in constraint.sum if isinstance(constraint, Constraint) else ():
+            found = named.get(name, [])
+            if len(found) > 1:
+                both = " and ".join(dotted(quantity.path) for quantity in found)
+                findings.add(
+                    (*path, "sum", name), f"It could mean {both}. Rename one, so that it has no colon."
+                )
+            elif not found and not any(place in name for place in unsure):
+                findings.add((*path, "sum", name), f"The plant has no such quantity. {_nearest(name, named)}")
+            elif found and found[0].word in SWITCHES:
+                devices[found[0].path] = with_value(devices[found[0].path], ("is_switched",), True)
+    return replace(parts, devices=devices)
+
+
+def _nearest(name: str, names: Collection[str]) -> str:
+    """Those of the device that it names come first: only its word or its carrier may then be wrong."""
+    place = name.partition(":")[2]
+    own = [each for each in names if f"{each.partition(':')[2]}:".startswith(f"{place}:")]
+    if match := closest(name, own or names):
+        return f"Did you mean {quote(match)}?"
+    return (
+        f"That device has {quote_all(own)}."
+        if own
+        else "Write QUANTITY:LAYOUT:NAME, such as input:site:boiler."
+    )
+
+
 def with_series(parts: ValidParts, series: dict[KeyPath, Any], findings: Findings) -> dict[KeyPath, Any]:
     """Each device's keys with the numbers of its series, after the checks that need those."""
     for key in parts.series:
         if key.uncertain and key.path in series:
             _check_range(key.path, series, findings)
     devices = dict(parts.devices)
-    for path, numbers in series.items():
-        devices[path[:4]] = with_value(devices[path[:4]], path[4:], numbers)
-    for path, keys in devices.items():
-        is_whole = all(key.path in series for key in series_in(keys, path))
+    for path, written in parts.devices.items():
+        found = [key.path for key in series_in(written, path)]
+        for key_path in filter(series.__contains__, found):
+            devices[path] = with_value(devices[path], key_path[len(path) :], series[key_path])
+        keys, is_whole = devices[path], all(map(series.__contains__, found))
         if parts.time and is_whole and not {path, ("time",)} & set(parts.rejected):
             for below, message in keys.series_faults(parts.time.as_time()):
                 findings.add((*path, *below), message)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any
 
 from armeo.devices.base import Device
+from armeo.devices.constraint import Constraint, ConstraintDevice, quantities_by_name
 from armeo.devices.layout import DEVICES, Layout
 from armeo.devices.output_port import Output, OutputPort
 from armeo.keys.fields import NULLABLE, Name, Positive
@@ -33,6 +34,7 @@ class Plant:
     name: str = "Plant"
     units: Units = field(default_factory=Units)
     co2_price: float = 0.0
+    constraints: dict[str, Constraint] = field(default_factory=dict)
     histories: Mapping[str, History] = field(default_factory=dict, compare=False, repr=False)
     """Of each series with a `forecast`, by its name in tables, such as `load:site:heat`."""
     source: object = field(default=None, compare=False, repr=False)
@@ -40,11 +42,18 @@ class Plant:
 
     @property
     def devices(self) -> list[Device[Any]]:
-        """In the order of a schedule's rows, in which each layout's output ports come last."""
+        """In the order of a schedule's rows, with each layout's output ports last. Constraints follow."""
         found = []
         for name, layout in self.layouts.items():
             outputs = {carrier: layout.outputs.get(carrier, Output()) for carrier in layout.output_carriers}
             for section, kind in sorted(DEVICES.items(), key=lambda item: item[1] is OutputPort):
                 entries = outputs if kind is OutputPort else getattr(layout, section)
                 found += [kind(self.time, self.co2_price, name, *entry) for entry in entries.items()]
-        return found
+        return [*found, *self._constraints_on(found)] if self.constraints else found
+
+    def _constraints_on(self, devices: list[Device[Any]]) -> Iterator[ConstraintDevice]:
+        by_path = {device.path: device for device in devices}
+        named = quantities_by_name((path, device.data) for path, device in by_path.items())
+        for name, constraint in self.constraints.items():
+            reads = tuple((by_path[named[term][0].path], named[term][0]) for term in constraint.sum)
+            yield ConstraintDevice(self.time, self.co2_price, "", name, constraint, reads)

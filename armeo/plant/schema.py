@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 from pydantic import Field, PlainValidator
 
+from armeo.devices.constraint import Constraint
 from armeo.devices.layout import Layout
 from armeo.keys.data_file import DataFile, Spec
 from armeo.keys.fields import MAY_BE_EMPTY, NULLABLE, WHOLE, Amount, Name, documented_as
@@ -36,6 +37,7 @@ class PlantFile(Spec):
     layouts: dict[Name, Layout] = Field(
         min_length=1, description="By name, upstream first: a layout draws only from those above it."
     )
+    constraints: Annotated[dict[Name, Constraint], MAY_BE_EMPTY] = Field({}, description="By name.")
 
 
 @cache
@@ -44,7 +46,7 @@ def keys_of(model: Model) -> dict[str, Any]:
     if issubclass(model, Spec):
         return {name: field.annotation for name, field in model.model_fields.items()}
     types, keys = get_type_hints(model), {}
-    for field in fields(model):
+    for field in (field for field in fields(model) if field.compare):
         kind = types[field.name]
         if "allowed" in field.metadata:  # As written, a series may be a mapping.
             kind = dict[str, SeriesFile] if get_origin(kind) is dict else SeriesFile

@@ -15,9 +15,9 @@ from armeo.core.text import printable
 from armeo.devices.input_port import Input
 from armeo.forecast import calendar
 from armeo.keys.findings import Findings
-from armeo.keys.mapping import with_value
+from armeo.keys.mapping import mapping_at, with_value
 from armeo.keys.time import Time
-from armeo.plant.checks import check_keys, check_names, with_series
+from armeo.plant.checks import check_keys, check_names, with_series, with_switches
 from armeo.plant.data import Plant
 from armeo.plant.file.document import parse_yaml
 from armeo.plant.file.mapping import Files, as_tree
@@ -25,7 +25,7 @@ from armeo.plant.file.overrides import with_override
 from armeo.plant.file.text import read_text
 from armeo.plant.file.unknown_keys import with_known_keys
 from armeo.plant.resolve import Resolver, check_size
-from armeo.plant.validation import check_outline, validate
+from armeo.plant.validation import check_outline, entries_of, validate
 from armeo.plant.wiring import check_wiring
 
 if TYPE_CHECKING:
@@ -79,12 +79,10 @@ class PlantSource:
             check_keys(parts, findings)
         devices = with_series(parts, series, findings)
         findings.raise_if_any()
-        layouts = file.layouts
+        plant = Plant(moved.time.as_time(), file.layouts, file.name, file.units, file.co2_price)
         for path, keys in devices.items():
-            layouts = with_value(layouts, path[1:], keys)
-        return Plant(
-            moved.time.as_time(), layouts, file.name, file.units, file.co2_price, self.histories, self
-        )
+            plant = with_value(plant, path, keys)
+        return replace(plant, histories=self.histories, source=self)
 
     def is_written_for(self, time: Time) -> bool:
         return self._parts.time is not None and self._parts.time.as_time() == time
@@ -128,7 +126,8 @@ class PlantSource:
             tree = with_override(tree, str(key), value, findings)
         check_outline(tree, findings)
         self._tree, self._findings = with_known_keys(tree, findings), findings
-        self._parts = validate(self._tree, findings)
+        written = entries_of(mapping_at(self._tree, "layouts"))
+        self._parts = with_switches(validate(self._tree, findings), written, findings)
         check_keys(self._parts, findings)
         if not self._is_stored:
             check_names(self._parts, findings)

@@ -7,10 +7,11 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from armeo.core.limits import MAX_LAYOUTS, MAX_STEPS
+from armeo.core.limits import MAX_CONSTRAINTS, MAX_LAYOUTS, MAX_STEPS, MAX_TERMS
 from armeo.core.text import quote
 from armeo.core.version import PLANT_FORMAT
 from armeo.devices.base import DeviceKeys
+from armeo.devices.constraint import Constraint
 from armeo.devices.layout import DEVICES, Layout
 from armeo.keys import scalars
 from armeo.keys.data_file import DataFile, FileSeries
@@ -21,7 +22,7 @@ from armeo.keys.time import TimeKeys
 from armeo.plant.schema import Model, PlantFile, keys_of, model_within
 
 _adapter: Callable[[Model], TypeAdapter[Any]] = cache(TypeAdapter)
-_EXAMPLES = {"format": "1", "time": "{steps: 24}", "steps": "24"}
+_EXAMPLES = {"format": "1", "time": "{steps: 24}", "steps": "24", "sum": '{"co2:site:gas": 1}'}
 _BOUNDS = {
     "greater_than": ("gt", "above {}"),
     "greater_than_equal": ("ge", "of {} or more"),
@@ -41,6 +42,11 @@ class ValidParts:
     devices: dict[KeyPath, DeviceKeys]
     rejected: dict[KeyPath, set[str]]
     """For each part that was validated again without its faulty keys, those keys."""
+
+    @property
+    def in_layouts(self) -> dict[KeyPath, DeviceKeys]:
+        """The devices without the constraints."""
+        return {path: keys for path, keys in self.devices.items() if path[0] == "layouts"}
 
     @cached_property
     def series(self) -> list[SeriesField]:
@@ -70,6 +76,14 @@ def check_outline(tree: Any, findings: Findings) -> None:
         findings.stop(("format",), f"{cause} Upgrade ARMEO, or write 1.")
     if len(mapping_at(tree, "layouts")) > MAX_LAYOUTS:
         findings.stop(("layouts",), f"The plant passes the limit of {MAX_LAYOUTS} layouts. Merge some.")
+    constraints = mapping_at(tree, "constraints").values()
+    if len(constraints) > MAX_CONSTRAINTS:
+        fix = "One with weights and limits that vary by step can replace many."
+        findings.stop(("constraints",), f"The plant passes the limit of {MAX_CONSTRAINTS} constraints. {fix}")
+    if sum(len(mapping_at(each, "sum")) for each in constraints) > MAX_TERMS:
+        findings.stop(
+            ("constraints",), f"Their sums pass the limit of {MAX_TERMS:,} terms in all. Use fewer."
+        )
 
 
 def validate(tree: dict[str, Any], findings: Findings) -> ValidParts:
@@ -82,7 +96,8 @@ def validate(tree: dict[str, Any], findings: Findings) -> ValidParts:
             if error["type"] != "too_short" or len(error["input"]) < error["ctx"]["min_length"]:
                 findings.add(path, _explain(error, path))
         return _salvage(tree)
-    return ValidParts(whole, whole.time, whole.data, whole.data is not None, entries_of(whole.layouts), {})
+    devices = entries_of(whole.layouts) | {("constraints", name): c for name, c in whole.constraints.items()}
+    return ValidParts(whole, whole.time, whole.data, whole.data is not None, devices, {})
 
 
 def entries_of(layouts: dict[str, Any]) -> dict[KeyPath, Any]:
@@ -117,6 +132,9 @@ def _salvage(tree: dict[str, Any]) -> ValidParts:
         for path, item in entries_of(mapping_at(tree, "layouts")).items()
         if (keys := valid_part(model_of(path[2]), item, path))
     }
+    for name, item in mapping_at(tree, "constraints").items():
+        if keys := valid_part(Constraint, item, ("constraints", name)):
+            devices["constraints", name] = keys
     time = valid_part(TimeKeys, tree.get("time"), ("time",))
     data = tree.get("data")
     table = valid_part(DataFile, data if isinstance(data, dict) else {"file": data}, ("data",))

@@ -41,6 +41,7 @@ class Result:
     samples: pd.DataFrame | None = field(default=None, repr=False)
     deterministic_samples: pd.DataFrame | None = field(default=None, repr=False)
     operation: pd.DataFrame | None = field(default=None, repr=False)
+    constraints: pd.DataFrame | None = field(default=None, repr=False)
     own_days: pd.DataFrame | None = field(default=None, repr=False)
 
     method = _FromSummary[str]()

@@ -39,13 +39,14 @@ COLUMNS = {
         **{"iteration": "int64", "stage": "str"},
         **dict.fromkeys(["lower_bound", "upper_bound", "worst_cost", "gap", "seconds"], "float64"),
     },
+    "constraints": _per_step("day name", value="float64", slack="float64", excess="float64"),
     "operation": _per_step("layout kind name carrier quantity", value="float64", expected="bool"),
     "samples": _SAMPLES,
     "deterministic_samples": _SAMPLES,
     "own_days": {"sample": "int64", **_per_step("day kind layout carrier", value="float64")},
 }
-OPTIONAL = ("operation", "samples", "deterministic_samples", "own_days")
-"""The tables that a solve does not write."""
+OPTIONAL = ("constraints", "operation", "samples", "deterministic_samples", "own_days")
+"""The tables that a result may lack."""
 
 
 def table_of_rows(name: str, rows: Iterable[Sequence[Any]]) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from armeo.devices.base import Device
+from armeo.devices.constraint import SWITCHES
 from armeo.devices.converter.commitment import Commitment
 from armeo.devices.converter.initial_state import forced_falls
 from armeo.devices.converter.keys import Converter, Ramp
@@ -108,6 +109,12 @@ class ConverterDevice(Device[Converter]):
         if min(ramp.down, ramp.stop) < math.inf:
             free = sorted(set(steps) - set(forced_falls(unit, self.time)))
             m.constrain("ramp_down", lambda t: -rise[t] <= most(t, ramp.down, ramp.stop, False), free, _RAMP)
+
+    def terms_of(self, m: Builder, word: str, carrier: str) -> Terms:
+        return m.variables[self.label(word)].items if word in SWITCHES else super().terms_of(m, word, carrier)
+
+    def size_of(self, word: str, power: float) -> float:
+        return 1.0 if word in SWITCHES else power
 
     def after(self, before: ConverterDevice, day: dict[str, Floats], given: Collection[str]) -> Converter:
         unit, (least, full) = self.data, self.data.input_range

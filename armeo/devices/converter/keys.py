@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
 from armeo.devices.base import DeviceKeys
 from armeo.devices.terms import SOLVER_ROUNDING, Wire
@@ -79,13 +80,16 @@ class Converter(DeviceKeys):
         "The input before the first step, from which the ramp counts.", None
     )
     shutdown_cost: Amount = key("The cost of each stop.", 0.0)
+    is_switched: SkipJsonSchema[bool] = field(default=False, compare=False)
+    """Whether a constraint names its `on` or `start`. It is no key of the file."""
 
     @property
     def committed(self) -> bool:
-        """Whether the unit has an on/off decision: only a commitment cost or limit gives it one."""
+        """Whether the unit has an on/off decision: only a cost, a limit or a constraint gives it one."""
         costs = self.startup_cost, self.shutdown_cost, self.running_cost
         limits = self.min, self.min_up_hours, self.min_down_hours, self.points
-        return any(costs) or any(limits) or min(self.ramp.start, self.ramp.stop) < math.inf
+        has_switch_ramp = min(self.ramp.start, self.ramp.stop) < math.inf
+        return any(costs) or any(limits) or has_switch_ramp or self.is_switched
 
     @property
     def carriers(self) -> list[str]:
@@ -123,6 +127,9 @@ class Converter(DeviceKeys):
             return [{carrier: self.efficiency(carrier, step) for carrier in self.outputs}]
         running = (point for point in self.points if point.input)
         return [{name: power / point.input for name, power in point.outputs.items()} for point in running]
+
+    def quantities(self) -> list[tuple[str, str]]:
+        return [("input", ""), ("on", ""), ("start", ""), *(("output", name) for name in self.carriers)]
 
     @staticmethod
     def wiring(name: str, keys: Any) -> Iterator[Wire]:

@@ -8,6 +8,8 @@ import yaml
 from armeo.core.version import PLANT_FORMAT
 from armeo.plant.data import Plant
 
+_ORDER = ("name", "units", "time", "co2_price", "layouts", "constraints")
+
 
 class _Name(str):
     """The user's text, always quoted so that no YAML reader takes it for anything else."""
@@ -26,7 +28,7 @@ _Dumper.add_representer(
 def plant_to_yaml(plant: Plant) -> str:
     """Format 1 with the series inline. It loads back equal, bit for bit."""
     keys = _as_keys(plant)
-    ordered = {key: keys[key] for key in ("name", "units", "time", "co2_price", "layouts") if key in keys}
+    ordered = {key: keys[key] for key in _ORDER if key in keys}
     text = yaml.dump(
         {"format": PLANT_FORMAT, **ordered},
         Dumper=_Dumper,
