@@ -169,6 +169,10 @@ def _recover(target: Path) -> None:
     with suppress(OSError):
         if earlier := _displaced(target):
             earlier.rename(target)
+        if leftovers_of(target):  # The new directory never moved in, so something else has taken its place.
+            for earlier in leftovers_of(target, "old"):
+                kept = earlier.rename(earlier.with_name(earlier.name.removeprefix(".")))
+                logging.getLogger("armeo").warning("warning: the earlier %s is now %s.", target, kept)
         if (target / _UPDATE).is_dir():
             _finish_update(target)
         for path in _drafts(target):

@@ -37,16 +37,16 @@ def one_of(*words: str, fix: str = "") -> BeforeValidator:
 NULLABLE = BeforeValidator(lambda value: None if is_null(value) else value)
 _NOT_BOOL = BeforeValidator(lambda value: None if isinstance(value, bool) else value)
 # Adding 0.0 turns -0.0 into 0.0.
-_Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(lambda n: float(n) + 0.0), _NOT_BOOL]
-_Fraction = Annotated[_Number, BeforeValidator(parse_fraction), _NOT_BOOL]
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(lambda n: float(n) + 0.0), _NOT_BOOL]
+_Fraction = Annotated[Number, BeforeValidator(parse_fraction), _NOT_BOOL]
 _Whole = Annotated[int, BeforeValidator(lambda value: int(str(value).strip().removesuffix(".0")))]
 _FROM = "Use a fraction or a percentage, from"
 
-Budget = Annotated[_Number, Field(ge=0), with_fix("Use a finite number from 0 up.")]
+Budget = Annotated[Number, Field(ge=0), with_fix("Use a finite number from 0 up.")]
 Share = Annotated[_Fraction, Field(ge=0, le=5), with_fix(f"{_FROM} 0 to 500%. Ten per cent is 0.1 or 10%.")]
 Gap = Annotated[_Fraction, Field(ge=0, lt=1), with_fix(f"{_FROM} 0 to under 100%, such as 0.1%.")]
 Reliability = Annotated[_Fraction, Field(ge=0.5, le=0.995), with_fix(f"{_FROM} 50% to 99.5%, such as 95%.")]
-Seconds = Annotated[_Number, Field(gt=0), with_fix("Use seconds, above 0.")]
+Seconds = Annotated[Number, Field(gt=0), with_fix("Use seconds, above 0.")]
 DayCount = Annotated[_Whole, Field(ge=1, le=36_600), with_fix("Use a whole number, 1 to 36,600.")]
 SampleCount = Annotated[
     _Whole, Field(ge=1, le=MAX_SAMPLES), with_fix(f"Use a whole number, 1 to {MAX_SAMPLES:,}.")

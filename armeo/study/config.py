@@ -19,7 +19,7 @@ from armeo.core.options import BACKTEST_METHODS, DEFAULT_GAP, DEFAULT_SAMPLES, M
 from armeo.core.text import closest, is_null, printable
 from armeo.core.validation import NULLABLE, one_of, refusal, with_fix
 from armeo.evaluation.backtest.months import months
-from armeo.study.grid import ROBUST, BacktestBlock, SweepRun, Value, variant_name
+from armeo.study.grid import NULL, ROBUST, BacktestBlock, SweepRun, Value, variant_name
 
 _MAX_VARIANTS = 500  # each is resolved whenever a sweep starts
 
@@ -70,15 +70,47 @@ def _dotted(tree: Any, before: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _varied_value(value: Any) -> Value:
-    """Snakemake's --config passes numbers, true and false on as text."""
+    """Snakemake's --config passes numbers, true, false and null on as text."""
+    if value is None:
+        return NULL
     if not isinstance(value, str | int | float | date):
-        raise refusal(value, "Use a number, a text, true or false.")
+        raise refusal(
+            value, "Use a number, a text, true, false or null. For a list or a mapping, use variants."
+        )
     if (text := str(value)).lower() in ("true", "false"):
         return text.lower() == "true"
     with suppress(ValueError):
         if math.isfinite(number := float(text)):
             return int(number) if number.is_integer() and abs(number) < 2**53 else number
     return text
+
+
+def _plant_value(value: Any) -> Any:
+    """A value as the plant takes it, which may be a list or a mapping."""
+    if isinstance(value, Mapping):
+        return {str(key): _plant_value(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plant_value, value))
+    return None if (plain := _varied_value(value)) == NULL else plain
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise refusal(value, "Use a text. Put one such as no or 1.10 in quotes.")
+    return str(value)
+
+
+def _mapping(example: str) -> BeforeValidator:
+    """Its keys are texts. Null stands for an empty one."""
+
+    def validate(value: Any) -> dict[str, Any]:
+        if is_null(value):
+            return {}
+        if not isinstance(value, Mapping):
+            raise ValueError(f"This must be a mapping, such as {example}.")
+        return {_text(key): item for key, item in value.items()}
+
+    return BeforeValidator(validate)
 
 
 T = TypeVar("T")
@@ -100,6 +132,17 @@ _Axis = Annotated[tuple, BeforeValidator(lambda v: tuple(dict.fromkeys(map(_vari
 _Axes = Annotated[
     dict[str, _Axis], BeforeValidator(lambda v: dict(_dotted(v)) if v and not is_null(v) else {})
 ]
+_Changes = Annotated[dict[str, Annotated[Any, BeforeValidator(_plant_value)]], _mapping("{co2_price: 80}")]
+_Variants = Annotated[dict[str, _Changes], _mapping("{base: {}, taxed: {co2_price: 80}}")]
+_Inches = Annotated[option.Number, Field(ge=2, le=30), with_fix("Use inches, from 2 to 30, such as 3.5.")]
+_Points = Annotated[option.Number, Field(ge=4, le=36), with_fix("Use points, from 4 to 36, such as 8.")]
+_Labels = Annotated[dict[str, Annotated[str, BeforeValidator(_text)]], _mapping("{chp: CHP unit}")]
+
+
+class FiguresConfig(BaseModel, frozen=True, extra="forbid"):
+    width: Annotated[_Inches | None, NULLABLE] = None
+    font_size: Annotated[_Points | None, NULLABLE] = None
+    labels: _Labels = {}
 
 
 class Highlight(BaseModel, frozen=True, extra="forbid"):
@@ -120,6 +163,15 @@ class BacktestConfig(BaseModel, frozen=True, extra="forbid"):
             return tuple(sorted({0.0, *self.margins}))
         return self.reliabilities if method in ROBUST else (0.0,)
 
+    def blocks(self, billing_period: str) -> list[BacktestBlock]:
+        periods = months(date.fromisoformat(self.start), self.days, billing_period)
+        return [
+            BacktestBlock(method, level, first.isoformat(), days)
+            for method in self.methods
+            for level in self.levels(method)
+            for first, days in periods
+        ]
+
 
 class StudyConfig(BaseModel, frozen=True, extra="forbid"):
     plant: Annotated[str, BeforeValidator(_path)]
@@ -128,19 +180,32 @@ class StudyConfig(BaseModel, frozen=True, extra="forbid"):
     methods: _List[_Method] = ("certified", "paper")
     compare: _ListOrNull[_Method] = ()
     vary: _Axes = {}
+    named_changes: _Variants = Field({}, alias="variants")
     samples: option.SampleCount = DEFAULT_SAMPLES
     seed: option.Seed = 0
     highlight: Highlight = Highlight()
     gap: option.Gap = DEFAULT_GAP
     time_limit: Annotated[_Seconds | None, NULLABLE] = None
     backtest: Annotated[BacktestConfig | None, NULLABLE] = None
+    figures: Annotated[FiguresConfig, BeforeValidator(lambda v: {} if is_null(v) else v)] = FiguresConfig()
     results: Annotated[str, BeforeValidator(_results_path)] = "results"
+
+    @property
+    def axes(self) -> dict[str, tuple[Value, ...]]:
+        """The varied keys and their values. The names under `variants` are those of the key `variant`."""
+        return ({"variant": tuple(self.named_changes)} if self.named_changes else {}) | self.vary
 
     @cached_property
     def variants(self) -> dict[str, dict[str, Value]]:
         """Each combination of the varied keys' values, by name. The first is the highlighted one."""
-        mixes = (dict(zip(self.vary, values, strict=True)) for values in product(*self.vary.values()))
+        mixes = (dict(zip(self.axes, values, strict=True)) for values in product(*self.axes.values()))
         return {variant_name(mix): mix for mix in mixes}
+
+    def overrides(self, variant: str) -> dict[str, Any]:
+        """Its changes to the plant. The named ones come last, so that they can remove a varied part."""
+        mix = self.variants[variant]
+        named = self.named_changes[str(mix["variant"])] if self.named_changes else {}
+        return {key: _plant_value(mix[key]) for key in self.vary} | named
 
     @cached_property
     def grid(self) -> list[SweepRun]:
@@ -179,22 +244,15 @@ class StudyConfig(BaseModel, frozen=True, extra="forbid"):
             ),
         )
 
-    @cached_property
-    def blocks(self) -> list[BacktestBlock]:
-        if not (backtest := self.backtest):
-            return []
-        return [
-            BacktestBlock(method, level, first.isoformat(), days)
-            for method in backtest.methods
-            for level in backtest.levels(method)
-            for first, days in months(date.fromisoformat(backtest.start), backtest.days)
-        ]
-
 
 def _problem(error: Mapping[str, Any]) -> Problem:
     """One of pydantic's errors, with a cause and a fix."""
     path = error["loc"]
-    sections: dict[tuple, type[BaseModel]] = {("highlight",): Highlight, ("backtest",): BacktestConfig}
+    sections: dict[tuple, type[BaseModel]] = {
+        ("highlight",): Highlight,
+        ("backtest",): BacktestConfig,
+        ("figures",): FiguresConfig,
+    }
     section = sections.get(path if error["type"] == "model_type" else path[:-1], StudyConfig)
     keys = [field.alias or name for name, field in section.model_fields.items()]
     if error["type"] in ("extra_forbidden", "invalid_key"):
@@ -211,17 +269,31 @@ def _problem(error: Mapping[str, Any]) -> Problem:
     return Problem(printable(".".join(map(str, path))), message)
 
 
+def _clashes(config: StudyConfig) -> Iterator[Problem]:
+    """Where a column of the tables would not give the value that the plant has."""
+    if "variant" in config.vary:
+        yield Problem("vary.variant", "This is no key of the plant. List named variants under variants.")
+    for name, changes in config.named_changes.items():
+        for (path, value), key in product(changes.items(), config.vary):
+            if key == path or (key.startswith((f"{path}.", f"{path}[")) and value is not None):
+                message = f"This replaces {printable(key)}, which vary sets. Set it in one of the two."
+                yield Problem(printable(f"variants.{name}.{path}"), message)
+
+
 def parse_config(settings: Mapping[str, Any], source: str = "config") -> StudyConfig:
     """Raises an InputError that lists every problem."""
     try:
         config = StudyConfig.model_validate(settings)
     except ValidationError as error:
         raise InputError(source, dict.fromkeys(map(_problem, error.errors()))) from None
-    variants = math.prod(map(len, config.vary.values()))
+    if clashes := list(_clashes(config)):
+        raise InputError(source, clashes)
+    varied = ["vary"] * bool(config.vary) + ["variants"] * bool(config.named_changes)
+    variants = math.prod(map(len, config.axes.values()))
     points = variants * len(config.budgets) * len(config.deviations)
     for keys, count, what, limit in [
-        ("vary", variants, "mixes of values", _MAX_VARIANTS),
-        ("budgets, deviations" + ", vary" * bool(config.vary), points, "grid points", MAX_GRID_POINTS),
+        (", ".join(varied), variants, "mixes of values", _MAX_VARIANTS),
+        (", ".join(["budgets", "deviations", *varied]), points, "grid points", MAX_GRID_POINTS),
     ]:
         if count > limit:
             message = f"{count:,} {what} are above the limit of {limit:,}. List fewer."

@@ -58,10 +58,10 @@ def _misreading(path: KeyPath, text: str) -> str | None:
     key = path[0]
     kind = yaml.resolver.Resolver().resolve(yaml.ScalarNode, text, (True, False)).rpartition(":")[2]
     is_number = kind in ("int", "float")
-    if key in ("plant", "results"):
+    if key in ("plant", "results") or path[:2] == ("figures", "labels"):
         stays_text = kind in ("str", "null") or re.fullmatch(r"[1-9]\d*", text)
         return None if stays_text else "would not be read as text. Put it in quotes."
-    if kind == "timestamp" and (key == "vary" or path == ("backtest", "from")):
+    if kind == "timestamp" and (key in ("vary", "variants") or path == ("backtest", "from")):
         try:
             yaml.safe_load(text)
         except ValueError:

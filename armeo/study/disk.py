@@ -57,28 +57,34 @@ def remove_partial_files(results: Path) -> None:
                 pass
 
 
-def move_earlier_runs(study: ResolvedStudy) -> int:
-    """Move the runs of any other plant out of runs/, over any that were moved before. Returns how many."""
-    runs, record, moved = study.results / "runs", study.work / "plant", 0
+def runs_of_other_plants(study: ResolvedStudy) -> list[Path]:
+    """Their folders, relative to runs/."""
+    runs, record, found = study.results / "runs", study.work / "plant", []
     # A variant that the config no longer lists is of the plant as the last sweep read it.
     is_unchanged = record.exists() and record.read_text() == study.plants[""]
     pattern = re.sub(r"{\w+}", "*", RUN_FOLDER) + "/plant.yaml"
     for plant in [*runs.glob(pattern), *runs.glob(f"*/{pattern}")]:
         folder = plant.parent.relative_to(runs)
         wanted = study.plants.get("".join(folder.parts[:-3]))
-        if fingerprint(plant.read_text("utf-8", errors="replace")) == wanted or (is_unchanged and not wanted):
-            continue
+        if fingerprint(plant.read_text("utf-8", errors="replace")) != wanted and (wanted or not is_unchanged):
+            found.append(folder)
+    return found
+
+
+def move_earlier_runs(study: ResolvedStudy) -> int:
+    """Move the runs of any other plant out of runs/, over any that were moved before. Returns how many."""
+    runs, folders = study.results / "runs", runs_of_other_plants(study)
+    for folder in folders:
         try:
             _make_room(study.results / EARLIER_RUNS / folder)
             with held(runs / folder):
                 os.renames(runs / folder, study.results / EARLIER_RUNS / folder)
             with suppress(OSError):
-                os.removedirs(plant.parent.parent)
+                os.removedirs((runs / folder).parent)
         except OSError as error:
             raise cannot_write(runs, error) from error
-        moved += 1
-    write_atomic(record, study.plants[""])
-    return moved
+    write_atomic(study.work / "plant", study.plants[""])
+    return len(folders)
 
 
 def _make_room(earlier: Path) -> None:

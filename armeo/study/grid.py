@@ -10,6 +10,7 @@ from typing import NamedTuple
 from armeo.core.digests import fingerprint
 
 Value = str | int | float | bool  # of a varied key
+NULL = "null"  # the value that removes a part of the plant
 
 # The methods whose setting in a backtest is a reliability.
 ROBUST = ("plan", "certified")
@@ -62,7 +63,7 @@ class SweepRun(NamedTuple):
 
 
 class BacktestBlock(NamedTuple):
-    """The days of a backtest in one calendar month. `level` is the method's reliability or margin."""
+    """The days of a backtest in one billing period. `level` is the method's reliability or margin."""
 
     method: str
     level: float

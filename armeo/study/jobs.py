@@ -4,7 +4,7 @@ import json
 import math
 import platform
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from armeo.core.digests import file_digest, fingerprint
 from armeo.core.directories import held
@@ -17,6 +17,9 @@ from armeo.study.grid import ROBUST, BacktestBlock, PlantCopy, Point, SweepRun, 
 from armeo.study.ownership import announce
 from armeo.study.study import ResolvedStudy
 
+if TYPE_CHECKING:
+    from armeo.figures.style import FigureStyle
+
 MANIFEST_FORMAT = 1
 _CHANGED = "The plant or its data changed while the sweep ran. Run the same command again."
 _LIBRARIES = ("highspy", "matplotlib", "numpy", "pandas", "pyarrow", "pyomo", "scipy", "seaborn", "snakemake")
@@ -26,8 +29,8 @@ def resolve_plant(study: ResolvedStudy, copy: PlantCopy) -> None:
     from armeo.plant.file.stored import plant_to_yaml
     from armeo.plant.load import plant_for
 
-    values = next(mix for name, mix in study.config.variants.items() if study.plants[name] == copy.name)
-    text = plant_to_yaml(plant_for(study.config.plant, overrides=values))
+    variant = next(name for name in study.config.variants if study.plants[name] == copy.name)
+    text = plant_to_yaml(plant_for(study.config.plant, overrides=study.config.overrides(variant)))
     if fingerprint(text) != copy.name:
         raise ArmeoError(_CHANGED)
     write_atomic(study.outputs("resolve_plant", copy)[0], text)
@@ -96,14 +99,14 @@ def tables(study: ResolvedStudy) -> None:
 def run_figures(study: ResolvedStudy) -> None:
     from armeo.figures.render import draw_run_figures
 
-    draw_run_figures(_shown(study)[0], study.results / "figures")
+    draw_run_figures(_shown(study)[0], study.results / "figures", style=_style(study))
 
 
 def study_figures(study: ResolvedStudy) -> None:
     from armeo.figures.render import draw_study_figures
 
     folder, variant = _shown(study)
-    draw_study_figures(study.results, folder, study.results / "figures", variant)
+    draw_study_figures(study.results, folder, study.results / "figures", variant, style=_style(study))
 
 
 def report(study: ResolvedStudy) -> None:
@@ -111,6 +114,13 @@ def report(study: ResolvedStudy) -> None:
 
     folder, variant = _shown(study)
     write_report(study.results, folder, study.outputs("report")[0], variant)
+
+
+def _style(study: ResolvedStudy) -> "FigureStyle":
+    from armeo.figures.style import FigureStyle
+
+    figures = study.config.figures
+    return FigureStyle(width=figures.width, font_size=figures.font_size, labels=figures.labels or None)
 
 
 def _shown(study: ResolvedStudy) -> tuple[Path, dict[str, Value]]:
@@ -138,7 +148,7 @@ def backtest(study: ResolvedStudy) -> None:
     from armeo.study.tables.files import write_backtest_tables
 
     plant, folder = load_plant(study.config.plant), study.results / "backtest"
-    blocks = [study.outputs("backtest_block", block)[0] for block in study.config.blocks]
+    blocks = [study.outputs("backtest_block", block)[0] for block in study.blocks]
     write_backtest_tables(plant, blocks, folder)
     write_backtest_report(folder, plant)
 

@@ -6,7 +6,7 @@ import os
 import shlex
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -24,7 +24,13 @@ from armeo.plant.warnings import plant_warnings
 from armeo.study.cluster import refuse_shell_characters
 from armeo.study.config import StudyConfig, parse_config
 from armeo.study.config_file import check_config_file
-from armeo.study.disk import EARLIER_RUNS, check_writable, move_earlier_runs, remove_partial_files
+from armeo.study.disk import (
+    EARLIER_RUNS,
+    check_writable,
+    move_earlier_runs,
+    remove_partial_files,
+    runs_of_other_plants,
+)
 from armeo.study.ownership import refuse_foreign_files
 from armeo.study.runner import run_job
 from armeo.study.study import RUN_RULES, SUMMARY_RULES, ResolvedStudy, code_digests
@@ -35,7 +41,7 @@ NOW = Path(".snakemake/armeo/now")
 
 
 @contextmanager
-def _plain_errors() -> Iterator[None]:
+def plain_errors() -> Iterator[None]:
     """Snakemake would wrap the message in a traceback."""
     try:
         yield
@@ -52,12 +58,12 @@ def job_command(study: ResolvedStudy) -> str:
     return f"PYTHONPATH={shlex.quote(os.pathsep.join(dict.fromkeys(search)))} {shlex.join(command)}"
 
 
-@_plain_errors()
-def check_before_reading(config_file: str) -> None:
+@plain_errors()
+def check_before_reading(config_file: str | None) -> None:
     """Snakemake's own messages for these faults name neither the cause nor the line."""
     if os.name != "posix":
         raise ArmeoError("A sweep needs a POSIX shell. On Windows, run it in WSL.")
-    if Path(config_file).is_file():
+    if config_file and Path(config_file).is_file():
         check_config_file(Path(config_file))
 
 
@@ -77,13 +83,20 @@ def with_paths_as_typed(settings: Mapping[str, Any], arguments: Iterable[str]) -
     return restored
 
 
-@_plain_errors()
-def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path]) -> ResolvedStudy:
-    """Checks the config and the plant, and saves the snapshot that the jobs load."""
+@plain_errors()
+def open_study(
+    settings: Mapping[str, Any], config_files: Iterable[str | Path], prefixed: Callable[[str], str] = str
+) -> ResolvedStudy:
+    """Checks the config and the plant, and saves the snapshot that the jobs load.
+
+    `prefixed` puts a module's prefix before a path.
+    """
     files = list(dict.fromkeys(os.path.relpath(path) for path in config_files))
     for path in files:
         check_config_file(Path(path))
-    study = _resolve(parse_config(settings, ", ".join(files) or "config"))
+    source = ", ".join(files) or "config"
+    results = Path(prefixed(f"{parse_config(settings, source).results}/"))
+    study = _resolve(parse_config({**settings, "results": results}, source))
     refuse_foreign_files(study)
     if (study.work / "receipts").is_dir():
         tell(f"An earlier ARMEO wrote {study.results}. Run a whole sweep to bring all of it up to date.")
@@ -104,7 +117,9 @@ def open_study(settings: Mapping[str, Any], config_files: Iterable[str | Path]) 
 def _resolve(config: StudyConfig) -> ResolvedStudy:
     """Every variant is read now, so that a wrong path or value stops the sweep before any job."""
     source = PlantSource(config.plant)
-    sources = {"": source} | {name: source.changed(mix) for name, mix in config.variants.items() if mix}
+    sources = {"": source} | {
+        name: source.changed(config.overrides(name)) for name in config.variants if name
+    }
     plants, warnings = {}, []
     for name, variant in sources.items():
         plants[name] = fingerprint(plant_to_yaml(plant := variant.on()))
@@ -116,10 +131,10 @@ def _resolve(config: StudyConfig) -> ResolvedStudy:
         raise InputError(config.plant, [Problem("backtest", f"{cause} Add forecast: history to its loads.")])
     files = [Path(config.plant), *(path for variant in sources.values() for path in variant.files)]
     inputs = {str(path): file_digest(path) for path in dict.fromkeys(files)}
-    return ResolvedStudy(config, plants, inputs, code_digests())
+    return ResolvedStudy(config, plants, inputs, code_digests(), source.billing_period)
 
 
-@_plain_errors()
+@plain_errors()
 def begin(study: ResolvedStudy, submitted: Iterable[str], locks: ExitStack) -> None:
     """Locks the results folder for as long as `locks` is open, and clears what a killed sweep left."""
     refuse_shell_characters(submitted)
@@ -135,6 +150,23 @@ def begin(study: ResolvedStudy, submitted: Iterable[str], locks: ExitStack) -> N
     for leftover in (study.scratch, study.work / "receipts"):  # earlier versions wrote receipts
         shutil.rmtree(leftover, ignore_errors=True)
     remove_partial_files(study.results)
+
+
+@plain_errors()
+def touch(study: ResolvedStudy, outputs: Container[str]) -> None:
+    """For --touch: mark the jobs with these outputs as done, if their files exist."""
+    if runs_of_other_plants(study):
+        raise ArmeoError(
+            f"The plant has changed, so --touch cannot pass the runs in {study.results} for its own. "
+            "Nothing was changed. Undo the change, or leave out --touch."
+        )
+    for job in study.jobs(*study.rules):
+        if str(study.mark(*job)) in outputs and all(map(Path.exists, study.outputs(*job))):
+            study.mark_as_done(*job)
+
+
+@plain_errors()
+def set_aside_earlier_runs(study: ResolvedStudy) -> None:
     if moved := move_earlier_runs(study):
         tell(f"The plant has changed. Its earlier runs ({moved}) are now in {study.results / EARLIER_RUNS}.")
 
@@ -158,7 +190,7 @@ def end(study: ResolvedStudy) -> None:
             tell(f"Open {study.outputs(rule)[0]} to read the results.")
 
 
-@_plain_errors()
+@plain_errors()
 def end_after_errors(study: ResolvedStudy) -> None:
     """Snakemake skips all that follows a failed run. Gather the others, so that the tables show which."""
     with suppress(OSError):
@@ -169,7 +201,11 @@ def end_after_errors(study: ResolvedStudy) -> None:
     if failed and all(job in failed or ("solve", job[1]) in failed for job in left):
         tell("Some runs failed. Gathering the others.")
         move_earlier_runs(study)  # Snakemake may have restored one from a backup that a kill left behind
-        _gather(study)
+        _gather(
+            study, SUMMARY_RULES if any(map(study.succeeded, study.config.grid)) else ("tables", "manifest")
+        )
+    elif study.is_done("report") and any(rule.startswith("backtest") for rule, _, _ in study.failures()):
+        _gather(study, ["manifest"])
     failures = study.failures()
     _list("failed", [f"{rule}{f' ({run})' if run else ''}: {why['error']}" for rule, run, why in failures])
     if failures:
@@ -177,9 +213,8 @@ def end_after_errors(study: ResolvedStudy) -> None:
         raise SystemExit(failures[0][2]["exit_status"])
 
 
-def _gather(study: ResolvedStudy) -> None:
+def _gather(study: ResolvedStudy, rules: Iterable[str]) -> None:
     """These results are incomplete, so they stay marked as done only until the manifest has listed them."""
-    rules = SUMMARY_RULES if any(map(study.succeeded, study.config.grid)) else ("tables", "manifest")
     with ExitStack() as marks:
         for rule in rules:
             if rule == "run_figures" and study.is_done(rule) and study.succeeded(study.highlight):

@@ -16,6 +16,7 @@ def refuse_foreign_files(study: ResolvedStudy) -> None:
     """Raises an InputError if a file is in the place of a result that no sweep has ever written."""
     listed, foreign = _listed_in_manifest(study), []
     is_new = not (listed or study.work.exists() or (study.results / "runs").exists())
+    has_digests = (study.work / "written").exists()
     for rule in (rule for rule in study.rules if rule not in POINTS):
         mark, log = study.mark(rule), study.log(rule)
         foreign += [log] if is_new and log.exists() else []
@@ -27,7 +28,8 @@ def refuse_foreign_files(study: ResolvedStudy) -> None:
             with suppress(OSError):  # Earlier versions kept no digests but those of the manifest.
                 if path in listed:
                     _record(study, listed[path])
-                if _is_dated_by(mark, path, study.outputs("manifest")[0] if path in listed else None):
+                manifest = study.outputs("manifest")[0] if path in listed else None
+                if not has_digests and _is_dated_by(mark, path, manifest):
                     _record(study, file_digest(path))
     if foreign:
         fix = "Move it elsewhere, or add --config results=FOLDER with a new folder."

@@ -10,7 +10,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from dataclasses import replace
 from functools import partial
 
-from armeo.core.digests import file_stamp, fingerprint
+from armeo.core.digests import file_stamp
 from armeo.core.errors import ArmeoError
 from armeo.core.files import before_each_write, write_atomic
 from armeo.core.locks import locked
@@ -52,7 +52,7 @@ def run_job(study: ResolvedStudy, rule: str, point: Point | None = None, **optio
                     return record(str(error), error.exit_status)
                 traceback.print_exc()
                 return record(f"{type(error).__name__}: {error}", 1)
-        write_atomic(study.mark(rule, point), fingerprint(study.settings(rule, point)))
+        study.mark_as_done(rule, point)
         status = 0
     except KeyboardInterrupt:
         status = 130

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 from armeo import figures, report
 from armeo import study as sweeps
 from armeo.core.digests import file_digest, fingerprint, package_digest
+from armeo.core.files import write_atomic
 from armeo.core.options import DEFAULT_RECOURSES
 from armeo.study import tables
 from armeo.study.config import StudyConfig, parse_config
@@ -19,6 +20,7 @@ from armeo.study.grid import BacktestBlock, PlantCopy, Point, SweepRun
 
 RUN_RULES = ("solve", "evaluate", "audit")
 SUMMARY_RULES = ("tables", "run_figures", "study_figures", "report", "manifest")
+DRAWING_RULES = ("run_figures", "study_figures", "backtest")
 # The rules with a job for each point of some kind. Every other has one job.
 POINTS: dict[str, type[Point]] = {
     "resolve_plant": PlantCopy,
@@ -47,15 +49,16 @@ class ResolvedStudy:
     plants: dict[str, str]  # the digest of each variant's resolved plant. "" is the plant as written
     inputs: dict[str, str]  # the digest of each file that they were read from
     code: dict[str, str]  # the digest of each part of ARMEO
+    billing_period: str = "month"  # the plant's, at whose ends a backtest is split
 
     def to_json(self) -> str:
-        digests = {"plants": self.plants, "inputs": self.inputs, "code": self.code}
-        return json.dumps({"config": self.config.model_dump(by_alias=True), **digests})
+        others = {field.name: getattr(self, field.name) for field in fields(self)}
+        return json.dumps(others | {"config": self.config.model_dump(by_alias=True)})
 
     @classmethod
     def load(cls, snapshot: Path) -> ResolvedStudy:
-        fields = json.loads(snapshot.read_bytes())
-        return cls(**fields | {"config": parse_config(fields["config"])})
+        saved = json.loads(snapshot.read_bytes())
+        return cls(**saved | {"config": parse_config(saved["config"])})
 
     @cached_property
     def snapshot(self) -> Path:
@@ -74,13 +77,18 @@ class ResolvedStudy:
             return solver | {"inputs": fingerprint(list(self.inputs.values()))}
         if rule in ("resolve_plant", "manifest"):
             return {} if point else {"study": fingerprint(self.to_json())}
-        read: Sequence[Point] = config.blocks if rule == "backtest" else config.runs
+        read: Sequence[Point] = self.blocks if rule == "backtest" else config.runs
         read = [self.highlight] if rule == "run_figures" else read
         return {
             "points": fingerprint([(point, self.settings("evaluate", point)) for point in read]),
             "shown": (self.highlight.name, config.methods) if rule in SUMMARY_RULES else None,
             "code": code["figures"] if rule == "run_figures" else fingerprint(code),
+            "figures": config.figures.model_dump() if rule in DRAWING_RULES else None,
         }
+
+    @cached_property
+    def blocks(self) -> list[BacktestBlock]:
+        return self.config.backtest.blocks(self.billing_period) if self.config.backtest else []
 
     @cached_property
     def highlight(self) -> SweepRun:
@@ -94,7 +102,7 @@ class ResolvedStudy:
     def points(self, rule: str) -> Sequence[Point | None]:
         if rule in RUN_RULES:
             return self.config.audited if rule == "audit" else self.config.runs
-        return self.config.blocks if rule == "backtest_block" else [None]
+        return self.blocks if rule == "backtest_block" else [None]
 
     def jobs(self, *rules: str) -> list[tuple[str, Point | None]]:
         return [(rule, point) for rule in rules for point in self.points(rule)]
@@ -107,7 +115,7 @@ class ResolvedStudy:
         """The name of the rule's point, with Snakemake's wildcards."""
         if rule not in RUN_RULES:
             return "{name}"
-        return "{method}_{deviation}_{budget}" + ("@{variant}" if self.config.vary else "")
+        return "{method}_{deviation}_{budget}" + ("@{variant}" if self.config.axes else "")
 
     @property
     def results(self) -> Path:
@@ -128,7 +136,7 @@ class ResolvedStudy:
         return self.outputs("resolve_plant", PlantCopy(self.plants[run.variant]))[0]
 
     def folder(self, run: SweepRun | None = None) -> Path:
-        pattern = f"{{variant}}/{RUN_FOLDER}" if self.config.vary else RUN_FOLDER
+        pattern = f"{{variant}}/{RUN_FOLDER}" if self.config.axes else RUN_FOLDER
         return self.results / "runs" / (pattern.format(**run.wildcards) if run else pattern)
 
     def job_name(self, rule: str, point: Point | None = None) -> str:
@@ -167,6 +175,9 @@ class ResolvedStudy:
             ),
         }[rule]
         return [self.results / folder / name for name in files]
+
+    def mark_as_done(self, rule: str, point: Point | None = None) -> None:
+        write_atomic(self.mark(rule, point), fingerprint(self.settings(rule, point)))
 
     def is_done(self, rule: str, point: Point | None = None) -> bool:
         """Whether the job's results all exist, have the present settings, and are unmodified."""

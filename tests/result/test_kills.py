@@ -63,6 +63,10 @@ def hidden(folder):
     return list(folder.rglob(".*"))
 
 
+def files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
 def heat(load):
     return pd.DataFrame({"step": [1], "load:site:heat": [load]})
 
@@ -82,18 +86,33 @@ def run(tmp_path):
 def test_operate_is_killed_at_every_write(run, tmp_path):
     heat(11).to_csv(tmp_path / "readings.csv", index=False)
     arguments, costs = ["operate", str(run), str(tmp_path / "readings.csv"), "--out", str(run)], set()
+    main([*arguments[:-1], str(tmp_path / "other")])  # imports, which each fork would repeat
 
     for _ in kills(lambda: main(arguments), run.parent):
         copy = shutil.copytree(run.parent, tmp_path / "copy")  # here a reader comes first
         costs.add(round(operated_cost(copy / "run")))
         assert hidden(copy) == []
+
+        with directories.held(run):  # and here a writer
+            assert hidden(run.parent) == [run.with_name(".run.lock")]
+        assert files(run) == files(copy / "run")
         shutil.rmtree(copy)
 
-        assert main(arguments) == 0
-        assert hidden(run.parent) == []
-        assert operated_cost(run) == pytest.approx(110)
-
     assert costs == {90, 110}
+    assert operated_cost(run) == pytest.approx(110)
+
+
+def test_a_result_that_a_kill_left_hidden_outlives_a_folder_made_in_its_place(run, caplog):
+    shutil.copytree(run, run.with_name(".run.4567cdef.part"))
+    run.rename(run.with_name(".run.0123abcd.old"))
+    run.mkdir()
+    (run / "notes.txt").write_text("mine")
+
+    with pytest.raises(armeo.InputError, match="notes"):
+        armeo.solve(site(PEAKER), out=run)
+
+    assert operated_cost(run.with_name("run.0123abcd.old")) == pytest.approx(90)
+    assert "run.0123abcd.old" in caplog.text
 
 
 @pytest.mark.slow

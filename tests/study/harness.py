@@ -77,7 +77,7 @@ class Folder:
 
     def configure(self, **changes):
         config = CONFIG | {"results": self.results_name} | changes
-        (self.path / "config/config.yaml").write_text(yaml.safe_dump(config), encoding="utf-8")
+        (self.path / "config/config.yaml").write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
 
     @property
     def results(self):
@@ -125,7 +125,8 @@ class Folder:
 
     def written(self, pattern="*"):
         """When each of these files in runs/ was written."""
-        return {path: path.stat().st_mtime_ns for path in (self.results / "runs").rglob(pattern)}
+        paths = (self.results / "runs").rglob(pattern)
+        return {path: path.stat().st_mtime_ns for path in paths if path.parent.suffix != ".part"}
 
     def files(self):
         """Every result, with its bytes."""

@@ -18,19 +18,23 @@ def with_backtest(study, backtest):
         config.write(f"backtest: {backtest}\n")
 
 
-def test_the_months_of_every_setting_come_together_in_one_table(new_study):
+def with_history(study, **gas):
     hours = pd.date_range("2025-01-01", "2025-04-03", freq="12h")
     heat = pd.Series(np.random.default_rng(0).uniform(3, 5, len(hours)).round(2), hours, name="heat")
-    heat.to_csv(new_study.path / "heat load.csv", index_label="time")
+    heat.to_csv(study.path / "heat load.csv", index_label="time")
     load = {"file": "heat load.csv", "column": "heat", "forecast": "history"}
     site = PLANT["layouts"]["site"] | {
+        "inputs": {"gas": {"price": 8, "uncertainty": 0, **gas}},
         "converters": {"furnace": {"input": "gas", "outputs": {"heat": 0.8}, "max": 20}},
         "outputs": {"heat": {"load": load, "shed_cost": 1000}},
     }
     time = {"start": "2025-03-30 00:00", "steps": 2, "step_hours": 12}
-    (new_study.path / PLANT_FILE).write_text(
-        yaml.safe_dump(PLANT | {"time": time, "layouts": {"site": site}})
-    )
+    (study.path / PLANT_FILE).write_text(yaml.safe_dump(PLANT | {"time": time, "layouts": {"site": site}}))
+    return heat
+
+
+def test_the_months_of_every_setting_come_together_in_one_table(new_study):
+    heat = with_history(new_study)
     with_backtest(new_study, BACKTEST)
 
     new_study.complete("backtest", cores=2)
@@ -45,6 +49,13 @@ def test_the_months_of_every_setting_come_together_in_one_table(new_study):
     assert r"\label{tab:backtest}" in (new_study.results / "backtest/summary.tex").read_text()
     with_backtest(new_study, BACKTEST.replace("days: 3", "days: 4"))
     assert new_study.pending("backtest") == {"backtest_block": 2, "backtest": 1}  # April's alone
+
+
+def test_a_yearly_demand_charge_keeps_the_months_in_one_block(new_study):
+    with_history(new_study, demand_charge={"price": 1, "period": "year"})
+    with_backtest(new_study, BACKTEST)
+
+    assert new_study.pending("backtest") == {"backtest_block": 2, "backtest": 1}  # one for each method
 
 
 def test_a_plant_with_no_readings_is_refused_before_any_job(new_study):

@@ -68,6 +68,19 @@ def test_the_highlight_is_the_nearest_certified_run(wanted, shown):
         ({"vary": {"co2_price": []}}, "vary.co2_price", "empty"),
         ({"vary": {"co2_price": [[1, 2]]}}, "vary.co2_price", "Use a number"),
         ({"vary": {key: list(range(100)) for key in "abcde"}}, "vary", "above the limit"),
+        ({"variants": ["base"]}, "variants", "must be a mapping"),
+        ({"variants": {"taxed": 80}}, "variants.taxed", "must be a mapping"),
+        ({"variants": {False: {}}}, "variants", "in quotes"),
+        (
+            {"variants": {"a": {"co2_price": 1}}, "vary": {"co2_price": [2]}},
+            "variants.a.co2_price",
+            "vary sets",
+        ),
+        ({"variants": {str(name): {} for name in range(501)}}, "variants", "above the limit"),
+        ({"figures": {"width": 89}}, "figures.width", "inches"),
+        ({"figures": {"font_size": True}}, "figures.font_size", "points"),
+        ({"figures": {"fontsize": 8}}, "figures.fontsize", "Did you mean font_size?"),
+        ({"figures": {"labels": {"chp": ["a"]}}}, "figures.labels.chp", "Use a text"),
         ({"backtest": {"days": 7}}, "backtest.from", "missing"),
         ({"backtest": {"from": "12.3.2018", "days": 7}}, "backtest.from", "Use a date"),
         ({"backtest": WEEK | {"reliabilities": [95]}}, "backtest.reliabilities", "such as 95%"),
@@ -83,6 +96,23 @@ def test_a_bad_setting_is_named_with_its_fix(settings, key, phrase):
     (problem,) = raised.value.problems
     assert problem.key == key
     assert phrase in problem.message
+
+
+@pytest.mark.parametrize("null", [None, "null"])  # --config passes every value on as text
+def test_null_and_named_variants_become_changes_to_the_plant(null):
+    grid = config(vary={"a.max": [4, null]}, variants={2030: null, "new": {"a": null, "b": {"c": ["1.5"]}}})
+
+    assert [tuple(mix.values()) for mix in grid.variants.values()] == [
+        ("2030", 4),
+        ("2030", "null"),
+        ("new", 4),
+        ("new", "null"),
+    ]
+    assert [list(grid.overrides(name).items()) for name in grid.variants][1:3] == [
+        [("a.max", None)],
+        [("a.max", 4), ("a", None), ("b", {"c": [1.5]})],
+    ]
+    assert parse_config(grid.model_dump(by_alias=True)).variants == grid.variants
 
 
 def test_all_bad_settings_are_named_together():

@@ -1,5 +1,6 @@
 """Opt-in, as it submits real jobs: see docs/cluster.md."""
 
+import json
 import os
 import re
 import shlex
@@ -9,6 +10,7 @@ import pytest
 import yaml
 
 from tests.study.harness import PLANT_FILE, ROOT
+from tests.study.test_backtest import with_history
 
 pytestmark = pytest.mark.skipif(
     "ARMEO_TEST_SLURM" not in os.environ or not shutil.which("sbatch"),
@@ -47,6 +49,21 @@ def test_a_cluster_gives_the_tables_of_a_local_run_even_when_a_job_is_killed_onc
     assert re.findall(attempts, submitted.read_text()) == ["2000", "4000"]
     # Four solves and the retry; six checks, by fours; and the five summary jobs as one.
     assert done.stdout.count("has been submitted with SLURM jobid") == 5 + 2 + 1
+
+
+def test_a_failed_backtest_month_does_not_hold_back_the_tables(new_study):
+    with_history(new_study)
+    new_study.results_name = "results"
+    backtest = {"from": "2025-03-31", "days": 2, "methods": ["perfect"]}
+    new_study.configure(budgets=[1], methods=["paper"], backtest=backtest)
+
+    done = new_study.sweep(*OPTIONS, "--retries=0", faults={"perfect_0_2025-04-01": "die"}, cores=8)
+
+    assert (done.returncode, "1 job failed" in done.stdout) == (1, True), done.stdout
+    assert new_study.table("cost_table")["status"].tolist() == ["converged"]
+    manifest = json.loads((new_study.results / "manifest.json").read_text())
+    assert "report.html" in manifest["outputs"]
+    assert [failure["start"] for failure in manifest["failures"]] == ["2025-04-01"]
 
 
 def test_a_third_battery_size_solves_only_its_own_points(new_study):

@@ -82,6 +82,7 @@ def test_no_shell_acts_on_a_name(finished):
         ("budgets=0,1,2", SUMMARY | {"solve": 2, "evaluate": 2, "audit": 1}),
         ("seed=1", CHECKS),
         ("gap=1%", EVERYTHING),
+        ("figures={width: 3.5}", {"run_figures": 1, "study_figures": 1, "report": 1, "manifest": 1}),
     ],
 )
 def test_a_changed_setting_reruns_only_what_uses_it(study, setting, jobs):
@@ -122,6 +123,16 @@ def test_a_deleted_or_edited_result_is_made_again(study, damage):
     damage(study.results / "figures/audit.png")
 
     assert study.pending() == {"study_figures": 1, "report": 1, "manifest": 1}
+
+
+def test_touch_brings_a_study_up_to_date_and_changes_no_result(study):
+    (study.results / "cost_table.md").write_text("my notes")
+    before, changed = study.files(), ["--config", "gap=1%"]
+
+    study.complete("--touch", *changed, cores=4)
+
+    assert study.pending(*changed) == {}
+    assert study.files() == before
 
 
 def test_a_sweep_keeps_an_edited_table_and_an_operated_day_that_it_replaces(study):

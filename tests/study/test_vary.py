@@ -34,6 +34,20 @@ def test_each_varied_key_is_a_column_and_changes_the_cost(varied):
         assert {PRICE, START} <= set(varied.table(name))
 
 
+def test_named_variants_are_one_more_column_and_null_removes_a_key(new_study):
+    variants = {
+        "base": {},
+        "no/storage 50%": {PRICE: 4, "layouts.site.converters.furnace.outputs": {"heat": 0.5}},
+    }
+    new_study.configure(budgets=[1], methods=["paper"], variants=variants, vary={START: [None]})
+
+    new_study.complete("tables", cores=2)
+
+    # 4 + 5 of heat, at 8 / 0.8 or at 4 / 0.5, and a start that costs nothing.
+    costs = new_study.table("cost_table").set_index(["variant", START])["cost"]
+    assert costs.to_dict() == pytest.approx({("base", "null"): 90, ("no/storage 50%", "null"): 72})
+
+
 def test_compared_methods_run_at_the_highlighted_point_alone(varied):
     methods = varied.table("methods")
 

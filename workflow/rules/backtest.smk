@@ -4,13 +4,13 @@ rule backtest_block:
     output:
         files_of("backtest_block"),
     log:
-        STUDY.log("backtest_block"),
+        log_of("backtest_block"),
     priority: 40
     conda:
         ENVIRONMENT
     resources:
         mem_mb=growing(2000),
-        runtime=growing(120),
+        runtime=block_minutes,
     params:
         command=command,
         job="backtest_block",
@@ -29,7 +29,9 @@ use rule tables as backtest with:
     output:
         outputs("backtest", reported=[".csv", ".tex", ".png", ".html"], category="The backtest"),
     log:
-        STUDY.log("backtest"),
+        log_of("backtest"),
+    group:
+        "backtest"
     params:
         command=command,
         job="backtest",

@@ -1,25 +1,29 @@
-import os
+import math
 import re
-from contextlib import ExitStack
 from pathlib import Path
 
 from armeo.core.options import METHODS
-from armeo.study import lifecycle
+from armeo.study import hooks, lifecycle
 from armeo.study.cluster import wall_minutes
 from armeo.study.grid import NUMBER
 from armeo.study.study import POINTS, RUN_RULES, ResolvedStudy
 
 # A cluster's node reads this file again, when the config or the plant may have been edited. So the sweep adds
 # the path of its snapshot to the node's --config, under a key that differs between modules.
-SNAPSHOT_KEY = f"armeo_snapshot_{workflow.modifier.namespace or ''}"
+SNAPSHOT_KEY = "armeo_snapshot" + "_".join(module.namespace or "" for module in workflow.modifier_stack)
 if workflow.is_main_process:
     TYPED = workflow.config_settings.config_args or []
-    STUDY = lifecycle.open_study(lifecycle.with_paths_as_typed(config, TYPED), workflow.configfiles)
+    # A module may be given a part of another workflow's config, whose files are not ours to check.
+    IS_WHOLE = config is workflow.modifier_stack[0].globals["config"] or not workflow.modifier.skip_configfile
+    STUDY = lifecycle.open_study(
+        lifecycle.with_paths_as_typed(config, TYPED),
+        workflow.configfiles if IS_WHOLE else [],
+        workflow.modifier.path_modifier.replace_prefix,
+    )
     workflow.config_settings.config_args = [*TYPED, f"{SNAPSHOT_KEY}={STUDY.snapshot}"]
 else:
     STUDY = ResolvedStudy.load(Path(workflow.config_settings.config[SNAPSHOT_KEY]))
 
-LOCKS = ExitStack()  # never closed: the locks end with the process
 JOB = "{params.command} {params.job}"
 POINT_JOB = f"{JOB} --run={{params.point}}"
 # Only a cluster enforces a job's run time, and its nodes read this file for themselves.
@@ -35,17 +39,24 @@ wildcard_constraints:
     name="[^/]+",
 
 
+# The study's paths already hold a module's prefix. local() keeps Snakemake from adding it again.
+
+
+def log_of(rule):
+    return local(STUDY.log(rule))
+
+
 def outputs(rule, reported=(), category=None):
     """The rule's results, which update() keeps if it fails, and its done-mark."""
     files = [
-        update(report(str(path), category=category) if path.suffix in reported else str(path))
+        update(report(local(path), category=category) if path.suffix in reported else local(path))
         for path in STUDY.outputs(rule)
     ]
-    return [*files, STUDY.mark(rule)]
+    return [*files, local(STUDY.mark(rule))]
 
 
 def files_of(rule, point=None):
-    return [*STUDY.outputs(rule, point), STUDY.mark(rule, point)]
+    return local([*STUDY.outputs(rule, point), STUDY.mark(rule, point)])
 
 
 def made_by(*rules):
@@ -66,7 +77,14 @@ def command(wildcards, input):
 
 
 def plant_of(wildcards):
-    return STUDY.resolved_plant(point_of("solve", wildcards))
+    return local(STUDY.resolved_plant(point_of("solve", wildcards)))
+
+
+def with_hooks(wildcards):
+    """No input. Snakemake calls it as it plans a job, which is when the study's hooks can be attached."""
+    if workflow.is_main_process:
+        hooks.attach(workflow, STUDY)
+    return []
 
 
 def unless_done(rule):
@@ -77,22 +95,21 @@ def unless_done(rule):
     """
 
     def now(wildcards):
-        return ancient(lifecycle.NOW) if STUDY.is_done(rule, point_of(rule, wildcards)) else lifecycle.NOW
+        with_hooks(wildcards)
+        path = local(lifecycle.NOW)
+        return ancient(path) if STUDY.is_done(rule, point_of(rule, wildcards)) else path
 
     return now
-
-
-def submitted_texts():
-    """The user's texts that go to a cluster on a command line."""
-    if workflow.local_exec:
-        return []
-    files = map(str, workflow.overwrite_configfiles or [])
-    return [os.getcwd(), STUDY.config.results, *files, *(workflow.config_settings.config_args or [])]
 
 
 def growing(first):
     """A resource that doubles on each retry."""
     return lambda wildcards, attempt: first * 2 ** (attempt - 1)
+
+
+def block_minutes(wildcards, attempt):
+    months = math.ceil(point_of("backtest_block", wildcards).days / 31)
+    return growing(120 * months)(wildcards, attempt)
 
 
 def highlight_first(priority):

@@ -2,10 +2,12 @@
 
 
 rule resolve_plant:
+    input:
+        with_hooks,
     output:
         files_of("resolve_plant"),
     log:
-        STUDY.log("resolve_plant"),
+        log_of("resolve_plant"),
     localrule: True
     conda:
         ENVIRONMENT
@@ -26,7 +28,7 @@ rule solve:
     output:
         outputs("solve"),
     log:
-        STUDY.log("solve"),
+        log_of("solve"),
     priority: highlight_first(30)
     conda:
         ENVIRONMENT
@@ -51,7 +53,7 @@ rule evaluate:
     output:
         outputs("evaluate"),
     log:
-        STUDY.log("evaluate"),
+        log_of("evaluate"),
     priority: highlight_first(20)
     group:
         "checks"
@@ -78,7 +80,7 @@ use rule evaluate as audit with:
     output:
         outputs("audit"),
     log:
-        STUDY.log("audit"),
+        log_of("audit"),
     priority: 10
     resources:
         mem_mb=growing(1000),
@@ -96,6 +98,6 @@ rule whole_run:
         files_of("solve"),
         files_of("evaluate"),
     log:
-        STUDY.folder(),
+        local(STUDY.folder()),
     message:
         "the run {wildcards}"

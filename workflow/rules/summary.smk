@@ -1,12 +1,12 @@
 rule tables:
     input:
         made_by(*RUN_RULES),
-        STUDY.resolved_plant(STUDY.highlight),
+        local(STUDY.resolved_plant(STUDY.highlight)),
         unless_done("tables"),
     output:
         outputs("tables", reported=[".csv", ".tex"], category="Tables"),
     log:
-        STUDY.log("tables"),
+        log_of("tables"),
     group:
         "summary"
     conda:
@@ -32,7 +32,7 @@ use rule tables as run_figures with:
     output:
         outputs("run_figures", reported=[".png"], category="The highlighted run"),
     log:
-        STUDY.log("run_figures"),
+        log_of("run_figures"),
     priority: 100
     params:
         command=command,
@@ -47,7 +47,7 @@ use rule tables as study_figures with:
     output:
         outputs("study_figures", reported=[".png"], category="The study"),
     log:
-        STUDY.log("study_figures"),
+        log_of("study_figures"),
     params:
         command=command,
         job="study_figures",
@@ -61,7 +61,7 @@ use rule tables as report with:
     output:
         outputs("report", reported=[".html"], category="The study"),
     log:
-        STUDY.log("report"),
+        log_of("report"),
     params:
         command=command,
         job="report",
@@ -75,7 +75,10 @@ use rule tables as manifest with:
     output:
         outputs("manifest"),
     log:
-        STUDY.log("manifest"),
+        log_of("manifest"),
+    # A group waits for the inputs of all its jobs, so a failed month would hold back the tables.
+    group:
+        "manifest" if STUDY.config.backtest else "summary"
     params:
         command=command,
         job="manifest",
