@@ -1,5 +1,6 @@
 """Sweeps over keys of the plant, and the comparison of methods."""
 
+import copy
 import json
 import re
 import shutil
@@ -7,9 +8,10 @@ import subprocess
 
 import pandas as pd
 import pytest
+import yaml
 
 from armeo.study.tables import TABLE_FILES
-from tests.study.harness import PRICE, RESULTS, Folder
+from tests.study.harness import PLANT, PLANT_FILE, PRICE, RESULTS, Folder
 
 pytestmark = pytest.mark.xdist_group("vary")
 
@@ -34,18 +36,22 @@ def test_each_varied_key_is_a_column_and_changes_the_cost(varied):
         assert {PRICE, START} <= set(varied.table(name))
 
 
-def test_named_variants_are_one_more_column_and_null_removes_a_key(new_study):
+def test_named_variants_are_one_more_column_and_null_removes_a_part(new_study):
+    plant = copy.deepcopy(PLANT)
+    plant["layouts"]["site"]["converters"]["boiler"] = {"input": "gas", "outputs": {"heat": 1}, "max": 20}
+    (new_study.path / PLANT_FILE).write_text(yaml.safe_dump(plant))
+    boiler = "layouts.site.converters.boiler"
     variants = {
         "base": {},
         "no/storage 50%": {PRICE: 4, "layouts.site.converters.furnace.outputs": {"heat": 0.5}},
     }
-    new_study.configure(budgets=[1], methods=["paper"], variants=variants, vary={START: [None]})
+    new_study.configure(budgets=[1], methods=["paper"], variants=variants, vary={boiler: [None]})
 
     new_study.complete("tables", cores=2)
 
-    # 4 + 5 of heat, at 8 / 0.8 or at 4 / 0.5, and a start that costs nothing.
-    costs = new_study.table("cost_table").set_index(["variant", START])["cost"]
-    assert costs.to_dict() == pytest.approx({("base", "null"): 90, ("no/storage 50%", "null"): 72})
+    # 4 + 5 of heat, at 8 / 0.8 or at 4 / 0.5, after the furnace's start of 5.
+    costs = new_study.table("cost_table").set_index(["variant", boiler])["cost"]
+    assert costs.to_dict() == pytest.approx({("base", "null"): 95, ("no/storage 50%", "null"): 77})
 
 
 def test_compared_methods_run_at_the_highlighted_point_alone(varied):
