@@ -54,7 +54,7 @@ def start_after(
     warnings = []
     for device in plant.devices:
         if old := earlier.pop(device.path, None):
-            day, prefix = days[device.place], f"{device.key}."
+            day, prefix = days.get(device.place, {}), f"{device.key}."
             given = {key.removeprefix(prefix) for key in set_keys if key.startswith(prefix)}
             keys = device.after(old, day, given)
             if keys != device.data:  # An output port that the plant does not list stays unlisted.
@@ -62,7 +62,7 @@ def start_after(
             for below, text in device.warnings_after(old, day, given):
                 warnings.append(f"{dotted((*device.path, *below))}: {text}")
     for old in earlier.values():
-        if (level := days[old.place].get("level")) is not None and level[-1] > 0:
+        if (level := days.get(old.place, {}).get("level")) is not None and level[-1] > 0:
             cause = f"The earlier day left {level[-1]:.6g} in it, and this plant has no storage of that name."
             warnings.append(f"{dotted(old.path)}: {cause} If it was renamed, --set its energy.initial.")
     return plant, warnings

@@ -10,10 +10,12 @@ from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 class SingleColumnRows:
     """Turns rows with one column of y and none of x into bounds, with which the solver is quicker."""
 
-    def __init__(self, rows: Rows, moving: bool = True) -> None:
-        """With `moving` false, rows that depend on z stay rows."""
+    def __init__(self, rows: Rows, moving: bool = True, switched: Indices | None = None) -> None:
+        """A row stays one if it holds z, unless `moving`, or a `switched` column, whose bounds vary."""
         self.chosen: Mask = (rows.y.row_counts() == 1) & (rows.x.row_counts() == 0)
         self.chosen &= moving | (rows.z.row_counts() == 0)
+        if switched is not None:
+            self.chosen &= rows.y.columns(switched).row_counts() == 0
         single = rows[self.chosen]
         order = np.argsort(single.y.row)
         self.column, scale = single.y.column[order], single.y.value[order]

@@ -25,7 +25,7 @@ class Master:
     def __init__(self, problem: TwoStageProblem, clock: Clock, weights: Floats | None = None) -> None:
         """With `weights`, one for each scenario to come, it minimises the weighted sum, not the worst."""
         self.problem, self.clock, self.weights = problem, clock, weights
-        self.single = SingleColumnRows(problem.rows)
+        self.single = SingleColumnRows(problem.rows, switched=problem.switches.column)
         self.core = problem.rows[~self.single.chosen]
         self.pseudo_costs = np.full((2, problem.integer.sum()), np.nan)
         self.scenarios: list[Floats] = []

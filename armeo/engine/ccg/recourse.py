@@ -22,7 +22,7 @@ class Recourse:
         self.problem, self.decision, self.clock = problem, decision, clock or Clock()
         self.first_cost = float(problem.first.cost @ decision)
         rows = problem.rows.given(decision)
-        self.single = SingleColumnRows(rows)
+        self.single = SingleColumnRows(rows, switched=problem.switches.column)
         self.core = rows[~self.single.chosen]
         self.columns, self.scenario = problem.second, problem.uncertainty.forecast
         self.bounds = self.single.bounds(problem.second, self.scenario)

@@ -76,7 +76,7 @@ class Lookahead:
         self.slacks = self.width + np.arange(2 * len(elastic))
         self.may_violate = np.tile(np.isin(elastic, yielding), 2)
         rows = self.problem.rows.given(decision)
-        self.single = SingleColumnRows(rows)
+        self.single = SingleColumnRows(rows, switched=problem.switches.column)
         self.core, self.step_of_core = rows[~self.single.chosen], step_of_row[~self.single.chosen]
         self.copies = [program.add_columns(0.0, *self.problem.second.bounds) for _ in weights]
         self.rows = [add_mapped_rows(program, self.core, np.zeros(0, int), y) for y in self.copies]
