@@ -32,20 +32,26 @@ def supply_costs(
     """
     devices = plant.devices
     costs = {port: np.full(plant.time.steps, np.inf) for device in devices for port in device.ports}
-    for device in devices:
-        if isinstance(device, InputPort) and device.data.max > 0:
-            if origin := device.data.drawn_from:
-                price = costs[Port(origin, "output", device.name)]
-            else:
-                price = np.array(moved_prices(device.data, direction, deviation))
-            costs[device.own_port] = price + device.surcharge
-        for port, cost in device.supply_costs(costs, share_fuel).items():
-            if not resale_only or _passes_on(device, port.carrier):
-                costs[port] = np.minimum(costs[port], cost)
+    draws = sum(isinstance(device, InputPort) and bool(device.data.drawn_from) for device in devices)
+    # Each pass follows every chain through at least one more draw. A loop may lower a cost without end.
+    for _ in range(draws + 1):
+        before = dict(costs)
+        for device in devices:
+            if isinstance(device, InputPort) and device.data.max > 0:
+                if origin := device.data.drawn_from:
+                    price = costs[Port(origin, "output", device.name)]
+                else:
+                    price = np.array(moved_prices(device.data, direction, deviation))
+                costs[device.own_port] = price + device.surcharge
+            for port, cost in device.supply_costs(costs, share_fuel).items():
+                if not resale_only or passes_on(device, port.carrier):
+                    costs[port] = np.minimum(costs[port], cost)
+        if all(np.array_equal(costs[port], before[port]) for port in costs):
+            break
     return costs
 
 
-def _passes_on(device: Device[Any], carrier: str) -> bool:
+def passes_on(device: Device[Any], carrier: str) -> bool:
     """Whether it gives the carrier that it takes, or nothing but most of that energy under another name.
 
     A transformer does. A CHP, an engine or a heat pump generates its output.

@@ -1,16 +1,24 @@
 """Things in a valid plant that its author probably did not mean."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
-from armeo.core.text import quote
+import numpy as np
+
+from armeo.core.text import quote, quote_all
+from armeo.devices.base import Device
+from armeo.devices.converter.device import ConverterDevice
 from armeo.devices.input_port import InputPort
 from armeo.devices.output_port import Output
 from armeo.devices.terms import Port
+from armeo.engine.lp.sparse import Floats
 from armeo.keys.findings import dotted
 from armeo.keys.mapping import Faults
 from armeo.plant.data import Plant
-from armeo.plant.supply_cost import moved_prices, supply_costs
+from armeo.plant.loops import gaining_loops
+from armeo.plant.supply_cost import moved_prices, passes_on, supply_costs
 
 # The solver keeps balances to about 1e-7, so beyond this ratio its rounding costs as much as real energy.
 _SAFE_COST_RATIO = 1e6
@@ -23,6 +31,8 @@ def plant_warnings(plant: Plant, deviation: float = 0.0) -> list[str]:
         *_low_shed_costs(plant, deviation),
         *_high_shed_costs(plant),
         *_of_devices(plant),
+        *_energy_from_nothing(plant),
+        *_own_supply_out_of_reach(plant),
     ]
     return [f"{dotted(('layouts', *path))}: {message}" for path, message in found]
 
@@ -114,6 +124,58 @@ def _energy_prices(plant: Plant) -> Iterator[float]:
             yield from () if series.is_power else series.forecast
         if isinstance(device, InputPort):
             yield from (*(device.data.fee or ()), plant.co2_price * device.data.co2)
+
+
+def _energy_from_nothing(plant: Plant) -> Faults:
+    for port, gains in gaining_loops(plant.devices):
+        yield (
+            (port.layout, "inputs", port.carrier, "from"),
+            f"A loop through this input makes energy from nothing: each unit of {quote(port.carrier)} comes "
+            f"back as up to {gains.max():.10g}. Lower the efficiencies around it until they multiply to 1 "
+            "or less, or give carriers of different quality different names.",
+        )
+
+
+def _own_supply_out_of_reach(plant: Plant) -> Faults:
+    devices = plant.devices
+    for inlet in (each for each in devices if isinstance(each, InputPort) and not each.data.drawn_from):
+        layout, carrier, made = inlet.layout, inlet.name, inlet.own_port._replace(side="output")
+        makers = _makers_with_spare(plant, made)
+        wired = [device for device in devices if inlet.own_port in device.ports]
+        takers = [device for device in wired if device.ports[inlet.own_port].role == "takes"]
+        passing = [device.name for device in takers if made in device.ports]
+        buyers = [device.name for device in takers if made not in device.ports]
+        if not (makers and buyers):
+            continue
+        bought = f"bought_{carrier}"
+        while bought in plant.layouts[layout].inputs:
+            bought += "_"
+        link = f"add a converter from {quote(bought)} to {quote(carrier)} with efficiency 1"
+        if passing:
+            link = f"make that the `input` of {quote_all(passing)}"
+        yield (
+            (layout, "inputs", carrier),
+            f"{quote_all(buyers)} can take only bought {quote(carrier)}, and none from {quote_all(makers)}. "
+            f"To allow both, rename this input to {quote(bought)}, {link} (with a max for the whole "
+            f"purchase), and add an input {quote(carrier)} that is `from` {quote(layout)}.",
+        )
+
+
+def _makers_with_spare(plant: Plant, port: Port) -> list[str]:
+    """The devices that generate at an output port, if in some step they can give more than its load."""
+    feeding = [each for each in plant.devices if port in each.ports and each.ports[port].role == "feeds"]
+    makers = [device for device in feeding if not passes_on(device, port.carrier)]
+    most = sum(_most_made(device, port) for device in makers)
+    output = plant.layouts[port.layout].outputs.get(port.carrier, Output())
+    has_spare = np.any(most > np.array(output.low or output.load or 0.0))
+    return [device.name for device in makers] if has_spare else []
+
+
+def _most_made(device: Device[Any], port: Port) -> Floats | float:
+    most = device.capacity(port, defaultdict(lambda: np.full(len(device.steps), np.inf)))
+    if isinstance(device, ConverterDevice) and device.data.points:  # Its best yield may be at part load.
+        return np.minimum(most, max(point.outputs.get(port.carrier, 0.0) for point in device.data.points))
+    return most
 
 
 def _of_devices(plant: Plant) -> Faults:

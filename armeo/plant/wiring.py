@@ -7,7 +7,7 @@ from typing import Any
 
 from armeo.core.text import did_you_mean, quote, quote_all
 from armeo.devices.layout import DEVICES
-from armeo.devices.terms import Wire
+from armeo.devices.terms import Port, Wire
 from armeo.keys.findings import Findings, KeyPath
 from armeo.keys.mapping import mapping_at
 from armeo.plant.validation import entries_of, model_of
@@ -19,13 +19,16 @@ Carriers = list[str] | None
 def check_wiring(tree: dict[str, Any], findings: Findings) -> None:
     layouts = mapping_at(tree, "layouts")
     wires: dict[str, list[tuple[KeyPath, Wire]]] = {name: [] for name in layouts}
+    devices = []
     for path, keys in entries_of(layouts).items():
-        found = model_of(path[2]).wiring(path[3], keys)
+        found = list(model_of(path[2]).wiring(path[3], keys))
+        devices.append((str(path[1]), found))
         wires[str(path[1])] += [((*path, *wire.key), wire) for wire in found]
     inputs, outputs = (
         {name: _supplied(layout, [wire for _, wire in wires[name]], side) for name, layout in layouts.items()}
         for side in ("input", "output")
     )
+    starved = _starved(devices)
     for name, layout in layouts.items():
         if isinstance(layout, dict) and not any(layout.get(section) for section in DEVICES):
             fix = "Give it inputs, converters and outputs, or remove it."
@@ -34,7 +37,7 @@ def check_wiring(tree: dict[str, Any], findings: Findings) -> None:
             if wire.role == "feeds" or wire.carrier is None:
                 continue
             if wire.layout is not None:
-                fault = _draw_fault(name, wire.carrier, wire.layout, outputs)
+                fault = _draw_fault(wire.carrier, wire.layout, outputs, starved)
             else:
                 fault = _supply_fault(wire, wire.carrier, inputs[name], outputs[name])
             if fault:
@@ -48,23 +51,32 @@ def _supplied(layout: Any, wires: list[Wire], side: str) -> Carriers:
     return list(dict.fromkeys(map(str, carriers)))
 
 
-def _draw_fault(name: str, carrier: str, origin: str, outputs: dict[str, Carriers]) -> str | None:
-    order = list(outputs)
-    earlier = order[: order.index(name)]
-    if origin == name:
-        return "A layout cannot draw from itself. Name an earlier layout, or give a price."
+def _starved(devices: list[tuple[str, list[Wire]]]) -> set[Port]:
+    """The ports that are fed, but from no purchase or source. Each device comes with its layout."""
+
+    def ports(layout: str, wires: list[Wire], role: str) -> set[Port]:
+        return {Port(w.layout or layout, w.side, str(w.carrier)) for w in wires if w.role == role}
+
+    links = [(ports(*device, "takes"), ports(*device, "feeds")) for device in devices]
+    starved = {port for _, fed in links for port in fed}
+    while supplied := {port for taken, fed in links if starved.isdisjoint(taken) for port in fed & starved}:
+        starved -= supplied
+    return starved
+
+
+def _draw_fault(carrier: str, origin: str, outputs: dict[str, Carriers], starved: set[Port]) -> str | None:
     if origin not in outputs:
-        fix = f" Name an earlier one: {quote_all(earlier)}." if earlier else " Give a price to buy it."
-        return f"There is no layout {quote(origin)}.{did_you_mean(origin, earlier) or fix}"
-    if origin not in earlier:
-        return (
-            f"{quote(origin)} is a later layout, and a layout draws only from earlier ones. "
-            f"Move {quote(origin)} above {quote(name)}."
-        )
+        fix = f" Name one of {quote_all(list(outputs))}, or give a price to buy it."
+        return f"There is no layout {quote(origin)}.{did_you_mean(origin, list(outputs)) or fix}"
     if (given := outputs[origin]) is not None and carrier not in given:
         return (
             f"Nothing supplies {quote(carrier)} in layout {quote(origin)}.{did_you_mean(carrier, given)} "
             "Add a converter there that gives it (with efficiency 1, to pass it on), or buy it at a price."
+        )
+    if given is not None and Port(origin, "output", carrier) in starved:
+        return (
+            f"Nothing supplies {quote(carrier)} in layout {quote(origin)} but a loop that no purchase or "
+            "source feeds. Add one to the loop, or buy this at a price."
         )
     return None
 
@@ -77,7 +89,7 @@ def _supply_fault(wire: Wire, carrier: str, inputs: Carriers, outputs: Carriers)
         cause = f"Nothing supplies {quote(carrier)}: it is not an input of this layout."
         fix = "Add it under `inputs`, with `price` or `from`."
         if carrier in (outputs or ()):
-            fix += " To use what this layout gives out, put the unit in a later layout that draws from it."
+            fix += " To use what this layout gives out, name this layout in `from`."
     else:
         cause = f"Nothing supplies {quote(carrier)} at this layout's outputs."
         fix = "Add a converter or a source that gives it."

@@ -66,8 +66,7 @@ def with_tank_key(key):
         (with_tank_key("loss: 2.1"), f"{TANK}.loss", 16, "cannot cover its own loss"),
         (with_tank_key("loss_rate: 0.5"), f"{TANK}.loss_rate", 16, "charge.max to 2.5"),
         (with_tank_key("loss_rate: 1"), f"{TANK}.loss_rate", 16, "below 1"),
-        (edited("layouts:\n", f"layouts:\n{OFFICE}"), "layouts.office.inputs.heat.from", 7, "later layout"),
-        (PLANT + edited("site", "office", text=OFFICE), "layouts.office.inputs.heat.from", 23, "itself"),
+        (PLANT + edited("site", "office", text=OFFICE), "layouts.office.inputs.heat.from", 23, "but a loop"),
         (PLANT + edited("site", "sight", text=OFFICE), "layouts.office.inputs.heat.from", 23, "no layout"),
         (
             PLANT + edited("heat", "gas", text=OFFICE),

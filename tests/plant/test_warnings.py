@@ -30,6 +30,28 @@ def passing_on(bought, efficiency):
 """
 
 
+def returning(efficiency):
+    """The office's exchanger halves the heat, and a booster sends it back to the site."""
+    booster = f"    converters:\n      booster: {{input: heat, outputs: {{heat: {efficiency}}}, max: 5}}\n"
+    return edited("    converters:\n", "      heat: {from: office}\n" + booster) + OFFICE
+
+
+def beside_solar(*converters, bought="power: {price: 1}", available=4):
+    return f"""{PLANT}
+  shop:
+    inputs: {{{bought}}}
+    converters: {{{", ".join(converters)}}}
+    sources: {{solar: {{carrier: power, available: {available}}}}}
+    outputs: {{power: {{load: 1, shed_cost: 9}}, heat: {{load: 3, shed_cost: 9}}}}
+"""
+
+
+PUMP = "pump: {input: power, outputs: {heat: 3}, max: 9}"
+GRID = "grid: {input: power, outputs: {power: 1}, max: 9}"
+BOILER = "boiler: {input: gas, outputs: {heat: 1}, max: 9}"
+RENAMED = "bought_power: {price: 1}, power: {from: shop}"
+
+
 def storing(carrier, port, text):
     store = f"carrier: {carrier}, port: {port}, energy: {{max: 9, initial: 0, final: {{min: 0}}}}"
     entry = f"      store: {{{store}, charge: {{max: 1}}, discharge: {{max: 1}}}}\n"
@@ -79,6 +101,16 @@ def storing(carrier, port, text):
         (edited("max: 30", "high: [3, 90.9]"), 0, "in step 2 when prices rise within their ranges"),
         (selling("price: 3, high: [3.4, 3]"), 0, "When prices move within their ranges"),
         (edited("max: 20", "max: 20\n        min: 5\n        ramp: {start: 4}"), 0, "can never start"),
+        (returning("[2, 2.4]"), 0, 'energy from nothing: each unit of "heat" comes back as up to 1.2.'),
+        (beside_solar(PUMP, GRID), 0, '"pump" can take only bought "power", and none from "solar"'),
+        (beside_solar(PUMP, GRID), 0, 'to "bought_power", make that the `input` of "grid"'),
+        (beside_solar(PUMP), 0, 'add a converter from "bought_power" to "power"'),
+        # The office is listed first, and draws heat that costs 3.333 in step 1.
+        (
+            edited("layouts:\n", "layouts:\n" + edited("50", "50, sell: {price: 7}", text=OFFICE)),
+            0,
+            "costs 6.667 and earns 7",
+        ),
     ],
 )
 def test_warned(tmp_path, text, deviation, words):
@@ -91,6 +123,11 @@ def test_warned(tmp_path, text, deviation, words):
     ("text", "deviation"),
     [
         (PLANT + OFFICE, 0.2),
+        (returning(2), 0),
+        # The load takes all that the sun gives.
+        (beside_solar(PUMP, GRID, available=1), 0),
+        (beside_solar(BOILER, GRID, bought="power: {price: 1}, gas: {price: 1}"), 0),
+        (beside_solar(PUMP, GRID.replace("input: power", "input: bought_power"), bought=RENAMED), 0),
         (exporting("heat: 0.5, power: 0.4"), 0.2),
         (passing_on("gas", 0.4), 0),
         (storing("steam", "output", edited("0.9", "0.9, steam: 0.05")), 0),

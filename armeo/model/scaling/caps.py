@@ -14,6 +14,10 @@ from armeo.devices.input_port import InputPort
 from armeo.devices.terms import NO_OUTLET, Label, Port, Use
 from armeo.engine.lp.sparse import Floats
 from armeo.model.uncertainty import Days
+from armeo.plant.loops import port_order
+
+_MOST_PASSES = 1000
+_LEAST_PROGRESS = 1e-3
 
 
 class Reach:
@@ -31,18 +35,33 @@ class Reach:
             for port in device.ports:
                 self.at[port].append(device)
         self._inputs = {device.own_port: device for device in devices if isinstance(device, InputPort)}
-        layouts = list(dict.fromkeys(device.layout for device in devices))
-        self.ports = sorted(self.at, key=lambda port: (layouts.index(port.layout), port.side == "output"))
-        """In the order in which energy passes them."""
+        self.ports, self._cut = port_order(devices, self._most_drawn)
+        """In the order in which energy passes them, and the drawn inputs at which loops are cut."""
+
+    def _most_drawn(self, port: Port) -> float:
+        """A rough figure. A cut counts as a need, so the smallest gives the lowest caps."""
+        inlet = self._inputs[port]
+        takers = [each for each in self.at[port] if each is not inlet]
+        taken = sum(self.most.get(each.label("input"), 0.0) for each in takers)
+        return min(inlet.data.max, taken)
 
     def tighten(self, large: float) -> None:
         """A limit up to `large` counts as a need. For any other, what lies behind it counts."""
-        self.large, self.uses = large, dict[Port, Use]()
-        with np.errstate(all="ignore"):
-            for port in reversed(self.ports):
-                self._find_use(port)
-            for port in self.ports:
-                self._cap_by_supply(port)
+        self.large = large
+        # Every pass gives valid limits, and on a loop the next one starts from them.
+        for _ in range(_MOST_PASSES):
+            drawn = self._drawn_at_cuts()
+            self.uses = {port: Use(most) for port, most in drawn.items()}
+            with np.errstate(all="ignore"):
+                for port in reversed(self.ports):
+                    self._find_use(port)
+                for port in self.ports:
+                    self._cap_by_supply(port)
+            if all(most >= (1 - _LEAST_PROGRESS) * drawn[p] for p, most in self._drawn_at_cuts().items()):
+                break
+
+    def _drawn_at_cuts(self) -> dict[Port, float]:
+        return {port: self.most[self._inputs[port].label("flow")] for port in self._cut}
 
     def _find_use(self, port: Port) -> None:
         use = Use()

@@ -83,7 +83,8 @@ class Sizes:
             asked = [device.size_asked(port, self) for device in self.reach.at[port]]
             self.of_port[port] = self._unit_for(min(filter(None, asked), default=0.0))
             for device in self.reach.at[port]:
-                self.units.setdefault(device.label(""), self.of_port[port])
+                if device.own_port in (None, port):
+                    self.units.setdefault(device.label(""), self.of_port[port])
         for device in self.devices:
             for symbol, unit in device.own_units(self.unit(device.label(""))).items():
                 self.units[device.label(symbol)] = unit

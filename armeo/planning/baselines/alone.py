@@ -1,11 +1,11 @@
 """One layout as a plant of its own, with a stand-in for each layout that it supplies or draws from."""
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from armeo.devices.constraint import ConstraintDevice
 from armeo.devices.converter.keys import Converter
 from armeo.devices.input_port import Input
 from armeo.devices.layout import Layout
@@ -14,12 +14,13 @@ from armeo.devices.terms import Port
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.series import Series
 from armeo.plant.data import Plant
+from armeo.plant.loops import port_order
 from armeo.plant.supply_cost import supply_costs
 
 
 @dataclass(frozen=True)
 class Draw:
-    """What a layout that is already committed takes from an earlier one's port."""
+    """What a layout that is already committed takes from another's port."""
 
     taker: str
     port: tuple[str, str]
@@ -27,13 +28,13 @@ class Draw:
 
 
 def layout_alone(plant: Plant, name: str, deviation: float, draws: list[Draw]) -> Plant:
-    """The stand-ins bear the names of the layouts that they stand for."""
+    """The stand-ins bear the names of their layouts. A constraint that reads another layout is left out."""
     before: dict[str, Layout] = {}
     after: dict[str, Layout] = {}
     prices = [supply_costs(plant, direction, deviation, share_fuel=False) for direction in (-1, 0, 1)]
     capacities = _capacities(plant)
     for carrier, inlet in plant.layouts[name].inputs.items():
-        if inlet.drawn_from is not None:
+        if inlet.drawn_from is not None and inlet.drawn_from != name:
             port = Port(inlet.drawn_from, "output", carrier)
             seller = before.setdefault(inlet.drawn_from, Layout())
             low, price, high = (_finite(costs[port]) for costs in prices)
@@ -48,7 +49,10 @@ def layout_alone(plant: Plant, name: str, deviation: float, draws: list[Draw]) -
             buyer.inputs[carrier] = Input(drawn_from=name)
             buyer.converters[carrier] = Converter(carrier, {carrier: 1.0})
             buyer.outputs[carrier] = draw.load
-    return replace(plant, layouts={**before, name: plant.layouts[name], **after}, histories={}, source=None)
+    layouts = {**before, name: plant.layouts[name], **after}
+    rules = [device for device in plant.devices if isinstance(device, ConstraintDevice)]
+    constraints = {rule.name: rule.data for rule in rules if rule.layouts == {name}}
+    return replace(plant, layouts=layouts, constraints=constraints, histories={}, source=None)
 
 
 def draw_as_load(alone: Plant, name: str, carrier: str, flows: Floats) -> Output:
@@ -84,9 +88,10 @@ def _finite(costs: Floats) -> Series:
 
 def _capacities(plant: Plant) -> dict[Port, Floats]:
     """The most that each port could give in each step, if it had no other use."""
-    wired = [(port, device) for device in plant.devices for port in device.ports]
-    feeds = [(port, device) for port, device in wired if device.ports[port].role != "takes"]
-    layouts, most = list(plant.layouts), defaultdict[Port, Floats](lambda: np.zeros(plant.time.steps))
-    for port, device in sorted(feeds, key=lambda feed: (layouts.index(feed[0].layout), feed[0].side)):
-        most[port] = most[port] + device.capacity(port, most)
+    devices = plant.devices
+    # Where a loop is cut, only the limits of its own devices count.
+    most = {port: np.full(plant.time.steps, np.inf) for port in port_order(devices).ports}
+    for port in most:
+        feeding = [each for each in devices if port in each.ports and each.ports[port].role != "takes"]
+        most[port] = sum((each.capacity(port, most) for each in feeding), np.zeros(plant.time.steps))
     return most

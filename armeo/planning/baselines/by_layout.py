@@ -1,10 +1,12 @@
-"""Each layout's robust commitment on its own, the last layout first."""
+"""Each layout's robust commitment on its own, before that of the layouts that it draws from."""
 
 import contextlib
 from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from armeo.core.errors import InputError, Problem
 from armeo.core.text import quote_all
 from armeo.devices.terms import Values
 from armeo.engine.lp.clock import Stopped
@@ -21,6 +23,9 @@ from armeo.operation.policy import Policy
 from armeo.planning.baselines.alone import Draw, draw_as_load, layout_alone
 from armeo.planning.baselines.best_for_days import best_for_scenario, runs_the_forecast
 from armeo.planning.task import Task
+from armeo.plant.data import Plant
+
+_NOISE = 1e-6
 
 
 def pick_by_layout(task: Task) -> Floats:
@@ -28,13 +33,38 @@ def pick_by_layout(task: Task) -> Floats:
     share = settings.budget / max(task.compiled.days.uncertain.sum(), 1)
     decisions: Values = {}
     draws: list[Draw] = []
-    for name in reversed(plant.layouts):
+    names = _upstream_first(plant)
+    for name in reversed(names):
         alone = compile_plant(layout_alone(plant, name, settings.deviation, draws), settings.deviation)
         budget = share * float(alone.days.uncertain.sum())
         if (best := _solve_alone(task, alone, budget)) is not None:
             decisions |= alone.decisions(best.decision)
             draws += _draws(Policy(alone, budget, best.decision, best.plan), name)
-    return _joined(task, decisions)
+    return _joined(task, decisions, names)
+
+
+def _origins(plant: Plant, name: str) -> dict[str, str]:
+    """By carrier, the other layout from which this one draws it."""
+    inputs = plant.layouts[name].inputs
+    return {key: origin for key, inlet in inputs.items() if (origin := inlet.drawn_from) and origin != name}
+
+
+def _upstream_first(plant: Plant) -> list[str]:
+    """The layouts in the file's order, except that each waits for those that it draws from."""
+    waiting = {name: list(_origins(plant, name).values()) for name in plant.layouts}
+    try:
+        TopologicalSorter(waiting).prepare()
+    except CycleError as error:
+        text = (
+            f"by_layout commits one layout after another, but {quote_all(error.args[1][:-1])} draw from "
+            "each other in a loop. Use another method, or make them one layout."
+        )
+        raise InputError("options", [Problem("method", text)]) from None
+    names = []
+    while waiting:
+        names.append(next(name for name, origins in waiting.items() if waiting.keys().isdisjoint(origins)))
+        del waiting[names[-1]]
+    return names
 
 
 def _solve_alone(task: Task, alone: CompiledPlant, budget: float) -> Candidate | None:
@@ -55,8 +85,8 @@ def _solve_alone(task: Task, alone: CompiledPlant, budget: float) -> Candidate |
 def _draws(policy: Policy, name: str) -> list[Draw]:
     """What it draws on the forecast day, and with all loads and sources moved to either side."""
     alone, days = policy.compiled, policy.compiled.days
-    inlets = {key: inlet.drawn_from for key, inlet in alone.plant.layouts[name].inputs.items()}
-    if not any(inlets.values()):
+    inlets = _origins(alone.plant, name)
+    if not inlets:
         return []
     kinds = np.array([[series.kind] for series in days.series])
     more = np.where(kinds == "load", days.up, np.where(kinds == "source", -days.down, 0.0))
@@ -73,28 +103,35 @@ def _draws(policy: Policy, name: str) -> list[Draw]:
     return [
         Draw(name, (origin, key), draw_as_load(alone.plant, name, key, np.array([day[key] for day in flows])))
         for key, origin in inlets.items()
-        if origin is not None
     ]
 
 
-def _joined(task: Task, decisions: Values) -> Floats:
+def _keeps_first_rows(compiled: CompiledPlant, decision: Floats) -> bool:
+    rows = compiled.every_day.first_rows
+    sums = rows.x @ decision
+    broken = np.flatnonzero((sums < rows.lower - _NOISE) | (sums > rows.upper + _NOISE))
+    return all(compiled.first_row_labels[row][0] in compiled.declared.symmetry_breaking for row in broken)
+
+
+def _joined(task: Task, decisions: Values, names: list[str]) -> Floats:
     """The plant's commitment. If the layouts' own cannot run together, the last ones are chosen again."""
-    compiled, names = task.compiled, list(task.compiled.plant.layouts)
+    compiled = task.compiled
     decision, problem = compiled.first_stage(decisions), compiled.every_day
     missing = {label.layout for label in compiled.decisions(decision) if label not in decisions}
-    if not missing and runs_the_forecast(compiled, decision):
+    if not missing and _keeps_first_rows(compiled, decision) and runs_the_forecast(compiled, decision):
         return decision
     for kept in reversed(range(len(names) + bool(missing))):
         again = [name for name in names if name in missing or name in names[kept:]]
         is_kept = np.ones(len(compiled.unit), bool)
         for label, columns in compiled.columns.items():
-            is_kept[columns] = label.layout not in again
+            is_kept[columns] = label.layout in names and label.layout not in again
         partly = fixing(problem, decision, is_kept[: len(decision)])
         found = best_for_scenario(partly, problem.uncertainty.forecast, task.tolerance, task.clock)
-        if found is not None:
-            task.warnings.append(
-                "The layouts' own commitments cannot run the forecast day together, "
-                f"so that of {quote_all(again)} was chosen again to fit the rest."
-            )
+        if found is not None and _keeps_first_rows(compiled, found):
+            if again:  # or else only a constraint's own variables were chosen
+                task.warnings.append(
+                    "The layouts' own commitments cannot run the forecast day together, "
+                    f"so that of {quote_all(again)} was chosen again to fit the rest."
+                )
             return found
     raise NoFeasibleDecision([task.problem.uncertainty.forecast])
