@@ -1,5 +1,5 @@
 usage:
-  desc: Install the checkout first, with `pip install .` or from `environment.yml`. The rules call its package.
+  desc: Install ARMEO in Snakemake's environment first, as the rules call its package. Set `plant` in config/config.yaml to your plant file.
   software-stack-deployment:
     conda: false
     apptainer: false

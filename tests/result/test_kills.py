@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
@@ -22,17 +23,16 @@ fcntl = pytest.importorskip("fcntl")
 WRITES = {"os.rename", "os.mkdir", "os.remove", "os.rmdir", "fcntl.flock"}
 
 
-def is_killed(command, write):
-    """Runs `command` in a fork, which gets SIGKILL just before its write of that number."""
+def in_a_fork(command, before_write):
+    """Runs `command`, calling `before_write` with the number of each write. Returns the exit status."""
     if child := os.fork():
-        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-        assert status in (0, -signal.SIGKILL)
-        return status != 0
-    writes = itertools.count()
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    writes, busy = itertools.count(), threading.Lock()
 
     def count(*_):
-        if next(writes) == write:
-            os.kill(os.getpid(), signal.SIGKILL)
+        if busy.acquire(blocking=False):  # before_write's own writes do not count
+            before_write(next(writes))
+            busy.release()
 
     def audit(event, arguments):
         if event in WRITES or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)):
@@ -48,15 +48,32 @@ def is_killed(command, write):
 
 
 def kills(command, folder):
-    """Yields after a kill at each write in turn. Each starts from the folder as it is now."""
+    """Yields after a SIGKILL at each write in turn. Each starts from the folder as it is now."""
     start = shutil.copytree(folder, folder.with_name("start"))
-    for write in itertools.count():
-        if not is_killed(command, write):
-            assert write >= 10
+    for last in itertools.count():
+        status = in_a_fork(
+            command, lambda write, last=last: write == last and signal.raise_signal(signal.SIGKILL)
+        )
+        if status != -signal.SIGKILL:
+            assert (status, last >= 10) == (0, True)
             return
-        yield write
+        yield
         shutil.rmtree(folder)
         shutil.copytree(start, folder)
+
+
+def copies(command, folder):
+    """Yields with the folder as each of those kills leaves it. It is copied in one run, which is quicker."""
+    store = folder.with_name("copies")
+    assert in_a_fork(command, lambda write: shutil.copytree(folder, store / str(write))) == 0
+    states = list(store.iterdir())
+    assert len(states) >= 10
+    finished = folder.rename(folder.with_name("finished"))
+    for state in states:
+        state.rename(folder)
+        yield
+        shutil.rmtree(folder)
+    finished.rename(folder)
 
 
 def hidden(folder):
@@ -83,23 +100,24 @@ def run(tmp_path):
     return directory
 
 
-def test_operate_is_killed_at_every_write(run, tmp_path):
+@pytest.mark.parametrize("stops", [copies, pytest.param(kills, marks=pytest.mark.slow)])
+def test_operate_is_killed_at_every_write(run, tmp_path, stops):
     heat(11).to_csv(tmp_path / "readings.csv", index=False)
-    arguments, costs = ["operate", str(run), str(tmp_path / "readings.csv"), "--out", str(run)], set()
-    main([*arguments[:-1], str(tmp_path / "other")])  # imports, which each fork would repeat
+    arguments = ["operate", str(run), str(tmp_path / "readings.csv"), "--out", str(run)]
+    before, found = files(run), []
 
-    for _ in kills(lambda: main(arguments), run.parent):
-        copy = shutil.copytree(run.parent, tmp_path / "copy")  # here a reader comes first
-        costs.add(round(operated_cost(copy / "run")))
+    for _ in stops(lambda: main(arguments), run.parent):
+        copy = shutil.copytree(run.parent, tmp_path / "copy")
+        found.append(directories.read_whole(copy / "run", files))  # here a reader comes first
         assert hidden(copy) == []
+        shutil.rmtree(copy)
 
         with directories.held(run):  # and here a writer
             assert hidden(run.parent) == [run.with_name(".run.lock")]
-        assert files(run) == files(copy / "run")
-        shutil.rmtree(copy)
+        assert files(run) == found[-1]
 
-    assert costs == {90, 110}
     assert operated_cost(run) == pytest.approx(110)
+    assert {(state == before, state == files(run)) for state in found} == {(True, False), (False, True)}
 
 
 def test_a_result_that_a_kill_left_hidden_outlives_a_folder_made_in_its_place(run, caplog):
@@ -119,7 +137,7 @@ def test_a_result_that_a_kill_left_hidden_outlives_a_folder_made_in_its_place(ru
 def test_a_new_result_keeps_the_operated_day_wherever_it_is_killed(run, caplog):
     new = armeo.solve(site(PEAKER))
 
-    for _ in kills(lambda: new.save(run), run.parent):
+    for _ in copies(lambda: new.save(run), run.parent):
         new.save(run)
         (kept,) = set(run.parent.iterdir()) - {run}
         assert (operated_cost(kept), armeo.load_result(run).operation) == (pytest.approx(90), None)
@@ -135,7 +153,7 @@ def test_the_files_of_an_evaluation_change_together(run):
         (run / f"{name}.txt").write_text("old")
     change, states = {"a.txt": b"new", "b.txt": None, "c.txt": b"new"}, set()
 
-    for _ in kills(lambda: directories.update_directory(run, change), run.parent):
+    for _ in copies(lambda: directories.update_directory(run, change), run.parent):
         states.add(directories.read_whole(run, state))
         assert hidden(run.parent) == []
 

@@ -77,7 +77,9 @@ class Folder:
 
     def configure(self, **changes):
         config = CONFIG | {"results": self.results_name} | changes
-        (self.path / "config/config.yaml").write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
+        (self.path / "config/config.yaml").write_text(
+            yaml.safe_dump(config, sort_keys=False), encoding="utf-8"
+        )
 
     @property
     def results(self):
@@ -89,6 +91,7 @@ class Folder:
     def sweep(self, *arguments, faults=None, package=ROOT, wrapper=(), cores=1):
         """`faults` maps a pattern for a job's command line to a function of faults/sitecustomize.py."""
         search = [package, *([Path(__file__).parent / "faults"] if faults else [])]
+        search += filter(None, [os.environ.get("PYTHONPATH")])
         environment = {"PYTHONPATH": os.pathsep.join(map(str, search)), "FAULTS": json.dumps(faults)}
         arguments = ["sweep", *arguments, f"--cores={cores}"]
         if not (faults or wrapper or package != ROOT):

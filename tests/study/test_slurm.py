@@ -9,7 +9,8 @@ import shutil
 import pytest
 import yaml
 
-from tests.study.harness import PLANT_FILE, ROOT
+from tests.study import test_module
+from tests.study.harness import PLANT_FILE, ROOT, optimum
 from tests.study.test_backtest import with_history
 
 pytestmark = pytest.mark.skipif(
@@ -64,6 +65,16 @@ def test_a_failed_backtest_month_does_not_hold_back_the_tables(new_study):
     manifest = json.loads((new_study.results / "manifest.json").read_text())
     assert "report.html" in manifest["outputs"]
     assert [failure["start"] for failure in manifest["failures"]] == ["2025-04-01"]
+
+
+def test_two_modules_keep_their_prefixes_on_the_nodes(new_study):
+    test_module.write_snakefile(new_study)
+    test_module.configure(new_study)
+
+    new_study.complete(*test_module.SOLVED, *test_module.OPTIONS, *OPTIONS, cores=8)
+
+    for path in test_module.SOLVED:
+        assert json.loads((new_study.path / path).read_text())["cost"] == pytest.approx(optimum(1))
 
 
 def test_a_third_battery_size_solves_only_its_own_points(new_study):
