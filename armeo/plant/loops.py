@@ -26,7 +26,7 @@ def port_order(devices: Sequence[Device[Any]], size: Callable[[Port], float] = l
     feeders: dict[Port, list[Port]] = {port: [] for device in devices for port in device.ports}
     for _, start, end in _links(devices):
         feeders[end].append(start)
-    cut = []
+    cut: list[Port] = []
     while True:
         try:
             return PortOrder(list(TopologicalSorter(feeders).static_order()), cut)

@@ -90,8 +90,8 @@ def _capacities(plant: Plant) -> dict[Port, Floats]:
     """The most that each port could give in each step, if it had no other use."""
     devices = plant.devices
     # Where a loop is cut, only the limits of its own devices count.
-    most = {port: np.full(plant.time.steps, np.inf) for port in port_order(devices).ports}
+    most: dict[Port, Floats] = {port: np.full(plant.time.steps, np.inf) for port in port_order(devices).ports}
     for port in most:
         feeding = [each for each in devices if port in each.ports and each.ports[port].role != "takes"]
-        most[port] = sum((each.capacity(port, most) for each in feeding), np.zeros(plant.time.steps))
+        most[port] = np.zeros(plant.time.steps) + sum(each.capacity(port, most) for each in feeding)
     return most
