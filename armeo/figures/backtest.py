@@ -12,7 +12,7 @@ from armeo.figures import wording
 from armeo.figures.marks import MARKERS, Mark, curve, dots, level
 from armeo.figures.scales import point_axis, range_axis
 from armeo.figures.sheet import Group, Row, Sheet, named_row, notice
-from armeo.figures.style import ALARM, BLUE, GREEN, GREY, INK, ORANGE, PURPLE
+from armeo.figures.style import ALARM, BLUE, GREEN, GREY, INK, ORANGE, PURPLE, current
 from armeo.plant.data import Units
 
 _COLOURS = {"plan": BLUE, "certified": GREEN, "deterministic": ORANGE, "stochastic": PURPLE}
@@ -41,7 +41,7 @@ def promise(backtest: BacktestTables) -> Iterable[Figure]:
     marks = _estimates("Kept", shares[["kept", "kept_low", "kept_high"]])
     marks += dots("Asked", shares["reliability"], color=ORANGE, marker="|", markersize=14, markeredgewidth=2)
     across = range_axis("Days that cost no more than the promise (%)", [*shares.to_numpy().ravel(), 100])
-    return Sheet([Group("", [named_row(list(table["setting"]), [marks])])], across).pages()
+    return Sheet([Group("", [named_row(list(map(_label, table["setting"])), [marks])])], across).pages()
 
 
 def cost_against_shed(backtest: BacktestTables) -> Iterable[Figure]:
@@ -61,13 +61,13 @@ def saving(backtest: BacktestTables) -> Iterable[Figure]:
     table = backtest.settings.dropna(subset="saving")
     table = table[(table["method"] != "deterministic") | (table["margin"] > 0)]
     if table.empty:
-        return notice("There is no deterministic plan, or no other setting, to compare.")
+        return notice("There is no deterministic commitment, or no other setting, to compare.")
     figures = table[["saving", "saving_low", "saving_high"]]
     marks = _estimates("Saving", figures)
     marks.append(curve(None, [0, 0], [-0.5, len(table)], color=INK, linewidth=0.8))
-    label = f"Saving over the deterministic plan ({backtest.units.currency} a day)"
+    label = f"Saving over the deterministic commitment ({backtest.units.currency} a day)"
     across = range_axis(label, [0, *figures.to_numpy().ravel()])
-    return Sheet([Group("", [named_row(list(table["setting"]), [marks])])], across).pages()
+    return Sheet([Group("", [named_row(list(map(_label, table["setting"])), [marks])])], across).pages()
 
 
 def cost_by_day(backtest: BacktestTables) -> Iterable[Figure]:
@@ -86,11 +86,17 @@ def cost_by_day(backtest: BacktestTables) -> Iterable[Figure]:
             ),
             level(None, 0.0, linewidth=0.5),
         ]
-        groups.append(Group(setting, [Row(f"Cost ({backtest.units.currency})", [marks], 1.4)]))
+        groups.append(Group(_label(setting), [Row(f"Cost ({backtest.units.currency})", [marks], 1.4)]))
     if not groups:
         return notice("No setting of this backtest made a promise.")
     names = {float((date - dates.min()).days): f"{date.day} {date:%b}" for date in dates.drop_duplicates()}
     return Sheet(groups, point_axis(f"Day, from {dates.min():%Y-%m-%d}", names, names.__getitem__)).pages()
+
+
+def _label(setting: str) -> str:
+    """A setting's name starts with its method's."""
+    method, space, rest = setting.partition(" ")
+    return current().labels.get(method, method) + space + rest
 
 
 def _estimates(name: str, figures: pd.DataFrame) -> list[Mark]:
@@ -108,7 +114,7 @@ def _scatter(table: pd.DataFrame, x: pd.Series) -> list[Mark]:
         marks.append(curve(None, x[rows.index], rows["mean_cost"], color=colour, linewidth=0.6, alpha=0.6))
         for (_, row), place, marker in zip(rows.iterrows(), x[rows.index], cycle(MARKERS)):
             style = {"color": colour, "marker": marker, "markersize": 5.5, "linestyle": "none"}
-            marks.append(curve(row["setting"], [place], [row["mean_cost"]], **style))
+            marks.append(curve(_label(row["setting"]), [place], [row["mean_cost"]], **style))
     best = table[table["recommended"]]
     ring = {"color": INK, "marker": "o", "markersize": 11, "fillstyle": "none", "linestyle": "none"}
     return [*marks, curve("Recommended", x[best.index], best["mean_cost"], markeredgewidth=0.7, **ring)]

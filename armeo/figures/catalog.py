@@ -114,7 +114,7 @@ BACKTEST_FIGURES = {
         "Each setting's mean cost, penalties included, against the load that it shed. Lower left is better.",
     ),
     "saving": Description(
-        "Saving over the deterministic plan",
+        "Saving over the deterministic commitment",
         "An interval that crosses zero does not show a saving. The intervals allow for runs of similar days.",
     ),
     "cost_by_day": Description(

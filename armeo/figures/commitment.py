@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.devices.terms import OnPeriods
-from armeo.figures.marks import Mark, area, curve, stairs
+from armeo.figures.marks import Mark, area, curve, of_carrier, stairs
 from armeo.figures.plan import on_periods
-from armeo.figures.run import PlottedRun
+from armeo.figures.run import PlottedRun, title_of
 from armeo.figures.sheet import Group, Row, named_row
-from armeo.figures.style import BLUE, GREEN, INK, PALE, PURPLE
+from armeo.figures.style import GREY, INK, PALE
 
 _MOST_BARS = 30  # on a page
 _START = {"marker": ">", "color": "white", "markeredgecolor": INK, "markeredgewidth": 0.7, "markersize": 5}
@@ -21,10 +21,10 @@ def commitment(run: PlottedRun) -> Iterable[Figure]:
     for first in range(0, len(units), _MOST_BARS):
         shown = units[first : first + _MOST_BARS]
         marks = [mark for row, unit in enumerate(shown) for mark in _bar(run, row, unit)]
-        groups.append(Group("", [named_row([f"{unit.layout} · {unit.name}" for unit in shown], [marks])]))
+        groups.append(Group("", [named_row([title_of(unit.layout, unit.name) for unit in shown], [marks])]))
     for key in run.keys_of("nomination"):
-        line = stairs("Nominated", run.edges, run.daily(key)[0], color=PURPLE)
-        groups.append(Group(f"{key.layout} · {key.carrier}, nominated", [Row(run.power_label, [[line]])]))
+        line = of_carrier(run.colours[key.carrier], stairs, "Nominated", run.edges, run.daily(key)[0])
+        groups.append(Group(f"{title_of(key.layout, key.carrier)}, nominated", [Row(run.power_label, [[line]])]))
     return run.pages(groups, "on/off decision, batch or nomination")
 
 
@@ -33,8 +33,8 @@ def _bar(run: PlottedRun, row: int, unit: OnPeriods) -> list[Mark]:
         return area(label, run.edges, row - half * steps, row + half * steps, color=colour)
 
     if unit.window is None:
-        bands = [band("On", unit.on, 0.32, BLUE), band("Off", ~unit.on, 0.05, "#BBBBBB")]
+        bands = [band("On", unit.on, 0.32, GREY), band("Off", ~unit.on, 0.05, "#BBBBBB")]
     else:
-        bands = [band("A batch's window", unit.window, 0.32, PALE), band("Batch", unit.on, 0.32, GREEN)]
+        bands = [band("A batch's window", unit.window, 0.32, PALE), band("Batch", unit.on, 0.32, INK)]
     starts = run.edges[:-1][unit.starts]
     return [*bands, curve("Start", starts, [row] * len(starts), linestyle="none", clip_on=False, **_START)]

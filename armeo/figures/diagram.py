@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import cycle
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -16,21 +15,15 @@ from armeo.figures.lettering import fit, height_of
 from armeo.figures.network import Box, Kind, Link, network_of
 from armeo.figures.run import PlottedRun
 from armeo.figures.sheet import legend_above, paginate
-from armeo.figures.style import CARRIER_COLOURS, GREY, INK, LABEL_SIZE, SMALL_SIZE, WIDTH
+from armeo.figures.style import GREY, INK, current, label_of
 from armeo.plant.data import Plant
 
-# The title, left edge and width of each column, in inches.
-_COLUMNS = [
-    ("Input ports", 0.22, 1.1),
-    ("Devices", 2.0, 1.75),
-    ("Output ports", 4.43, 1.0),
-    ("Uses", 5.88, 1.1),
-]
-_DETAIL_SIZE = SMALL_SIZE - 0.5
-_MARGIN = 0.12
-_PADDING = 0.045
+_TITLES = ("Input ports", "Devices", "Output ports", "Uses")
+# The left edge and the width of each column, as shares of the figure's width.
+_WIDE_COLUMNS = [(0.03, 0.153), (0.278, 0.243), (0.615, 0.139), (0.817, 0.153)]
+_NARROW_COLUMNS = [(0.015, 0.18), (0.27, 0.305), (0.645, 0.18), (0.865, 0.125)]
+_PADDING = 0.035
 _BOX_GAP = 0.07
-_BAND_HEAD = 0.27
 _BAND_GAP = 0.08
 _PLAIN = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0.7}
 _STYLES: dict[Kind, dict[str, Any]] = {
@@ -56,26 +49,39 @@ _KEYS: dict[Kind, str] = {
 def diagram(run: PlottedRun) -> Iterator[Figure]:
     plant = run.plant
     bands = [_Band(plant, name) for name in plant.layouts]
-    carriers = dict.fromkeys(
-        carrier for layout in plant.layouts.values() for carrier in [*layout.inputs, *layout.output_carriers]
-    )
-    colours = dict(zip(carriers, cycle(CARRIER_COLOURS)))
-    return paginate(bands, lambda band: band.height + _BAND_GAP, lambda shown: _page(shown, colours))
+    return paginate(bands, lambda band: band.height + _BAND_GAP, lambda shown: _page(shown, run.colours))
+
+
+def _columns() -> list[tuple[float, float]]:
+    """The left edge and the width of each column, in inches."""
+    size = current()
+    shares = _NARROW_COLUMNS if size.narrow else _WIDE_COLUMNS
+    return [(left * size.width, width * size.width) for left, width in shares]
+
+
+def _detail_size() -> float:
+    return current().font_size - 0.5
+
+
+def _band_head() -> float:
+    return 1.3 * current().line
 
 
 def _page(bands: list[_Band], colours: dict[str, str]) -> Figure:
     kinds = {box.kind for band in bands for box in band.shapes}
-    page = Figure(figsize=(WIDTH, 1))
+    size = current()
+    page = Figure(figsize=(size.width, 1))
     keys: dict[str, Artist] = {
         label: Patch(**_STYLES[kind]) for kind, label in _KEYS.items() if kind in kinds
     }
-    top = legend_above(page, keys) + 0.38
-    height = top + sum(band.height + _BAND_GAP for band in bands) + 2 * _MARGIN
+    top = legend_above(page, keys) + 1.9 * size.line
+    height = top + sum(band.height + _BAND_GAP for band in bands) + size.line / 2
     page.set_figheight(height)
-    axes = page.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(height, 0))  # in inches from the top left
+    axes = page.add_axes((0, 0, 1, 1), xlim=(0, size.width), ylim=(height, 0))  # in inches from the top left
     axes.set_axis_off()
-    for title, left, width in _COLUMNS:
-        axes.text(left + width / 2, top - 0.08, title, ha="center", size=LABEL_SIZE, color=GREY)
+    for title, (left, width) in zip(_TITLES, _columns(), strict=True):
+        text = fit(title, 1.3 * width, size.title_size)
+        axes.text(left + width / 2, top - 0.06, text, ha="center", size=size.title_size, color=GREY)
     for band in bands:
         band.draw(axes, top, colours)
         top += band.height + _BAND_GAP
@@ -88,30 +94,30 @@ class _Shape:
     def __init__(self, box: Box, left: float, width: float) -> None:
         self.left, self.width, self.middle = left, width, 0.0
         room = width - 2 * _PADDING
-        self.name = fit(box.name, room, SMALL_SIZE, lines=3, weight="bold")
-        self.details = "\n".join(fit(line, room, _DETAIL_SIZE, lines=2) for line in box.details)
-        self.height = height_of(self.name) + height_of(self.details, _DETAIL_SIZE) + 2 * _PADDING
+        self.name = fit(box.name, room, lines=3, weight="bold")
+        self.details = "\n".join(fit(line, room, _detail_size(), lines=3) for line in box.details)
+        self.height = height_of(self.name) + height_of(self.details, _detail_size()) + 2 * _PADDING
 
 
 class _Band:
     def __init__(self, plant: Plant, name: str) -> None:
-        self.name = name
+        self.name = label_of(name)
         self.network = network_of(plant, name)
         columns = [
             {box: _Shape(box, left, width) for box in boxes}
-            for boxes, (_, left, width) in zip(self.network.columns, _COLUMNS, strict=True)
+            for boxes, (left, width) in zip(self.network.columns, _columns(), strict=True)
         ]
         body = max(sum(shape.height + _BOX_GAP for shape in column.values()) for column in columns)
         for column in columns:
             _spread(list(column.values()), body)
         self.shapes = {box: shape for column in columns for box, shape in column.items()}
-        self.height = _BAND_HEAD + body + _BOX_GAP
+        self.height = _band_head() + body + _BOX_GAP
 
     def draw(self, axes: Axes, top: float, colours: dict[str, str]) -> None:
-        width = WIDTH - 2 * _MARGIN
-        axes.add_artist(Rectangle((_MARGIN, top), width, self.height, facecolor="#F5F5F5", linewidth=0))
-        name = fit(self.name, width - 0.2, LABEL_SIZE + 1, weight="bold")
-        axes.text(_MARGIN + 0.1, top + 0.19, name, size=LABEL_SIZE + 1, weight="bold")
+        size, left = current(), _columns()[0][0]
+        axes.add_artist(Rectangle((0, top), size.width, self.height, facecolor="#F5F5F5", linewidth=0))
+        name = fit(self.name, size.width - 2 * left, size.title_size + 1, weight="bold")
+        axes.text(left, top + 0.95 * size.line, name, size=size.title_size + 1, weight="bold")
         for link in self.network.links:
             self._draw_link(axes, top, link, colours[link.carrier])
         for box, shape in self.shapes.items():
@@ -122,14 +128,14 @@ class _Band:
         left, right = self.shapes[link.left], self.shapes[link.right]
         x0, y0 = left.left + left.width, top + self._attachment(link, leaving=True)
         x1, y1 = right.left, top + self._attachment(link, leaving=False)
-        tip, bend = 0.07, (x0 + x1) / 2
+        tip, bend = 0.05 if current().narrow else 0.07, (x0 + x1) / 2
         start = x0 + tip * link.both_ways
         points = [(start, y0), (bend, y0), (bend, y1), (x1 - tip, y1)]
         path = Path(points, [Path.MOVETO, *[Path.CURVE4] * 3])
         axes.add_artist(PathPatch(path, fill=False, edgecolor=colour, linewidth=1.1, gid="link"))
         heads = [(x1, x1 - tip, y1), *([(x0, start, y0)] if link.both_ways else [])]
         for point, base, y in heads:
-            head = Path([(base, y - 0.033), (point, y), (base, y + 0.033)])
+            head = Path([(base, y - tip / 2), (point, y), (base, y + tip / 2)])
             axes.add_artist(PathPatch(head, facecolor=colour, linewidth=0))
 
     def _attachment(self, link: Link, leaving: bool) -> float:
@@ -145,7 +151,7 @@ class _Band:
 
 def _spread(shapes: list[_Shape], height: float) -> None:
     slack = (height - sum(shape.height for shape in shapes)) / max(len(shapes), 1)
-    y = _BAND_HEAD + slack / 2
+    y = _band_head() + slack / 2
     for shape in shapes:
         shape.middle = y + shape.height / 2
         y += shape.height + slack
@@ -155,8 +161,8 @@ def _draw_box(axes: Axes, band_top: float, shape: _Shape, style: dict[str, Any])
     top, centre = band_top + shape.middle - shape.height / 2, shape.left + shape.width / 2
     outline = "round,pad=0,rounding_size=0.04"
     axes.add_artist(FancyBboxPatch((shape.left, top), shape.width, shape.height, boxstyle=outline, **style))
-    lines = [(line, SMALL_SIZE, "bold") for line in shape.name.splitlines()]
-    lines += [(line, _DETAIL_SIZE, "normal") for line in shape.details.splitlines()]
+    lines = [(line, current().font_size, "bold") for line in shape.name.splitlines()]
+    lines += [(line, _detail_size(), "normal") for line in shape.details.splitlines()]
     for line, size, weight in lines:
         top += height_of(line, size)
-        axes.text(centre, top + 0.01, line, size=size, weight=weight, ha="center")
+        axes.text(centre, top + 0.005, line, size=size, weight=weight, ha="center")

@@ -9,18 +9,18 @@ import matplotlib as mpl
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from armeo.figures.style import SMALL_SIZE
+from armeo.figures.style import current
 
 
-def width_of(text: str, size: float = SMALL_SIZE) -> float:
+def width_of(text: str, size: float | None = None) -> float:
     return max(sum(_widths(line, size, "normal")) for line in text.split("\n"))
 
 
-def height_of(text: str, size: float = SMALL_SIZE) -> float:
-    return len(text.splitlines()) * 1.3 * size / 72
+def height_of(text: str, size: float | None = None) -> float:
+    return len(text.splitlines()) * 1.3 * (size or current().font_size) / 72
 
 
-def fit(text: str, width: float, size: float = SMALL_SIZE, lines: int = 1, weight: str = "normal") -> str:
+def fit(text: str, width: float, size: float | None = None, lines: int = 1, weight: str = "normal") -> str:
     """Wrap `text`. If it is too long, its last line loses its middle: names often differ at the end."""
 
     def letters_within(letters: str, room: float) -> int:
@@ -37,7 +37,8 @@ def fit(text: str, width: float, size: float = SMALL_SIZE, lines: int = 1, weigh
     return f"{text[:cut]}\n{fit(text[cut:], width, size, lines - 1, weight)}"
 
 
-def _widths(text: str, size: float, weight: str) -> list[float]:
+def _widths(text: str, size: float | None, weight: str) -> list[float]:
+    size = size or current().font_size
     families = tuple(mpl.rcParams["font.family"])
     return [1.03 * size / 72 * _ems(letter, weight, families) for letter in text]  # 3 % allows for kerning
 

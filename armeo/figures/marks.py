@@ -1,7 +1,7 @@
 """Things to draw in a panel. A mark knows its legend label before it is drawn, to size the page."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -14,14 +14,21 @@ from numpy.typing import ArrayLike
 from armeo.figures.style import ALARM, GREY, INK
 
 MARKERS = "osD^vP"
+_ANY_CARRIER = "#888888"
 
 
 @dataclass(frozen=True)
 class Mark:
-    """`draw` returns the artist that stands for the mark in a legend. With no label it has no entry."""
+    """A legend shows what `sample` draws, or else what `draw` does. With no label there is no entry."""
 
     label: str | None
     draw: Callable[[Axes], Artist]
+    sample: Callable[[Axes], Artist] | None = None
+
+
+def of_carrier(colour: str, mark: Callable[..., Mark], *data: Any, **style: Any) -> Mark:
+    """A mark in a carrier's colour. It is grey in the legend, which serves the panels of all carriers."""
+    return replace(mark(*data, color=colour, **style), sample=mark(*data, color=_ANY_CARRIER, **style).draw)
 
 
 def curve(label: str | None, x: ArrayLike, y: ArrayLike, **style: Any) -> Mark:

@@ -7,6 +7,7 @@ from armeo.devices.base import Device
 from armeo.devices.input_port import InputPort
 from armeo.devices.output_port import Output
 from armeo.devices.terms import Port, Wording
+from armeo.figures.style import label_of
 from armeo.figures.wording import energy_unit, number
 from armeo.plant.data import Plant
 
@@ -45,14 +46,16 @@ class Network:
 def network_of(plant: Plant, name: str) -> Network:
     write = Wording(number, plant.units.power, energy_unit(plant.units))
     devices, carriers = plant.devices, plant.layouts[name].output_carriers
-    network = Network({}, {carrier: Box("port", carrier, carrier=carrier) for carrier in carriers})
+    network = Network({}, {carrier: Box("port", label_of(carrier), carrier=carrier) for carrier in carriers})
     boxes = {}
     for device in (each for each in devices if each.layout == name):
         look, details = device.describe(write, carriers)
         if isinstance(device, InputPort):
-            network.inputs[device.name] = Box("port", device.name, tuple(details), device.name)
+            if origin := device.data.drawn_from:
+                details = [f"from {label_of(origin)}" if line == f"from {origin}" else line for line in details]
+            network.inputs[device.name] = Box("port", label_of(device.name), tuple(details), device.name)
         elif not device.own_port:
-            boxes[device.path] = Box(cast(Kind, look), device.name, tuple(details))
+            boxes[device.path] = Box(cast(Kind, look), label_of(device.name), tuple(details))
             if any(wire.role != "takes" or wire.side == "input" for wire in device.ports.values()):
                 _add_device(network, device, boxes[device.path])
     _untangle(network)
@@ -61,7 +64,7 @@ def network_of(plant: Plant, name: str) -> Network:
         takers = [each for each in devices if port in each.ports and each.ports[port].role == "takes"]
         loads, sales = _load_and_sale(plant.layouts[name].outputs.get(carrier, Output()), write)
         uses = [*loads, *(boxes[each.path] for each in takers if each.path in boxes), *sales]
-        uses += [Box("export", f"to {each.layout}") for each in takers if each.layout != name]
+        uses += [Box("export", f"to {label_of(each.layout)}") for each in takers if each.layout != name]
         network.uses += [use for use in uses if use not in network.uses]
         network.links += [Link(box, use, carrier) for use in uses]
     return network

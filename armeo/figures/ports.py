@@ -9,12 +9,15 @@ from matplotlib.figure import Figure
 
 from armeo.devices.layout import BALANCE, DEVICES
 from armeo.figures.marks import Mark, area, level, stairs
-from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding
+from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding, title_of
 from armeo.figures.sheet import Group, Row
-from armeo.figures.style import ALARM, GREY, INK, PALE, PALETTE
+from armeo.figures.style import ALARM, GREY, INK, PALE, label_of, shade
 
 _PORTS = ("input", "output")
-_DEVICE_STYLES = [{"facecolor": colour, "hatch": hatch} for hatch in (None, "//////") for colour in PALETTE]
+# The devices at a port differ in the lightness of its carrier's colour, and then in their hatching.
+_DEVICE_STYLES = [
+    (lightness, hatch) for hatch in (None, "//////", "......", "xxxxx") for lightness in (0.1, 0.62, -0.42)
+]
 _OTHERS_STYLE = {"facecolor": GREY, "hatch": "//////"}
 _PORT_FLOWS: dict[str, tuple[str, dict[str, Any]]] = {
     "shed": ("Shed", {"facecolor": ALARM, "hatch": "xxxxx"}),
@@ -74,13 +77,13 @@ def _group(run: PlottedRun, layout: str, side: str, carrier: str) -> Group:
             lines["Load, must be served" if must_serve else "Load"] = power
         elif key.quantity == "flow":
             origin = run.plant.layouts[layout].inputs[carrier].drawn_from
-            lines["Bought" if origin is None else f"From {origin}"] = power
+            lines["Bought" if origin is None else f"From {label_of(origin)}"] = power
         else:
             own[key.quantity] = sign * power
     if "surplus" in own and run.plant.layouts[layout].outputs[carrier].vent_cost is not None:
         own["vented"] = own.pop("surplus")
     scale = np.array([*lines.values(), *devices.values(), *own.values()])
-    flows = _device_flows(run, layout, devices, "discharge" if side == "output" else "charge")
+    flows = _device_flows(run.colours[carrier], devices, "discharge" if side == "output" else "charge")
     flows += [
         _StackedFlow(name, own[quantity], style)
         for quantity, (name, style) in _PORT_FLOWS.items()
@@ -94,26 +97,21 @@ def _group(run: PlottedRun, layout: str, side: str, carrier: str) -> Group:
         ]
         for day in range(len(run.days))
     ]
-    return Group(f"{layout} · {carrier} {side}", [Row(run.power_label, panels, height=0.92)])
+    return Group(f"{title_of(layout, carrier)} {side}", [Row(run.power_label, panels, height=0.92)])
 
 
-def _device_flows(
-    run: PlottedRun, layout: str, devices: dict[Device, np.ndarray], upwards: str
-) -> list[_StackedFlow]:
-    """A device keeps one style throughout its layout, if there are styles enough for all."""
-    in_layout = dict.fromkeys(
-        (i.kind, i.name) for i in run.series_keys if i.layout == layout and i.kind not in _PORTS
-    )
+def _device_flows(colour: str, devices: dict[Device, np.ndarray], upwards: str) -> list[_StackedFlow]:
     by_energy = sorted(devices, key=lambda device: -np.abs(devices[device]).sum())
     named = [device for device in devices if device in by_energy[: len(_DEVICE_STYLES)]]
-    styles = dict(
-        zip(in_layout if len(in_layout) <= len(_DEVICE_STYLES) else named, _DEVICE_STYLES, strict=False)
-    )
+    styles = {
+        device: {"facecolor": shade(colour, lightness), "hatch": hatch}
+        for device, (lightness, hatch) in zip(named, _DEVICE_STYLES, strict=False)
+    }
     hint = {
         kind.kind: f" ({kind.remark.format(upwards=upwards)})" for kind in DEVICES.values() if kind.remark
     }
     flows = [
-        _StackedFlow(name + hint.get(kind, ""), devices[kind, name], styles[kind, name])
+        _StackedFlow(label_of(name) + hint.get(kind, ""), devices[kind, name], styles[kind, name])
         for kind, name in named
     ]
     if others := [devices[device] for device in by_energy[len(_DEVICE_STYLES) :]]:

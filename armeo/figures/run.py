@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
+from itertools import cycle
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from matplotlib.figure import Figure
 from armeo.figures.plan import planned_rows
 from armeo.figures.scales import time_axis
 from armeo.figures.sheet import Group, Sheet, notice
+from armeo.figures.style import CARRIER_COLOURS, current, label_of
 from armeo.model.uncertainty import Days
 from armeo.result.data import Result
 from armeo.result.tables import series_of_table
@@ -40,6 +42,9 @@ class PlottedRun:
         self.plant = result.plant
         self.devices = {device.label("")[:3]: device for device in self.plant.devices}
         self.subject = "This plant"
+        layouts = self.plant.layouts.values()
+        carriers = [carrier for layout in layouts for carrier in [*layout.inputs, *layout.output_carriers]]
+        self.colours = dict(zip(dict.fromkeys(carriers), cycle(CARRIER_COLOURS)))
         self.edges = np.arange(self.plant.time.steps + 1) * self.plant.time.step_hours
         self.power_label = f"Power ({self.plant.units.power})"
         self.uncertainty = Days(self.plant, result.deviation)
@@ -80,12 +85,17 @@ class PlottedRun:
         if not groups:
             return notice(f"{self.subject} has no {lacking}.")
         # A few panels are drawn taller.
-        stretch = float(np.clip(4.5 / sum(row.height for group in groups for row in group.rows), 1.0, 1.7))
+        stretch = float(np.clip(4.5 / sum(row.height for group in groups for row in group.rows), 1.0, 1.3 if current().narrow else 1.7))
         taller = []
         for group in groups:
             rows = [row if row.names else replace(row, height=stretch * row.height) for row in group.rows]
             taller.append(replace(group, rows=rows))
         return Sheet(taller, time_axis(self.plant.time), columns, legend).pages()
+
+
+def title_of(layout: str, name: str) -> str:
+    """A device's or a carrier's label, after its layout's."""
+    return f"{label_of(layout)} · {label_of(name)}"
 
 
 def above_rounding(flow: np.ndarray, beside: np.ndarray) -> bool:

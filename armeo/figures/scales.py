@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import Locator, MaxNLocator, MultipleLocator, SymmetricalLogLocator
 
 from armeo.figures.lettering import width_of
+from armeo.figures.style import current
 from armeo.figures.wording import number
 from armeo.keys.time import Time
 
@@ -32,7 +33,7 @@ def time_axis(time: Time) -> Scale:
     start = f" from {time.start[:16].replace('T', ' ')}" if time.start else ""
 
     def ticks(width: float) -> Ticks:
-        least = max(horizon / np.clip(width // 0.35, 1, 8), time.step_hours)
+        least = max(horizon / np.clip(width // (0.3 * current().text_scale), 1, 8), time.step_hours)
         spacings = [hours for hours in _CLOCK_HOURS if 0.999 * least <= hours <= min(4 * least, horizon)]
         locator = MultipleLocator(spacings[0]) if spacings else MaxNLocator(max(int(width / 0.7), 1))
         return _within(locator, 0, horizon * (1 + 1e-9), per_hour)
@@ -65,7 +66,7 @@ def range_axis(label: str, values: Iterable[float], pitch: float = 0.6) -> Scale
     limits = ((low + high) / 2 - half, (low + high) / 2 + half)
 
     def ticks(length: float) -> Ticks:
-        locator = MaxNLocator(int(np.clip(length / pitch, 2, 7)), steps=[1, 2, 2.5, 5, 10])
+        locator = MaxNLocator(int(np.clip(length / (pitch * current().text_scale), 2, 7)), steps=[1, 2, 2.5, 5, 10])
         return _within(locator, *limits) if finite else {}
 
     return Scale(label, limits, ticks)

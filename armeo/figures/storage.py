@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.devices.storage import Storage
-from armeo.figures.marks import Mark, area, curve, level
+from armeo.figures.marks import Mark, area, curve, level, of_carrier
 from armeo.figures.plan import Allowance, allowances_of
-from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding
+from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding, title_of
 from armeo.figures.sheet import Group, Row
-from armeo.figures.style import BLUE, GREEN, INK, ORANGE, PALE, SKY
+from armeo.figures.style import INK, PALE, label_of
 from armeo.figures.wording import energy_unit
 
 _QUANTITIES = ("charge", "discharge", "level")
@@ -28,7 +28,8 @@ def _group(run: PlottedRun, key: SeriesKey) -> Group:
     days = list(zip(*(run.daily(key, quantity) for quantity in _QUANTITIES), strict=True))
     if run.planned:
         days.append(tuple(run.planned[*key[:-1], quantity] for quantity in _QUANTITIES))
-    powers = [_power_marks(run, charge, discharge) for charge, discharge, _ in days]
+    colour = run.colours[store.carrier]
+    powers = [_power_marks(run, charge, discharge, colour) for charge, discharge, _ in days]
     levels = [_level_marks(run, store, after) for _, _, after in days]
     if allowed := allowances_of(run.result).get((*key[:3], "level")):
         levels[-1] += _allowance_marks(run, store, allowed)
@@ -36,13 +37,13 @@ def _group(run: PlottedRun, key: SeriesKey) -> Group:
         Row(run.power_label, powers, height=0.85),
         Row(f"Level ({energy_unit(run.plant.units)})", levels, height=0.85),
     ]
-    return Group(f"{key.layout} · {key.name}, at the {store.carrier} {store.port}", rows)
+    return Group(f"{title_of(key.layout, key.name)}, at the {label_of(store.carrier)} {store.port}", rows)
 
 
-def _power_marks(run: PlottedRun, charge: np.ndarray, discharge: np.ndarray) -> list[Mark]:
+def _power_marks(run: PlottedRun, charge: np.ndarray, discharge: np.ndarray, colour: str) -> list[Mark]:
     return [
-        area("Charge (+)", run.edges, 0, charge, color=BLUE),
-        area("Discharge (−)", run.edges, -discharge, 0, color=ORANGE),
+        of_carrier(colour, area, "Charge (+)", run.edges, 0, charge),
+        of_carrier(colour, area, "Discharge (−)", run.edges, -discharge, 0, alpha=0.5),
         level(None, 0.0, linewidth=0.5),
     ]
 
@@ -64,6 +65,6 @@ def _allowance_marks(run: PlottedRun, store: Storage, allowed: Allowance) -> lis
     least, most = allowed.least, allowed.most
     return [
         *between("Range on days of the set", least, most, color=PALE),
-        *between("Reserve", least, least + allowed.reserve_below, color=GREEN, alpha=0.45),
-        *between("Room kept free", most - allowed.reserve_above, most, color=SKY, alpha=0.6),
+        *between("Reserve", least, least + allowed.reserve_below, facecolor="#999999", edgecolor="white", hatch="//////"),
+        *between("Room kept free", most - allowed.reserve_above, most, facecolor="#999999", edgecolor="white", hatch="......"),
     ]

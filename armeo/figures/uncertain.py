@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.figure import Figure
 
-from armeo.figures.marks import Mark, area, level, stairs
-from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding
+from armeo.figures.marks import Mark, area, level, of_carrier, stairs
+from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding, title_of
 from armeo.figures.sheet import Group, Row
-from armeo.figures.style import ALARM, BLUE, GREEN, INK, ORANGE, PALE, PURPLE
+from armeo.figures.style import ALARM, GREY, INK, PALE, current, label_of
 from armeo.figures.wording import price_unit
 
 # The kind of uncertain series behind each quantity of the schedule.
@@ -19,15 +19,16 @@ _TRADES = {"price": ("buys", "Bought", "flow"), "sale_price": ("sells", "Sold", 
 def loads(run: PlottedRun) -> Iterable[Figure]:
     groups = []
     for key in run.keys_of("load", "available"):
-        marks = _band(run, key) + _both_days(run, run.daily(key))
+        colour, title = run.colours[key.carrier], title_of(key.layout, key.name)
+        marks = _band(run, key) + _both_days(run, run.daily(key), colour)
         if key.quantity == "load":
             must_serve = run.plant.layouts[key.layout].outputs[key.name].must_serve
-            title, marks = f"{key.name} load{', must be served' * must_serve}", marks + _shed(run, key)
+            title, marks = f"{title} load{', must be served' * must_serve}", marks + _shed(run, key)
         else:
             used, supply = f"Used: {DAYS[run.days[-1]].lower()}", run.daily(key, "supply")[-1]
-            title = f"{key.name}, available"
-            marks.insert(0, area(used, run.edges, 0, supply, color=GREEN, alpha=0.3))
-        groups.append(Group(f"{key.layout} · {title}", [Row(run.power_label, [marks])]))
+            title = f"{title}, available"
+            marks.insert(0, of_carrier(colour, area, used, run.edges, 0, supply, alpha=0.3))
+        groups.append(Group(title, [Row(run.power_label, [marks])]))
     return run.pages(groups, "load and no source")
 
 
@@ -35,8 +36,9 @@ def purchases(run: PlottedRun) -> Iterable[Figure]:
     groups, units = [], run.plant.units
     for key in run.keys_of(*_TRADES):
         verb, traded, quantity = _TRADES[key.quantity]
-        prices, power = _band(run, key) + _both_days(run, run.daily(key)), run.daily(key, quantity)
-        powers = [area(None, run.edges, 0, power[0], color=BLUE, alpha=0.12), *_both_days(run, power)]
+        colour = run.colours[key.carrier]
+        prices, power = _band(run, key) + _both_days(run, run.daily(key), colour), run.daily(key, quantity)
+        powers = [area(None, run.edges, 0, power[0], color=colour, alpha=0.12), *_both_days(run, power, colour)]
         if key.kind == "input":
             fees, limits = _tariff(run, key)
             prices, powers = prices + fees, powers + limits
@@ -44,7 +46,7 @@ def purchases(run: PlottedRun) -> Iterable[Figure]:
             Row(f"Price ({price_unit(units)})", [prices], height=0.95, include=()),
             Row(f"{traded} ({units.power})", [powers]),
         ]
-        groups.append(Group(f"{key.layout} · {verb} {key.carrier}", rows))
+        groups.append(Group(f"{label_of(key.layout)} · {verb} {label_of(key.carrier)}", rows))
     return run.pages(groups, "purchase and no sale")
 
 
@@ -53,11 +55,11 @@ def _tariff(run: PlottedRun, price: SeriesKey) -> tuple[list[Mark], list[Mark]]:
     fees, limits = [], []
     if (fee := run.daily(price, "fee")[0]).any():
         fees.append(
-            stairs("Forecast with its fee", run.edges, run.daily(price)[0] + fee, color=GREEN, linewidth=0.8)
+            stairs("Forecast with its fee", run.edges, run.daily(price)[0] + fee, color=GREY, linestyle="-.")
         )
     if price._replace(quantity="nomination") in run.series_keys:
         nominated = run.daily(price, "nomination")[0]
-        limits.append(stairs("Nominated", run.edges, nominated, color=PURPLE, linestyle="--", zorder=5))
+        limits.append(stairs("Nominated", run.edges, nominated, color=INK, linestyle="--", zorder=5))
     if charge := run.plant.layouts[price.layout].inputs[price.carrier].demand_charge:
         limits.append(level("Demand charge above this", charge.peak_so_far, color=ALARM, linestyle=":"))
     return fees, limits
@@ -86,13 +88,13 @@ def _band(run: PlottedRun, key: SeriesKey) -> list[Mark]:
     return [area("Range in the set", run.edges, low, high, color=PALE, alpha=0.8, zorder=0.9)]
 
 
-def _both_days(run: PlottedRun, daily: np.ndarray) -> list[Mark]:
+def _both_days(run: PlottedRun, daily: np.ndarray, colour: str) -> list[Mark]:
     # The worst day is wider and lies beneath, so that both show where they are equal.
-    weight = 1.0 if run.plant.time.steps <= 100 else 0.7
-    styles = {
-        "forecast": {"color": INK, "linewidth": 0.8 * weight, "zorder": 4},
-        "worst": {"color": ORANGE, "linewidth": 2.2 * weight, "zorder": 3},
-    }
+    weight = 0.7 if run.plant.time.steps > 100 or current().narrow else 1.0
+    if "worst" not in run.days:
+        return [of_carrier(colour, stairs, DAYS["forecast"], run.edges, daily[0], zorder=4)]
+    wide = {"linewidth": 2.6 * weight, "alpha": 0.7, "zorder": 3}
     return [
-        stairs(DAYS[day], run.edges, row, **styles[day]) for day, row in zip(run.days, daily, strict=True)
+        stairs(DAYS["forecast"], run.edges, daily[0], color=INK, linewidth=0.8 * weight, zorder=4),
+        of_carrier(colour, stairs, DAYS["worst"], run.edges, daily[1], **wide),
     ]
