@@ -64,26 +64,33 @@ RUN_FIGURES = {
 }
 
 STUDY_FIGURES = {
+    "payoff": Description(
+        "Where a robust commitment pays",
+        "The saving is the cost of the worst day found for the deterministic commitment, less the robust "
+        "commitment's upper bound, so the true saving is at least this. The premium is what the robust "
+        "commitment costs more on the forecast day. Both are shares of the deterministic commitment's cost.",
+    ),
     "cost_against_budget": Description(
         "Cost against the budget",
-        "The cost of the worst day found, for each budget and deviation. Each certified run has a bracket "
-        "that is proven to hold the optimum. Most brackets are narrower than their marker, so their widths "
-        "are drawn again below.",
+        "The cost of the worst day found, for each method, budget and deviation. Each certified run has a "
+        "bracket that is proven to hold the optimum. Most brackets are narrower than their marker, so their "
+        "widths are drawn again below.",
     ),
     "out_of_sample_cost": Description(
         "Out-of-sample cost",
-        "The mean cost of each commitment on the same random days, with its 95 % confidence interval, "
-        "beside that of the deterministic commitment. One day with no dispatch makes the mean infinite.",
+        "Each day's cost less the deterministic commitment's on the same day, both with foresight: the mean "
+        "over the random days, with its 95 % confidence interval. Below zero, the highlighted method is "
+        "cheaper. One day with no dispatch makes the mean infinite.",
     ),
     "out_of_sample_infeasibility": Description(
         "Out-of-sample infeasibility",
         "The share of the random days that shed load, leave surplus unvented or have no dispatch, with its "
-        "95 % confidence interval, beside that of the deterministic commitment.",
+        "95 % confidence interval, for the deterministic commitment and for the highlighted method.",
     ),
     "cost_distribution": Description(
         "Distribution of out-of-sample cost",
         "The share of the random days that cost no more than a given amount, for the highlighted run and "
-        "for the deterministic commitment. The bounds hold only for days inside the set. A line that ends "
+        "for the deterministic commitment. The bound holds only for days inside the set. A line that ends "
         "below 100 % falls short by the share of days that had no dispatch.",
     ),
     "audit": Description(
@@ -95,8 +102,8 @@ STUDY_FIGURES = {
     "methods": Description(
         "The methods compared",
         "Each method's commitment at the highlighted point. The upper bound is proven for every day of the "
-        "set. The mean cost, with its 95 % confidence interval, and the days that shed are estimates from "
-        "the same random days. A missing mark was not proven, or is infinite.",
+        "set. The paired difference in mean cost, with its 95 % confidence interval, and the days that shed "
+        "are estimates from the same random days. A missing mark was not proven, or is infinite.",
     ),
     "cost_against_varied": Description(
         "Cost against each varied key",

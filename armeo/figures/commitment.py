@@ -24,7 +24,9 @@ def commitment(run: PlottedRun) -> Iterable[Figure]:
         groups.append(Group("", [named_row([title_of(unit.layout, unit.name) for unit in shown], [marks])]))
     for key in run.keys_of("nomination"):
         line = of_carrier(run.colours[key.carrier], stairs, "Nominated", run.edges, run.daily(key)[0])
-        groups.append(Group(f"{title_of(key.layout, key.carrier)}, nominated", [Row(run.power_label, [[line]])]))
+        groups.append(
+            Group(f"{title_of(key.layout, key.carrier)}, nominated", [Row(run.power_label, [[line]])])
+        )
     return run.pages(groups, "on/off decision, batch or nomination")
 
 

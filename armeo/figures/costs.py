@@ -1,8 +1,6 @@
 """The figures of worst-case cost over the grid: against the budget, and the audit of the paper's method."""
 
 from collections.abc import Iterable
-from itertools import cycle
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,50 +8,43 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 from armeo.figures import wording
-from armeo.figures.marks import MARKERS, Mark, curve, flags, intervals, key, level
+from armeo.figures.grid import DeviationStyles, Statistic, deviation_lines, deviation_sets, failures
+from armeo.figures.marks import Mark, curve, flags, intervals, key, level
 from armeo.figures.scales import point_axis
 from armeo.figures.sheet import Group, Row, Sheet, notice
 from armeo.figures.study import GRID, StudyTables
-from armeo.figures.style import ALARM, BLUE, INK, ORANGE, ordered_colours
+from armeo.figures.style import ALARM, BLUE, INK, ORANGE, current, method_label
 
-_METHOD_STYLES: dict[str, dict[str, Any]] = {
-    "certified": {"linestyle": "-"},
-    "paper": {"linestyle": "--", "fillstyle": "none"},
-    "plan": {"linestyle": "-.", "fillstyle": "left"},
-    "deterministic": {"linestyle": ":", "fillstyle": "top"},
-    "stochastic": {"linestyle": (0, (5, 1, 1, 1, 1, 1)), "fillstyle": "bottom"},
-    "by_layout": {"linestyle": (0, (8, 2)), "fillstyle": "right"},
-}
 _RING = {"linestyle": "none", "marker": "o", "markersize": 11, "fillstyle": "none", "color": ALARM}
 _STEM = {"color": ORANGE, "linewidth": 5, "markersize": 7, "markeredgecolor": INK, "markeredgewidth": 0.7}
-_BRACKET = {"color": INK, "linewidth": 0.9, "markersize": 9, "markeredgewidth": 0.8, "zorder": 4}
+_BRACKET = {"color": INK, "linewidth": 0.9, "markersize": 7, "markeredgewidth": 0.7, "zorder": 4}
 _BRACKET_SIGN = Path([(-1, 1), (1, 1), (0, 1), (0, -1), (-1, -1), (1, -1)], [Path.MOVETO, Path.LINETO] * 3)
 
 
 def cost_against_budget(study: StudyTables) -> Iterable[Figure]:
-    costs, certified = study.costs, study.costs[study.costs["method"] == "certified"]
-    deviations = sorted(set(costs["deviation"]))
-    lines: list[Mark] = []
-    gaps: list[Mark] = []
-    for deviation, colour, marker in zip(deviations, ordered_colours(len(deviations)), cycle(MARKERS)):
-        style = {"color": colour, "marker": marker}
-        lines.append(key(f"Deviation {wording.percent(deviation)}", **style))
-        for method, runs in costs[costs["deviation"] == deviation].groupby("method"):
-            lines.append(curve(None, runs["budget"], runs["cost"], **style, **_METHOD_STYLES[str(method)]))
-        runs = certified[certified["deviation"] == deviation]
-        gaps.append(curve(None, runs["budget"], 100 * runs["gap"], **style))
-    lines += [
-        key(wording.method_name(name), marker="o", **_METHOD_STYLES[name])
-        for name in sorted(set(costs["method"]))
+    groups = [
+        _method_group(study, method, styles)
+        for method in dict.fromkeys([study.highlight.method, *study.costs["method"]])
+        for styles in deviation_sets(study.costs["deviation"])
+        if (study.costs["method"] == method).any()
     ]
-    lines += _brackets(certified) + _rings(study.loose, "cost", "Bounds far apart")
-    lines += flags("Failed", study.failed["budget"], "bottom", "X")
-    lines += flags("Infinite cost", costs["budget"][costs["cost"] == np.inf], "top", "^")
+    return Sheet(groups, point_axis(wording.BUDGET, study.costs["budget"]), legend="beside").pages()
 
-    rows = [Row(f"Worst-case cost ({study.highlight.plant.units.currency})", [lines], height=3.0, include=())]
-    if len(certified):
-        rows.append(Row("Certified gap (%)", [gaps + _gap_signs(study, certified)], height=1.25))
-    return Sheet([Group("", rows)], point_axis(wording.BUDGET, costs["budget"]), legend="beside").pages()
+
+def _method_group(study: StudyTables, method: str, styles: DeviationStyles) -> Group:
+    """One method's costs, on the scale of all methods', with the certified method's gaps below."""
+    runs, loose, failed = (
+        table[(table["method"] == method) & table["deviation"].isin(styles)]
+        for table in (study.costs, study.loose, study.failed)
+    )
+    marks = deviation_lines(runs, Statistic("cost"), styles, runs["budget"]) if len(runs) else []
+    marks += _brackets(runs) if method == "certified" else []
+    marks += _rings(loose, "cost", "Bounds far apart") + failures(failed, styles)
+    label = f"Worst-case cost ({study.highlight.plant.units.currency})"
+    rows = [Row(label, [marks], height=2.0, include=tuple(study.costs["cost"]))]
+    if method == "certified":
+        rows.append(Row("Certified gap (%)", [_gaps(study, runs, loose, styles)], height=1.0))
+    return Group(method_label(method), rows)
 
 
 def audit(study: StudyTables) -> Iterable[Figure]:
@@ -68,8 +59,8 @@ def audit(study: StudyTables) -> Iterable[Figure]:
     for deviation, runs in points.groupby("deviation"):
         stems = intervals(None, runs["budget"], 0 * runs["understated"], 100 * runs["understated"], **_STEM)
         rows = [
-            Row(f"Cost ({currency})", [_claims(runs)], height=1.25, include=()),
-            Row("Understated (%)", [[stems]], height=0.65, include=shared_scale),
+            Row(f"Cost ({currency})", [_claims(runs)], height=1.15, include=()),
+            Row("Understated (%)", [[stems]], height=0.7, include=shared_scale),
         ]
         groups.append(Group(f"Deviation {wording.percent(float(str(deviation)))}", rows))
     return Sheet(groups, point_axis(wording.BUDGET, points["budget"])).pages()
@@ -96,20 +87,25 @@ def _rings(runs: pd.DataFrame, column: str, label: str | None, scale: float = 1.
     return [rings] if len(runs) else []
 
 
-def _gap_signs(study: StudyTables, certified: pd.DataFrame) -> list[Mark]:
+def _gaps(study: StudyTables, runs: pd.DataFrame, loose: pd.DataFrame, styles: DeviationStyles) -> list[Mark]:
     tolerance = study.highlight.summary["gap_tolerance"]
-    open_ended = certified[certified["gap"].isna() & (certified["status"] != wording.FAILED)]
+    open_ended = runs[runs["gap"].isna() & (runs["status"] != wording.FAILED)]
     return [
+        *(
+            curve(None, line["budget"], 100 * line["gap"], **styles[float(str(deviation))])
+            for deviation, line in runs.groupby("deviation")
+        ),
         level(f"Tolerance, {wording.percent(tolerance)}", 100 * tolerance, linestyle="--"),
-        *_rings(study.loose[study.loose["method"] == "certified"], "gap", None, scale=100),
+        *_rings(loose, "gap", None, scale=100),
         *flags("No upper bound", open_ended["budget"], "top", "^"),
     ]
 
 
 def _claims(runs: pd.DataFrame) -> list[Mark]:
+    claimant = current().labels.get("paper", "the paper's method")
     claimed = {"color": BLUE, "marker": "o", "fillstyle": "none", "linestyle": "--", "zorder": 3}
     return [
-        curve("Claimed by the paper's method", runs["budget"], runs["claimed"], **claimed),
+        curve(f"Claimed by {claimant}", runs["budget"], runs["claimed"], **claimed),
         curve("Found for its commitment", runs["budget"], runs["found"], color=ORANGE, marker="s"),
         *_brackets(runs),
         *flags("Found a day with no dispatch", runs["budget"][runs["found"] == np.inf], "top", "^"),

@@ -22,7 +22,7 @@ _TITLES = ("Input ports", "Devices", "Output ports", "Uses")
 # The left edge and the width of each column, as shares of the figure's width.
 _WIDE_COLUMNS = [(0.03, 0.153), (0.278, 0.243), (0.615, 0.139), (0.817, 0.153)]
 _NARROW_COLUMNS = [(0.015, 0.18), (0.27, 0.305), (0.645, 0.18), (0.865, 0.125)]
-_PADDING = 0.035
+_PADDING = 0.025
 _BOX_GAP = 0.07
 _BAND_GAP = 0.08
 _PLAIN = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0.7}
@@ -30,7 +30,7 @@ _STYLES: dict[Kind, dict[str, Any]] = {
     "port": {**_PLAIN, "linewidth": 1.5},
     "converter": _PLAIN,
     "committed": {**_PLAIN, "edgecolor": INK, "linewidth": 1.6},
-    "storage": {**_PLAIN, "facecolor": "#DCECF7", "linestyle": (0, (3, 1.5))},
+    "storage": {**_PLAIN, "facecolor": "#E9E4F2", "linestyle": (0, (3, 1.5))},
     "source": {**_PLAIN, "facecolor": "#FBF7C5"},
     "load": {**_PLAIN, "facecolor": "#E2E2E2", "linewidth": 0},
     "movable": {**_PLAIN, "facecolor": "#D5F0E6"},

@@ -52,7 +52,9 @@ def network_of(plant: Plant, name: str) -> Network:
         look, details = device.describe(write, carriers)
         if isinstance(device, InputPort):
             if origin := device.data.drawn_from:
-                details = [f"from {label_of(origin)}" if line == f"from {origin}" else line for line in details]
+                details = [
+                    f"from {label_of(origin)}" if line == f"from {origin}" else line for line in details
+                ]
             network.inputs[device.name] = Box("port", label_of(device.name), tuple(details), device.name)
         elif not device.own_port:
             boxes[device.path] = Box(cast(Kind, look), label_of(device.name), tuple(details))
@@ -80,7 +82,7 @@ def _add_device(network: Network, device: Device[Any], box: Box) -> None:
 def _load_and_sale(output: Output, write: Wording) -> tuple[list[Box], list[Box]]:
     loads = []
     if output.load is not None:
-        peak = f"peak {write.power(max(output.load))}"
+        peak = "peak " + write.power(max(output.load)).replace(" ", "\N{NO-BREAK SPACE}")
         loads.append(Box("load", "load", (peak, "must be served") if output.must_serve else (peak,)))
     return loads, [Box("sale", "sold", write.limits(0, output.sell.max))] if output.sell else []
 

@@ -14,6 +14,7 @@ from armeo.figures import (
     convergence,
     costs,
     diagram,
+    payoff,
     ports,
     samples,
     storage,
@@ -41,6 +42,7 @@ RUN_FUNCTIONS: FigureFunctions = {
     "convergence": convergence.convergence,
 }
 STUDY_FUNCTIONS: FigureFunctions = {
+    "payoff": payoff.payoff,
     "cost_against_budget": costs.cost_against_budget,
     "out_of_sample_cost": samples.out_of_sample_cost,
     "out_of_sample_infeasibility": samples.out_of_sample_infeasibility,

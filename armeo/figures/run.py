@@ -85,7 +85,13 @@ class PlottedRun:
         if not groups:
             return notice(f"{self.subject} has no {lacking}.")
         # A few panels are drawn taller.
-        stretch = float(np.clip(4.5 / sum(row.height for group in groups for row in group.rows), 1.0, 1.3 if current().narrow else 1.7))
+        stretch = float(
+            np.clip(
+                4.5 / sum(row.height for group in groups for row in group.rows),
+                1.0,
+                1.3 if current().narrow else 1.7,
+            )
+        )
         taller = []
         for group in groups:
             rows = [row if row.names else replace(row, height=stretch * row.height) for row in group.rows]

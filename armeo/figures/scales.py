@@ -66,7 +66,9 @@ def range_axis(label: str, values: Iterable[float], pitch: float = 0.6) -> Scale
     limits = ((low + high) / 2 - half, (low + high) / 2 + half)
 
     def ticks(length: float) -> Ticks:
-        locator = MaxNLocator(int(np.clip(length / (pitch * current().text_scale), 2, 7)), steps=[1, 2, 2.5, 5, 10])
+        locator = MaxNLocator(
+            int(np.clip(length / (pitch * current().text_scale), 2, 7)), steps=[1, 2, 2.5, 5, 10]
+        )
         return _within(locator, *limits) if finite else {}
 
     return Scale(label, limits, ticks)

@@ -1,5 +1,6 @@
 """Rows of panels on as many pages as they need. Matplotlib's constrained layout places everything."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, product
@@ -40,7 +41,7 @@ class Row:
 
 def named_row(names: Sequence[str], panels: Sequence[Sequence[Mark]]) -> Row:
     fitted = [fit(name, 0.3 * current().width, lines=2) for name in names]
-    return Row("", panels, 0.3 * len(names), names=fitted)
+    return Row("", panels, (0.24 if current().narrow else 0.3) * len(names), names=fitted)
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,9 @@ class Sheet:
         labels, columns, _ = _legend_grid(_labels(group.rows), _title_width())
         above = offset_copy(block[0, 0].transAxes, page, y=0.03)
         place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "bbox_transform": above, "borderaxespad": 0}
-        if legend := _legend(block[0, 0], list(zip(labels, entries.values(), strict=True)), ncols=columns, **place):
+        if legend := _legend(
+            block[0, 0], list(zip(labels, entries.values(), strict=True)), ncols=columns, **place
+        ):
             legend.set_in_layout(False)  # it spans the row, and the title leaves room for it
         return {}
 
@@ -125,7 +128,10 @@ class Sheet:
         width = (size.width * (0.76 if self._place == "beside" else 1) - left - 0.2) / grid.shape[1] - gap
         above = 1.2 * size.line + self._legend_height(groups[0])
         for axes, name in zip(grid[0], self.columns, strict=False):
-            text, place = fit(name, width + gap, size.title_size, lines=2), offset_copy(axes.transAxes, page, y=above)
+            text, place = (
+                fit(name, width + gap, size.title_size, lines=3),
+                offset_copy(axes.transAxes, page, y=above),
+            )
             axes.text(0.5, 1, text, transform=place, ha="center", size=size.title_size, color=GREY)
         for group in groups:
             block, grid = grid[: len(group.rows)], grid[len(group.rows) :]
@@ -145,8 +151,10 @@ class Sheet:
             pad = 4 + 72 * self._legend_height(group) * (panels[0] is block[0, 0])
             for axes in panels:
                 title = fit(f"{next(letters, '')} {group.title}", room, current().title_size, weight="bold")
-                # The layout leaves no room for an empty title, and so none for the legend below it.
-                axes.set_title(title or " ", loc="left", weight="bold", pad=pad)
+                # A blank title takes the height. A real one that spans the row would push its panels apart.
+                blank = axes.set_title(" ", loc="left", pad=pad)
+                text = {"size": current().title_size, "weight": "bold", "in_layout": False}
+                axes.text(0, 1, title, transform=blank.get_transform(), **text)
 
     def _legend_height(self, group: Group) -> float:
         return _legend_grid(_labels(group.rows), _title_width())[2] if self._place == "below title" else 0.0
@@ -154,7 +162,8 @@ class Sheet:
     def _row_height(self, row: Row) -> float:
         labels = _labels([row]) if self._place == "beside" else []
         height = row.height * (current().text_scale if row.names else current().panel_scale)
-        return max(height, sum(height_of(_side_label(label)) + 0.02 for label in labels))
+        words = map(width_of, row.ylabel.split())  # the label wraps, but not inside a word
+        return max(height, min(max(words, default=0), 1.0), sum(height_of(_side_label(label)) + 0.02 for label in labels))
 
     def _group_height(self, group: Group) -> float:
         rows = sum(self._row_height(row) + (0.05 if current().narrow else 0.1) for row in group.rows)
@@ -173,7 +182,9 @@ def paginate(
         pages[-1].append(block)
     for number, page in enumerate(map(draw, pages), start=1):
         if len(pages) > 1:
-            page.supxlabel(f"page {number} of {len(pages)}", x=0.98, ha="right", size=current().font_size, color=GREY)
+            page.supxlabel(
+                f"page {number} of {len(pages)}", x=0.98, ha="right", size=current().font_size, color=GREY
+            )
         yield page
 
 
@@ -181,7 +192,9 @@ def notice(text: str) -> list[Figure]:
     """The one page of a figure that has nothing to show, and says why."""
     size = current()
     page = Figure(figsize=(size.width, 2.7 * size.line), label=NOTICE)
-    page.text(0.02, 0.5, fit(text, 0.96 * size.width, size.title_size, lines=3), size=size.title_size, va="center")
+    page.text(
+        0.02, 0.5, fit(text, 0.96 * size.width, size.title_size, lines=3), size=size.title_size, va="center"
+    )
     return [page]
 
 
@@ -198,10 +211,12 @@ def _legend_grid(labels: list[str], room: float) -> tuple[list[str], int, float]
     handle = ems * current().font_size / 72
     labels = [fit(label, room - handle) for label in labels]
     widths = [width_of(label) + handle for label in labels]
-    columns = max(min(len(widths), 5), 1)
-    while columns > 1 and sum(map(max, np.array_split(widths, columns))) > room + 0.1:
-        columns -= 1
-    return labels, columns, 1.45 * current().font_size / 72 * float(np.ceil(len(widths) / columns))
+    rows = columns = 0
+    for rows in range(1, len(labels) + 1):
+        columns = math.ceil(len(labels) / rows)
+        if sum(map(max, np.array_split(widths, columns))) <= room + 0.1:
+            break
+    return labels, columns, 1.45 * current().font_size / 72 * rows
 
 
 def _legend(owner: Axes | Figure, entries: list[tuple[str, Artist]], **place: Any) -> Artist | None:
@@ -260,6 +275,8 @@ def _set_vertical(row: Row, panels: Sequence[Axes], height: float) -> None:
     ticks = scale.ticks(height)
     for axes in panels:
         axes.tick_params("y", labelleft=axes is panels[0], gridOn=not row.names)
+        if row.names:
+            axes.tick_params("y", pad=5)  # clear of a marker on the edge
         axes.set_yticks(list(ticks), list(ticks.values()))
         axes.set_ylim(scale.limits)
     panels[0].set_ylabel(fit(row.ylabel, height + 0.05, lines=3))

@@ -65,6 +65,20 @@ def _allowance_marks(run: PlottedRun, store: Storage, allowed: Allowance) -> lis
     least, most = allowed.least, allowed.most
     return [
         *between("Range on days of the set", least, most, color=PALE),
-        *between("Reserve", least, least + allowed.reserve_below, facecolor="#999999", edgecolor="white", hatch="//////"),
-        *between("Room kept free", most - allowed.reserve_above, most, facecolor="#999999", edgecolor="white", hatch="......"),
+        *between(
+            "Reserve",
+            least,
+            least + allowed.reserve_below,
+            facecolor="#999999",
+            edgecolor="white",
+            hatch="//////",
+        ),
+        *between(
+            "Room kept free",
+            most - allowed.reserve_above,
+            most,
+            facecolor="#999999",
+            edgecolor="white",
+            hatch="......",
+        ),
     ]

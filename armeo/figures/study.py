@@ -1,7 +1,7 @@
 """A study's tables, as its figures and its report read them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ GRID = ["budget", "deviation"]
 
 @dataclass(frozen=True)
 class StudyTables:
-    """The first three tables hold the grid of the highlighted run's `variant`: its value of each varied key.
+    """`payoff` and the first three tables hold the grid at `variant`, the varied keys' highlighted values.
 
     `variants` holds the highlighted method and point for all values of those keys.
     """
@@ -28,6 +28,7 @@ class StudyTables:
     variants: pd.DataFrame
     variant: Mapping[str, Any]
     highlight: Result
+    payoff: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def failed(self) -> pd.DataFrame:
@@ -49,7 +50,12 @@ def read_study(directory: Path, highlight: Result, variant: Mapping[str, Any] | 
     point = {"method": highlight.method, "budget": highlight.budget, "deviation": highlight.deviation}
     variants = where(costs, point)
     costs, feasibility, audit = (where(table, variant) for table in (costs, feasibility, audit))
-    return StudyTables(costs, feasibility, audit, methods, variants, variant, highlight)
+    payoff = (
+        where(read_table(path), variant)
+        if (path := directory / "payoff.parquet").exists()
+        else pd.DataFrame()
+    )
+    return StudyTables(costs, feasibility, audit, methods, variants, variant, highlight, payoff)
 
 
 def where(table: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:

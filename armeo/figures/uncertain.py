@@ -38,7 +38,10 @@ def purchases(run: PlottedRun) -> Iterable[Figure]:
         verb, traded, quantity = _TRADES[key.quantity]
         colour = run.colours[key.carrier]
         prices, power = _band(run, key) + _both_days(run, run.daily(key), colour), run.daily(key, quantity)
-        powers = [area(None, run.edges, 0, power[0], color=colour, alpha=0.12), *_both_days(run, power, colour)]
+        powers = [
+            area(None, run.edges, 0, power[0], color=colour, alpha=0.12),
+            *_both_days(run, power, colour),
+        ]
         if key.kind == "input":
             fees, limits = _tariff(run, key)
             prices, powers = prices + fees, powers + limits

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
     from armeo.plant.data import Units
     from armeo.result.data import Result
 
-_METHODS = {"deterministic": "Deterministic commitment", "paper": "Paper's method", "by_layout": "Layout by layout"}
+_METHODS = {
+    "deterministic": "Deterministic commitment",
+    "paper": "Paper's method",
+    "by_layout": "Layout by layout",
+}
 DRAWS = {"budget": "Inside the set", "box": "Uniform in the box", "correlated": "Correlated errors"}
 RECOURSES = {"react": "react", "plan": "storage plan", "foresight": "foresight"}  # the most realistic first
 BUDGET = "Budget Ψ (full deviations)"

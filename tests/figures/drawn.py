@@ -11,19 +11,19 @@ from armeo.figures.run import PlottedRun
 from armeo.figures.style import theme
 
 
-def run_pages(result, name, *part):
+def run_pages(result, name, *part, style=None):
     run = PlottedRun(result).of_layout(*part) if part else PlottedRun(result)
-    with theme(repr(result.plant)):
+    with theme(repr(result.plant), style):
         return [_checked(page) for page in RUN_FUNCTIONS[name](run)]
 
 
-def study_pages(study, name):
-    with theme(repr(study.highlight.plant)):
+def study_pages(study, name, style=None):
+    with theme(repr(study.highlight.plant), style):
         return [_checked(page) for page in STUDY_FUNCTIONS[name](study)]
 
 
-def backtest_pages(backtest, name):
-    with theme(""):
+def backtest_pages(backtest, name, style=None):
+    with theme("", style):
         return [_checked(page) for page in BACKTEST_FUNCTIONS[name](backtest)]
 
 
