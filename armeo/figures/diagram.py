@@ -22,7 +22,7 @@ _TITLES = ("Input ports", "Devices", "Output ports", "Uses")
 # The left edge and the width of each column, as shares of the figure's width.
 _WIDE_COLUMNS = [(0.03, 0.153), (0.278, 0.243), (0.615, 0.139), (0.817, 0.153)]
 _NARROW_COLUMNS = [(0.015, 0.18), (0.27, 0.305), (0.645, 0.18), (0.865, 0.125)]
-_PADDING = 0.025
+_PADDING, _SIDE_PADDING = 0.04, 0.025
 _BOX_GAP = 0.07
 _BAND_GAP = 0.08
 _PLAIN = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0.7}
@@ -93,7 +93,7 @@ class _Shape:
 
     def __init__(self, box: Box, left: float, width: float) -> None:
         self.left, self.width, self.middle = left, width, 0.0
-        room = width - 2 * _PADDING
+        room = width - 2 * _SIDE_PADDING
         self.name = fit(box.name, room, lines=3, weight="bold")
         self.details = "\n".join(fit(line, room, _detail_size(), lines=3) for line in box.details)
         self.height = height_of(self.name) + height_of(self.details, _detail_size()) + 2 * _PADDING

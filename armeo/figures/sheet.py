@@ -163,7 +163,11 @@ class Sheet:
         labels = _labels([row]) if self._place == "beside" else []
         height = row.height * (current().text_scale if row.names else current().panel_scale)
         words = map(width_of, row.ylabel.split())  # the label wraps, but not inside a word
-        return max(height, min(max(words, default=0), 1.0), sum(height_of(_side_label(label)) + 0.02 for label in labels))
+        return max(
+            height,
+            min(max(words, default=0), 1.0),
+            sum(height_of(_side_label(label)) + 0.02 for label in labels),
+        )
 
     def _group_height(self, group: Group) -> float:
         rows = sum(self._row_height(row) + (0.05 if current().narrow else 0.1) for row in group.rows)

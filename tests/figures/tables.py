@@ -41,6 +41,7 @@ def feasibility(runs):
     for run in runs.itertuples():
         mean = inf if run.budget == 3 else 500 + run.budget
         figures = _statistics("", 0.1, mean) | _statistics("deterministic_", 0.4, 600.0)
+        figures |= {"difference": mean - 600, "difference_low": mean - 602, "difference_high": mean - 598}
         if run.status == "failed":
             figures = dict.fromkeys(figures, nan)
         about = {"method": run.method, "budget": run.budget, "deviation": run.deviation, "samples": 10}
@@ -58,7 +59,9 @@ def methods():
         ("deterministic", "optimal", 1390.0, 1400.0, nan, "foresight", 610.0, 580.0, 640.0, 0.4, 0.5),
         ("by_layout", "failed", nan, nan, nan, None, *[nan] * 5),
     ]
-    return pd.DataFrame(rows, columns=columns).assign(budget=1.0, deviation=0.5, gap=0.0, samples=10)
+    table = pd.DataFrame(rows, columns=columns)
+    table[["difference", "difference_low", "difference_high"]] = [[-90, -95, -85], [0, 0, 0], [nan] * 3]
+    return table.assign(budget=1.0, deviation=0.5, gap=0.0, samples=10)
 
 
 def write_varied_tables(directory):

@@ -22,8 +22,7 @@ def test_the_catalogs_files_are_written_and_are_the_same_in_another_process(trad
     run, first, second = tmp_path / "run", tmp_path / "first", tmp_path / "second"
     trader.save(run)
     tables.write_tables(tmp_path)
-    script = "import sys; from armeo.figures.notices import is_notice
-from armeo.figures.render import *; draw_run_figures(*sys.argv[1:])"
+    script = "import sys; from armeo.figures.render import *; draw_run_figures(*sys.argv[1:])"
     subprocess.run([sys.executable, "-W", "error::UserWarning", "-c", script, run, second], check=True)
 
     with mpl.rc_context({"text.usetex": True, "savefig.bbox": "tight", "lines.markersize": 20}):

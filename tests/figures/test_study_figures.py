@@ -77,7 +77,9 @@ def test_infeasibility_is_beside_the_deterministic_commitment_and_not_the_frozen
 def test_the_payoff_has_a_line_for_each_deviation_of_the_default_grid(study):
     grid = pd.DataFrame(product(range(0, 49, 6), (0.05, 0.1, 0.2, 0.5)), columns=["budget", "deviation"])
     size = grid["budget"] * grid["deviation"]
-    table = grid.assign(saving=size, saving_share=size / 300, premium=1.0, premium_share=0.002, status="optimal")
+    table = grid.assign(
+        saving=size, saving_share=size / 300, premium=1.0, premium_share=0.002, status="optimal"
+    )
     table.loc[7, ["saving", "saving_share"]] = [inf, nan]
     (page,) = study_pages(replace(study, payoff=table), "payoff", FigureStyle(3.5))
     saving, premium = page.axes
