@@ -66,7 +66,10 @@ def network_of(plant: Plant, name: str) -> Network:
         takers = [each for each in devices if port in each.ports and each.ports[port].role == "takes"]
         loads, sales = _load_and_sale(plant.layouts[name].outputs.get(carrier, Output()), write)
         uses = [*loads, *(boxes[each.path] for each in takers if each.path in boxes), *sales]
-        uses += [Box("export", f"to {label_of(each.layout)}") for each in takers if each.layout != name]
+        for inlet in (each for each in takers if isinstance(each, InputPort)):
+            uses.append(
+                Box("export", "to its input" if inlet.layout == name else f"to {label_of(inlet.layout)}")
+            )
         network.uses += [use for use in uses if use not in network.uses]
         network.links += [Link(box, use, carrier) for use in uses]
     return network

@@ -7,6 +7,7 @@ from pytest import approx
 import armeo
 from armeo.core.errors import InputError
 from armeo.devices.terms import Label
+from armeo.figures.network import network_of
 from armeo.model.compile import compile_plant
 from tests.cases import assert_verifies, saved
 
@@ -142,6 +143,18 @@ def test_a_loop_that_gains_runs_at_its_limit():
 
     assert result.upper_bound == approx(5)
     assert any("energy from nothing" in warning for warning in result.summary["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("layouts", "name", "origin", "export"),
+    [(OWN_POWER, "s", "from s", "to its input"), (TWO_HUBS, "west", "from east", "to east")],
+    ids=["own power", "two hubs"],
+)
+def test_the_diagram_shows_both_ends_of_a_draw(layouts, name, origin, export):
+    network = network_of(plant_of(layouts, 2), name)
+
+    assert origin in network.inputs["power"].details
+    assert [link.right.name for link in network.links if link.right.kind == "export"] == [export]
 
 
 def test_by_layout_keeps_a_layout_s_draw_from_itself():
