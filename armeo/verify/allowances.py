@@ -12,9 +12,12 @@ from armeo.devices.storage import Storage
 from armeo.engine.lp.sparse import Floats
 from armeo.plant.data import Plant
 from armeo.verify import devices
+from armeo.verify.constraints import WeightedSum, weighted_sums
 from armeo.verify.equations import Commitment
 from armeo.verify.membership import Values
 from armeo.verify.rules import Faults, Rules, where
+
+_TOTALS = ("total_min", "total_max")
 
 
 class Allowance(NamedTuple):
@@ -47,6 +50,8 @@ class PlanCheck(NamedTuple):
             for carrier, inlet in layout.inputs.items():
                 if inlet.demand_charge:
                     yield from self._peak(name, carrier, inlet.demand_charge)
+        for constraint in weighted_sums(self.plant):
+            yield from self._total(constraint) if constraint.is_total else self._limit_on_level(constraint)
 
     def check_schedule(self, schedule: Values) -> Faults:
         """Where a day under the plan leaves an allowance. It may use less of a peak or a shortfall."""
@@ -58,6 +63,13 @@ class PlanCheck(NamedTuple):
         for layout, carrier in (key[::2] for key in rows if key[3] == "peak"):
             what, reserved = f"peak of {carrier} in {layout}", self._reserved_peak(layout, carrier)
             yield from self._energies.within(what, rows[layout, "input", carrier, "peak"], 0.0, reserved)
+        every_row = schedule | self.commitment.rows(self.plant)
+        for constraint in weighted_sums(self.plant):
+            least, most = self._allowed_so_far(constraint)
+            value = constraint.usage(every_row).value
+            margin = constraint.noise(self.rules, every_row) + np.cumsum(self._paid_excess(constraint))
+            is_kept = (least - margin <= value) & (value <= most + margin)
+            yield from where(f"{constraint.what} leaves its allowance", ~is_kept)
 
     @property
     def _energies(self) -> Rules:
@@ -114,6 +126,53 @@ class PlanCheck(NamedTuple):
                 self.rules, f"{name} in {layout}", load, self.plant.time, *flows
             )
 
+    def _paid_excess(self, constraint: WeightedSum) -> Floats:
+        excess = self.allowances.get(("", "constraint", constraint.name, "excess"))
+        return excess.least if excess else np.zeros(self.plant.time.steps)
+
+    def _allowed_so_far(self, constraint: WeightedSum) -> tuple[Floats, Floats]:
+        """The range of a total after each step, apart from its excess. It is infinite where there is none."""
+        low, high = (self.allowances.get(("", "constraint", constraint.name, end)) for end in _TOTALS)
+        unlimited = np.full(self.plant.time.steps, np.inf)
+        return low.least if low else -unlimited, high.most if high else unlimited
+
+    def _total(self, constraint: WeightedSum) -> Faults:
+        """One with no allowance reads only what the plan fixes, so any day under the plan checks it."""
+        least, most = (end[-1] for end in self._allowed_so_far(constraint))
+        if np.isinf(least) and np.isinf(most):
+            return
+        limits = constraint.least[-1], constraint.most[-1]
+        size = max(abs(limit) for limit in limits if np.isfinite(limit))
+        noise = constraint.noise(self.rules, dict.fromkeys(constraint.weights, np.zeros(1)))[-1] + 1e-7 * size
+        if not (limits[0] - noise <= least and most <= limits[1] + noise):
+            yield f"the allowance of {constraint.what} passes its limit"
+        yield from where(
+            f"the excess of {constraint.what} is negative", self._paid_excess(constraint) < -noise
+        )
+
+    def _limit_on_level(self, constraint: WeightedSum) -> Faults:
+        """A step that reads a free level cannot know it, so the limit must hold at the ends of the ranges.
+
+        A sum with a term that has no range of its own, such as a purchase, is left to the plan's bound.
+        """
+        lowest, highest = self.commitment.rows(self.plant), self.commitment.rows(self.plant)
+        reads_level = np.zeros(self.plant.time.steps, bool)
+        for row, weight in constraint.weights.items():
+            layout, kind, name, _, quantity = row
+            if band := self.allowances.get((layout, kind, name, quantity)):
+                lowest[row] = np.where(weight > 0, band.least, band.most)
+                highest[row] = np.where(weight > 0, band.most, band.least)
+            elif row not in lowest:
+                return
+            if quantity == "level":
+                energy = self.plant.layouts[layout].storages[name].energy
+                is_free = energy.final_level.min < energy.final_level.max or energy.shortfall_cost is not None
+                reads_level |= is_free & (weight != 0)
+        for rows in (lowest, highest):
+            margin = constraint.noise(self.rules, rows) + self._paid_excess(constraint)
+            is_kept = constraint.usage(rows).slack >= -margin
+            yield from where(f"the allowances break {constraint.what}", reads_level & ~is_kept)
+
     def _reserved_peak(self, layout: str, carrier: str) -> Floats:
         """In each step, that of its own billing period."""
         charge, reserved = (
@@ -137,4 +196,4 @@ class PlanCheck(NamedTuple):
 
 def _in_words(key: tuple[str, ...]) -> str:
     layout, _, name, quantity = key
-    return f"{quantity} of {name} in {layout}"
+    return f"{quantity} of {name} in {layout}" if layout else f"{quantity} of constraint {name}"

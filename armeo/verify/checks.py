@@ -18,6 +18,7 @@ from armeo.planning.methods import BASELINES
 from armeo.result.data import Result, load_result
 from armeo.result.tables import check_fit, day_of_table, series_of_table
 from armeo.verify.allowances import Allowance, PlanCheck
+from armeo.verify.constraints import Usage
 from armeo.verify.equations import Commitment, ScheduleCheck
 from armeo.verify.lower_bound import check_lower_bound
 from armeo.verify.membership import Values, check_membership, ranges, spendable
@@ -106,6 +107,8 @@ class _Verifier:
         yield "the worst day lies in the set", self.membership
         for name in _DAYS:
             yield f"the {name} day's balances, limits, levels and cost", partial(self.day, name)
+        if self.plant.constraints:
+            yield "each constraint's value, slack and excess follow from the schedules", self.constraints
         if self.result.plan_bound is not None:
             yield "the plan is feasible on the whole set, and its bound holds at every vertex", self.plan
 
@@ -186,6 +189,19 @@ class _Verifier:
             best, gap = self._solve_day_again(column)
             if stated > best + 2 * (gap * abs(best) + self.noise):
                 yield f"the day can be run for {best:,.4f}, less than {stated:,.4f}"
+
+    def constraints(self) -> Faults:
+        if self.result.constraints is None:
+            yield "constraints.parquet is missing"
+            return
+        keys = [(day, name) for day in _DAYS for name in self.plant.constraints]
+        columns = [_read(self.result, "constraints", column, keys) for column in Usage._fields]
+        for name, day in self.days.items():
+            for constraint, usage in day.usage.items():
+                table = Usage(*(column[name, constraint.name] for column in columns))
+                summary = self.summary["constraints"][constraint.name][name]
+                faults = constraint.check_stated(usage, constraint.noise(day.rules, day.rows), table, summary)
+                yield from (f"on the {name} day, {fault}" for fault in faults)
 
     def plan(self) -> Faults:
         result, stated, worst = self.result, self.summary["plan_bound"], self.days["worst"]

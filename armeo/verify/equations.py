@@ -18,6 +18,7 @@ from armeo.devices.storage import Storage
 from armeo.engine.lp.sparse import Floats
 from armeo.plant.data import Plant
 from armeo.verify import devices
+from armeo.verify.constraints import Usage, WeightedSum, weighted_sums
 from armeo.verify.membership import Values
 from armeo.verify.rules import Faults, Rules, Term, check_equal
 
@@ -37,6 +38,18 @@ class Commitment(NamedTuple):
             yield from devices.check_minimum_times(f"{name} in {layout}", unit, plant.time.step_hours, on)
         for (layout, name), start in self.starts.items():
             yield from devices.check_start(f"{name} in {layout}", plant.layouts[layout].batches[name], start)
+        for constraint in weighted_sums(plant):
+            if constraint.is_first_stage:
+                yield from constraint.check_limits(Rules(1.0), self.rows(plant))
+
+    def rows(self, plant: Plant) -> Values:
+        """Each committed unit's `on` and `start`, keyed as a schedule's rows are."""
+        rows: Values = {}
+        for (layout, name), on in self.on.items():
+            change = np.diff(on, prepend=float(plant.layouts[layout].converters[name].initially_on))
+            rows[layout, "converter", name, "", "on"] = on
+            rows[layout, "converter", name, "", "start"] = np.maximum(change, 0)
+        return rows
 
     def cost(self, plant: Plant) -> float:
         units = [(plant.layouts[layout].converters[name], on) for (layout, name), on in self.on.items()]
@@ -47,7 +60,8 @@ class Commitment(NamedTuple):
 class ScheduleCheck:
     """One day's schedule, checked against the plant, the commitment and that day's `values`.
 
-    It has its `faults`, its `costs` by kind, its `totals` and its `coupling` matrices.
+    It has its `faults`, its `costs` by kind, its `totals`, its `coupling` matrices and its `usage` of
+    each constraint.
     """
 
     def __init__(
@@ -63,6 +77,8 @@ class ScheduleCheck:
         """The sum of all payments and receipts."""
         self.totals = {"co2": 0.0, "shed": 0.0, "surplus": 0.0}
         self.coupling: Values = {}
+        self.rows = schedule | commitment.rows(plant)
+        self.usage: dict[WeightedSum, Usage] = {}
         self._ports: dict[tuple[str, str, str], list[Floats]] = defaultdict(list)
         self._unread = set(schedule)
         self.faults = list(self._check())
@@ -98,7 +114,15 @@ class ScheduleCheck:
                 yield from self._output(name, carrier, layout.outputs.get(carrier, Output()))
         for (side, name, carrier), terms in self._ports.items():
             yield from self.rules.sum_is_zero(f"the balance of {side} {carrier} in {name}", *terms)
+        for constraint in weighted_sums(self.plant):
+            yield from self._constraint(constraint)
         yield from (f"{' / '.join(key)} is no part of the plant" for key in sorted(self._unread))
+
+    def _constraint(self, constraint: WeightedSum) -> Faults:
+        usage = self.usage[constraint] = constraint.usage(self.rows)
+        if constraint.excess_cost is not None:
+            self._pay("excess", constraint.excess_cost * constraint.excess_amount(usage))
+        return constraint.check_limits(self.rules, self.rows)
 
     def _given(self, place: tuple[str, ...], quantity: str, kind: str) -> Faults:
         """A row that repeats one of the day's values."""
@@ -223,8 +247,8 @@ class ScheduleCheck:
         terms, export = self._ports["output", layout, carrier], self._row(*place, "export")
         draws = [
             self._row(name, "input", carrier, carrier, "flow")
-            for name, later in self.plant.layouts.items()
-            if carrier in later.inputs and later.inputs[carrier].drawn_from == layout
+            for name, other in self.plant.layouts.items()
+            if carrier in other.inputs and other.inputs[carrier].drawn_from == layout
         ]
         yield from self.rules.sum_is_zero(f"export of {what}", -export, *draws)
         terms.append(-export)
