@@ -16,8 +16,9 @@ from tests.oracle.plants import case_names, draw_case
 HERE = Path(__file__).parent
 WORKED = {
     name: case
-    for file in ("worked.yaml", "worked_keys.yaml")
+    for file in ("worked.yaml", "worked_keys.yaml", "open.yaml")
     for name, case in yaml.safe_load((HERE / "data" / file).read_text(encoding="utf-8")).items()
+    if "budgets" not in case["plant"]
 }
 
 
@@ -29,8 +30,9 @@ def worked(name):
 @pytest.mark.parametrize("name", WORKED)
 def test_brackets_each_worked_optimum_tightly(name):
     bracket = worked(name).optimum
+    optimum = inf if WORKED[name].get("exit") == 3 else WORKED[name]["optimum"]
 
-    assert bracket.lower - 1e-6 <= WORKED[name]["optimum"] <= bracket.upper + 1e-6
+    assert bracket.lower - 1e-6 <= optimum <= bracket.upper + 1e-6
     assert bracket.within(5e-4)
 
 

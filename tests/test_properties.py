@@ -21,6 +21,7 @@ from armeo.engine.limits import WORK
 from tests.cases import assert_verifies, saved
 from tests.oracle.bracket import BruteForce
 from tests.oracle.commitments import Commitment
+from tests.oracle.constraints import OPEN_THEMES
 from tests.oracle.keys import KEYS
 from tests.oracle.mapping import final_range, parts
 from tests.oracle.plants import case_names, draw_case
@@ -31,6 +32,8 @@ CASES = case_names(per_theme=3)
 FEW_CASES = case_names(per_theme=1)
 KEY_CASES = case_names(2, KEYS)
 FEW_KEY_CASES = case_names(1, KEYS)
+OPEN_CASES = case_names(2, OPEN_THEMES)
+FEW_OPEN_CASES = case_names(1, OPEN_THEMES)
 # (power, money): p.u. to kW, p.u. to MW in thousands, p.u. to W in cents, and p.u. to MW in millions.
 UNIT_CHANGES = [(100, 1), (0.1, 1e-3), (1e5, 100), (0.1, 1e-6)]
 
@@ -159,7 +162,28 @@ def test_bounds_hold_with_ramps_tariffs_and_demand_response_in_combination(name,
         assert_verifies(saved(claim.result, tmp_path))
 
 
-@pytest.mark.parametrize("name", FEW_CASES + FEW_KEY_CASES)
+@pytest.mark.parametrize("name", OPEN_CASES)
+def test_bounds_hold_with_constraints_and_loops(name, tmp_path):
+    claim = certified(name)
+
+    check_certificate(claim, brute_force(name), closed=False)
+    if claim is not None:
+        assert_verifies(saved(claim.result, tmp_path))
+
+
+def test_many_drawn_constraints_change_the_optimum_and_nearly_all_those_gaps_close():
+    claims = {name: claim for name in OPEN_CASES if (claim := certified(name))}
+    binding = 0
+    for name, claim in claims.items():
+        case = draw_case(name)
+        free = solve(replace(case, plant=case.plant | {"constraints": {}}))
+        binding += not at_most(claim.lower_bound, free.upper_bound, GAP)
+
+    assert binding >= 0.35 * len(OPEN_CASES)
+    assert np.mean([claim.status == "optimal" for claim in claims.values()]) >= 0.9
+
+
+@pytest.mark.parametrize("name", FEW_CASES + FEW_KEY_CASES + FEW_OPEN_CASES[::2])
 def test_bounds_hold_when_every_tree_gets_cuts_and_new_scenarios(name, monkeypatch, tmp_path):
     monkeypatch.setitem(vars(WORK), "nodes_before_cuts", 0)
 
@@ -209,7 +233,7 @@ def test_a_load_is_called_unservable_only_where_it_is(name):
 BASELINES = ["plan", "deterministic", "stochastic", "by_layout"]
 
 
-@pytest.mark.parametrize(("name", "method"), list(zip(FEW_KEY_CASES, cycle(BASELINES))))
+@pytest.mark.parametrize(("name", "method"), list(zip(FEW_KEY_CASES + FEW_OPEN_CASES, cycle(BASELINES))))
 def test_every_methods_bounds_hold_for_its_own_commitment(name, method):
     check_baseline(solve(draw_case(name), method), certified(name), brute_force(name))
 
@@ -260,7 +284,10 @@ def test_the_optimum_never_falls_as_the_set_grows(name):
 
 @pytest.mark.parametrize(
     ("name", "power", "money"),
-    [(name, *UNIT_CHANGES[k % len(UNIT_CHANGES)]) for k, name in enumerate(FEW_CASES + FEW_KEY_CASES[::2])],
+    [
+        (name, *UNIT_CHANGES[k % len(UNIT_CHANGES)])
+        for k, name in enumerate(FEW_CASES + FEW_KEY_CASES[::2] + FEW_OPEN_CASES[1::2])
+    ],
 )
 def test_a_change_of_units_scales_the_answer_and_nothing_else(name, power, money):
     original, converted = certified(name), solve(draw_case(name), power=power, money=money)

@@ -9,6 +9,7 @@ import pytest
 import armeo
 from armeo.verify.checks import commitment_of
 from armeo.verify.equations import ScheduleCheck
+from tests.oracle.constraints import OPEN_THEMES
 from tests.oracle.keys import KEYS, STORAGE_KEYS
 from tests.oracle.plants import case_names, draw_case
 from tests.oracle.uncertainty import UncertaintySet
@@ -17,7 +18,14 @@ STEPS = 5
 CASES = sorted({*case_names(1, KEYS), *case_names(3, STORAGE_KEYS)})
 # These cannot serve a must_serve load, or take an input's minimum. Any other refusal is a fault.
 INFEASIBLE = {"must_serve-0", "shortfall_cost-0", "shortfall_cost-2", "shutdown_cost-0"}
+OPEN_CASES = case_names(1, OPEN_THEMES)
 PLACE = ["layout", "kind", "name", "carrier", "quantity"]
+
+
+@cache
+def solved(name):
+    case = draw_case(name, STEPS)
+    return armeo.solve(armeo.load_plant(case.plant), case.budget, case.deviation, "plan")
 
 
 @cache
@@ -25,7 +33,7 @@ def planned(name):
     """The result and the oracle's own set, or None where the plant is infeasible."""
     case = draw_case(name, STEPS)
     try:
-        result = armeo.solve(armeo.load_plant(case.plant), case.budget, case.deviation, "plan")
+        result = solved(name)
     except armeo.InfeasibleError as error:
         assert name in INFEASIBLE, error
         return None
@@ -55,7 +63,7 @@ def check_operated_day(result, readings, recourse):
     step_costs = schedule.pop(("", "total", "", "", "cost"))
     values = {tuple(name.split(":")): readings[name].to_numpy() for name in readings.columns[1:]}
 
-    # Among these equations is that a load which must be served is not shed.
+    # Among these equations are the constraints, and that a load which must be served is not shed.
     day = ScheduleCheck(result.plant, commitment_of(result), values, schedule)
 
     assert day.faults == []
@@ -83,6 +91,29 @@ def check_operation(name, recourse, vertices=1):
 @pytest.mark.parametrize("name", sorted({*CASES} - INFEASIBLE))
 def test_a_day_of_the_set_keeps_every_equation_and_the_promise_without_foresight(name, recourse):
     check_operation(name, recourse)
+
+
+@cache
+def has_plan(name):
+    """Constraints are drawn blindly. test_properties.py checks which plants are called infeasible."""
+    case = draw_case(name, STEPS)
+    try:
+        return solved(name).plan_bound is not None
+    except (armeo.InfeasibleError, armeo.InputError) as error:
+        print(case, error)
+        return False
+
+
+@pytest.mark.parametrize("recourse", ["plan", "react"])
+@pytest.mark.parametrize("name", OPEN_CASES)
+def test_so_does_a_day_of_a_plant_with_constraints_or_loops(name, recourse):
+    if not has_plan(name):
+        pytest.skip("the drawn plant has no plan")
+    check_operation(name, recourse)
+
+
+def test_most_plants_with_constraints_or_loops_have_a_plan():
+    assert np.mean([has_plan(name) for name in OPEN_CASES]) >= 0.6
 
 
 def test_most_of_those_plants_have_a_plan_and_some_hold_a_reserve_or_must_serve():

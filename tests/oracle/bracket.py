@@ -42,7 +42,7 @@ import numpy as np
 
 from tests.oracle.commitments import all_commitments, commitment_cost
 from tests.oracle.dispatch import Dispatch
-from tests.oracle.mapping import parts
+from tests.oracle.mapping import parts, with_switches_marked
 from tests.oracle.nominations import best_nominations
 from tests.oracle.uncertainty import UncertaintySet, triangulate
 
@@ -64,7 +64,7 @@ class Bracket:
 
 class BruteForce:
     def __init__(self, plant, budget, deviation):
-        self.plant = plant
+        self.plant = plant = with_switches_marked(plant)
         self.set = UncertaintySet(plant, budget, deviation)
         self.dispatch = Dispatch(plant, self.set.keys)
         self.patterns = self.dispatch.mode_patterns()

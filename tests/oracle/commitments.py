@@ -8,7 +8,7 @@ from tests.oracle.mapping import at, batch_length, parts, ramp_of, step_count, s
 
 _COMMITTING_KEYS = (
     *("min", "points", "min_up_hours", "min_down_hours"),
-    *("startup_cost", "shutdown_cost", "running_cost"),
+    *("startup_cost", "shutdown_cost", "running_cost", "switched"),
 )
 
 

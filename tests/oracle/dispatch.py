@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from tests.oracle.commitments import Commitment, forced_falls
-from tests.oracle.mapping import at, final_range, parts, ramp_of, step_count, step_hours
+from tests.oracle.mapping import AMOUNTS, at, final_range, parts, ramp_of, step_count, step_hours
 
 FEASIBILITY_TOLERANCE = 1e-6
 
@@ -34,6 +34,8 @@ class Dispatch:
             self._add_flexible_load(key, load)
         for t in self.steps:
             self._add_ports(t)
+        for name, constraint in plant.get("constraints", {}).items():
+            self._add_constraint(name, constraint)
         self.column = {key: j for j, key in enumerate(self._columns)}
         self.lower, self.upper, self._cost = np.array(list(self._columns.values()), float).T
         self.row = {key: i for i, key in enumerate(dict.fromkeys(row for row, _ in self._entries))}
@@ -77,9 +79,11 @@ class Dispatch:
         for t in self.steps:
             flow, mix, weights, change = ((what, *key, t) for what in ("flow", "mix", "weights", "change"))
             entries = made(unit.get("outputs", {}), t) | {("in", key[0], unit["input"], t): -1}
+            if points or unit.get("switched"):
+                self._add(("on", *key, t), {weights: -1} if points else {}, 1, 1)
+                self._add(("started", *key, t), {}, most=0)
             if points:  # The weights sum to on, and mix the points' inputs as they do their outputs.
                 entries[mix] = -1
-                self._add(("on", *key, t), {weights: -1}, 1, 1)
                 for k, point in enumerate(points):
                     self._add(
                         ("point", *key, k, t), made(point["outputs"], t) | {mix: point["input"], weights: 1}
@@ -143,6 +147,35 @@ class Dispatch:
             if "sell" in port:
                 self._add(("sale", *key, t), {row: -1}, most=port["sell"].get("max", inf))
 
+    def _add_constraint(self, name, constraint):
+        """The weighted sum is a column within the limits, plus what is paid for above or below them."""
+        is_total = constraint.get("over") == "horizon"
+        for t in self.steps[:1] if is_total else self.steps:
+            row = ("constraint", name, t)
+            self._add(row, {row: -1}, at(constraint.get("min", -inf), t), at(constraint.get("max", inf), t))
+            if "excess_cost" in constraint:
+                cost = constraint["excess_cost"] * (1 if is_total else self.dt)
+                self._add(("above", name, t), {row: -1}, cost=cost)
+                self._add(("below", name, t), {row: 1}, cost=cost)
+        for (label, weight), t in product(constraint["sum"].items(), self.steps):
+            quantity, *key = label.split(":")
+            factor = at(weight, t) * (self.dt if is_total and quantity not in AMOUNTS else 1)
+            for column, amount in self._quantity(quantity, key, t).items():
+                self._entries[("constraint", name, 0 if is_total else t), column] += factor * amount
+
+    def _quantity(self, quantity, key, t):
+        """As {column: factor}."""
+        if quantity == "co2":
+            return {("input", *key, t): self.dt * parts(self.plant, "inputs")[*key].get("co2", 0)}
+        if quantity == "output":
+            *key, carrier = key
+            unit = parts(self.plant, "converters")[*key]
+            if "points" not in unit:
+                return {("flow", *key, t): at(unit["outputs"][carrier], t)}
+            return {("point", *key, k, t): p["outputs"].get(carrier, 0) for k, p in enumerate(unit["points"])}
+        column = {"purchase": "input", "input": "flow", "start": "started"}.get(quantity, quantity)
+        return {(column, *key, t): 1}
+
     def mode_patterns(self):
         """Each pattern that the storages alone can follow, as {column: (least, most)}."""
         choices = []
@@ -200,6 +233,7 @@ class Dispatch:
                 most = min(self.upper[j], inf if before else ramp["start"], ramp["stop"] if stops else inf)
                 limits["flow", *key, t] = (self.lower[j], most) if now else (0, 0)
                 limits["on", *key, t] = now, now
+                limits["started", *key, t] = (int(now > before),) * 2
                 if not (before and now):
                     limits["change", *key, t] = -inf, inf
         return limits

@@ -54,8 +54,11 @@ class _Adder:
 
     def efficiency_series(self):
         for unit in self.some(self.units):
-            for carrier, share in unit.get("outputs", {}).items():
-                unit["outputs"][carrier] = [round(share * part, 3) for part in self.series(0.6, 1)]
+            if "outputs" in unit:  # Two units may share that mapping, so it is replaced.
+                unit["outputs"] = {
+                    carrier: [round(share * part, 3) for part in self.series(0.6, 1)]
+                    for carrier, share in unit["outputs"].items()
+                }
 
     def shutdown_cost(self):
         self.switched_unit().update(shutdown_cost=self.number(1, 12), initially_on=self.chance(0.7))

@@ -1,6 +1,10 @@
 """Look-ups in a format-1 mapping whose series are numbers or lists."""
 
+import json
 from math import inf
+
+AMOUNTS = ("co2", "start", "level")
+"""The quantities that a total does not multiply by the step's length."""
 
 
 def parts(plant, group):
@@ -36,6 +40,16 @@ def final_range(store):
     if isinstance(final, dict):
         return final.get("min", energy.get("min", 0)), final.get("max", energy["max"])
     return final, final
+
+
+def with_switches_marked(plant):
+    """A copy in which each unit whose `on` or `start` a constraint names has the key `switched`."""
+    plant = json.loads(json.dumps(plant))  # A deep copy would keep YAML's aliases shared.
+    for constraint in plant.get("constraints", {}).values():
+        for quantity, *key in (name.split(":") for name in constraint["sum"]):
+            if quantity in ("on", "start"):
+                parts(plant, "converters")[*key]["switched"] = True
+    return plant
 
 
 def batch_length(batch):

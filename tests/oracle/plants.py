@@ -7,6 +7,7 @@ from math import inf
 
 import yaml
 
+from tests.oracle.constraints import LOOPS, OPEN_THEMES, QUANTITIES, add_constraints, add_mesh, add_own_power
 from tests.oracle.keys import KEYS, STORAGE_KEYS, add_keys
 from tests.oracle.mapping import at, uncertain_series
 
@@ -61,13 +62,15 @@ def case_names(per_theme, themes=THEMES):
 
 
 def draw_case(name, steps=None):
-    """The plant of any name "THEME-SEED", for a theme of THEMES or of KEYS.
+    """The plant of any name "THEME-SEED", for a theme of THEMES, KEYS or OPEN_THEMES.
 
-    A plant of KEYS may be given more `steps`. All its series then move: too many to enumerate.
+    A plant of the last two may be given more `steps`. All its series then move: too many to enumerate.
     """
     theme = name.rpartition("-")[0]
     if theme in KEYS:
         return _draw_with_keys(name, theme, steps)
+    if theme in OPEN_THEMES:
+        return _draw_open(name, theme, steps)
     return _Draw(name, theme).case()
 
 
@@ -79,6 +82,24 @@ def _draw_with_keys(name, key, steps):
     draw = _Draw(name, rng.choice(themes), least_steps=steps or 2)
     case = draw.case(room=inf if steps else MAX_MOVING)
     add_keys(draw, case.plant, {key} | {other for other in KEYS if draw.chance(0.2)})
+    return case
+
+
+def _draw_open(name, theme, steps):
+    rng, quantity = random.Random(name), theme.removeprefix("limit_on_")
+    needed = dict.fromkeys(("charge", "discharge", "level"), _STORAGE_THEMES)
+    needed |= {"supply": {"source", "deep_fade"}, "sale": {"sale"}}
+    draw = _Draw(name, rng.choice(sorted(needed.get(quantity, set(THEMES) - {"many_loads"}))), steps or 2)
+    draw.hours = draw.pick(draw.hours, draw.hours, 0.5, 2)
+    case = draw.case(room=inf if steps else MAX_MOVING)
+    keys = {key for key in KEYS if draw.chance(0.4 if key in STORAGE_KEYS else 0.12)}
+    add_keys(draw, case.plant, keys | ({"flexible_loads"} if quantity == "intake" else set()))
+    if theme == "mesh" or draw.chance(0.12):
+        add_mesh(draw, case.plant)
+    if theme == "own_power" or draw.chance(0.12):
+        add_own_power(draw, case.plant)
+    if theme not in LOOPS or draw.chance(0.4):
+        add_constraints(draw, case.plant, quantity if quantity in QUANTITIES else "purchase")
     return case
 
 

@@ -33,6 +33,10 @@ def rescaled(plant, power, money):
         scale(load, energy=power, max=power, skip_cost=price)
     for batch in parts(plant, "batches").values():
         scale(batch, loads=power)
+    for constraint in plant.get("constraints", {}).values():
+        scale(constraint, min=power, max=power, excess_cost=price)
+        counts = [name for name in constraint["sum"] if name.startswith(("on:", "start:"))]
+        scale(constraint["sum"], **dict.fromkeys(counts, power))
     return plant
 
 
