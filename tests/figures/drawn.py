@@ -29,7 +29,7 @@ def backtest_pages(backtest, name, style=None):
 
 def _checked(page):
     """Every page that a test draws must be legible."""
-    assert collisions(page) == []
+    assert not (found := collisions(page)), found
     covered = [
         axes
         for axes in page.axes
@@ -51,7 +51,7 @@ def texts(page):
         for axis in (axes.yaxis, axes.xaxis) if axes.axison else ():
             found += [*axis.get_ticklabels(), axis.label]
     found += [text for legend in legends(page) for text in legend.get_texts()]
-    return [text for text in found if text.get_visible() and text.get_text()]
+    return [text for text in found if text.get_visible() and text.get_text().strip()]
 
 
 def words(page):

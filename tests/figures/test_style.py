@@ -1,7 +1,5 @@
 """A style's width, font size and labels, and the colours and letters of the panels."""
 
-from pathlib import Path
-
 import pytest
 from matplotlib.colors import same_color
 from PIL import Image
@@ -11,6 +9,7 @@ from armeo.figures.catalog import RUN_FIGURES
 from armeo.figures.render import draw_study_figures
 from armeo.figures.study import read_study
 from armeo.figures.style import GREEN, FigureStyle
+from tests.cases import REFERENCE
 from tests.figures import plants, tables
 from tests.figures.drawn import artist, run_pages, study_pages, texts, words
 
@@ -19,8 +18,7 @@ COLUMN = FigureStyle(width=3.5)
 
 @pytest.fixture(scope="module")
 def reference():
-    plant = armeo.load_plant(Path(__file__).parents[2] / "examples/hubs_in_series.yaml")
-    return armeo.solve(plant, budget=1, deviation=0.1, method="plan")
+    return armeo.solve(REFERENCE, budget=1, deviation=0.1, method="plan")
 
 
 @pytest.mark.parametrize("name", RUN_FIGURES)
