@@ -13,6 +13,7 @@ from armeo.core.version import __version__
 
 if TYPE_CHECKING:
     from armeo.api import backtest, evaluate, load_plant, load_result, operate, solve
+    from armeo.study.load import load_study
 
 __all__ = [
     "ArmeoError",
@@ -23,6 +24,7 @@ __all__ = [
     "evaluate",
     "load_plant",
     "load_result",
+    "load_study",
     "operate",
     "solve",
 ]
@@ -32,7 +34,7 @@ def __getattr__(name: str) -> Any:
     """The functions are imported on first use, so that a command loads only the libraries that it needs."""
     if name not in __all__:
         raise AttributeError(f"module 'armeo' has no attribute {name!r}")
-    return getattr(importlib.import_module("armeo.api"), name)
+    return getattr(importlib.import_module("armeo.study.load" if name == "load_study" else "armeo.api"), name)
 
 
 def __dir__() -> list[str]:

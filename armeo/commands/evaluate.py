@@ -1,11 +1,18 @@
 """Cost a result on random days or your own, and write DIR/samples.parquet."""
 
+from __future__ import annotations
+
+import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import armeo
 from armeo.core.options import DEFAULT_SAMPLES
 from armeo.core.text import printable, tell
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,10 +33,26 @@ def run(given: Namespace) -> None:
     samples = armeo.evaluate(
         given.path, given.samples, given.seed, recourse=given.recourse, days=given.days, progress=tell
     )
-    print(f"{'draws':<12}{'recourse':<11}{'days':>9}{'infeasible':>12}{'mean cost':>16}{'max cost':>16}")
-    for (draws, recourse), days in samples.groupby(["draws", "recourse"], sort=False):
-        share, cost = 1 - days["feasible"].mean(), days["cost"]
-        print(
-            f"{draws!s:<12}{recourse!s:<11}{len(days):>9,}{share:>12.1%}{cost.mean():>16,.2f}{cost.max():>16,.2f}"
-        )
+    _print_summary(samples, Path(given.path))
     print(f"wrote {printable(str(Path(given.path) / 'samples.parquet'))}")
+
+
+def _print_summary(samples: pd.DataFrame, directory: Path) -> None:
+    from armeo.evaluation.statistics import days_by_kind, paired_difference
+    from armeo.result.files import read_table
+
+    name = "deterministic_samples"
+    deterministic = days_by_kind(read_table(name, directory / f"{name}.parquet"))
+    print(
+        f"{'draws':<12}{'recourse':<11}{'days':>9}{'infeasible':>12}{'mean cost':>16}{'max cost':>16}"
+        "  mean less the deterministic commitment's (95 % interval)"
+    )
+    for (draws, recourse), days in days_by_kind(samples).items():
+        share, cost = 1 - days["feasible"].mean(), days["cost"]
+        mean, low, high = paired_difference(days, deterministic[draws, recourse]).values()
+        difference = "-" if math.isnan(mean) else f"{mean:+,.2f}"
+        interval = f" ({low:+,.2f} to {high:+,.2f})" if low < high else ""
+        print(
+            f"{draws:<12}{recourse:<11}{len(days):>9,}{share:>12.1%}{cost.mean():>16,.2f}{cost.max():>16,.2f}"
+            f"  {difference}{interval}"
+        )

@@ -146,19 +146,24 @@ class Evaluation:
 
         The second is sought only where the result has an upper bound to set against it.
         """
-        policy, compiled = self.deterministic, self.policy.compiled
+        result, policy, compiled = self.result, self.deterministic, self.policy.compiled
+
+        def search() -> Floats:
+            self.progress("searching for the deterministic commitment's worst day")
+            return np.array([search_worst_day(policy, result).bound * compiled.scales.cost])
+
         costs = {}
         # A search that fails proves nothing, and must not lose the samples.
         with suppress(SolverError):
-            forecast = compiled.days.forecast
             costs["forecast_cost"] = (
-                self.result.summary["forecast_cost"]
+                result.summary["forecast_cost"]
                 if np.array_equal(policy.decision, self.policy.decision)
-                else DayCoster(policy, "foresight").totals(forecast, DAY_GAP)[0]
+                else DayCoster(policy, "foresight").totals(compiled.days.forecast, DAY_GAP)[0]
             )
-            if self.result.upper_bound is not None:
-                self.progress("searching for the deterministic commitment's worst day")
-                costs["worst_cost"] = search_worst_day(policy, self.result).bound * compiled.scales.cost
+            if result.upper_bound is not None:
+                start = result.worst_case["value"].to_numpy().tobytes()
+                key = "worst day", policy.decision.tobytes(), result.deviation, result.budget, start
+                costs["worst_cost"] = self.cache.get(key, search).item()
         return costs
 
     def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:

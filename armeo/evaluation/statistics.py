@@ -1,6 +1,7 @@
 """What one set of sampled days says about a commitment. A day with no dispatch costs +∞ and counts."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,12 +45,20 @@ def mean_interval(costs: np.ndarray) -> tuple[float, float, float]:
     return mean, float(mean - margin), float(mean + margin)
 
 
-def paired_difference(days: pd.DataFrame, baseline: pd.DataFrame) -> dict[str, float]:
-    """The mean of each day's cost less the baseline's on that day, and Student's interval.
+def days_by_kind(samples: pd.DataFrame) -> dict[Any, pd.DataFrame]:
+    """The rows of each kind of draws and recourse."""
+    return dict(iter(samples.groupby(["draws", "recourse"], sort=False)))
 
-    It is infinite if one of the two has a day with no dispatch, and undefined if both have.
+
+def paired_difference(days: pd.DataFrame, deterministic: pd.DataFrame) -> dict[str, float]:
+    """The mean of each day's cost less the deterministic commitment's, and Student's interval.
+
+    It is infinite if one of the two has a day with no dispatch, and undefined if both have. It is also
+    undefined under the plan, where the rows of `deterministic` are those of the frozen forecast schedule.
     """
-    differences = days.set_index("sample")["cost"] - baseline.set_index("sample")["cost"]
+    if (days["recourse"] == "plan").any():
+        return dict.fromkeys(DIFFERENCE, math.nan)
+    differences = days.set_index("sample")["cost"] - deterministic.set_index("sample")["cost"]
     with np.errstate(invalid="ignore"):
         return dict(zip(DIFFERENCE, mean_interval(differences.to_numpy(float)), strict=True))
 

@@ -1,13 +1,11 @@
-"""The runs of a study that failed or ended with a wide gap, and the price of robustness."""
+"""The runs of a study that failed or ended with a wide gap, and the one that pays most."""
 
-import math
 from typing import Any
 
-from armeo.core.money import Money
+import pandas as pd
+
 from armeo.figures import wording
 from armeo.figures.study import StudyTables
-from armeo.model.uncertainty import Days
-from armeo.report.tables import Cell, TextTable, budget_grid
 
 _STOPS = {
     "time_limit": "stopped at its time limit",
@@ -35,23 +33,10 @@ def loose_runs(study: StudyTables) -> list[str]:
     return sentences
 
 
-def deterministic_cost(study: StudyTables) -> float | None:
-    """The least that a run with no uncertainty pays on the forecast day, if the grid holds such a run."""
-    costs, own_ranges = study.costs, Days(study.highlight.plant, 0).uncertain.any()
-    least = costs["cost"][(costs["budget"] == 0) | ((costs["deviation"] == 0) & (not own_ranges))].min()
-    return float(least) if math.isfinite(least) else None
-
-
-def robustness_table(study: StudyTables, money: Money, deterministic: float) -> TextTable:
-    def cell(run: Any) -> Cell:
-        if run.status == wording.FAILED:
-            return [wording.FAILED]
-        extra = run.cost - deterministic
-        return [money(extra), wording.share(extra / abs(deterministic)) if deterministic else ""]
-
-    method, currency = study.highlight.method, study.highlight.plant.units.currency
-    title = f"{wording.method_name(method)}: worst day found, less the deterministic cost ({currency})"
-    return TextTable(title, *budget_grid(study.costs[study.costs["method"] == method], cell))
+def largest_saving(payoff: pd.DataFrame) -> dict[Any, Any] | None:
+    """The grid point with the largest proven saving, if there is one."""
+    paying = payoff[payoff["saving"] > 0].sort_values("saving", ascending=False, kind="stable")
+    return next(iter(paying.to_dict("records")), None)
 
 
 def _name(method: str, run: Any) -> str:

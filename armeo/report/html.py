@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,9 @@ from PIL import Image
 from armeo.core.errors import InputError, Problem
 from armeo.figures import wording
 from armeo.figures.catalog import Description
+from armeo.figures.notices import is_notice
 from armeo.report.control_room import header_rows
+from armeo.report.tables import least_share
 
 
 def render(template: str, **values: Any) -> str:
@@ -19,15 +22,23 @@ def render(template: str, **values: Any) -> str:
     templates = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    templates.globals.update(wording=wording, share=wording.share, header_rows=header_rows)
+    templates.globals.update(
+        wording=wording,
+        infinity=math.inf,
+        share=wording.share,
+        least_share=least_share,
+        header_rows=header_rows,
+    )
     return templates.get_template(template).render(values)
 
 
 def read_pictures(directory: Path, figures: dict[str, Description]) -> dict[str, dict[str, Any]]:
-    """Each figure's PNG file as a data URL, with its size, title and caption."""
+    """Each figure's PNG file as a data URL, with its size, title and caption, if it has something to show."""
     pictures, problems = {}, []
     for name, description in figures.items():
         try:
+            if is_notice(directory / f"{name}.png"):
+                continue
             png = (directory / f"{name}.png").read_bytes()
             width, height = Image.open(io.BytesIO(png)).size
         except OSError:

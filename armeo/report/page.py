@@ -8,7 +8,7 @@ from armeo.core.files import write_atomic
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
-from armeo.figures.study import read_study
+from armeo.figures.study import read_study, read_table, where
 from armeo.report import grid, promise, run_tables, sampled, tables
 from armeo.report.control_room import control_plan
 from armeo.report.html import read_pictures, render
@@ -25,7 +25,10 @@ def write_report(
     pictures = read_pictures(Path(results_dir) / "figures", RUN_FIGURES | STUDY_FIGURES)
     run = study.highlight
     money, about = Money(study.costs["cost"]), tables.Subject(run.plant.name, run.plant.units.currency)
-    deterministic = grid.deterministic_cost(study)
+    payoff = where(read_table(Path(results_dir) / "payoff.parquet"), study.variant).sort_values(
+        ["deviation", "budget"]
+    )
+    here = where(payoff, {"budget": run.budget, "deviation": run.deviation}).dropna(subset="premium")
     audited = study.audit.dropna(subset="understated").sort_values("understated", kind="stable")
     values = {
         "money": money,
@@ -43,8 +46,10 @@ def write_report(
         "days": run_tables.days_table(run, money),
         "commitment": run_tables.commitment_table(run),
         "plan": control_plan(run),
-        "deterministic": deterministic,
-        "robustness": None if deterministic is None else grid.robustness_table(study, money, deterministic),
+        "payoff": tables.payoff_tables(payoff, about)[0],
+        "paying": int((payoff["saving"] > 0).sum()),
+        "largest_saving": grid.largest_saving(payoff),
+        "payoff_here": next(iter(here.to_dict("records")), None),
         "costs": tables.cost_tables(study.costs, about),
         "methods": tables.methods_tables(study.methods, about)[0] if len(study.methods) > 1 else None,
         "realistic": sampled.headline(study),

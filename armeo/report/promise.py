@@ -20,7 +20,7 @@ def proven(result: Result, money: Money) -> str:
     cost = f"following this plan costs at most {bound}"
     values = uncertain_values(result)
     if not values:
-        return f"Proven: if the forecast holds, {cost}."
+        return f"Proven: if the forecast holds, {cost}.{_avoided(result, 'On that day')}"
     within = "its range" if has_own_ranges(result) else f"{wording.percent(result.deviation)} of its forecast"
     condition = f"every load, price and source stays within {within}"
     if result.budget < values:
@@ -29,7 +29,16 @@ def proven(result: Result, money: Money) -> str:
         )
     outputs = [port for layout in result.plant.layouts.values() for port in layout.outputs.values()]
     served = ", and sheds no load that must be served" * any(port.must_serve for port in outputs)
-    return f"Proven: if {condition}, {cost}, penalties for shed load included{served}."
+    if not result.summary.get("no_shed"):
+        cost += f", penalties for shed load included{served}"
+    return f"Proven: if {condition}, {cost}.{_avoided(result, 'On every such day')}"
+
+
+def _avoided(result: Result, when: str) -> str:
+    """A sentence on what the plan is proven to avoid, if anything."""
+    claims = {"no_shed": "sheds no load", "no_surplus": "leaves no surplus that cannot be vented"}
+    proven = [words for key, words in claims.items() if result.summary.get(key)]
+    return f" {when} it {' and '.join(proven)}." if proven else ""
 
 
 def statistical(result: Result) -> str:

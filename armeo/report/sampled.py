@@ -1,6 +1,7 @@
 """The tables of the out-of-sample checks."""
 
 import math
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
@@ -9,9 +10,9 @@ from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.study import StudyTables, where
 from armeo.figures.wording import share
-from armeo.report.tables import Cell, TextTable
+from armeo.report.tables import Cell, TextTable, estimate
 
-_COMMITMENTS = {"": "This plan", "deterministic_": "Deterministic"}
+_COMMITMENTS = {"": "This commitment", "deterministic_": "Deterministic commitment"}
 
 
 def _highlighted_rows(study: StudyTables) -> pd.DataFrame:
@@ -22,9 +23,11 @@ def _highlighted_rows(study: StudyTables) -> pd.DataFrame:
 
 
 def headline(study: StudyTables) -> dict[Any, Any] | None:
-    """The row nearest to real operation: realistic errors, and the best recourse that needs no foresight."""
+    """The row nearest to real operation: realistic errors, and the most realistic recourse that both have."""
     rows = _highlighted_rows(study).dropna(subset="deterministic_infeasible_share")
-    return next(iter(rows[rows["draws"] == "correlated"].to_dict("records")), None)
+    return next(
+        iter(rows[(rows["draws"] == "correlated") & (rows["recourse"] != "plan")].to_dict("records")), None
+    )
 
 
 def highlight_tables(study: StudyTables, money: Money) -> dict[str, TextTable]:
@@ -36,7 +39,7 @@ def highlight_tables(study: StudyTables, money: Money) -> dict[str, TextTable]:
         f"Mean shed ({wording.energy_unit(units)})",
         *(
             f"{name} ({units.currency})"
-            for name in ("Mean cost", "95th percentile", "CVaR", "Most expensive day")
+            for name in ("Mean cost", "Paired difference", "95th percentile", "CVaR", "Most expensive day")
         ),
     ]
     tables = {}
@@ -45,7 +48,8 @@ def highlight_tables(study: StudyTables, money: Money) -> dict[str, TextTable]:
             _statistics(row, prefix, money)
             for row in rows[rows["draws"] == draws].to_dict("records")
             for prefix in _COMMITMENTS
-            if not math.isnan(row[f"{prefix}infeasible_share"])
+            # Under `plan`, the deterministic columns are the frozen forecast schedule's.
+            if not (math.isnan(row[f"{prefix}infeasible_share"]) or (prefix and row["recourse"] == "plan"))
         ]
         if body:
             tables[draws] = TextTable(title, header, body)
@@ -53,8 +57,7 @@ def highlight_tables(study: StudyTables, money: Money) -> dict[str, TextTable]:
 
 
 def _statistics(row: dict[Any, Any], prefix: str, money: Money) -> list[Cell]:
-    mean, low, high = (row[f"{prefix}mean_cost{end}"] for end in ("", "_low", "_high"))
-    interval = f"{money(low)} to {money(high)}" if math.isfinite(low) and math.isfinite(high) else ""
+    mean, is_paired = row[f"{prefix}mean_cost"], not (prefix or math.isnan(row["difference"]))
     infeasible, least, most = (share(row[f"{prefix}infeasible_{name}"]) for name in ("share", "low", "high"))
     shed = row[f"{prefix}unserved_energy"]
     return [
@@ -65,6 +68,7 @@ def _statistics(row: dict[Any, Any], prefix: str, money: Money) -> list[Cell]:
         ],
         [infeasible, f"{least} to {most}"],
         ["undefined" if math.isnan(shed) else wording.number(shed, 3)],
-        [money(mean), "a day had no dispatch" if mean == math.inf else interval],
+        [money(mean), "a day had no dispatch" if mean == math.inf else ""],
+        estimate(SimpleNamespace(**row), "difference", money) if is_paired else [""],
         *([money(row[prefix + name])] for name in ("p95_cost", "cvar_cost", "max_cost")),
     ]

@@ -23,16 +23,18 @@ _AUDIT_NOTE = (
     "The bracket is proven to hold the robust optimum."
 )
 _METHODS_NOTE = (
-    "The upper bound is proven for every day of the set, with foresight, and the plan's bound without it. "
-    "The mean, with its 95 % interval, and the share of days that shed are over the same {days:,} random "
-    "days with correlated errors, with foresight. They are estimates."
+    "Proven for every day of the set: the upper bound, with foresight, and the plan's bound, without it. "
+    "Estimated on the same {days:,} days with correlated errors, with foresight: the mean, its paired "
+    "difference from the deterministic commitment's with a 95 % interval, and the days that shed."
 )
 _PAYOFF_NOTE = (
-    "Both commitments are dispatched with foresight. The saving is proven: it is the deterministic "
-    "commitment's worst day found, less this one's upper bound. Where it is not positive, "
-    "no saving is proven. The last column is an estimate: the mean difference on the same {days:,} days "
-    "with correlated errors, and its 95 % interval."
+    "Both commitments are dispatched with foresight. Proven: the saving, which is the deterministic "
+    "commitment's worst day found less this one's upper bound. Estimated: the paired difference on the same "
+    "{days:,} days with correlated errors, with its 95 % interval. Shares are of the deterministic "
+    "commitment's cost."
 )
+_GRID_NOTE = "The budget Ψ runs down and the deviation across."
+NO_SAVING = "not proven"
 
 
 class TextTable(NamedTuple):
@@ -41,6 +43,7 @@ class TextTable(NamedTuple):
     rows: list[list[Cell]]
     note: str = ""
     label: str = ""  # for \ref
+    key_columns: int = 1  # the first columns, which name a row
 
 
 class Subject(NamedTuple):
@@ -59,7 +62,7 @@ def percent_label(fraction: float) -> str:
     return f"{number(100 * fraction, 12)} %"
 
 
-def _estimate(row: Any, name: str, write: Callable[[float], str]) -> Cell:
+def estimate(row: Any, name: str, write: Callable[[float], str]) -> Cell:
     value, low, high = (getattr(row, name + end) for end in ("", "_low", "_high"))
     return [write(value), *([f"({write(low)} to {write(high)})"] if low < high else [])]
 
@@ -100,8 +103,8 @@ def cost_tables(costs: pd.DataFrame, about: Subject) -> list[TextTable]:
     return [
         about.table(
             f"cost-{method}",
-            f"cost of the worst day found by the {method} method",
-            f"The budget Ψ runs down and the deviation across. {_NOTES.get(str(method), _BASELINE_NOTE)}",
+            f"worst day found, {method} method",
+            f"{_GRID_NOTE} {_NOTES.get(str(method), _BASELINE_NOTE)}",
             *budget_grid(runs, lambda run: _cost_cell(run, money)),
         )
         for method, runs in costs.groupby("method", sort=False)
@@ -114,16 +117,26 @@ def feasibility_tables(feasibility: pd.DataFrame, about: Subject) -> list[TextTa
     def cell(run: Any) -> Cell:
         if run.status == FAILED:
             return [FAILED]
+        own = f"{money(run.mean_cost)}; {share(run.infeasible_share)}"
+        if run.recourse == "plan":
+            return [own]
         beside = f"({money(run.deterministic_mean_cost)}; {share(run.deterministic_infeasible_share)})"
-        return [f"{money(run.mean_cost)}; {share(run.infeasible_share)}", beside]
+        return [own, beside, " ".join(estimate(run, "difference", money))]
+
+    def note(recourse: str, days: int) -> str:
+        own = f"{_GRID_NOTE} Estimated on {days:,} days: the mean cost and the share of infeasible days."
+        beside = (
+            " Below them are the deterministic commitment's on the same days, then the paired difference in "
+            "cost with its 95 % interval."
+        )
+        return own if recourse == "plan" else own + beside
 
     kinds: Any = feasibility.groupby(["method", "draws", "recourse"], sort=False)
     return [
         about.table(
             f"feasibility-{method}-{draws}-{recourse}",
-            f"the {method} method on {runs['samples'].max():,} {draws} draws, with {recourse} recourse",
-            "The budget Ψ runs down and the deviation across. Each cell has the mean cost and the share of "
-            "infeasible days, then those of the deterministic commitment on the same days.",
+            f"{method} method, {draws} draws, {recourse}",
+            note(recourse, runs["samples"].max()),
             *budget_grid(runs, cell),
         )
         for (method, draws, recourse), runs in kinds
@@ -135,52 +148,70 @@ def methods_tables(methods: pd.DataFrame, about: Subject) -> list[TextTable]:
 
     def cells(run: Any) -> list[Cell]:
         if run.status == FAILED:
-            return [[FAILED]] * 6
+            return [[FAILED]] * 7
         return [
             [money(run.cost), *_gap_note(run.status, run.gap)],
             [money.at_most(run.upper_bound)],
             [money.at_most(run.plan_bound)],
-            _estimate(run, "mean_cost", money),
+            [money(run.mean_cost)],
+            estimate(run, "difference", money),
             [share(run.shed_days)],
             [f"{run.seconds:,.1f}"],
         ]
 
     title = f"Ψ = {number(point.budget, 12)} and {percent_label(point.deviation)}"
-    header = ["Method", "Worst found", "Upper bound", "Plan's bound", "Mean", "Days that shed", "Time (s)"]
+    header = [
+        "Method",
+        "Worst found",
+        "Upper bound",
+        "Plan's bound",
+        "Mean",
+        "Paired difference",
+        "Days that shed",
+        "Time (s)",
+    ]
     rows = [[[str(run.method)], *cells(run)] for run in methods.itertuples()]
     note = _METHODS_NOTE.format(days=methods["samples"].max())
     return [about.table("methods", f"each method at {title}", note, header, rows)]
 
 
+def least_share(fraction: float) -> str:
+    """Rounded down, so that a bound stays one."""
+    return share(float(np.floor(round(fraction * 1e4, 6))) / 1e4, 2)
+
+
 def payoff_tables(payoff: pd.DataFrame, about: Subject) -> list[TextTable]:
     money = Money(payoff["robust_forecast"])
 
-    def cells(point: Any) -> list[Cell]:
+    def texts(point: Any) -> list[str]:
         if point.status == FAILED:
-            return [[FAILED]] * 3
-        # The share is rounded down, as the saving is, so that it is a bound too.
-        least_share = float(np.floor(round(point.saving_share * 1e4, 6))) / 1e4
+            return [FAILED] * 3
+        saving = _with_share(money.at_least(point.saving), least_share(point.saving_share))
         return [
-            _with_share(money.at_least(point.saving), least_share),
-            _with_share(money(point.premium), point.premium_share),
-            _estimate(point, "difference", money),
+            saving if point.saving > 0 else NO_SAVING,
+            _with_share(money(point.premium), share(point.premium_share, 2)),
+            " ".join(estimate(point, "difference", money)),
         ]
 
     points: Any = payoff.itertuples()
-    rows = [[[percent_label(each.deviation)], [number(each.budget, 12)], *cells(each)] for each in points]
+    rows = [
+        [[text] for text in (percent_label(point.deviation), number(point.budget, 12), *texts(point))]
+        for point in points
+    ]
     header = [
         "Deviation",
         "Ψ",
-        "Worst day: saves at least",
-        "Forecast day: costs more",
-        "Random days: costs more",
+        "Least saving, worst day",
+        "Extra cost, forecast day",
+        "Extra cost, random days",
     ]
-    title = f"the {payoff['method'].iloc[0]} against the deterministic commitment"
-    return [about.table("payoff", title, _PAYOFF_NOTE.format(days=payoff["samples"].max()), header, rows)]
+    title = f"{payoff['method'].iloc[0]} against deterministic commitment"
+    note = _PAYOFF_NOTE.format(days=payoff["samples"].max())
+    return [about.table("payoff", title, note, header, rows)._replace(key_columns=2)]
 
 
-def _with_share(amount: str, fraction: float) -> Cell:
-    return [amount] if math.isnan(fraction) else [amount, f"({share(fraction, 2)})"]
+def _with_share(amount: str, fraction: str) -> str:
+    return amount if fraction == share(math.nan) else f"{amount} ({fraction})"
 
 
 def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
@@ -190,16 +221,16 @@ def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
         [
             [row.setting, *["(recommended)"] * row.recommended],
             [money(row.mean_cost)],
-            _estimate(row, "saving", money),
+            estimate(row, "saving", money),
             [share(row.gap_closed)],
             [share(row.shed_days)],
-            _estimate(row, "kept", share),
+            estimate(row, "kept", share),
         ]
         for row in settings
     ]
     note = (
         f"Means over the {summary['days'].max():,} days that every setting scored. The saving is over the "
-        "deterministic plan with no margin. Intervals are at 95 %, need 14 days, and allow for the "
+        "deterministic commitment with no margin. Intervals are at 95 %, need 14 days, and allow for the "
         "correlation from one day to the next."
     )
     header = ["Setting", "Mean cost", "Saving", "Of perfect's saving", "Days that shed", "Promise kept"]
@@ -228,4 +259,4 @@ def audit_tables(audit: pd.DataFrame, about: Subject) -> list[TextTable]:
     note = _AUDIT_NOTE if len(audit) else "Nothing was audited: add paper to the config's methods."
     header = ["Deviation", "Ψ", "Claimed", "Found", "Understated by", "Certified bracket"]
     rows = [_audit_row(point, money) for point in audit.itertuples()]
-    return [about.table("audit", "audit of the paper's method", note, header, rows)]
+    return [about.table("audit", "audit of the paper's method", note, header, rows)._replace(key_columns=2)]

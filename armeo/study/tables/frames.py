@@ -8,13 +8,21 @@ from typing import Any
 
 import pandas as pd
 
-from armeo.evaluation.statistics import DIFFERENCE, STATISTICS, paired_difference, summarise
+from armeo.evaluation.statistics import DIFFERENCE, STATISTICS, days_by_kind, paired_difference, summarise
 from armeo.figures.wording import FAILED
 from armeo.study.grid import SweepRun, Value, percent_text
 
 _RUN = ["variant", "method", "budget", "deviation"]
 _COST = ["cost", "lower_bound", "upper_bound", "gap", "status", "seconds", "plan_bound"]
-_TEXT = {"variant", "method", "status", "certified_status", "draws", "recourse"}
+_SIZE = ["variables", "binaries", "constraints", "uncertain_values"]
+# Later additions come last in a table, so that its earlier columns keep their places.
+_DETAILS = ["no_shed", "no_surplus", *_SIZE, "bcd_iterations"]
+_TYPES = {
+    **dict.fromkeys(["variant", "method", "status", "certified_status", "draws", "recourse"], "string"),
+    **dict.fromkeys(["no_shed", "no_surplus"], "boolean"),
+    **dict.fromkeys([*_SIZE, "bcd_iterations"], "Int64"),
+    "samples": "int64",
+}
 _DRAWS = ("box", "budget", "correlated")
 
 # Each run's result directory, or None where the run failed.
@@ -23,21 +31,20 @@ Directories = Mapping[SweepRun, Path | None]
 
 def _frame(rows: list[dict], columns: list[str]) -> pd.DataFrame:
     """Column types do not depend on the rows: a column of nulls is still one of numbers."""
-    types = {
-        name: "string" if name in _TEXT else "int64" if name == "samples" else "float64" for name in columns
-    }
-    return pd.DataFrame(rows, columns=columns).astype(types)
+    return pd.DataFrame(rows, columns=columns).astype({name: _TYPES.get(name, "float64") for name in columns})
 
 
 def _summary(directory: Path | None) -> dict:
     if directory is None:
         return {"status": FAILED}
-    return json.loads((directory / "summary.json").read_text(encoding="utf-8"))
+    summary = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
+    return summary | summary.get("size", {})
 
 
 def cost_table(directories: Directories) -> pd.DataFrame:
     return _frame(
-        [_summary(directory) | run._asdict() for run, directory in directories.items()], _RUN + _COST
+        [_summary(directory) | run._asdict() for run, directory in directories.items()],
+        _RUN + _COST + _DETAILS,
     )
 
 
@@ -52,24 +59,20 @@ def feasibility_table(directories: Directories) -> pd.DataFrame:
     )
 
 
-def _days_by_kind(path: Path) -> dict[Any, pd.DataFrame]:
-    return dict(iter(pd.read_parquet(path).groupby(["draws", "recourse"], observed=True)))
+def _samples(directory: Path) -> list[dict[Any, pd.DataFrame]]:
+    """The run's sampled days and the deterministic commitment's, each by kind."""
+    names = ("samples", "deterministic_samples")
+    return [days_by_kind(pd.read_parquet(directory / f"{name}.parquet")) for name in names]
 
 
 def _sampled(directory: Path) -> Iterator[dict]:
-    robust = _days_by_kind(directory / "samples.parquet")
-    deterministic = _days_by_kind(directory / "deterministic_samples.parquet")
+    robust, deterministic = _samples(directory)
     for kind in sorted(robust, key=str):
-        baseline = summarise(deterministic[kind]) if kind in deterministic else {}
-        # The baseline's rows for `plan` are the frozen forecast schedule's, which has less recourse.
-        is_paired = kind in deterministic and kind[1] != "plan"
-        yield (
-            dict(zip(("draws", "recourse"), kind, strict=True))
-            | {"samples": len(robust[kind])}
-            | summarise(robust[kind])
-            | {f"deterministic_{name}": value for name, value in baseline.items()}
-            | (paired_difference(robust[kind], deterministic[kind]) if is_paired else {})
-        )
+        days, row = robust[kind], dict(zip(("draws", "recourse"), kind, strict=True))
+        if kind in deterministic:
+            row |= {f"deterministic_{name}": value for name, value in summarise(deterministic[kind]).items()}
+            row |= paired_difference(days, deterministic[kind])
+        yield row | {"samples": len(days)} | summarise(days)
 
 
 def _unsampled(run: SweepRun) -> Iterator[dict]:
@@ -80,10 +83,7 @@ def _unsampled(run: SweepRun) -> Iterator[dict]:
 
 def _on_correlated_days(directory: Path) -> dict:
     """A run's statistics on the days of correlated errors, with foresight, which every method has."""
-    days, deterministic = (
-        _days_by_kind(directory / f"{name}.parquet")["correlated", "foresight"]
-        for name in ("samples", "deterministic_samples")
-    )
+    days, deterministic = (kinds["correlated", "foresight"] for kinds in _samples(directory))
     sheds = (days["shed"] > 0) | (days["cost"] == math.inf)
     counts = {"samples": len(days), "shed_days": sheds.mean()}
     return summarise(days) | paired_difference(days, deterministic) | counts
@@ -96,7 +96,7 @@ def methods_table(directories: Directories) -> pd.DataFrame:
         row = _summary(directory) | run._asdict() | {"recourse": "foresight", "samples": 0}
         rows.append(row | (_on_correlated_days(directory) if directory else {}))
     sampled = ["recourse", "samples", "mean_cost", "mean_cost_low", "mean_cost_high", "shed_days"]
-    return _frame(rows, [*_RUN, *_COST, *sampled, *DIFFERENCE])
+    return _frame(rows, [*_RUN, *_COST, *sampled, *DIFFERENCE, *_DETAILS])
 
 
 def payoff_table(directories: Directories) -> pd.DataFrame:
