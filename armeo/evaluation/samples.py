@@ -130,7 +130,7 @@ class Evaluation:
 
         vectors = self.cache.get(("deterministic", self.result.summary["gap_tolerance"]), solve)
         decision, planned = np.split(vectors, [len(self.policy.decision)])
-        return replace(self.policy, decision=decision, plan=Plan.exactly(planned, math.inf))
+        return Policy(self.policy.compiled, self.policy.budget, decision, Plan.exactly(planned, math.inf))
 
     def of_deterministic(self) -> pd.DataFrame:
         tables = []
@@ -196,9 +196,10 @@ class Evaluation:
             draws == "budget"
             or len(policy.compiled.forbidden)
             or (plan and plan.bound < math.inf and (recourse == "react" or plan.reserves.any()))
+            or (plan and policy.avoided)
         )
         days = draws, self.result.deviation, policy.budget if depends_on_budget else None, samples, self.seed
-        key = policy.decision.tobytes(), recourse, ranges, days
+        key = policy.decision.tobytes(), recourse, ranges, plan and policy.avoided, days
         with naming_extremes(policy.compiled):
             return self.cache.get(key, lambda: np.fromiter(rows(), np.dtype((float, 3)), samples))
 

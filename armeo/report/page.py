@@ -8,7 +8,7 @@ from armeo.core.files import write_atomic
 from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.catalog import RUN_FIGURES, STUDY_FIGURES
-from armeo.figures.study import read_study, read_table, where
+from armeo.figures.study import read_study, where
 from armeo.report import grid, promise, run_tables, sampled, tables
 from armeo.report.control_room import control_plan
 from armeo.report.html import read_pictures, render
@@ -25,9 +25,7 @@ def write_report(
     pictures = read_pictures(Path(results_dir) / "figures", RUN_FIGURES | STUDY_FIGURES)
     run = study.highlight
     money, about = Money(study.costs["cost"]), tables.Subject(run.plant.name, run.plant.units.currency)
-    payoff = where(read_table(Path(results_dir) / "payoff.parquet"), study.variant).sort_values(
-        ["deviation", "budget"]
-    )
+    payoff = study.payoff.sort_values(["deviation", "budget"])
     here = where(payoff, {"budget": run.budget, "deviation": run.deviation}).dropna(subset="premium")
     audited = study.audit.dropna(subset="understated").sort_values("understated", kind="stable")
     values = {

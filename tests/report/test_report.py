@@ -47,8 +47,7 @@ def payoff(**changes):
 def add_differences(path):
     """The difference of the means, give or take 0.5. The frozen forecast schedule has none."""
     table = pd.read_parquet(path)
-    difference = table["mean_cost"] - table.get("deterministic_mean_cost", 610.0)
-    difference = difference.where(table["recourse"] != "plan")
+    difference = (table["mean_cost"] - table["deterministic_mean_cost"]).where(table["recourse"] != "plan")
     ends = {"difference_low": difference - 0.5, "difference_high": difference + 0.5}
     table.assign(difference=difference, **ends).to_parquet(path)
 
@@ -63,8 +62,7 @@ def report_of(tmp_path):
         replace(result, summary=result.summary | summary).save(tmp_path / "run")
         tables.write_tables(tmp_path, runs, react)
         (payoff() if pays is None else pays).to_parquet(tmp_path / "payoff.parquet")
-        for name in ("feasibility", "methods"):
-            add_differences(tmp_path / f"{name}.parquet")
+        add_differences(tmp_path / "feasibility.parquet")
         write_report(tmp_path, tmp_path / "run", tmp_path / "report.html")
         return Report((tmp_path / "report.html").read_text(encoding="utf-8"))
 
@@ -239,7 +237,7 @@ def test_the_methods_stand_side_by_side(works, report_of):
     methods = report_of(works)["methods"]
 
     assert "deterministic 1,390.00 1,400.00 none 610.00" in methods
-    assert "520.00 −90.00 (−90.50 to −89.50) 2.0 %" in methods
+    assert "520.00 −90.00 (−95.00 to −85.00) 2.0 %" in methods
     assert "by_layout failed" in methods
 
 
