@@ -56,7 +56,9 @@ class Study:
         runs = pd.DataFrame(list(tables), columns=list(SweepRun._fields))
         keys = with_varied_keys(runs[["variant", "method", "budget", "deviation"]], self._config.variants)
         keys = keys.loc[keys.index.repeat([len(table) for table in tables.values()])]
-        return keys.reset_index(drop=True).join(rows, lsuffix="_varied")
+        return keys.reset_index(drop=True).merge(
+            rows, left_index=True, right_index=True, suffixes=("_varied", "")
+        )
 
 
 def load_study(directory: Path | str) -> Study:
