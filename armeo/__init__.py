@@ -12,7 +12,7 @@ from armeo.core.errors import ArmeoError, InfeasibleError, InputError
 from armeo.core.version import __version__
 
 if TYPE_CHECKING:
-    from armeo.api import backtest, evaluate, load_plant, load_result, operate, solve
+    from armeo.api import backtest, evaluate, load_plant, load_result, operate, solve, to_pyomo
     from armeo.study.load import load_study
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "load_study",
     "operate",
     "solve",
+    "to_pyomo",
 ]
 
 

@@ -13,6 +13,7 @@ from armeo.core.options import (
     DEFAULT_GAP,
     DEFAULT_RECOURSES,
     DEFAULT_SAMPLES,
+    DEFAULT_SOLVER,
     Progress,
     check_options,
     check_recourses,
@@ -26,6 +27,7 @@ from armeo.plant.source import PlantLike
 
 if TYPE_CHECKING:
     import pandas as pd
+    from pyomo.core import ConcreteModel
 
     from armeo.operation.set_points import OperableResult
     from armeo.result.data import Result
@@ -45,6 +47,7 @@ def solve(
     commitment: Result | Path | str | None = None,
     gap: float | str = DEFAULT_GAP,
     time_limit: float | None = None,
+    solver: str = DEFAULT_SOLVER,
     out: Path | str | None = None,
     progress: Progress | None = None,
 ) -> OperableResult:
@@ -58,9 +61,18 @@ def solve(
     With `after`, it starts from where that result's day ended.
     A baseline method picks the commitment its own way, `deterministic` with loads raised and sources lowered
     by `margin`. That one, or a stored `commitment`, gets its worst day and upper bounds.
+    `solver` takes the MILPs that go to branch and cut. It may be any that Pyomo can drive.
     """
     settings = check_settings(
-        budget, deviation, method, gap, time_limit, margin, reliability, has_commitment=commitment is not None
+        budget,
+        deviation,
+        method,
+        gap,
+        time_limit,
+        margin,
+        reliability,
+        solver,
+        has_commitment=commitment is not None,
     )
     plant = plant_for(plant, date, set)
     with held(out):
@@ -95,6 +107,7 @@ def backtest(
     set: Mapping[str, Any] | None = None,
     gap: float | str = DEFAULT_GAP,
     time_limit: float | None = None,
+    solver: str = DEFAULT_SOLVER,
     out: Path | str | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
@@ -104,15 +117,30 @@ def backtest(
     there, and a run that was killed resumes. `progress` is called with a line for each day.
     """
     settings = check_settings(
-        budget, deviation, method, gap, time_limit, margin, reliability, methods=BACKTEST_METHODS
+        budget, deviation, method, gap, time_limit, margin, reliability, solver, methods=BACKTEST_METHODS
     )
     days, source = check_options(days=days)["days"], source_of(plant, set)
     first = source.read_date(start)
 
     from armeo.evaluation.backtest.loop import run_backtest
+    from armeo.planning.solvers import using_solver
 
-    with held(out):
+    with using_solver(settings.solver), held(out):
         return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)
+
+
+def to_pyomo(
+    plant: Plant | PlantLike, day: pd.DataFrame | Path | str | Mapping[str, Any] | None = None
+) -> ConcreteModel:
+    """A Pyomo model of one day, in the plant's own units, to read, extend and solve.
+
+    `day` is a table of readings, or a mapping of series names to values. All else is at its forecast.
+    """
+    plant = plant_for(plant)
+
+    from armeo.planning.day_model import day_model
+
+    return day_model(plant, day)
 
 
 def load_result(directory: Path | str) -> OperableResult:

@@ -8,6 +8,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
+from armeo.core.options import DEFAULT_SOLVER
 from armeo.core.text import csv_safe, tell
 
 if TYPE_CHECKING:
@@ -24,6 +25,15 @@ def add_plant_arguments(parser: ArgumentParser, dated: bool = True) -> None:
         default=[],
         metavar="KEY=VALUE",
         help="change a key of the plant, such as layouts.site.storages.tank.energy.max=8; may be repeated",
+    )
+
+
+def add_solver_argument(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--solver",
+        default=DEFAULT_SOLVER,
+        metavar="NAME",
+        help=f"the MILP solver: any that Pyomo can drive, such as scip or gurobi ({DEFAULT_SOLVER})",
     )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import armeo
-from armeo.commands import add_plant_arguments, as_keywords
+from armeo.commands import add_plant_arguments, add_solver_argument, as_keywords
 from armeo.core.money import Money, gap_text
 from armeo.core.options import DEFAULT_GAP, METHODS
 from armeo.core.text import printable, steps_in_words, tell
@@ -61,6 +61,7 @@ def add_settings(parser: ArgumentParser, methods: tuple[str, ...]) -> None:
         help="work on an open gap for this many seconds, after any sizing for --reliability "
         "(default: a fixed amount of work)",
     )
+    add_solver_argument(parser)
 
 
 def run(given: Namespace) -> None:

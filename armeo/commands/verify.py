@@ -3,6 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from armeo.commands import add_solver_argument
+from armeo.core.options import check_options
 from armeo.core.text import tell
 
 
@@ -11,10 +13,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--full", action="store_true", help="prove the lower bound and cost the samples again too"
     )
+    add_solver_argument(parser)
 
 
 def run(given: Namespace) -> None:
+    from armeo.planning.solvers import using_solver
     from armeo.verify.checks import verify_directory
 
-    for line in verify_directory(Path(given.path), given.full, tell):
-        print(line)
+    with using_solver(check_options(solver=given.solver)["solver"]):
+        for line in verify_directory(Path(given.path), given.full, tell):
+            print(line)

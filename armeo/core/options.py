@@ -16,6 +16,7 @@ RECOURSES = ("foresight", "plan", "react")
 DEFAULT_RECOURSES = ("foresight", "plan")
 DEFAULT_GAP = 0.001
 DEFAULT_SAMPLES = 500
+DEFAULT_SOLVER = "highs"
 
 Progress = Callable[[str], None]
 
@@ -29,6 +30,7 @@ class Settings:
     time_limit: float | None = None
     margin: float = 0.0
     reliability: float | None = None
+    solver: str = DEFAULT_SOLVER
 
 
 def check_options(**given: Any) -> dict[str, Any]:

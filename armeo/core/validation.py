@@ -52,6 +52,12 @@ SampleCount = Annotated[
     _Whole, Field(ge=1, le=MAX_SAMPLES), with_fix(f"Use a whole number, 1 to {MAX_SAMPLES:,}.")
 ]
 Seed = Annotated[_Whole, Field(ge=0, lt=2**64), with_fix(f"Use a whole number, 0 to {2**64 - 1:,}.")]
+Solver = Annotated[
+    str,
+    Field(pattern=r"^[a-z][a-z0-9_]{0,39}$"),
+    BeforeValidator(lambda name: str.lower(name).strip()),
+    with_fix("Use a solver's name in Pyomo, such as highs, scip or gurobi."),
+]
 
 _TYPES: dict[str, Any] = {
     "budget": Budget,
@@ -60,6 +66,7 @@ _TYPES: dict[str, Any] = {
     "time_limit": Annotated[Seconds | None, NULLABLE],
     "margin": Share,
     "reliability": Annotated[Reliability | None, NULLABLE],
+    "solver": Solver,
     "days": DayCount,
     "samples": SampleCount,
     "seed": Seed,

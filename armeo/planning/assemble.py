@@ -17,6 +17,7 @@ from armeo.operation.policy import Policy
 from armeo.operation.set_points import OperableResult
 from armeo.operation.violations import day_totals, violation_warnings
 from armeo.planning.off_curve import off_curve_warnings
+from armeo.planning.solvers import solver_version
 from armeo.planning.task import Sizing, Solved
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.result.files import text_digest
@@ -102,6 +103,8 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
         ],
         "gap_tolerance": settings.gap,
         "time_limit": settings.time_limit,
+        "solver": settings.solver,
+        "solver_version": solver_version(settings.solver),
         "scenarios": len(answer.support.scenarios) if answer.support else 0,
         "margin": settings.margin,
         "size": _size(compiled),

@@ -19,10 +19,11 @@ from armeo.core.text import printable
 from armeo.devices.terms import Label
 from armeo.engine.ccg.blocks import add_first_stage, add_mapped_rows
 from armeo.engine.ccg.modes import SwitchedColumns
+from armeo.engine.lp.backend import BACKEND
 from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.lp.step_cuts import StepCuts
-from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.lp.tolerance import FIRST_SOLUTION, Tolerance
 from armeo.engine.methods.cost_scaling import lowered_to
 from armeo.engine.problem.outcome import Support
 from armeo.engine.problem.price_dual import dualise_prices
@@ -77,15 +78,24 @@ class NamedMaster:
             cuts = StepCuts(self.program, self.x[integer])
             for _ in range(_CUT_PASSES):
                 cuts.tighten(dated, claim / unit)
-            if (relaxed := self.program.solve() * unit) >= claim:
+            if not BACKEND.get() and (relaxed := self.program.solve() * unit) >= claim:
                 return Solution(relaxed)
         self.program.set_integer(self.x[integer])
+        if BACKEND.get():
+            return self._seek_below(claim)
         if self.program.has_integers:
             self.program.set_options(objective_target=claim / unit)
         found = self.program.solve_milp(
             Tolerance(0.0, 0.0), (self.x[integer], start[integer]), None, claim / unit
         )
         return Solution(found.bound * unit, found.value * unit, found.values)
+
+    def _seek_below(self, claim: float) -> Solution:
+        """Not every solver can stop at a bound, but each can prove that nothing costs less than the claim."""
+        unit, costs = self.support.unit, ((0, self.x, self.problem.first.cost), (0, self.worst, 1.0))
+        self.program.constrain(1, -np.inf, claim / unit, *costs)
+        found = self.program.solve_milp(FIRST_SOLUTION)
+        return Solution(min(found.bound * unit, claim), found.value * unit, found.values)
 
     def as_mps(self) -> str:
         scales, program = self.compiled.scales, self.program.copy()

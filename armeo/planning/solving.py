@@ -18,6 +18,7 @@ from armeo.planning.past_errors import replays_for, with_typical_errors
 from armeo.planning.reliability.sizing import SetSizer
 from armeo.planning.reliability.solving import solve_on_sized_set
 from armeo.planning.search import run_method
+from armeo.planning.solvers import using_solver
 from armeo.planning.task import Task
 from armeo.plant.data import Plant
 from armeo.result.data import Result
@@ -37,10 +38,11 @@ def solve_plant(
     A user's `commitment` is checked against the plant, and gets a new plan.
     """
     clock, search = Clock(), partial(run_method, progress=progress, deadline=deadline, commitment=commitment)
-    if settings.reliability:
-        solved, sizing = solve_on_sized_set(plant, settings, search, progress)
-    else:
-        solved, sizing = search(plant, settings), None
+    with using_solver(settings.solver):
+        if settings.reliability:
+            solved, sizing = solve_on_sized_set(plant, settings, search, progress)
+        else:
+            solved, sizing = search(plant, settings), None
     return assemble_result(solved, clock.elapsed, sizing)
 
 

@@ -118,7 +118,7 @@ class Master:
         with_recourse: bool = False,
         enough_bound: float = math.inf,
     ) -> Solution:
-        """Solve by HiGHS's branch and cut.
+        """Solve by branch and cut.
 
         With `recourses`, a starting y or None for each scenario, the switches are binary. `with_recourse`
         appends the last scenario's y to the solution.

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import highspy
@@ -14,6 +13,8 @@ from numpy.typing import ArrayLike
 
 from armeo.core.errors import ArmeoError
 from armeo.engine.limits import WORK
+from armeo.engine.lp.backend import BACKEND, Milp
+from armeo.engine.lp.backend import Solution as Solution
 from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.lp.tolerance import Tolerance
@@ -51,18 +52,6 @@ class SolverError(ArmeoError):
             f"HiGHS failed: {what}. The usual cause is numbers of very different sizes in one problem. "
             "Replace huge stand-ins for 'no limit' or 'never' by realistic values."
         )
-
-
-@dataclass(frozen=True)
-class Solution:
-    """`values` is a solution that costs `value`, if one was found. None costs less than `bound`."""
-
-    bound: float
-    value: float = math.inf
-    values: Floats | None = None
-
-    def within(self, slack: float) -> bool:
-        return self.bound == math.inf or self.value - self.bound <= slack
 
 
 def _spread(values: ArrayLike, count: int) -> Floats:
@@ -238,9 +227,11 @@ class Program:
         """Solve by branch and cut, after which the program has no warm start.
 
         At a limit it returns what is proven so far. `node_limit` and `enough_bound` end the search only once
-        there is an incumbent.
+        there is an incumbent. A backend, if one is set, solves it in place of HiGHS.
         """
         self.clock.check()
+        if (backend := BACKEND.get()) and self.row_count:
+            return backend(self._as_milp(start), tolerance, node_limit, self.clock)
         self.set_options(
             presolve="choose", simplex_iteration_limit=2**31 - 1, time_limit=self.clock.remaining
         )
@@ -298,6 +289,11 @@ class Program:
         matrix = Sparse(np.array(lp.a_matrix_.index_, int), column, np.array(lp.a_matrix_.value_), shape)
         bounds, limits = np.array([lp.col_lower_, lp.col_upper_]), np.array([lp.row_lower_, lp.row_upper_])
         return matrix, np.array(lp.col_cost_), bounds, limits
+
+    def _as_milp(self, start: tuple[Indices, Floats] | None) -> Milp:
+        lp, integer = self.highs.getLp(), np.zeros(self.column_count, bool)
+        integer[: len(lp.integrality_)] = [kind == highspy.HighsVarType.kInteger for kind in lp.integrality_]
+        return Milp(*self.arrays(), integer, lp.offset_, start)
 
     def objective(self) -> float:
         return self.highs.getObjectiveValue()

@@ -25,3 +25,7 @@ class Tolerance:
     def highest_upper(self, lower: float) -> float:
         """An upper bound up to this closes the gap."""
         return lower + 0.999 * self.slack(lower / (1 + self.relative) if lower < 0 else lower)
+
+
+FIRST_SOLUTION = Tolerance(0.0, 1e15)
+"""Ends a search as soon as it has any solution."""
