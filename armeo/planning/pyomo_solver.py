@@ -33,7 +33,7 @@ class _Dialect:
     absolute_gap: str = ""
     nodes: str = ""
     seconds: str = ""
-    fixed: dict[str, float] = field(default_factory=dict)
+    fixed: dict[str, Any] = field(default_factory=dict)
     reports_bound: bool = True
     """False where Pyomo gives the objective, or a rounded figure from the log, as the dual bound."""
 
@@ -62,7 +62,7 @@ _DIALECTS = {
         "allowableGap",
         "maxNodes",
         "seconds",
-        {"integerTolerance": FEASIBILITY, "increment": 1e-9},
+        {"integerTolerance": FEASIBILITY, "increment": 1e-9, "timeMode": "elapsed"},
         reports_bound=False,
     ),
     "glpk": _Dialect("mipgap", seconds="tmlim", reports_bound=False),

@@ -5,18 +5,22 @@ from contextlib import contextmanager
 from importlib import metadata
 
 from armeo.core.options import DEFAULT_SOLVER
-from armeo.engine.lp.backend import BACKEND
+from armeo.engine.lp.backend import BACKEND, Backend
+
+
+def find_backend(name: str) -> Backend | None:
+    """None for HiGHS. Raises an InputError if that solver or its licence is missing."""
+    if name == DEFAULT_SOLVER:
+        return None
+
+    from armeo.planning.pyomo_solver import find_solver
+
+    return find_solver(name).solve
 
 
 @contextmanager
 def using_solver(name: str) -> Iterator[None]:
-    """Raises an InputError at once if that solver or its licence is missing."""
-    backend = None
-    if name != DEFAULT_SOLVER:
-        from armeo.planning.pyomo_solver import find_solver
-
-        backend = find_solver(name).solve
-    token = BACKEND.set(backend)
+    token = BACKEND.set(find_backend(name))
     try:
         yield
     finally:

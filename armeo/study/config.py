@@ -15,7 +15,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, Validati
 from armeo.core import validation as option
 from armeo.core.errors import InputError, Problem
 from armeo.core.limits import MAX_GRID_POINTS
-from armeo.core.options import BACKTEST_METHODS, DEFAULT_GAP, DEFAULT_SAMPLES, METHODS
+from armeo.core.options import BACKTEST_METHODS, DEFAULT_GAP, DEFAULT_SAMPLES, DEFAULT_SOLVER, METHODS
 from armeo.core.text import closest, is_null, printable
 from armeo.core.validation import NULLABLE, one_of, refusal, with_fix
 from armeo.evaluation.backtest.months import months
@@ -185,6 +185,7 @@ class StudyConfig(BaseModel, frozen=True, extra="forbid"):
     seed: option.Seed = 0
     highlight: Highlight = Highlight()
     gap: option.Gap = DEFAULT_GAP
+    solver: option.Solver = DEFAULT_SOLVER
     time_limit: Annotated[_Seconds | None, NULLABLE] = None
     backtest: Annotated[BacktestConfig | None, NULLABLE] = None
     figures: Annotated[FiguresConfig, BeforeValidator(lambda v: {} if is_null(v) else v)] = FiguresConfig()

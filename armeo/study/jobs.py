@@ -43,7 +43,9 @@ def solve(study: ResolvedStudy, run: SweepRun, minutes: float = math.inf) -> Non
     from armeo.result.files import check_destination, keep_operated_day
 
     directory, config = study.folder(run), study.config
-    settings = check_settings(run.budget, run.deviation, run.method, config.gap, config.time_limit)
+    settings = check_settings(
+        run.budget, run.deviation, run.method, config.gap, config.time_limit, solver=config.solver
+    )
     plant = load_plant(study.resolved_plant(run))
     with held(directory):
         _remove_remains(study, run)
@@ -135,7 +137,7 @@ def backtest_block(study: ResolvedStudy, block: BacktestBlock) -> None:
     from armeo.api import backtest
 
     setting: dict[str, Any] = {"reliability" if block.method in ROBUST else "margin": block.level}
-    setting |= {"gap": study.config.gap, "progress": print}
+    setting |= {"gap": study.config.gap, "solver": study.config.solver, "progress": print}
     days = backtest(study.config.plant, block.start, block.days, block.method, **setting)
     if any(file_digest(Path(path)) != digest for path, digest in study.inputs.items()):
         raise ArmeoError(_CHANGED)

@@ -18,6 +18,7 @@ from armeo.core.locks import locked
 from armeo.core.money import gap_text
 from armeo.core.text import tell
 from armeo.figures.wording import FINISHED, count
+from armeo.planning.solvers import find_backend
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.source import PlantSource
 from armeo.plant.warnings import plant_warnings
@@ -116,6 +117,7 @@ def open_study(
 
 def _resolve(config: StudyConfig) -> ResolvedStudy:
     """Every variant is read now, so that a wrong path or value stops the sweep before any job."""
+    find_backend(config.solver)
     source = PlantSource(config.plant)
     sources = {"": source} | {
         name: source.changed(config.overrides(name)) for name in config.variants if name

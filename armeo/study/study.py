@@ -68,7 +68,7 @@ class ResolvedStudy:
     def settings(self, rule: str, point: Point | None = None) -> dict[str, Any]:
         """A job's `params`. They leave out what it does not use, so a new grid point reruns no other."""
         config, code = self.config, self.code
-        solver: dict[str, Any] = {"solver": code["solver"], "gap": config.gap}
+        solver: dict[str, Any] = {"solver": code["solver"], "gap": config.gap, "milp_solver": config.solver}
         if isinstance(point, SweepRun):
             solver |= {"plant": self.plants[point.variant], "time_limit": config.time_limit}
             sampling = {"samples": config.samples, "seed": config.seed, "recourses": self.recourses(point)}

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaml
 
 import armeo
 from armeo.cli import main
@@ -16,6 +17,7 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.operation.policy import Policy
 from armeo.planning.pyomo_solver import PyomoSolver, find_solver
 from armeo.planning.solvers import using_solver
+from armeo.study.lifecycle import open_study
 from armeo.verify.lower_bound import check_lower_bound
 from tests.cases import EXAMPLES, WORKED, solved, worked
 
@@ -126,3 +128,13 @@ def test_a_missing_solver_is_refused_before_any_work(command, name, message, tmp
     assert main([*command, str(plant), "--solver", name, "--out", str(out)]) == 2
     assert message in capsys.readouterr().err
     assert not out.exists()
+
+
+def test_a_sweep_refuses_a_missing_solver_before_any_job(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    config = yaml.safe_load((EXAMPLES.parent / "config" / "config.yaml").read_text("utf-8"))
+
+    with pytest.raises(SystemExit):
+        open_study(config | {"solver": "baron"}, [])
+
+    assert "baron is not installed" in capsys.readouterr().err
