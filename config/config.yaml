@@ -9,3 +9,4 @@ seed: 0
 highlight: {budget: 120, deviation: 0.1}
 gap: 0.001
 time_limit: null
+solver: highs

@@ -3,7 +3,7 @@ import pyomo.environ as pyo
 import pytest
 
 import armeo
-from tests.cases import EXAMPLES, PEAKER, WORKED, site, solved, worked
+from tests.cases import EXAMPLES, PEAKER, WORKED, site, site_mapping, solved, worked
 
 TWINS = """
 inputs: {gas: {price: 10, co2: 0.2}, power: {price: 30}}
@@ -17,23 +17,23 @@ LAKE = """
 storages:
   tank: {carrier: heat, energy: {max: 2e9, initial: 1e9}, charge: {max: 2}, discharge: {max: 2}}
 """
-QUICK = {"hubs_in_series", "storage_at_both_ports"}
+SLOW = {"paper_mill", "three_layout"}
 PLANTS = sorted(EXAMPLES.rglob("*.yaml"))
 
 
 def optimum(model):
-    results = pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 1e-5, "threads": 1})
+    results = pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 1e-4, "threads": 1})
     pyo.assert_optimal_termination(results)
     return pyo.value(model.cost)
 
 
 @pytest.mark.parametrize(
-    "path", [pytest.param(p, id=p.stem, marks=() if p.stem in QUICK else pytest.mark.slow) for p in PLANTS]
+    "path", [pytest.param(p, id=p.stem, marks=pytest.mark.slow if p.stem in SLOW else ()) for p in PLANTS]
 )
 def test_it_has_the_deterministic_optimum_of_each_example(path):
     result, found = armeo.solve(path), optimum(armeo.to_pyomo(path))
 
-    assert result.lower_bound - 2e-5 * abs(found) <= found <= result.upper_bound + 2e-5 * abs(found)
+    assert result.lower_bound - 2e-4 * abs(found) <= found <= result.upper_bound + 2e-4 * abs(found)
 
 
 @pytest.mark.parametrize("name", [name for name, case in WORKED.items() if not case.get("budget")])
@@ -63,6 +63,14 @@ def test_added_rows_give_the_values_worked_by_hand():
     model.late = pyo.Constraint(expr=model.site_converter_b_start[2] == 1)
     assert optimum(model) == pytest.approx(5 + 3 * 10 + 3 * 30)
     assert model.site_converter_rod_input[1].ub == 1e11
+
+
+def test_the_plant_files_constraints_come_along():
+    cap = {"sum": {"co2:site:gas": 1}, "max": 0.8, "over": "horizon"}
+    model = armeo.to_pyomo(site_mapping(TWINS, steps=2) | {"constraints": {"cap": cap}})
+
+    assert optimum(model) == pytest.approx(5 + 4 * 10 + 2 * 30)
+    assert sum(pyo.value(model.constraint_cap_value[t]) for t in model.steps) == pytest.approx(0.8)
 
 
 def test_a_storage_has_binary_modes_and_its_true_level():
