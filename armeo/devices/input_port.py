@@ -1,4 +1,4 @@
-"""An input port: bought, or drawn from an earlier layout."""
+"""An input port: bought, or drawn from a layout's output port."""
 
 from __future__ import annotations
 
@@ -49,10 +49,10 @@ class Nomination(Keys):
 
 @dataclass(frozen=True)
 class Input(DeviceKeys):
-    """A carrier that the layout buys at `price`, or draws `from` an earlier layout."""
+    """A carrier that the layout buys at `price`, or draws `from` a layout's output port."""
 
     price: OptionalSeries = key("The price of a unit of energy.", None, allowed=ANY_PRICE, uncertain="price")
-    drawn_from: Name | None = key("The earlier layout that supplies it.", None, alias="from")
+    drawn_from: Name | None = key("The layout that supplies it, which may be its own.", None, alias="from")
     min: Amount = key("The least power taken in every step.", 0.0)
     max: Maximum = key("The most power taken. No limit if left out.", math.inf)
     uncertainty: Factor = key(UNCERTAINTY, 1.0)

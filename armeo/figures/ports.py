@@ -21,7 +21,7 @@ _DEVICE_STYLES = [
 _OTHERS_STYLE = {"facecolor": GREY, "hatch": "//////"}
 _PORT_FLOWS: dict[str, tuple[str, dict[str, Any]]] = {
     "shed": ("Shed", {"facecolor": ALARM, "hatch": "xxxxx"}),
-    "export": ("To later layouts", {"facecolor": "#BBBBBB"}),
+    "export": ("Drawn by inputs", {"facecolor": "#BBBBBB"}),
     "sale": ("Sold", {"facecolor": GREY, "hatch": "....."}),
     "surplus": ("Unvented surplus", {"facecolor": ALARM, "hatch": "|||||"}),
     "vented": ("Vented", {"facecolor": PALE, "hatch": "|||||", "edgecolor": GREY}),

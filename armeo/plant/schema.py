@@ -34,9 +34,7 @@ class PlantFile(Spec):
     data: Annotated[
         Annotated[DataFile, PlainValidator(_read_data), documented_as(str | DataFile)] | None, NULLABLE
     ] = Field(None, description="A table whose columns a series may name.")
-    layouts: dict[Name, Layout] = Field(
-        min_length=1, description="By name, upstream first: a layout draws only from those above it."
-    )
+    layouts: dict[Name, Layout] = Field(min_length=1, description="By name, in any order.")
     constraints: Annotated[dict[Name, Constraint], MAY_BE_EMPTY] = Field({}, description="By name.")
 
 

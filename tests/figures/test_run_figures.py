@@ -217,7 +217,7 @@ def test_many_layouts_run_over_pages_and_none_is_left_out():
     ]
     assert min(axes.bbox.height / axes.figure.dpi for axes in panels) > 0.85, "panels never shrink"
     # Each layout passes on the loads of all those after it.
-    assert [span(axes, "To later layouts", 10.5)[0] for axes in panels[:-1]] == approx(list(range(-8, 0)))
+    assert [span(axes, "Drawn by inputs", 10.5)[0] for axes in panels[:-1]] == approx(list(range(-8, 0)))
 
 
 def test_the_papers_figures_show_one_layout_or_one_carrier(works):
