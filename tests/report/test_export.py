@@ -48,6 +48,7 @@ def test_the_table_tells_excel_that_it_is_utf_8(works, export):
 
 def test_it_holds_reserves_nominations_batches_and_flexible_loads(export):
     result = plants.solved(plants.mill(), budget=1)
+    del result.summary["no_shed"], result.summary["no_surplus"]  # as in an older result
     result.summary["sizing"] = {"statement": "Statistical: 9 of 10."}
     table = pd.read_csv(export(result, "csv"))
     proven, statistical = table["promise"][0].split(". ")
@@ -60,6 +61,12 @@ def test_it_holds_reserves_nominations_batches_and_flexible_loads(export):
     assert "stays within its range" in proven
     assert proven.endswith("sheds no load that must be served")
     assert statistical == "Statistical: 9 of 10."
+
+
+def test_the_promise_says_that_no_day_sheds(export):
+    table = pd.read_csv(export(plants.solved(plants.mill(), budget=1), "csv"))
+
+    assert "On every such day it sheds no load" in table["promise"][0]
 
 
 def test_a_ramped_units_band_lies_within_its_own_limits(export):
