@@ -211,7 +211,10 @@ def legend_above(page: Figure, entries: Entries) -> float:
 
 def _legend_grid(labels: list[str], room: float) -> tuple[list[str], int, float]:
     """The labels fitted to the room, the number of columns that they fit in, and the legend's height."""
-    ems = sum(mpl.rcParams[f"legend.{part}"] for part in ("handlelength", "handletextpad", "columnspacing"))
+    settings = mpl.rcParams
+    ems = (
+        settings["legend.handlelength"] + settings["legend.handletextpad"] + settings["legend.columnspacing"]
+    )
     handle = ems * current().font_size / 72
     labels = [fit(label, room - handle) for label in labels]
     widths = [width_of(label) + handle for label in labels]
