@@ -38,7 +38,9 @@ def timed_solves(
         return [(armeo.load_result(Path(out, str(k))), spent) for k, spent in enumerate(seconds)]
 
 
-def solves(plant_file: str, options: list[dict[str, Any]], out: str, clock: str) -> list[float]:
+def solves(
+    plant_file: str, options: list[dict[str, Any]], out: str, clock: str = "perf_counter"
+) -> list[float]:
     for method in {settings.get("method", "certified") for settings in options}:
         armeo.solve(_WARM_UP, 1, 0.1, method, gap=0.05)
     plant, now, seconds = armeo.load_plant(plant_file), getattr(time, clock), []
