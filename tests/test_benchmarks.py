@@ -16,13 +16,14 @@ from benchmarks import baseline, records, release
 from benchmarks.agreement import require_agreement, require_consistent
 from benchmarks.generator import SIZES, chained_plant, uncertain_values
 from benchmarks.measure import BenchmarkError, run_module
-from benchmarks.parts import equipment
+from benchmarks.parts import constraints, equipment
 from benchmarks.parts.sweep import require_equal_tables
 from benchmarks.peers import PEERS
 from benchmarks.peers.kept_lp import KeptLP
 from benchmarks.plants import Forecast, forecast_day, forecasts
 from benchmarks.report import report
 from benchmarks.threads import use_one_thread
+from tests.cases import site
 from tests.oracle.bracket import BruteForce
 from tests.oracle.plants import case_names, draw_case
 
@@ -115,6 +116,30 @@ def test_a_peer_gives_the_same_optimum_with_ramps_or_part_load(peer):
     row = equipment.compare(armeo.load_plant(chained_plant(layouts=1, steps=8, step_hours=3)), peer)
 
     assert row["ARMEO's optimum"] == row["the peer's"] != row["without"]
+
+
+def test_a_co2_cap_gives_the_same_optimum_in_oemof_solph():
+    pytest.importorskip("oemof.solph", reason="the peers are in the optional `benchmark` group")
+
+    ours, theirs = constraints.compare(chained_plant(layouts=1, steps=8, step_hours=3))
+
+    assert ours == pytest.approx(theirs, rel=1e-6)
+
+
+def test_the_cap_lies_halfway_between_the_cheapest_and_the_cleanest_heavy_day():
+    # The larger load rises to 30. All 40 emit 40 each from the cheaper electricity, and 20 each from gas.
+    plant = site(
+        """
+        inputs: {electricity: {price: 1}, gas: {price: 2}}
+        converters:
+          heater: {input: electricity, outputs: {heat: 1}, max: 50}
+          boiler: {input: gas, outputs: {heat: 1}, max: 50}
+        outputs: {heat: {load: [10, 20], shed_cost: 100}}
+        """,
+        steps=2,
+    )
+
+    assert constraints.halfway_cap(plant, budget=1, deviation=0.5) == 40 * 30
 
 
 def test_the_kept_lp_follows_each_day_that_it_is_given():

@@ -76,13 +76,13 @@ class WeightedSum:
         """What a result says of one day. Of several steps that are equally tight, any may be summarised."""
         for column, stated, found in zip(Usage._fields, table, usage, strict=True):
             yield from check_equal(f"the {column} of {self.what}", stated, found, noise)
-        tightest = usage.slack[self.binds > 0].min()
+        tightest = np.full(self.time.steps, usage.slack[self.binds > 0].min())
         is_summarised = self.binds > 0
         for key, found in (
             ("value", usage.value),
             ("slack", usage.slack),
             ("slack", tightest),
-            ("excess", self.excess_amount(usage)),
+            ("excess", np.full(self.time.steps, self.excess_amount(usage))),
         ):
             is_summarised &= np.isclose(summary[key], found, rtol=1e-6, atol=noise.max())
         if not is_summarised.any():

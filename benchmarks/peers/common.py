@@ -27,12 +27,12 @@ _MODELLED = {
         "port",
     ),
     *("startup_cost", "initially_on", "loss", "load", "shed_cost", "vent_cost"),
-    *("uncertainty", "low", "high", "co2"),  # These do not change a known day's cost.
+    *("uncertainty", "low", "high", "co2"),  # Alone, these do not change a known day's cost.
 }
 
 
 def require_modelled(plant: Plant, *more: str) -> None:
-    used = {*_keys_set(plant.layouts), *["co2_price"] * bool(plant.co2_price)}
+    used = {*_keys_set(plant.layouts), *(key for key in ("co2_price", "constraints") if getattr(plant, key))}
     if unmodelled := sorted(used - _MODELLED - set(more)):
         raise ValueError(f"This peer's model leaves out: {', '.join(unmodelled)}.")
 

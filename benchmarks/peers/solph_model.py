@@ -23,7 +23,7 @@ def solve(
     plant: Plant, gap: float, day: Day | None = None, commitment: Commitment | None = None
 ) -> tuple[float, pd.DataFrame]:
     """The cost and the flows. With no commitment given, it is chosen too."""
-    require_modelled(plant, "points")
+    require_modelled(plant, "points", "constraints")
     day = day or forecast_day(plant)
     step = pd.Timedelta(hours=plant.time.step_hours)
     times = pd.date_range("2024-01-01", periods=plant.time.steps + 1, freq=step)
@@ -41,16 +41,28 @@ def solve(
         (bus,) = store.inputs
         flows = [(bus, store), (store, bus)]
         solph.constraints.limit_active_flow_count(model, f"one_mode:{store.label}", flows, upper_limit=1)
+    if plant.constraints:
+        solph.constraints.emission_limit(model, limit=_co2_cap(plant))
     results = model.solve(solver="highs", cmdline_options={"threads": 1, "mip_rel_gap": gap})
     fixed = 0 if commitment is None else commitment_cost(plant, commitment)
     return model.objective() + fixed, results["flow"]
+
+
+def _co2_cap(plant: Plant) -> float:
+    cap, *others = plant.constraints.values()
+    emitted = {f"co2:{name}:{key}": 1 for (name, key), port in members(plant, "inputs").items() if port.co2}
+    if others or (cap.sum, cap.over, cap.min, cap.excess_cost) != (emitted, "horizon", None, None):
+        raise ValueError("This peer's model has no constraint but one hard cap on all CO2.")
+    assert cap.max is not None
+    return cap.max[0]
 
 
 def _inputs(plant: Plant, buses: Buses, day: Day) -> Iterator[Any]:
     for (name, carrier), port in members(plant, "inputs").items():
         label, bus = f"{name}:intake:{carrier}", buses[name, "input", carrier]
         most = input_capacity(plant, name, carrier)
-        limits = {"nominal_capacity": most, "minimum": port.min / most}
+        limits: dict[str, Any] = {"nominal_capacity": most, "minimum": port.min / most}
+        limits["custom_properties"] = {"emission_factor": port.co2}
         if port.price is None:
             drawn = {buses[port.drawn_from, "output", carrier]: solph.Flow(**limits)}
             yield solph.components.Converter(label=label, inputs=drawn, outputs={bus: solph.Flow()})
