@@ -147,10 +147,6 @@ class Device(Generic[Data]):
         reported = m.reports[self.place]
         return next(terms for of, quantity, terms in reported if quantity == word and carrier in ("", of))
 
-    def size_of(self, word: str, power: float) -> float:
-        """The usual size of that quantity, given that of a power."""
-        return power
-
     def vents_freely(self, m: Builder) -> bool:
         """Whether its port takes any surplus at no cost, whatever its load."""
         return False

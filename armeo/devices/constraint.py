@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from armeo.devices.base import Device, DeviceKeys
-from armeo.devices.terms import Hint, Stage, Values, Wire
+from armeo.devices.terms import Hint, Label, Stage, Values, Wire
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.fields import CHOICE, NULLABLE, Positive, Text
 from armeo.keys.findings import KeyPath
@@ -26,6 +26,7 @@ SWITCHES = ("on", "start")
 """The quantities that only a unit with an on/off decision has."""
 _NOT_RATES = ("start", "co2", "level")  # A total counts every other quantity times the step's length.
 _WEIGHT = Allowed(is_share=True, keeps_number=True)
+_MOST_UNIT = 100  # times the smallest term, which must stay well above the solver's tolerance
 _BROKEN = "The commitment cannot keep it, in {when}. Change the commitment, or give it an excess_cost."
 
 
@@ -111,21 +112,32 @@ class ConstraintDevice(Device[Constraint]):
             for weight, (_, quantity) in zip(self.data.sum.values(), self.reads, strict=True)
         ]
 
-    def own_units(self, unit: float) -> dict[str, float]:
-        """Its largest term sets its unit, since the sum may be in tonnes, starts or anything else."""
-        sizes = [
-            np.abs(weights).max() * device.size_of(quantity.word, unit)
-            for weights, (device, quantity) in zip(self._weights, self.reads, strict=True)
+    def _terms(self, m: Builder) -> list[Terms]:
+        """Each quantity times its weight."""
+        return [
+            [
+                weight * term
+                for weight, term in zip(weights.tolist(), device.terms_of(m, *named[1:]), strict=True)
+            ]
+            for weights, (device, named) in zip(self._weights, self.reads, strict=True)
         ]
-        return {"": float(max(sizes)) or unit}
+
+    def term_sizes(self, m: Builder) -> Floats:
+        """The usual size of each term of the sum in each step, or 0 where it has none."""
+
+        def size(label: Label, weight: float) -> float:
+            return abs(weight) * (m.sizes.unit(label) if m.variables[label].is_power else 1.0)
+
+        terms = m.linear([term for by_step in self._terms(m) for term in by_step]).terms
+        sizes = [max((size(label, weight) for label, _, weight in term), default=0.0) for term in terms]
+        return np.reshape(sizes, (len(self.reads), -1))
 
     def build(self, m: Builder) -> None:
         """sum − excess ≤ max,  and −sum − excess ≤ −min."""
-        rule, terms = self.data, [device.terms_of(m, *quantity[1:]) for device, quantity in self.reads]
-        sums = [
-            sum(float(weights[t]) * each[t] for weights, each in zip(self._weights, terms, strict=True))
-            for t in self.steps
-        ]
+        rule, sums = self.data, [sum(terms) for terms in zip(*self._terms(m), strict=True)]
+        # The sum may be in tonnes, starts or anything else, so its terms set its unit.
+        if (sizes := self.term_sizes(m)).any():
+            m.sizes.units[self.label("")] = float(min(sizes.max(), _MOST_UNIT * sizes[sizes > 0].min()))
         ends = ("max", 1.0, rule.max), ("min", -1.0, rule.min)
         sides = {name: (sign, [sign * end for end in limit]) for name, sign, limit in ends if limit}
         if rule.over == "horizon":

@@ -165,9 +165,6 @@ class InputPort(Device[Input]):
         factor = self.data.co2 * self.dt if word == "co2" else 1.0
         return [factor * power for power in super().terms_of(m, "flow", "")]
 
-    def size_of(self, word: str, power: float) -> float:
-        return power * (abs(self.data.co2) * self.dt if word == "co2" else 1.0)
-
     def after(self, before: InputPort, day: dict[str, Floats], given: Collection[str]) -> Input:
         if (charge := self.data.demand_charge) is None or "demand_charge.peak_so_far" in given:
             return self.data

@@ -142,7 +142,8 @@ class _Compiler:
         counts = np.append(~self._each("is_power"), np.zeros(len(self.number) - self.y_end, bool))
         units = {label: self.sizes.unit(label) for label in self.built.constraints}
         holds_power = matrix.where(~counts[matrix.column]).row_counts() > 0
-        unit = np.where(holds_power, [units[label] for label, _ in labels], 1.0)
+        is_users = np.array([label.kind == "constraint" for label, _ in labels], bool)
+        unit = np.where(holds_power | is_users, [units[label] for label, _ in labels], 1.0)
         matrix = replace(matrix, value=matrix.value / unit[matrix.row])
         lower, upper = (np.array(limits, float).reshape(-1, 2).T - constant) / unit
         x, y, z = map(matrix.columns, np.split(np.arange(len(self.number)), [self.x_end, self.y_end]))

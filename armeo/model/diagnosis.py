@@ -1,7 +1,7 @@
 """Say which limit or port leaves a plant with no feasible plan."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -44,11 +44,9 @@ def explain_infeasibility(
 def _clashing_constraints(
     compiled: CompiledPlant, problem: TwoStageProblem, scenarios: list[Floats]
 ) -> InfeasibleError | None:
-    """Name a set of constraints that cannot hold together, and that has none to spare: a deletion filter."""
-    free, days = (
-        problem.costing_only(np.zeros(len(problem.second))),
-        [problem.uncertainty.forecast, *scenarios],
-    )
+    """Name a set of constraints that cannot hold together."""
+    free = problem.costing_only(np.zeros(len(problem.second)))
+    days = [problem.uncertainty.forecast, *scenarios]
 
     def is_feasible(names: Collection[str], days: list[Floats]) -> bool:
         master = Master(_keeping(compiled, free, names), Clock())
@@ -61,14 +59,20 @@ def _clashing_constraints(
         return None
     if not is_feasible(clash, days[:1]):
         days = days[:1]
-    for name in list(clash):
-        if not is_feasible(rest := [other for other in clash if other != name], days):
-            clash = rest
+    clash = fewest_that_clash(clash, lambda names: is_feasible(names, days))
     cause = "The plant cannot keep it." if len(clash) == 1 else f"{quote_all(clash)} cannot all be kept."
     fix = "Widen its limit, or give it an excess_cost."
     when = "on the forecast day" if len(days) == 1 else "covers the whole set, though one covers the forecast"
     lines = [str(Problem(printable(f"constraints.{name}"), f"{cause} {fix}")) for name in clash]
     return InfeasibleError("\n".join([f"{printable(compiled.plant.name)}: no feasible plan {when}", *lines]))
+
+
+def fewest_that_clash(names: list[str], is_feasible: Callable[[list[str]], bool]) -> list[str]:
+    """A subset that is still infeasible, and has none to spare: a deletion filter."""
+    for name in list(names):
+        if not is_feasible(rest := [other for other in names if other != name]):
+            names = rest
+    return names
 
 
 def _keeping(compiled: CompiledPlant, problem: TwoStageProblem, names: Collection[str]) -> TwoStageProblem:

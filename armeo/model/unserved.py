@@ -14,7 +14,9 @@ from armeo.engine.methods.plan import plan_alone
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.follower import Follower
 from armeo.engine.policy.separation import Separation
+from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
+from armeo.model.diagnosis import fewest_that_clash
 
 _NOISE = 1e-6
 
@@ -37,6 +39,9 @@ def explain_unserved(
             most = f"{short.max() * compiled.unit_of(label):.4g} {power}"
             text = f"The closest plan is up to {most} short in {when}."
             lines.append(str(Problem(printable(f"{compiled.owner(label).key}.must_serve"), printable(text))))
+    for name in _constraints_in_the_way(compiled, budget, deviation):
+        text = "It limits the supply. Widen its limit, or give it an excess_cost."
+        lines.append(str(Problem(printable(f"constraints.{name}"), text)))
     lines.append(_largest_served(compiled, budget, deviation))
     if foresight_serves is not False and compiled.declared.stocks:
         lines.append("A plan can hold a reserve only in a storage whose energy.final is a range.")
@@ -56,12 +61,29 @@ def _least_shed(compiled: CompiledPlant, budget: float) -> Floats | None:
     return follower.follow(vertex, stepwise.spending(vertex), compiled.forbidden[:0])
 
 
+def _has_plan(compiled: CompiledPlant, budget: float) -> bool:
+    free = np.zeros(len(compiled.every_day.second))
+    return plan_alone(compiled.with_budget(budget).costing_only(free), Tolerance(1.0, 1.0)) is not None
+
+
+def _constraints_in_the_way(compiled: CompiledPlant, budget: float, deviation: float) -> list[str]:
+    """Empty if no plan serves even without constraints."""
+    plant = compiled.plant
+
+    def is_served(names: list[str]) -> bool:
+        kept = {name: plant.constraints[name] for name in names}
+        return _has_plan(compile_plant(replace(plant, constraints=kept), deviation), budget)
+
+    hard = [name for name, each in plant.constraints.items() if each.excess_cost is None]
+    return fewest_that_clash(hard, is_served) if hard and is_served([]) else []
+
+
 def _largest_served(compiled: CompiledPlant, budget: float, deviation: float) -> str:
-    days, free = compiled.days, np.zeros(len(compiled.every_day.second))
+    days = compiled.days
 
     def is_served(share: float) -> bool:
         narrower = replace(compiled, days=days.with_widths(share * days.down, share * days.up))
-        return plan_alone(narrower.with_budget(budget).costing_only(free), Tolerance(1.0, 1.0)) is not None
+        return _has_plan(narrower, budget)
 
     if not is_served(0.0):
         return "Even the forecast cannot be served. Add capacity, or remove must_serve."

@@ -37,10 +37,8 @@ def violation_warnings(compiled: CompiledPlant, day: str, lines: list[Line]) -> 
 def broken_constraints(compiled: CompiledPlant, schedule: Schedule, steps: int) -> Iterator[str]:
     """A sentence for each constraint with no excess_cost that is broken within the first `steps`."""
     for name, _, slack, _ in schedule.constraints:
-        constraint, noise = (
-            compiled.plant.constraints[name],
-            1e-5 * compiled.unit_of(Label("", "constraint", name, "")),
-        )
+        constraint = compiled.plant.constraints[name]
+        noise = 1e-5 * compiled.unit_of(Label("", "constraint", name, ""))
         is_broken = (slack < -noise) & (np.arange(len(slack)) < steps)
         is_broken[:-1] &= constraint.over == "step"
         if constraint.excess_cost is None and is_broken.any():

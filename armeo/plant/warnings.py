@@ -140,7 +140,7 @@ def _own_supply_out_of_reach(plant: Plant) -> Faults:
     devices = plant.devices
     for inlet in (each for each in devices if isinstance(each, InputPort) and not each.data.drawn_from):
         layout, carrier, made = inlet.layout, inlet.name, inlet.own_port._replace(side="output")
-        makers = _makers_with_spare(plant, made)
+        makers = _makers_with_spare(plant, devices, made)
         wired = [device for device in devices if inlet.own_port in device.ports]
         takers = [device for device in wired if device.ports[inlet.own_port].role == "takes"]
         passing = [device.name for device in takers if made in device.ports]
@@ -161,9 +161,9 @@ def _own_supply_out_of_reach(plant: Plant) -> Faults:
         )
 
 
-def _makers_with_spare(plant: Plant, port: Port) -> list[str]:
+def _makers_with_spare(plant: Plant, devices: list[Device[Any]], port: Port) -> list[str]:
     """The devices that generate at an output port, if in some step they can give more than its load."""
-    feeding = [each for each in plant.devices if port in each.ports and each.ports[port].role == "feeds"]
+    feeding = [each for each in devices if port in each.ports and each.ports[port].role == "feeds"]
     makers = [device for device in feeding if not passes_on(device, port.carrier)]
     most = sum(_most_made(device, port) for device in makers)
     output = plant.layouts[port.layout].outputs.get(port.carrier, Output())

@@ -140,6 +140,53 @@ def test_a_cap_that_only_a_day_of_the_set_breaks_is_named():
         armeo.solve(plant, 1, 0.5)
 
 
+def test_a_cap_that_keeps_a_load_from_being_served_is_named():
+    plant = with_constraints(**TWO_FUELS["constraints"], loose={"sum": {"input:s:new": 1}, "max": 19})
+    plant["layouts"]["s"]["outputs"]["heat"]["must_serve"] = True
+
+    # The cap allows 28 units of heat, and the set asks for 30.
+    with pytest.raises(armeo.InfeasibleError, match=r"constraints\.permit") as error:
+        armeo.solve(plant, 2, 0.5)
+    assert "loose" not in str(error.value)
+
+
+@pytest.mark.parametrize("weight", [1e-10, 1e11])
+def test_a_rule_on_the_commitment_holds_in_any_unit(weight):
+    plant = with_constraints(c={"sum": {"on:s:old": weight}, "max": 0})
+
+    assert armeo.solve(plant).cost == pytest.approx(20 * 2)
+
+
+def test_a_rule_on_a_small_port_holds_beside_a_huge_one():
+    plant = with_constraints(c={"sum": {"input:s:old": 1}, "max": 5})
+    plant["layouts"]["mill"] = {
+        "inputs": {"waste": {"price": 0}},
+        "converters": {"kiln": {"input": "waste", "outputs": {"steam": 1}, "max": 2e10}},
+        "outputs": {"steam": {"load": 1e10, "shed_cost": 1}},
+    }
+    plant["constraints"]["both"] = {"sum": {"input:mill:kiln": 1e-9, "input:s:old": 1}, "max": [14, 20]}
+
+    assert armeo.solve(plant).cost == pytest.approx((4 + 5) * 1 + (6 + 5) * 2)
+
+
+def test_a_small_term_binds_outside_the_set_like_a_large_one():
+    plant = with_constraints(
+        base={"sum": {"input:s:old": 1}, "min": 1},
+        cap={"sum": {"input:s:new": 1, "input:s:old": [1e4, 0]}, "max": [1e6, 6]},
+    )
+    readings = pd.DataFrame({"step": [1, 2], "available:s:old": [1, 0]})
+
+    assert used(armeo.operate(armeo.solve(plant), readings), "shed") == pytest.approx(10 - 6)
+
+
+@pytest.mark.parametrize(
+    "terms", [{"input:s:old": 1e9, "input:s:new": 1}, {"input:s:old": 1, "on:s:new": -1e9}]
+)
+def test_terms_too_far_apart_for_the_solver_are_refused(terms):
+    with pytest.raises(armeo.InputError, match=r"constraints\.c\.sum\n.*too far apart"):
+        armeo.solve(with_constraints(c={"sum": terms, "max": 5}))
+
+
 def test_a_given_commitment_must_keep_the_constraints():
     given = armeo.solve(with_constraints(c={"sum": {"on:s:old": 1}, "min": 1}))
 

@@ -113,9 +113,6 @@ class ConverterDevice(Device[Converter]):
     def terms_of(self, m: Builder, word: str, carrier: str) -> Terms:
         return m.variables[self.label(word)].items if word in SWITCHES else super().terms_of(m, word, carrier)
 
-    def size_of(self, word: str, power: float) -> float:
-        return 1.0 if word in SWITCHES else power
-
     def after(self, before: ConverterDevice, day: dict[str, Floats], given: Collection[str]) -> Converter:
         unit, (least, full) = self.data, self.data.input_range
         state: dict[str, Any] = {}

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from armeo.core.errors import InputError, Problem
-from armeo.core.text import printable
+from armeo.core.text import printable, quote
+from armeo.devices.constraint import ConstraintDevice
 from armeo.devices.terms import FAR, MOST_BESIDE_A_BINARY, Label
 from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
@@ -19,9 +20,9 @@ _ADVISED = 1e3  # units
 
 
 def refuse_oversize(compiled: CompiledPlant) -> None:
-    """Refuse the limits that could give a false bound."""
+    """Refuse the limits and weights that could give a false bound."""
     unsafe = [label for label in _far_limits(compiled) if _is_unsafe(compiled, label)]
-    _refuse(compiled, [_too_large(compiled, label) for label in unsafe])
+    _refuse(compiled, [*(_too_large(compiled, label) for label in unsafe), *_far_weights(compiled)])
 
 
 @contextmanager
@@ -92,14 +93,29 @@ def _advised(compiled: CompiledPlant, label: Label) -> float:
 
 def _too_large(compiled: CompiledPlant, label: Label) -> Problem:
     limit, power = compiled.declared.sizes.reach.limits[label], compiled.plant.units.power
+    cause = "a constraint, a negative price" if compiled.plant.constraints else "a negative price"
     return Problem(
         printable(f"{compiled.owner(label).key}.{limit.key}"),
         printable(
             f"This is too far above the plant's typical power ({compiled.scales.power:.3g} {power}) for the "
-            "solver, and more may always pay, as with a negative price or a sale without a limit. "
+            f"solver, and more may always pay, as with {cause} or a sale without a limit. "
             f"Give the most that could really flow, such as {_advised(compiled, label):.12g}."
         ),
     )
+
+
+def _far_weights(compiled: CompiledPlant) -> Iterator[Problem]:
+    for rule in (device for device in compiled.devices if isinstance(device, ConstraintDevice)):
+        sizes, names = rule.term_sizes(compiled.declared), list(rule.data.sum)
+        largest, smallest = sizes.max(1), np.where(sizes > 0, sizes, np.inf).min(1)
+        if largest.max() > MOST_BESIDE_A_BINARY * smallest.min():
+            large, small = quote(names[largest.argmax()]), quote(names[smallest.argmin()])
+            text = (
+                f"Its terms are too far apart for the solver: that of {large} is up to "
+                f"{largest.max() / smallest.min():.2g} times that of {small}. Replace a huge weight by "
+                "the most that could really flow, and a negligible one by 0."
+            )
+            yield Problem(printable(f"{rule.key}.sum"), text)
 
 
 def _far_costs(compiled: CompiledPlant) -> Iterator[Problem]:
