@@ -204,7 +204,7 @@ def _promise(policy: Policy) -> Promise:
     compiled, tier = policy.compiled, policy.tier
     held = np.flatnonzero(tier.forbidding.second.upper < compiled.every_day.second.upper)
     plan = tier.own_plan(policy.plan)
-    plan = replace(plan, bound=plan.bound - tier.unpaid(policy.problem, policy.decision) / tier.unit)
+    plan = replace(plan, bound=plan.bound - tier.unpaid(policy.plan_problem, policy.decision) / tier.unit)
     return Promise(tier.forbidding, plan, held, compiled.zero_cost, in_unit(compiled.every_day, tier.unit))
 
 

@@ -53,7 +53,12 @@ class Policy:
 
     @cached_property
     def problem(self) -> TwoStageProblem:
-        return self.compiled.with_budget(self.budget).forbidding(self.compiled.violating(self.avoided))
+        return self.compiled.with_budget(self.budget)
+
+    @cached_property
+    def plan_problem(self) -> TwoStageProblem:
+        """Without what the plan avoids, which foresight may still choose."""
+        return self.problem.forbidding(self.compiled.violating(self.avoided))
 
     def recomputed_bound(self, tier: Tier, enough: float = -math.inf) -> float:
         """The plan's bound, recomputed with a tier's costs. Infinite if it needs what the tier forbids."""
@@ -64,12 +69,12 @@ class Policy:
         separation = Separation(separate_steps(problem), Clock())
         decision = separation.stepwise.decision(self.decision, plan)
         priced = evaluate_plan(separation, decision, enough / tier.unit)[0]
-        return priced.bound * tier.unit + tier.unpaid(self.problem, self.decision)
+        return priced.bound * tier.unit + tier.unpaid(self.plan_problem, self.decision)
 
     @cached_property
     def tier(self) -> Tier:
         """The finest tier of costs in which the plan's bound holds."""
-        *finer, whole = tiers(self.problem)
+        *finer, whole = tiers(self.plan_problem)
         most = self.plan.bound + 1e-5 * abs(self.plan.bound) + self.compiled.zero_cost if self.plan else 0.0
         for tier in finer if self.plan else ():
             with suppress(SolverError):
@@ -79,7 +84,7 @@ class Policy:
 
     @cached_property
     def allowances(self) -> Allowances:
-        return Allowances(self.problem)
+        return Allowances(self.plan_problem)
 
     @cached_property
     def recourse(self) -> Recourse:

@@ -52,10 +52,10 @@ def _serving_plans(task: Task, answer: Answer, avoided: tuple[str, ...], may_rep
             yield answer.plan
         return
     unchanged = bound + 1e-7 * abs(bound) + task.compiled.zero_cost
-    if any(policy.recomputed_bound(tier, unchanged) <= unchanged for tier in tiers(policy.problem)):
+    if any(policy.recomputed_bound(tier, unchanged) <= unchanged for tier in tiers(policy.plan_problem)):
         yield answer.plan
     if may_replan and task.clock.remaining:
-        found = plan_alone(policy.problem, task.tolerance.share(0.1), answer.decision)
+        found = plan_alone(policy.plan_problem, task.tolerance.share(0.1), answer.decision)
         if found and task.tolerance.closed(bound, found[1].bound):
             yield found[1]
 
