@@ -152,7 +152,7 @@ def backtest(study: ResolvedStudy) -> None:
     plant, folder = load_plant(study.config.plant), study.results / "backtest"
     blocks = [study.outputs("backtest_block", block)[0] for block in study.blocks]
     write_backtest_tables(plant, blocks, folder)
-    write_backtest_report(folder, plant)
+    write_backtest_report(folder, plant, style=_style(study))
 
 
 def manifest(study: ResolvedStudy) -> None:

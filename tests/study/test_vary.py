@@ -108,5 +108,5 @@ def test_every_table_compiles_in_one_document_with_a_label_of_its_own(varied, tm
 
     subprocess.run(["pdflatex", "-halt-on-error", "-no-shell-escape", "paper"], cwd=tmp_path, check=True)
 
-    assert len(set(labels)) == tables.count(r"\begin{table}")
+    assert len(set(labels)) == tables.count(r"\caption")
     assert re.findall(r"\\newlabel\{(.*?)\}", (tmp_path / "paper.aux").read_text()) == labels
