@@ -96,12 +96,11 @@ def test_a_day_of_the_set_keeps_every_equation_and_the_promise_without_foresight
 @cache
 def has_plan(name):
     """Constraints are drawn blindly. test_properties.py checks which plants are called infeasible."""
-    case = draw_case(name, STEPS)
     try:
-        return solved(name).plan_bound is not None
-    except (armeo.InfeasibleError, armeo.InputError) as error:
-        print(case, error)
+        solved(name)
+    except armeo.InfeasibleError:
         return False
+    return True
 
 
 @pytest.mark.parametrize("recourse", ["plan", "react"])

@@ -1,7 +1,7 @@
 """Users' constraints and loops of layouts, added to a drawn plant."""
 
 from tests.oracle.commitments import input_range, is_committed
-from tests.oracle.mapping import AMOUNTS, at, parts
+from tests.oracle.mapping import AMOUNTS, at, parts, with_switches_marked
 
 QUANTITIES = (
     *("purchase", "co2", "input", "output", "on", "start"),
@@ -51,6 +51,9 @@ def add_constraints(draw, plant, quantity):
     named = [name for name in sizes if name.startswith(f"{quantity}:")]
     leading = [draw.pick(*named), *[draw.pick(*sizes)] * draw.chance(0.3)]
     plant["constraints"] = {f"rule_{k}": _constraint(draw, sizes, name) for k, name in enumerate(leading)}
+    for key, unit in parts(with_switches_marked(plant), "converters").items():
+        if unit.get("switched") and "initial_input" in unit:
+            parts(plant, "converters")[key]["initially_on"] = True
 
 
 def _constraint(draw, sizes, leading):
