@@ -32,7 +32,8 @@ CASES = case_names(per_theme=3)
 FEW_CASES = case_names(per_theme=1)
 KEY_CASES = case_names(2, KEYS)
 FEW_KEY_CASES = case_names(1, KEYS)
-OPEN_CASES = case_names(2, OPEN_THEMES)
+# In the last, a purchase of 0 and its CO2 are rounded differently.
+OPEN_CASES = [*case_names(2, OPEN_THEMES), "limit_on_output-10"]
 FEW_OPEN_CASES = case_names(1, OPEN_THEMES)
 # (power, money): p.u. to kW, p.u. to MW in thousands, p.u. to W in cents, and p.u. to MW in millions.
 UNIT_CHANGES = [(100, 1), (0.1, 1e-3), (1e5, 100), (0.1, 1e-6)]

@@ -143,7 +143,8 @@ class ScheduleCheck:
             self._pay("fee", self.hours * flow * inlet.fee)
         if inlet.co2:
             co2 = inlet.co2 * self.hours * flow
-            yield from check_equal(f"co2 of {what}", self._row(*place, "co2"), co2)
+            noise = abs(inlet.co2) * self.hours * self.rules.noise
+            yield from check_equal(f"co2 of {what}", self._row(*place, "co2"), co2, noise)
             self.totals["co2"] += co2.sum()
             self._pay("co2", self.plant.co2_price * co2)
         if charge := inlet.demand_charge:
