@@ -36,7 +36,7 @@ def test_every_setting_has_its_cost_and_its_shed(backtest):
     assert "Mean shed a day (kWh)" in words(page)
 
 
-def test_savings_are_over_the_deterministic_plan(backtest):
+def test_savings_are_over_the_deterministic_commitment(backtest):
     (page,) = backtest_pages(backtest, "saving")
     expected = [DETERMINISTIC - cost for cost in (PLAN, 130, 100)]
 

@@ -27,7 +27,7 @@ def report_of(tmp_path):
 
 
 def test_it_names_the_setting_its_saving_and_how_the_promise_held(report_of):
-    # The plan costs 120 + 160 / 19 = 128.421 a day, and the deterministic plan 150 + 360 / 19 = 168.947.
+    # The plan costs 120 + 160 / 19 = 128.421 a day, and the deterministic one 150 + 360 / 19 = 168.947.
     report = report_of(tables.backtest_days())
 
     assert "Use plan at 90%" in report["answer"]

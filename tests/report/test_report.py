@@ -142,8 +142,9 @@ def test_the_report_leads_with_the_largest_proven_saving_and_its_price(works, re
     text = report_of(works)["payoff"]
 
     assert "proven at 1 of 3 grid points" in text
-    assert ("Ψ = 3, deviation 50 %. Proven: its worst day costs at least 100.00 EUR (8.00 %) less") in text
-    assert "On the forecast day it costs 24.25 EUR (5.00 %) more." in text
+    assert "Ψ = 3, deviation 50 %. Proven: the robust commitment's worst day costs at least 100.00" in text
+    assert "100.00 EUR (8.00 %) less" in text
+    assert "On the forecast day the robust commitment costs 24.25 EUR (5.00 %) more." in text
     assert "commitment cost 1.80 EUR a day more than the deterministic commitment" in text
     assert "interval of 1.30 to 2.30 EUR." in text
     assert "Ψ = 1, deviation 50 %. No saving on the worst day is proven." in text
