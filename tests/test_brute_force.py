@@ -91,7 +91,8 @@ def test_a_source_that_fades_below_a_minimum_leaves_no_plan(deviation, optimum):
     ],
 )
 def test_minimum_times_allow_these_half_hour_schedules(keys, allowed):
-    plant = {"time": {"steps": 3, "step_hours": 0.5}, "layouts": {"site": {"converters": {"engine": keys}}}}
+    site = {"converters": {"engine": {"max": 1, **keys}}}
+    plant = {"time": {"steps": 3, "step_hours": 0.5}, "layouts": {"site": site}}
 
     found = [
         "".join(map(str, states)) for commitment in all_commitments(plant) for _, states in commitment.on

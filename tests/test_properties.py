@@ -28,7 +28,8 @@ from tests.oracle.plants import case_names, draw_case
 from tests.oracle.rescale import rescaled
 
 GAP = 1e-3
-CASES = case_names(per_theme=3)
+# The last has no feasible plan.
+CASES = [*case_names(per_theme=3), "storage_losses-4"]
 FEW_CASES = case_names(per_theme=1)
 KEY_CASES = case_names(2, KEYS)
 FEW_KEY_CASES = case_names(1, KEYS)

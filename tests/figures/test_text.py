@@ -48,7 +48,7 @@ def test_control_characters_become_spaces():
 @pytest.mark.parametrize(
     ("steps", "hours", "label", "second_tick"),
     [
-        (24, 1, "Time (h)", "6"),
+        (24, 1, "Time (h)", "3"),
         (240, 1, "Time (h)", "48"),
         (1, 1, "Time (h)", "1"),
         (60, 1 / 60, "Time (min)", "15"),

@@ -16,12 +16,13 @@ FAULTS = {
         """,
         ["layouts.site.inputs.gas.min", "up to 2 p.u. too much in step 2", "forecast day"],
     ),
-    "held on while unavailable": (
+    "held on with no use for its steam": (
         """
-        inputs: {gas: {price: 1}}
+        inputs: {gas: {price: 1}, steam: {from: site}}
         converters:
-          boiler: {input: gas, outputs: {heat: 1}, min: 2, max: 6, available: [1, 0],
+          boiler: {input: gas, outputs: {steam: 1}, min: 2, max: 6,
                    initially_on: true, min_up_hours: 3, initial_hours: 1}
+          exchanger: {input: steam, outputs: {heat: 1}, max: 6, available: [1, 0]}
         outputs: {heat: {load: 3, shed_cost: 100}}
         """,
         ["layouts.site.converters.boiler", "must be on in step 2", "up to 2 p.u."],
