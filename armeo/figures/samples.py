@@ -44,7 +44,8 @@ def out_of_sample_infeasibility(study: StudyTables) -> Iterable[Figure]:
     method, failed = study.highlight.method, where(study.failed, {"method": study.highlight.method})
     columns = {_label("deterministic", "foresight"): (foresight, "deterministic_")}
     columns[_label(method, "foresight")] = (foresight, "")
-    if len(planned):
+    # With no budget the plan is the frozen forecast schedule, which says nothing of the method.
+    if len(planned := planned[planned["budget"] > 0]):
         columns[_label(method, "plan")] = (planned, "")
     groups = []
     for styles in deviation_sets(study.costs["deviation"]):

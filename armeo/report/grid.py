@@ -34,8 +34,10 @@ def loose_runs(study: StudyTables) -> list[str]:
 
 
 def largest_saving(payoff: pd.DataFrame) -> dict[Any, Any] | None:
-    """The grid point with the largest proven saving, if there is one."""
-    paying = payoff[payoff["saving"] > 0].sort_values("saving", ascending=False, kind="stable")
+    """The grid point with the largest proven saving as a share, which is how the figure draws it."""
+    paying = payoff[payoff["saving"] > 0]
+    # An infinite saving has no share.
+    paying = paying.sort_values("saving_share", ascending=False, na_position="first", kind="stable")
     return next(iter(paying.to_dict("records")), None)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from armeo.core.money import Money, gap_text
-from armeo.figures.wording import FAILED, FINISHED, is_loose, number, share
+from armeo.figures.wording import FAILED, FINISHED, is_loose, method_name, number, share
 
 Cell = list[str]  # its lines: the first is the value, the rest are set smaller
 
@@ -170,7 +170,7 @@ def methods_tables(methods: pd.DataFrame, about: Subject) -> list[TextTable]:
         "Days that shed",
         "Time (s)",
     ]
-    rows = [[[str(run.method)], *cells(run)] for run in methods.itertuples()]
+    rows = [[[method_name(str(run.method))], *cells(run)] for run in methods.itertuples()]
     note = _METHODS_NOTE.format(days=methods["samples"].max())
     return [about.table("methods", f"each method at {title}", note, header, rows)]
 
@@ -198,13 +198,7 @@ def payoff_tables(payoff: pd.DataFrame, about: Subject) -> list[TextTable]:
         [[text] for text in (percent_label(point.deviation), number(point.budget, 12), *texts(point))]
         for point in points
     ]
-    header = [
-        "Deviation",
-        "Ψ",
-        "Least saving, worst day",
-        "Extra cost, forecast day",
-        "Extra cost, random days",
-    ]
+    header = ["Deviation", "Ψ", "Least saving, worst day", "Premium, forecast day", "Paired difference"]
     title = f"{payoff['method'].iloc[0]} against deterministic commitment"
     note = _PAYOFF_NOTE.format(days=payoff["samples"].max())
     return [about.table("payoff", title, note, header, rows)._replace(key_columns=2)]

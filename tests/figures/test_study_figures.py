@@ -67,9 +67,10 @@ def test_infeasibility_is_beside_the_deterministic_commitment_and_not_the_frozen
     frozen = study.feasibility["recourse"] == "plan"
     study.feasibility.loc[frozen, ["infeasible_share", "deterministic_infeasible_share"]] = [0.15, 1.0]
     (page,) = study_pages(study, "out_of_sample_infeasibility")
-    shares = [line(axes, HALF)[0] for axes in page.axes]
+    shares = [line(axes, HALF)[1] for axes in page.axes]
 
     assert shares == approx([40, 10, 15] * 3)
+    assert line(page.axes[2], HALF)[:1] == approx([nan], nan_ok=True), "at Ψ = 0 the plan is that schedule"
     assert "Deterministic commitment, foresight" in words(page)
     assert [5, 30, nan] * 2 + [nan] * 3 + [5, 30, nan] * 2 in heights(page.axes[1])
 

@@ -237,9 +237,9 @@ def test_a_small_open_gap_is_a_plain_figure(works, report_of):
 def test_the_methods_stand_side_by_side(works, report_of):
     methods = report_of(works)["methods"]
 
-    assert "deterministic 1,390.00 1,400.00 none 610.00" in methods
+    assert "Deterministic commitment 1,390.00 1,400.00 none 610.00" in methods
     assert "520.00 −90.00 (−95.00 to −85.00) 2.0 %" in methods
-    assert "by_layout failed" in methods
+    assert "Layout by layout failed" in methods
 
 
 def test_the_audit_names_the_largest_shortfall(works, report_of):

@@ -137,9 +137,10 @@ def _parts(table: TextTable) -> Iterator[TextTable]:
 
 
 def _latex_float(table: TextTable) -> str:
-    environment = "table" if sum(_widths(table)) <= _COLUMN else "table*"
+    width = min(sum(_widths(table)), _PAGE)
+    environment, note_width = ("table", r"\linewidth") if width <= _COLUMN else ("table*", f"{width:.0f}pt")
     label = table.label and rf"\label{{tab:{table.label.replace('_', '-')}}}"
-    note = [rf"\par\smallskip\parbox{{\linewidth}}{{{latex_text(table.note)}}}"] if table.note else []
+    note = [rf"\par\smallskip\parbox{{{note_width}}}{{{latex_text(table.note)}}}"] if table.note else []
     return "\n".join(
         [
             rf"\begin{{{environment}}}",
