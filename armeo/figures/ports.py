@@ -55,6 +55,8 @@ def _pages(run: PlottedRun, side: str) -> Iterable[Figure]:
 
 def _side(run: PlottedRun, key: SeriesKey) -> str:
     """A device that has the carrier on both sides takes it at the input, and gives it at the output."""
+    if key.kind in _PORTS:
+        return key.kind
     ports = run.devices[key[:3]].ports
     sides = {port.side for port in ports if (port.layout, port.carrier) == (key.layout, key.carrier)}
     return sides.pop() if len(sides) == 1 else "input" if BALANCE[key.kind, key.quantity] < 0 else "output"

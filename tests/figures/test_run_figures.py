@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from armeo.figures.catalog import RUN_FIGURES
+from tests.cases import site_mapping
 from tests.figures import plants
 from tests.figures.drawn import artist, line, places, run_pages, span, steps, texts, words
 
@@ -90,6 +91,22 @@ def test_the_balance_shows_sales(trader):
     (page,) = run_pages(trader, "balance")
 
     assert span(page.axes[0], "Sold", 0.25) == approx((-1, 0))
+
+
+def test_a_layout_that_draws_from_itself_shows_the_draw_at_both_ports():
+    layout = """
+        inputs: {gas: {price: 1}, heat: {from: site}}
+        converters:
+          boiler: {input: gas, outputs: {heat: 1}, max: 9}
+          chiller: {input: heat, outputs: {cold: 0.5}, max: 9}
+        outputs: {heat: {load: 3, shed_cost: 100}, cold: {load: 1, shed_cost: 100}}
+        """
+    run = plants.solved(site_mapping(layout, steps=1))
+    (inputs,), (outputs,) = run_pages(run, "dispatch"), run_pages(run, "balance")
+
+    assert steps(inputs.axes[-1], "From site") == approx([2])
+    assert span(outputs.axes[0], "boiler", 0.5) == approx((0, 5))
+    assert span(outputs.axes[0], "Drawn by inputs", 0.5) == approx((-2, 0))
 
 
 def test_a_crowded_port_sums_its_smallest_flows():
