@@ -113,3 +113,8 @@ def verdicts(directory):
     except armeo.ArmeoError:
         assert any(line.startswith("FAILED") for line in lines)
     return {line[8:]: line[:8].strip() for line in lines}
+
+
+def assert_fault(result, parent, saying):
+    with pytest.raises(AssertionError, match=saying):
+        assert_verifies(saved(result, parent))

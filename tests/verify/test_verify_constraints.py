@@ -10,7 +10,7 @@ import yaml
 import armeo
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.result.files import text_digest
-from tests.cases import DATA, assert_verifies, saved
+from tests.cases import DATA, assert_fault, assert_verifies, saved
 
 CASES = yaml.safe_load((DATA / "open.yaml").read_text("utf-8"))
 SPIKE, SOFT, VEHICLE = "co2_cap_with_a_spike", "soft_gas_limit_in_half_hours", "vehicle_leaves_charged"
@@ -20,11 +20,6 @@ SPIKE, SOFT, VEHICLE = "co2_cap_with_a_spike", "soft_gas_limit_in_half_hours", "
 def solved(name):
     case = CASES[name]
     return armeo.solve(armeo.load_plant(case["plant"]), case.get("budget", 0), case.get("deviation", 0))
-
-
-def assert_fault(result, parent, saying):
-    with pytest.raises(AssertionError, match=saying):
-        assert_verifies(saved(result, parent))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import yaml
 import armeo
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.result.files import text_digest
-from tests.cases import DATA, assert_verifies, saved
+from tests.cases import DATA, assert_fault
 
 CASES = yaml.safe_load((DATA / "worked_keys.yaml").read_text("utf-8"))
 
@@ -19,11 +19,6 @@ CASES = yaml.safe_load((DATA / "worked_keys.yaml").read_text("utf-8"))
 def solved(name):
     case = CASES[name]
     return armeo.solve(armeo.load_plant(case["plant"]), case.get("budget", 0), case.get("deviation", 0))
-
-
-def assert_fault(result, parent, saying):
-    with pytest.raises(AssertionError, match=saying):
-        assert_verifies(saved(result, parent))
 
 
 @pytest.mark.parametrize(
