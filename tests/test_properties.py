@@ -155,17 +155,8 @@ def is_frozen(store):
     return len(set(final_range(store))) == 1 and "shortfall_cost" not in store["energy"]
 
 
-@pytest.mark.parametrize("name", KEY_CASES)
-def test_bounds_hold_with_ramps_tariffs_and_demand_response_in_combination(name, tmp_path):
-    claim = certified(name)
-
-    check_certificate(claim, brute_force(name), closed=False)
-    if claim is not None:
-        assert_verifies(saved(claim.result, tmp_path))
-
-
-@pytest.mark.parametrize("name", OPEN_CASES)
-def test_bounds_hold_with_constraints_and_loops(name, tmp_path):
+@pytest.mark.parametrize("name", KEY_CASES + OPEN_CASES)
+def test_bounds_hold_with_ramps_tariffs_demand_response_constraints_and_loops(name, tmp_path):
     claim = certified(name)
 
     check_certificate(claim, brute_force(name), closed=False)
