@@ -80,6 +80,9 @@ class Converter(DeviceKeys):
         "The input before the first step, from which the ramp counts.", None
     )
     shutdown_cost: Amount = key("The cost of each stop.", 0.0)
+    notice_hours: Annotated[Amount | None, NULLABLE] = key(
+        "How far ahead it can still be started or stopped during the day. Never, if left out.", None
+    )
     is_switched: SkipJsonSchema[bool] = field(default=False, compare=False)
     """Whether a constraint names its `on` or `start`. It is no key of the file."""
 
