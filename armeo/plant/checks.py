@@ -7,7 +7,7 @@ from datetime import datetime, tzinfo
 from typing import Any
 
 from armeo.core.text import closest, quote, quote_all
-from armeo.devices.constraint import SWITCHES, Constraint, quantities_by_name
+from armeo.devices.constraint import SWITCHES, Constraint, Quantity, quantities_by_name
 from armeo.devices.layout import DEVICES
 from armeo.keys.findings import Findings, KeyPath, dotted
 from armeo.keys.mapping import with_value
@@ -52,17 +52,34 @@ def with_switches(parts: ValidParts, written: Collection[KeyPath], findings: Fin
     unsure = [f":{path[1]}:{path[3]}" for path in written if path not in devices or path in parts.rejected]
     for path, constraint in parts.devices.items():
         for name in constraint.sum if isinstance(constraint, Constraint) else ():
-            found = named.get(name, [])
-            if len(found) > 1:
-                both = " and ".join(dotted(quantity.path) for quantity in found)
-                findings.add(
-                    (*path, "sum", name), f"It could mean {both}. Rename one, so that it has no colon."
-                )
-            elif not found and not any(place in name for place in unsure):
-                findings.add((*path, "sum", name), f"The plant has no such quantity. {_nearest(name, named)}")
-            elif found and found[0].word in SWITCHES:
-                devices[found[0].path] = with_value(devices[found[0].path], ("is_switched",), True)
+            if name not in named and any(place in name for place in unsure):
+                continue
+            if (found := _one_quantity((*path, "sum", name), named, findings)) and found.word in SWITCHES:
+                devices[found.path] = with_value(devices[found.path], ("is_switched",), True)
     return replace(parts, devices=devices)
+
+
+def measured_quantities(parts: ValidParts, findings: Findings) -> dict[str, Quantity]:
+    """What each name in `measured` stands for."""
+    named = quantities_by_name(parts.in_layouts.items())
+    for path in parts.in_layouts:
+        if path[2] == "converters":
+            named.setdefault(f"available:{path[1]}:{path[3]}", []).append(Quantity(path, "available", ""))
+    if parts.measured and parts.time and parts.time.start is None:
+        findings.add(("time", "start"), "`measured` is read by date. Add one, such as 2025-01-31 00:00.")
+    found = {name: _one_quantity(("measured", name), named, findings) for name in parts.measured}
+    return {name: quantity for name, quantity in found.items() if quantity}
+
+
+def _one_quantity(key: KeyPath, named: dict[str, list[Quantity]], findings: Findings) -> Quantity | None:
+    """The quantity that the last part of `key` names. None once a problem is noted."""
+    found = named.get(name := str(key[-1]), [])
+    if len(found) > 1:
+        both = " and ".join(dotted(quantity.path) for quantity in found)
+        findings.add(key, f"It could mean {both}. Rename one, so that it has no colon.")
+    elif not found:
+        findings.add(key, f"The plant has no such quantity. {_nearest(name, named)}")
+    return found[0] if len(found) == 1 else None
 
 
 def _nearest(name: str, names: Collection[str]) -> str:

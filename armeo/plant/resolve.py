@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 from armeo.core.limits import MAX_SERIES_VALUES
 from armeo.core.text import printable, quote
+from armeo.devices.constraint import Quantity
 from armeo.forecast.calendar import PlanDay
 from armeo.keys import scalars
 from armeo.keys.data_file import DataFile, FileSeries
 from armeo.keys.findings import Findings, KeyPath, dotted
+from armeo.keys.mapping import value_at
 from armeo.keys.series import Allowed, Series, SeriesFile, WrittenSeries
 from armeo.keys.time import TimeKeys
 from armeo.plant.file.mapping import Files
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from armeo.forecast.history import History
+    from armeo.forecast.readings import Floats, Readings
 
 _log = logging.getLogger("armeo")
 
@@ -62,6 +65,7 @@ class Resolver:
         self._reader = SeriesReader(_horizon(parts.time), self._requests.values())
         self._data_columns: set[str] = set()
         self._histories: dict[KeyPath, History] = {}
+        self._meters: dict[KeyPath, Readings] = {}
         self._warned: set[tuple[KeyPath, str]] = set()
 
     @property
@@ -101,6 +105,34 @@ class Resolver:
             and value.forecast
             and (history := self._history(path, value, allowed, findings))
         }
+
+    def measured(
+        self, name: str, quantity: Quantity, day: PlanDay, known: float, findings: Findings
+    ) -> Floats | None:
+        """A value a step, from what is logged until `known` seconds into the day. None for a problem."""
+        from armeo.forecast.plant_clock import exact_hours
+        from armeo.forecast.readings import Readings
+        from armeo.plant.measured import flows_of, levels_of, shares_of
+
+        path, table, time = ("measured", name), self._parts.measured[name], day.time.as_time()
+        if quantity.word not in ("level", "available"):
+            if path not in self._meters:
+                allowed = Allowed(is_power=quantity.word not in ("on", "start", "co2"))
+                if (steps := self._whole(path, table, table, allowed, findings)) is None:
+                    return None
+                self._meters[path] = Readings(steps["value"], exact_hours(self._time), steps["delay"])
+            return flows_of(self._meters[path], time, known)
+        try:
+            request = replace(self._requests[path], start=table.start and table.start + day.shift)
+            rows = self._reader.logged(request, _horizon(day.time))
+        except SeriesError as error:
+            _report(error, path, table, findings)
+            return None
+        rows["value"] = rows["value"] * table.scale + table.offset
+        if quantity.word == "available":
+            return shares_of(rows, time, known)
+        rows.loc[rows["is_percent"], "value"] *= value_at(self._parts.devices[quantity.path], "energy", "max")
+        return levels_of(rows, time, known, holds=table.between == "hold")
 
     def _numbers(
         self, path: KeyPath, value: WrittenSeries, allowed: Allowed, day: PlanDay, findings: Findings

@@ -8,8 +8,8 @@ from pydantic import Field, PlainValidator
 
 from armeo.devices.constraint import Constraint
 from armeo.devices.layout import Layout
-from armeo.keys.data_file import DataFile, Spec
-from armeo.keys.fields import MAY_BE_EMPTY, NULLABLE, WHOLE, Amount, Name, documented_as
+from armeo.keys.data_file import DataFile, FileSeries, Spec
+from armeo.keys.fields import MAY_BE_EMPTY, NULLABLE, WHOLE, Amount, Name, Text, documented_as
 from armeo.keys.mapping import Keys
 from armeo.keys.series import SeriesFile
 from armeo.keys.time import TimeKeys
@@ -36,6 +36,9 @@ class PlantFile(Spec):
     ] = Field(None, description="A table whose columns a series may name.")
     layouts: dict[Name, Layout] = Field(min_length=1, description="By name, in any order.")
     constraints: Annotated[dict[Name, Constraint], MAY_BE_EMPTY] = Field({}, description="By name.")
+    measured: Annotated[dict[Text, FileSeries], MAY_BE_EMPTY] = Field(
+        {}, description="Where the plant's own state is logged, by a name such as level:site:tank."
+    )
 
 
 @cache

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,12 +13,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from armeo.core.text import printable
+from armeo.devices.constraint import Quantity
 from armeo.devices.input_port import Input
 from armeo.forecast import calendar
 from armeo.keys.findings import Findings
 from armeo.keys.mapping import mapping_at, with_value
 from armeo.keys.time import Time
-from armeo.plant.checks import check_keys, check_names, with_series, with_switches
+from armeo.plant.checks import check_keys, check_names, measured_quantities, with_series, with_switches
 from armeo.plant.data import Plant
 from armeo.plant.file.document import parse_yaml
 from armeo.plant.file.mapping import Files, as_tree
@@ -30,6 +32,7 @@ from armeo.plant.wiring import check_wiring
 
 if TYPE_CHECKING:
     from armeo.forecast.history import History
+    from armeo.forecast.readings import Floats
 
 PlantLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -111,6 +114,24 @@ class PlantSource:
         findings.raise_if_any()
         return found
 
+    def read_measured(self, name: str, day: date, known: float = math.inf) -> Floats:
+        """One of `measured` in each step of that day, with NaN where it has no reading.
+
+        A level is that at the step's start, `available` the least within the step, and any other its mean.
+        Nothing is read that was logged over `known` seconds after the day's start.
+        """
+        assert self._parts.time is not None
+        moved, findings = calendar.move(self._parts.time, day), self._findings.fresh()
+        values = self._resolver.measured(name, self.measured[name], moved, known, findings)
+        findings.raise_if_any()
+        assert values is not None
+        return values
+
+    def time_on(self, day: date) -> Time:
+        """That day's horizon. No data file is read."""
+        assert self._parts.time is not None
+        return calendar.move(self._parts.time, day).time.as_time()
+
     @property
     def files(self) -> list[Path]:
         """The data files that it names, each once."""
@@ -131,6 +152,7 @@ class PlantSource:
         check_keys(self._parts, findings)
         if not self._is_stored:
             check_names(self._parts, findings)
+        self.measured: dict[str, Quantity] = measured_quantities(self._parts, findings)
         check_wiring(self._tree, findings)
         check_size(self._parts, findings)
         if findings.any and self._parts.time:  # The data files' problems are reported with the others.

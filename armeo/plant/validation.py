@@ -48,6 +48,10 @@ class ValidParts:
         """The devices without the constraints."""
         return {path: keys for path, keys in self.devices.items() if path[0] == "layouts"}
 
+    @property
+    def measured(self) -> dict[str, FileSeries]:
+        return self.whole.measured if self.whole else {}
+
     @cached_property
     def series(self) -> list[SeriesField]:
         return [key for path, keys in self.devices.items() for key in series_in(keys, path)]
@@ -62,6 +66,8 @@ class ValidParts:
                 yield path, value
                 if isinstance(value.forecast, FileSeries):
                     yield (*path, "forecast"), value.forecast
+        for name, table in self.measured.items():
+            yield ("measured", name), table
 
 
 def check_outline(tree: Any, findings: Findings) -> None:

@@ -167,6 +167,30 @@ class SeriesReader:
             _traits(table, position, window, may_be_register),
         )
 
+    def logged(self, request: Request, horizon: Horizon) -> pd.DataFrame:
+        """A state's rows, which may come at any times. A `value` that cannot be read is NaN.
+
+        `at` is a row's stamp and `since` the start of its interval, in seconds from the horizon's start.
+        """
+        import pandas as pd
+
+        request = replace(request, between=None, values=None)
+        with _file_errors(request.file):
+            table, position, columns = self._layout(request, horizon)
+            if not columns:
+                raise SeriesError("A log needs dates. Add a column of times.", "time_column")
+            timeline = self._timeline(table, position, columns, request, horizon)
+            rows, start = timeline.rows.tolist(), timeline.start_of(request, horizon)[0]
+            values, faults = _numbers(table, position, request, columns, rows)
+        for row, error in faults.items():
+            if error.key == "decimal":
+                raise SeriesError(str(error), error.key, table.lines[row])
+        [cells] = table.columns([position])
+        times = {"at": timeline.times - start, "since": timeline.intervals.begins - start}
+        return pd.DataFrame(
+            {**times, "value": values, "is_percent": ["%" in str(cells[row]) for row in rows]}
+        )
+
     def has_times(self, request: Request, horizon: Horizon | None = None) -> bool:
         """Whether the rows have times. If not, they are taken in their order."""
         horizon = horizon or self._horizon
