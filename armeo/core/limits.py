@@ -11,6 +11,8 @@ MAX_STEPS = 50_000
 MAX_LAYOUTS = 500
 MAX_CONSTRAINTS = 200
 MAX_TERMS = 2_000  # of all constraints together
+MAX_BUDGETS = 50
+MAX_PATTERNS = 500  # of all budgets together
 MAX_NAME_LENGTH = 200
 # Steps times series. Written inline, as a result stores them, this many still fit the limits above.
 MAX_SERIES_VALUES = 550_000

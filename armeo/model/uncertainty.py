@@ -11,6 +11,7 @@ import numpy as np
 from armeo.devices.base import Device
 from armeo.engine.lp.sparse import Floats, Mask, Sparse
 from armeo.engine.problem.sets import BudgetSet
+from armeo.plant.budgets import PRICES
 from armeo.plant.data import Plant
 
 _ROUNDING = 1e-9
@@ -30,6 +31,11 @@ class Days:
         self.is_load = self.each([s.kind == "load" for s in self.series]) > 0
         self.is_source = self.each([s.kind == "source" for s in self.series]) > 0
         self.is_power = self.is_load | self.is_source
+        self.is_price = self.each([s.name.startswith(PRICES) for s in self.series]) > 0
+        self.budgets = plant.budgets
+        numbers = {name: number for number, name in enumerate([None, *plant.budgets])}
+        self.budget_of = self.each([numbers[plant.budget_of(s.name)] for s in self.series]).astype(int)
+        """The number of each value's budget: 0 for Ψ, and then the named ones in their order."""
         width = deviation * self.each([s.uncertainty for s in self.series]) * np.abs(self.forecast)
         self.down, self.up = width, width.copy()
         for row, series in enumerate(self.series):
@@ -132,7 +138,7 @@ class Moves:
 
     def spent(self, day: Floats, on_prices: bool = True) -> Floats:
         """The budget that each step spends."""
-        counts = self.days.is_power.ravel()[self.value] | on_prices
+        counts = ~self.days.is_price.ravel()[self.value] | on_prices
         return np.bincount(self.step, np.abs(self.scenario(day)) * counts, day.shape[1]).astype(float)
 
     def steps_inside(self, day: Floats, budget: float) -> int:

@@ -13,6 +13,7 @@ from armeo.keys.findings import Findings, KeyPath, dotted
 from armeo.keys.mapping import with_value
 from armeo.keys.series import SeriesFile, series_in
 from armeo.keys.time import TimeKeys
+from armeo.plant.budgets import OUTAGE, budget_faults
 from armeo.plant.validation import ValidParts
 
 
@@ -41,6 +42,15 @@ def check_names(parts: ValidParts, findings: Findings) -> None:
                 f"This and {dotted(first)} would both be {quote(name)} in readings and tables. Rename "
                 f"layout {quote(max(str(first[1]), str(path[1]), key=len))} so that it has no colon.",
             )
+
+
+def check_budgets(parts: ValidParts, findings: Findings) -> None:
+    """Only a plant whose every part is valid shows which series there are."""
+    if parts.whole:
+        names = [f"{key.uncertain}:{key.path[1]}:{key.path[3]}" for key in parts.series if key.uncertain]
+        names += [f"{OUTAGE}{path[1]}:{path[3]}" for path in parts.in_layouts if path[2] == "converters"]
+        for below, message in budget_faults(parts.whole.budgets, names):
+            findings.add(("budgets", *below), message)
 
 
 def with_switches(parts: ValidParts, written: Collection[KeyPath], findings: Findings) -> ValidParts:

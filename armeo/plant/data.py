@@ -13,6 +13,7 @@ from armeo.devices.output_port import Output, OutputPort
 from armeo.keys.fields import NULLABLE, Name, Positive
 from armeo.keys.mapping import Keys, key
 from armeo.keys.time import Time
+from armeo.plant.budgets import Budget
 
 if TYPE_CHECKING:
     from armeo.forecast.history import History
@@ -35,6 +36,7 @@ class Plant:
     units: Units = field(default_factory=Units)
     co2_price: float = 0.0
     constraints: dict[str, Constraint] = field(default_factory=dict)
+    budgets: dict[str, Budget] = field(default_factory=dict)
     histories: Mapping[str, History] = field(default_factory=dict, compare=False, repr=False)
     """Of each series with a `forecast`, by its name in tables, such as `load:site:heat`."""
     source: object = field(default=None, compare=False, repr=False)
@@ -50,6 +52,10 @@ class Plant:
                 entries = outputs if kind is OutputPort else getattr(layout, section)
                 found += [kind(self.time, self.co2_price, name, *entry) for entry in entries.items()]
         return [*found, *self._constraints_on(found)] if self.constraints else found
+
+    def budget_of(self, series: str) -> str | None:
+        """The named budget that holds a series, such as `load:site:heat`. None if it is in Ψ."""
+        return next((name for name, budget in self.budgets.items() if budget.holds(series)), None)
 
     def _constraints_on(self, devices: list[Device[Any]]) -> Iterator[ConstraintDevice]:
         by_path = {device.path: device for device in devices}

@@ -13,6 +13,7 @@ from armeo.keys.fields import MAY_BE_EMPTY, NULLABLE, WHOLE, Amount, Name, Text,
 from armeo.keys.mapping import Keys
 from armeo.keys.series import SeriesFile
 from armeo.keys.time import TimeKeys
+from armeo.plant.budgets import Budget
 from armeo.plant.data import Units
 
 Model = Any
@@ -36,6 +37,7 @@ class PlantFile(Spec):
     ] = Field(None, description="A table whose columns a series may name.")
     layouts: dict[Name, Layout] = Field(min_length=1, description="By name, in any order.")
     constraints: Annotated[dict[Name, Constraint], MAY_BE_EMPTY] = Field({}, description="By name.")
+    budgets: Annotated[dict[Name, Budget], MAY_BE_EMPTY] = Field({}, description="By name, beside Ψ.")
     measured: Annotated[dict[Text, FileSeries], MAY_BE_EMPTY] = Field(
         {}, description="Where the plant's own state is logged, by a name such as level:site:tank."
     )

@@ -19,7 +19,14 @@ from armeo.forecast import calendar
 from armeo.keys.findings import Findings
 from armeo.keys.mapping import mapping_at, with_value
 from armeo.keys.time import Time
-from armeo.plant.checks import check_keys, check_names, measured_quantities, with_series, with_switches
+from armeo.plant.checks import (
+    check_budgets,
+    check_keys,
+    check_names,
+    measured_quantities,
+    with_series,
+    with_switches,
+)
 from armeo.plant.data import Plant
 from armeo.plant.file.document import parse_yaml
 from armeo.plant.file.mapping import Files, as_tree
@@ -85,7 +92,7 @@ class PlantSource:
         plant = Plant(moved.time.as_time(), file.layouts, file.name, file.units, file.co2_price)
         for path, keys in devices.items():
             plant = with_value(plant, path, keys)
-        return replace(plant, histories=self.histories, source=self)
+        return replace(plant, budgets=file.budgets, histories=self.histories, source=self)
 
     def is_written_for(self, time: Time) -> bool:
         return self._parts.time is not None and self._parts.time.as_time() == time
@@ -153,6 +160,7 @@ class PlantSource:
         if not self._is_stored:
             check_names(self._parts, findings)
         self.measured: dict[str, Quantity] = measured_quantities(self._parts, findings)
+        check_budgets(self._parts, findings)
         check_wiring(self._tree, findings)
         check_size(self._parts, findings)
         if findings.any and self._parts.time:  # The data files' problems are reported with the others.

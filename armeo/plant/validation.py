@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from armeo.core.limits import MAX_CONSTRAINTS, MAX_LAYOUTS, MAX_STEPS, MAX_TERMS
+from armeo.core.limits import MAX_BUDGETS, MAX_CONSTRAINTS, MAX_LAYOUTS, MAX_PATTERNS, MAX_STEPS, MAX_TERMS
 from armeo.core.text import quote
 from armeo.core.version import PLANT_FORMAT
 from armeo.devices.base import DeviceKeys
@@ -16,13 +16,19 @@ from armeo.devices.layout import DEVICES, Layout
 from armeo.keys import scalars
 from armeo.keys.data_file import DataFile, FileSeries
 from armeo.keys.findings import Findings, KeyPath
-from armeo.keys.mapping import mapping_at
+from armeo.keys.mapping import mapping_at, value_at
 from armeo.keys.series import SeriesField, SeriesFile, series_in
 from armeo.keys.time import TimeKeys
 from armeo.plant.schema import Model, PlantFile, keys_of, model_within
 
 _adapter: Callable[[Model], TypeAdapter[Any]] = cache(TypeAdapter)
-_EXAMPLES = {"format": "1", "time": "{steps: 24}", "steps": "24", "sum": '{"co2:site:gas": 1}'}
+_EXAMPLES = {
+    "series": '["price:*"]',
+    "format": "1",
+    "time": "{steps: 24}",
+    "steps": "24",
+    "sum": '{"co2:site:gas": 1}',
+}
 _BOUNDS = {
     "greater_than": ("gt", "above {}"),
     "greater_than_equal": ("ge", "of {} or more"),
@@ -90,6 +96,14 @@ def check_outline(tree: Any, findings: Findings) -> None:
         findings.stop(
             ("constraints",), f"Their sums pass the limit of {MAX_TERMS:,} terms in all. Use fewer."
         )
+    budgets = mapping_at(tree, "budgets").values()
+    if len(budgets) > MAX_BUDGETS:
+        findings.stop(("budgets",), f"The plant passes the limit of {MAX_BUDGETS} budgets. Merge some.")
+    if (
+        sum(len(each) for keys in budgets if isinstance(each := value_at(keys, "series"), list))
+        > MAX_PATTERNS
+    ):
+        findings.stop(("budgets",), f"They pass the limit of {MAX_PATTERNS} patterns in all. Use * for many.")
 
 
 def validate(tree: dict[str, Any], findings: Findings) -> ValidParts:

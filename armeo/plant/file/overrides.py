@@ -93,7 +93,7 @@ def _changed_entry(
             failures.append(error)
     if failures:
         raise failures[0]
-    if path == ("constraints",) and isinstance(value, dict):
+    if path in (("constraints",), ("budgets",)) and isinstance(value, dict):
         return {**node, rest[1:]: value}
     wanted = rest[1:].partition(".")[0]
     hint = did_you_mean(wanted, node) or (f" It has {quote_all(node)}." if node else " Set it whole.")

@@ -8,7 +8,7 @@ import yaml
 from armeo.core.version import PLANT_FORMAT
 from armeo.plant.data import Plant
 
-_ORDER = ("name", "units", "time", "co2_price", "layouts", "constraints")
+_ORDER = ("name", "units", "time", "co2_price", "layouts", "constraints", "budgets")
 
 
 class _Name(str):
@@ -52,7 +52,7 @@ def _as_keys(value: Any, is_series: bool = True) -> Any:
     if isinstance(value, dict):
         return {_Name(name): _as_keys(item, is_series=False) for name, item in value.items()}
     if isinstance(value, tuple):
-        if value and dataclasses.is_dataclass(value[0]):
+        if value and (dataclasses.is_dataclass(value[0]) or isinstance(value[0], str)):
             return list(map(_as_keys, value))
         numbers = [float(number) for number in value]
         return numbers[0] if is_series and len({number.hex() for number in numbers}) == 1 else numbers
