@@ -113,8 +113,8 @@ def backtest(
 ) -> pd.DataFrame:
     """Plan each day from the readings before it, operate it on its own, and return a row for each.
 
-    The options are those of `solve`, and the method may be `perfect`. With `out`, all tables are written
-    there, and a run that was killed resumes. `progress` is called with a line for each day.
+    The options are those of `solve`, and the method may be `perfect` or `metered`. With `out`, all tables
+    are written there, and a run that was killed resumes. `progress` is called with a line for each day.
     """
     settings = check_settings(
         budget, deviation, method, gap, time_limit, margin, reliability, solver, methods=BACKTEST_METHODS
@@ -126,7 +126,7 @@ def backtest(
     from armeo.planning.solvers import using_solver
 
     with using_solver(settings.solver), held(out):
-        return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)
+        return run_backtest(source, first, days, settings, None if out is None else Path(out), progress)[0]
 
 
 def to_pyomo(

@@ -165,7 +165,7 @@ def test_the_meter_is_read_once(tmp_path):
     [
         ({"days": 0}, "whole number"),
         ({"start": "soon"}, "2025-01-31"),
-        ({"method": "paper"}, "stochastic or perfect"),
+        ({"method": "paper"}, "metered or perfect"),
         ({"method": "stochastic", "reliability": 0.9}, "no promise"),
         ({"set": {"time.steps": 4}}, "48 hours"),
         ({"set": {"layouts.site.outputs.heat.load": 5}}, "nothing to test"),

@@ -30,6 +30,7 @@ _COLUMNS = {
         **dict.fromkeys(["kept", "inside"], pa.bool_()),
         **dict.fromkeys(["budget", "seconds"], _NUMBER),
         "unscored": _TEXT,
+        **dict.fromkeys(["paid", "penalty", "demand_charge"], _NUMBER),
     },
     "operation": {
         "step": pa.int64(),
@@ -41,6 +42,7 @@ _COLUMNS = {
         "step": pa.int64(),
         **dict.fromkeys(["forecast", "low", "high", "actual"], _NUMBER),
     },
+    "bill": {"kind": _TEXT, "cost": _NUMBER},
 }
 _ABOUT = "backtest.json"
 _OURS = {_ABOUT, ".snakemake_timestamp", *(f"{name}.parquet" for name in _COLUMNS)}
@@ -81,9 +83,10 @@ class Journal:
     def write(self, day: date, record: Record) -> None:
         write_atomic(self.paths[day], json.dumps(record))
 
-    def publish(self, days: pd.DataFrame, about: dict[str, Any]) -> None:
+    def publish(self, days: pd.DataFrame, bill: pd.DataFrame, about: dict[str, Any]) -> None:
         files = {f"{name}.parquet": self._long_table(name) for name in ("operation", "forecasts")}
         files["days.parquet"] = days.to_parquet(index=False)
+        files["bill.parquet"] = bill.to_parquet(index=False)
         check_destination(self.out, "backtest", _foreign_to_a_backtest)
         write_directory(self.out, {**files, _ABOUT: json.dumps(about, indent=2) + "\n"})
         self.discard()

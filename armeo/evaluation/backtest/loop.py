@@ -13,7 +13,9 @@ from armeo.core.errors import InputError, Problem
 from armeo.core.options import Progress, Settings
 from armeo.core.text import printable
 from armeo.core.version import __version__
+from armeo.evaluation.backtest.bill import monthly_bill
 from armeo.evaluation.backtest.files import Journal, Record, as_table, days_frame
+from armeo.evaluation.backtest.metered import as_metered, followed_meters
 from armeo.evaluation.backtest.months import months
 from armeo.evaluation.backtest.scoring import cause_of, lines_of, score_day, unscored
 from armeo.operation.after import start_after
@@ -31,19 +33,23 @@ def run_backtest(
     settings: Settings,
     out: Path | None,
     progress: Progress | None,
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of `days.parquet`, and those of `bill.parquet`."""
     readings = {name: history.digest for name, history in source.histories.items()}
     if not readings:
         cause = f"Every series is known ahead, so there is nothing to test. {ADD_HISTORY}"
         raise InputError("plant", [Problem("", cause)])
+    if settings.method == "metered":
+        followed_meters(source)  # A plant with none is refused here, and not once a day.
     journal = Journal(out, fingerprint(code_digest(), asdict(settings), readings)) if out else None
-    rows = []
+    rows, costs = [], []
     for first, count in months(start, days, source.billing_period):
         for day, record in _block(source, first, count, settings, journal):
             rows.append(as_table("days", day, record))
+            costs.append(as_table("bill", day, record))
             if progress:
                 progress(f"day {len(rows)} of {days}, {day}: {_in_words(record)}")
-    frame = days_frame(rows)
+    frame, bill = days_frame(rows), monthly_bill(days_frame(costs))
     if journal:
         if frame["cost"].isna().all():  # which must not replace an earlier backtest
             journal.discard()
@@ -51,8 +57,8 @@ def run_backtest(
                 "backtest", [Problem("", f"No day could be scored. On {start}: {frame['unscored'][0]}")]
             )
         about = {"from": start.isoformat(), "days": days, **asdict(settings), "armeo": __version__}
-        journal.publish(frame, about)
-    return frame
+        journal.publish(frame, bill, about)
+    return frame, bill
 
 
 def _block(
@@ -70,6 +76,7 @@ def _block(
         began = time.perf_counter()
         try:
             plant = source.on(day)
+            plant = as_metered(plant, source, day) if settings.method == "metered" else plant
         except InputError as error:
             record = unscored(cause_of(error))
             record["days"] |= setting

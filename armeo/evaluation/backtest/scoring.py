@@ -3,11 +3,12 @@
 import numpy as np
 
 from armeo.core.errors import InfeasibleError, InputError
-from armeo.core.options import Settings
+from armeo.core.options import HINDSIGHT, Settings
 from armeo.core.text import printable, steps_in_words
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.outcome import NoFeasibleDecision
+from armeo.evaluation.backtest.bill import money_columns
 from armeo.evaluation.backtest.files import Record
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant, Line
@@ -33,7 +34,7 @@ def score_day(plant: Plant, settings: Settings) -> Record:
     if faults := _faulty_readings(compiled.days, actual):
         return unscored(faults)
     try:
-        is_perfect = settings.method == "perfect"
+        is_perfect = settings.method in HINDSIGHT
         policy = (
             _with_hindsight(compiled, actual, settings.gap) if is_perfect else find_policy(compiled, settings)
         )
@@ -48,7 +49,8 @@ def score_day(plant: Plant, settings: Settings) -> Record:
     schedule, money = Schedule(compiled, policy.decision, y, actual), compiled.scales.cost
     energies = compiled.violations @ y
     shed, surplus = np.where(energies > compiled.zero_power * plant.time.steps, energies, 0.0).tolist()
-    row = {"cost": float(np.sum(list(schedule.costs.values()))), "shed": shed, "surplus": surplus}
+    costs = {kind: float(by_step.sum()) for kind, by_step in schedule.costs.items()}
+    row = {**money_columns(costs), "shed": shed, "surplus": surplus}
     if policy.plan:
         row["plan_bound"], row["budget"] = policy.plan.bound * money, policy.budget
         row["kept"] = bool(row["cost"] <= (policy.plan.bound + 10 * compiled.zero_cost) * money)
@@ -57,6 +59,7 @@ def score_day(plant: Plant, settings: Settings) -> Record:
         "days": {name: [value] for name, value in row.items()},
         "operation": {str(name): column.tolist() for name, column in operation_table(schedule).items()},
         "forecasts": _forecasts(compiled.days, actual),
+        "bill": {"kind": list(costs), "cost": list(costs.values())},
     }
 
 
@@ -88,14 +91,14 @@ def _actual_day(plant: Plant, days: Days) -> Floats:
 
 
 def _with_hindsight(compiled: CompiledPlant, actual: Floats, gap: float) -> Policy:
-    """`perfect` is a reference and not one of planning's methods, which never see the day's readings."""
+    """This is a reference and not one of planning's methods, which never see the day's readings."""
     if (decision := best_for_days(compiled, [actual], Tolerance(gap, compiled.zero_cost))) is None:
         raise NoFeasibleDecision([])
     return Policy(compiled, 0.0, compiled.first_stage(compiled.decisions(decision)))
 
 
 def _operate(policy: Policy, settings: Settings, actual: Floats) -> Floats | None:
-    if settings.method == "perfect":
+    if settings.method in HINDSIGHT:
         y = policy.foresee(actual, Tolerance(settings.gap / 10, policy.compiled.zero_cost)).values
         return None if y is None else policy.compiled.settled(policy.decision, y)[1]
     controller = operate_day(policy, actual)

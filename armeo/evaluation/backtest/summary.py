@@ -9,7 +9,7 @@ from armeo.forecast.readings import Floats
 
 SETTING = ["method", "reliability", "margin"]
 BASELINES = ("deterministic", "stochastic")
-_ORDER = ("plan", "certified", *BASELINES, "perfect")
+_ORDER = ("plan", "certified", *BASELINES, "metered", "perfect")
 _FEWEST_DAYS = 14
 _ASSUMED_CORRELATION = 0.5
 _NORMAL_QUANTILE = 1.96
