@@ -122,21 +122,22 @@ class ConstraintDevice(Device[Constraint]):
             for weights, (device, named) in zip(self._weights, self.reads, strict=True)
         ]
 
-    def term_sizes(self, m: Builder) -> Floats:
+    def term_sizes(self, m: Builder, weighted: list[Terms] | None = None) -> Floats:
         """The usual size of each term of the sum in each step, or 0 where it has none."""
 
         def size(label: Label, weight: float) -> float:
             return abs(weight) * (m.sizes.unit(label) if m.variables[label].is_power else 1.0)
 
-        terms = m.linear([term for by_step in self._terms(m) for term in by_step]).terms
+        terms = m.linear([term for by_step in weighted or self._terms(m) for term in by_step]).terms
         sizes = [max((size(label, weight) for label, _, weight in term), default=0.0) for term in terms]
         return np.reshape(sizes, (len(self.reads), -1))
 
     def build(self, m: Builder) -> None:
         """sum − excess ≤ max,  and −sum − excess ≤ −min."""
-        rule, sums = self.data, [sum(terms) for terms in zip(*self._terms(m), strict=True)]
+        rule, weighted = self.data, self._terms(m)
+        sums = [sum(terms) for terms in zip(*weighted, strict=True)]
         # The sum may be in tonnes, starts or anything else, so its terms set its unit.
-        if (sizes := self.term_sizes(m)).any():
+        if (sizes := self.term_sizes(m, weighted)).any():
             m.sizes.units[self.label("")] = float(min(sizes.max(), _MOST_UNIT * sizes[sizes > 0].min()))
         ends = ("max", 1.0, rule.max), ("min", -1.0, rule.min)
         sides = {name: (sign, [sign * end for end in limit]) for name, sign, limit in ends if limit}

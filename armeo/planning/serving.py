@@ -69,6 +69,8 @@ def _recommit(task: Task, answer: Answer, columns: Indices) -> Answer | None:
     most_upper = max(answer.upper, task.tolerance.highest_upper(answer.lower))
     if answer.status is Status.CONVERGED:  # This method does not try to close the gap.
         most_upper = math.inf
+    if answer.plan.bound > most_upper:  # It took more than a plan to bound it, and would again.
+        return None
     most_plan = task.tolerance.highest_upper(answer.plan.bound)
     if not task.clock.remaining or _least_plan_bound(serving) > most_plan:
         return None
