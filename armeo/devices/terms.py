@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from armeo.core.limits import MAX_MAGNITUDE
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.findings import KeyPath
 from armeo.keys.series import Series, SeriesKind
@@ -79,7 +80,7 @@ class Hint:
 class Uncertain:
     kind: SeriesKind
     layout: str
-    carrier: str  # or a source's name
+    carrier: str  # or a source's or a converter's name
     forecast: Series
     uncertainty: float
     rise_harms: bool
@@ -97,6 +98,15 @@ class Uncertain:
     @property
     def is_power(self) -> bool:
         return self.kind in ("load", "source")
+
+    @property
+    def is_price(self) -> bool:
+        return self.kind in ("price", "sell")
+
+    @property
+    def possible(self) -> tuple[float, float]:
+        """The least and the most that a reading of it can be, in the set or not."""
+        return -MAX_MAGNITUDE if self.is_price else 0.0, 1.0 if self.kind == "outage" else MAX_MAGNITUDE
 
 
 class Limit(NamedTuple):

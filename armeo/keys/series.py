@@ -16,7 +16,7 @@ from armeo.keys.fields import NULLABLE, documented_as
 from armeo.keys.findings import KeyPath
 from armeo.keys.mapping import Keys
 
-SeriesKind = Literal["load", "price", "sell", "source"]
+SeriesKind = Literal["load", "price", "sell", "source", "outage"]
 """Of a series that may be uncertain."""
 
 UNCERTAINTY = "Multiplies the run's deviation for this series. 0 makes it certain."

@@ -17,6 +17,7 @@ from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.two_stage import Rows, TwoStageProblem
 from armeo.model.compiled import CompiledPlant
+from armeo.model.uncertainty import Days
 
 
 def explain_infeasibility(
@@ -93,15 +94,24 @@ def _keeping(compiled: CompiledPlant, problem: TwoStageProblem, names: Collectio
 
 def _day_in_words(compiled: CompiledPlant, scenario: Floats) -> str:
     days = compiled.days
+    day = compiled.moves.day(scenario)
     faded = [
         f"{printable(series.carrier)} fades in {steps_in_words(np.flatnonzero(fall).tolist())}"
-        for series, fall in zip(days.series, compiled.moves.day(scenario) < days.forecast, strict=True)
+        for series, fall in zip(days.series, day < days.forecast, strict=True)
         if series.kind == "source" and fall.any()
     ]
-    if not faded:
+    if not (when := " and ".join([*faded, *outages_in_words(days, day)])):
         return "on the forecast day"
-    when = " and ".join(faded)
     return f"covers the whole set. Lower the budget or the deviation, or provide for when {when}."
+
+
+def outages_in_words(days: Days, day: Floats) -> list[str]:
+    """Which units fail on that day, and when."""
+    return [
+        printable(f"{series.carrier} in {series.layout} fails in {steps_in_words(steps)}")
+        for series, lost in zip(days.series, day, strict=True)
+        if series.kind == "outage" and (steps := np.flatnonzero(lost > 1e-6).tolist())
+    ]
 
 
 def _problem(compiled: CompiledPlant, label: Label, short: bool, amounts: dict[int, float]) -> Problem:

@@ -11,7 +11,6 @@ import numpy as np
 from armeo.devices.base import Device
 from armeo.engine.lp.sparse import Floats, Mask, Sparse
 from armeo.engine.problem.sets import BudgetSet
-from armeo.plant.budgets import PRICES
 from armeo.plant.data import Plant
 
 _ROUNDING = 1e-9
@@ -31,7 +30,8 @@ class Days:
         self.is_load = self.each([s.kind == "load" for s in self.series]) > 0
         self.is_source = self.each([s.kind == "source" for s in self.series]) > 0
         self.is_power = self.is_load | self.is_source
-        self.is_price = self.each([s.name.startswith(PRICES) for s in self.series]) > 0
+        self.is_price = self.each([s.is_price for s in self.series]) > 0
+        self.is_outage = self.each([s.kind == "outage" for s in self.series]) > 0
         self.budgets = plant.budgets
         numbers = {name: number for number, name in enumerate([None, *plant.budgets])}
         self.budget_of = self.each([numbers[plant.budget_of(s.name)] for s in self.series]).astype(int)

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from armeo.core.errors import InputError, Problem
-from armeo.core.limits import MAX_MAGNITUDE
 from armeo.core.text import did_you_mean, fold, printable, quote, steps_in_words
 from armeo.devices.terms import Label
 from armeo.engine.lp.sparse import Floats
@@ -47,10 +46,7 @@ class ReadingsTable:
         if not isinstance(source, ReadingsLike):
             self._refuse("", "Give a DataFrame, or the path of a CSV, Excel or Parquet file.")
         self.series = {series.name: row for row, series in enumerate(compiled.days.series)}
-        self.ranges: dict[str, tuple[float, float]] = {
-            series.name: (0 if series.is_power else -MAX_MAGNITUDE, MAX_MAGNITUDE)
-            for series in compiled.days.series
-        }
+        self.ranges = {series.name: series.possible for series in compiled.days.series}
         self.meters: dict[str, Label] = {}
         self.gaps: dict[str, list[int]] | None = None if group else {}
         """The steps in which a series' cell is empty. Days that are told apart may have none."""

@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from armeo.core.errors import ArmeoError, InfeasibleError, InputError, Problem
-from armeo.core.limits import MAX_MAGNITUDE
 from armeo.core.text import did_you_mean, printable, quote
 from armeo.engine.lp.sparse import Floats
 from armeo.model.compiled import Line
@@ -69,8 +68,11 @@ def _actual_day(result: Result, step: int, actual: Mapping[str, Any]) -> Floats:
             day[place] = float(value)
         except (TypeError, ValueError, OverflowError):
             day[place] = math.nan
-        if not (0 if days.is_power[place] else -MAX_MAGNITUDE) <= day[place] <= MAX_MAGNITUDE:
+        least, most = days.series[rows[name]].possible
+        if not least <= day[place] <= most:
             fix = "Use a number with a decimal point, and none below 0 for a load or a source."
+            if days.is_outage[place]:
+                fix = "Use the share of the unit that is lost, from 0 to 1."
             problems.append(Problem(printable(name), f"{quote(value)} is not a possible value. {fix}"))
     if problems:
         raise InputError("set-points", problems)

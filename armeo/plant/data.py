@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from armeo.devices.base import Device
 from armeo.devices.constraint import Constraint, ConstraintDevice, quantities_by_name
+from armeo.devices.converter.device import ConverterDevice
 from armeo.devices.layout import DEVICES, Layout
 from armeo.devices.output_port import Output, OutputPort
 from armeo.keys.fields import NULLABLE, Name, Positive
 from armeo.keys.mapping import Keys, key
 from armeo.keys.time import Time
-from armeo.plant.budgets import Budget
+from armeo.plant.budgets import OUTAGE, Budget
 
 if TYPE_CHECKING:
     from armeo.forecast.history import History
@@ -51,11 +52,17 @@ class Plant:
             for section, kind in sorted(DEVICES.items(), key=lambda item: item[1] is OutputPort):
                 entries = outputs if kind is OutputPort else getattr(layout, section)
                 found += [kind(self.time, self.co2_price, name, *entry) for entry in entries.items()]
+        found = list(map(self._with_outages, found)) if self.budgets else found
         return [*found, *self._constraints_on(found)] if self.constraints else found
 
     def budget_of(self, series: str) -> str | None:
         """The named budget that holds a series, such as `load:site:heat`. None if it is in Ψ."""
         return next((name for name, budget in self.budgets.items() if budget.holds(series)), None)
+
+    def _with_outages(self, device: Device[Any]) -> Device[Any]:
+        if not isinstance(device, ConverterDevice):
+            return device
+        return replace(device, outage_budget=self.budget_of(f"{OUTAGE}{device.layout}:{device.name}"))
 
     def _constraints_on(self, devices: list[Device[Any]]) -> Iterator[ConstraintDevice]:
         by_path = {device.path: device for device in devices}

@@ -121,7 +121,7 @@ def _energy_prices(plant: Plant) -> Iterator[float]:
     for device in plant.devices:
         yield device.variable_cost
         for series in device.series():
-            yield from () if series.is_power else series.forecast
+            yield from series.forecast if series.is_price else ()
         if isinstance(device, InputPort):
             yield from (*(device.data.fee or ()), plant.co2_price * device.data.co2)
 

@@ -48,7 +48,7 @@ def describe(plant: Plant) -> str:
         unit, values = power if each.is_power else f"{plant.units.currency} per {power}·h", each.forecast
         low, high, mean = min(values), max(values), sum(values) / len(values)
         spread = f"{low:g} {unit}" if low == high else f"{low:g} to {high:g} {unit}, mean {mean:g}"
-        lines.append(f"  {each.name:<{width}}  {spread}")
+        lines.append(f"  {each.name:<{width}}  {'the unit may fail' if each.kind == 'outage' else spread}")
     if uncertain:
         lines.append(
             "The budget Ψ counts values, one for each series and step: "

@@ -112,7 +112,8 @@ class PlanCheck(NamedTuple):
     def _ramps(self, layout: str, name: str, unit: Converter) -> Faults:
         """A start, a stop and the first step's ramp each concern one step, so they need no allowance."""
         on = self.commitment.on.get((layout, name), np.ones(self.plant.time.steps))
-        band = self.allowances.get((layout, "converter", name, "input"))
+        place = layout, "converter", name
+        band = self.allowances.get((*place, "scheduled"), self.allowances.get((*place, "input")))
         least, most = band[:2] if band else (end * np.ones(len(on)) for end in unit.input_range)
         linked = replace(unit, initial_input=None, ramp=Ramp(unit.ramp.up, unit.ramp.down))
         what = f"the allowance of {name} in {layout}"

@@ -84,13 +84,27 @@ def check_ramps(
         )
 
 
-def check_points(rules: Rules, what: str, unit: Converter, on: Floats, flows: list[Floats]) -> Faults:
-    """`flows` are its input, then its outputs in the order of `carriers`. The mix's weights sum to on."""
+def check_outage(
+    rules: Rules, what: str, intake: Floats, scheduled: Floats, usable: Floats, outage: Floats
+) -> Faults:
+    """An outage takes its share of what is usable from the maximum, and at most that from the schedule."""
+    lost = usable * outage
+    least, most = np.maximum(scheduled - lost, 0.0), np.minimum(scheduled, usable - lost)
+    return rules.within(f"input of {what}, with its outage,", intake, least, most)
+
+
+def check_points(
+    rules: Rules, what: str, unit: Converter, on: Floats, flows: list[Floats], lost: Floats
+) -> Faults:
+    """`flows` are its input, then its outputs in the order of `carriers`. An outage took the input `lost`.
+
+    The weights of the points that run and of those that are lost sum to on.
+    """
     from scipy.optimize import nnls
 
-    points = np.array(
-        [[p.input, *(p.outputs.get(c, 0.0) for c in unit.carriers), 1.0] for p in unit.points]
-    ).T
+    running = [[p.input, *(p.outputs.get(c, 0.0) for c in unit.carriers), 0.0, 1.0] for p in unit.points]
+    failed = [[*[0.0] * len(flows), p.input, 1.0] for p in unit.points]
+    points, flows = np.array(running + failed).T, [*flows, lost]
     size = np.maximum(points.max(axis=1, keepdims=True), rules.noise)
     stated = np.array([*flows, on])
     mixed = np.array([points @ nnls(points / size, column)[0] for column in (stated / size).T]).T

@@ -172,13 +172,17 @@ class ScheduleCheck:
         self._pay("variable", self.hours * unit.variable_cost * intake)
         for kind, amounts in devices.switching_costs(unit, self.hours, on).items():
             self._pay(kind, amounts)
-        yield from self.rules.within(
-            f"input of {what}", intake, least * on, most * on * (unit.available or 1.0)
-        )
+        scheduled, usable = intake, most * np.array(unit.available or 1.0)
+        if (outage := self.values.get(("outage", layout, name))) is not None:
+            scheduled = self._row(*place, unit.input, "scheduled")
+            yield from self._given((*place, unit.input), "outage", "outage")
+            yield from devices.check_outage(self.rules, what, intake, scheduled, usable, outage)
+        yield from self.rules.within(f"input of {what}", scheduled, least * on, usable * on)
         forced = devices.forced_falls(unit, self.plant.time)
-        yield from devices.check_ramps(self.rules, what, unit, self.hours, on, (intake, intake), forced)
+        yield from devices.check_ramps(self.rules, what, unit, self.hours, on, (scheduled, scheduled), forced)
         if unit.points:
-            yield from devices.check_points(self.rules, what, unit, on, [intake, *outputs.values()])
+            flows = [intake, *outputs.values()]
+            yield from devices.check_points(self.rules, what, unit, on, flows, scheduled - intake)
 
         sharing = [key for key, u in self.plant.layouts[layout].converters.items() if u.input == unit.input]
         total = sum((self._row(layout, "converter", key, unit.input, "input") for key in sharing), self.zero)

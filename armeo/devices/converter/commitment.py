@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +31,8 @@ _HELD = Hint(
 class Commitment:
     """(4b, 4c)  start[t] ≥ on[t] − on[t−1]."""
 
-    def __init__(self, m: Builder, device: Device[Converter]) -> None:
+    def __init__(self, m: Builder, device: Device[Converter], peers: Sequence[Device[Converter]]) -> None:
+        """`peers` are the units that may take its place, if their keys are the same."""
         self.device, self.unit = device, (unit := device.data)
         self.on = m.var("on", Stage.FIRST, binary=True)
         self.start = m.var("start", Stage.FIRST, upper=1, is_power=False, derived=True)
@@ -43,7 +45,7 @@ class Commitment:
             m.cost("shutdown", unit.shutdown_cost, stop, "shutdown_cost")
         m.settle(self._count_switches)
         self._keep_minimum_times(m)
-        self._break_symmetry(m)
+        self._break_symmetry(m, peers)
 
     def was_on(self, t: int) -> Any:
         return self.on[t] if t >= 0 else float(self.unit.initially_on)
@@ -71,7 +73,7 @@ class Commitment:
         held = self.device.steps[: held_steps(unit, time)]
         m.constrain("initial_hours", lambda t: self.on[t] == self.was_on(-1), held, _HELD)
 
-    def _break_symmetry(self, m: Builder) -> None:
+    def _break_symmetry(self, m: Builder, peers: Sequence[Device[Converter]]) -> None:
         """Identical units with no memory but on/off can swap in any step, so one always starts first."""
         unit, device = self.unit, self.device
         if unit.ramp != Ramp() or unit.min_up_hours or unit.min_down_hours or not m.is_private(device):
@@ -79,10 +81,8 @@ class Commitment:
         state: dict[str, Any] = {"initially_on": False, "initial_hours": math.inf, "initial_input": None}
         twins = [
             (other.data.initially_on, m.variables[other.label("on")].items)
-            for other in m.devices
-            if (type(other), other.layout) == (type(device), device.layout)
-            and other is not device
-            and other.label("on") in m.variables
+            for other in peers
+            if other.label("on") in m.variables
             and m.is_private(other)
             and dataclasses.replace(other.data, **state) == dataclasses.replace(unit, **state)
         ]

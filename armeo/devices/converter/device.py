@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from armeo.devices.converter.commitment import Commitment
 from armeo.devices.converter.initial_state import forced_falls
 from armeo.devices.converter.keys import Converter, Ramp
 from armeo.devices.converter.warnings import converter_warnings
-from armeo.devices.terms import Hint, Limit, OnPeriods, Port, Use, Values, Wording
+from armeo.devices.terms import Hint, Limit, OnPeriods, Port, Uncertain, Use, Values, Wording
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.mapping import Faults
 
@@ -37,7 +37,11 @@ _RAMP = Hint(
 )
 
 
+@dataclass(frozen=True)
 class ConverterDevice(Device[Converter]):
+    outage_budget: str | None = None
+    """The named budget that lets it fail, if any."""
+
     kind = "converter"
     section = "converters"
     balance: ClassVar = {"input": -1, "output": 1}
@@ -47,40 +51,80 @@ class ConverterDevice(Device[Converter]):
         "To vent it, give the port `load: 0`, a shed_cost and a vent_cost."
     )
 
+    def series(self) -> Iterator[Uncertain]:
+        if self.outage_budget is not None:
+            none, whole = (0.0,) * len(self.steps), (1.0,) * len(self.steps)
+            yield Uncertain("outage", self.layout, self.name, none, 0.0, True, False, none, whole)
+
     def build(self, m: Builder) -> None:
-        """(4i)  min × on ≤ input ≤ available × max × on,  and each output = efficiency × input."""
-        unit, (least, full) = self.data, self.data.input_range
-        most = m.capped("input", full * np.array(unit.available or [1.0] * len(self.steps))).tolist()
-        intake, state = m.var("input", upper=most), Commitment(m, self) if unit.committed else None
+        """(4i)  min × on ≤ scheduled ≤ available × max × on,  and each output = efficiency × input.
+
+        The input is the scheduled one, less what an outage takes.
+        """
+        unit, least = self.data, self.data.input_range[0]
+        most = m.capped("input", self._usable).tolist()
+        intake = m.var("input", upper=most)
+        state = Commitment(m, self, self._peers(m)) if unit.committed else None
         m.flow(Port(self.layout, "input", unit.input), "input", intake)
         m.cost("variable", self.dt * unit.variable_cost, intake, "variable_cost")
+        scheduled = intake if self.outage_budget is None else self._allow_outages(m, intake, most)
         if state and unit.points:
-            outputs = self._mix_points(m, intake, state.on)
+            outputs = self._mix_points(m, intake, scheduled, state.on)
         else:
             outputs = {
                 name: [unit.efficiency(name, t) * intake[t] for t in self.steps] for name in unit.carriers
             }
             if state:
-                m.constrain("at_most", lambda t: intake[t] <= most[t] * state.on[t])
+                m.constrain("at_most", lambda t: scheduled[t] <= most[t] * state.on[t])
             if state and least:
-                m.constrain("at_least", lambda t: intake[t] >= least * state.on[t], hint=Hint(1.5, _RANGE))
+                m.constrain("at_least", lambda t: scheduled[t] >= least * state.on[t], hint=Hint(1.5, _RANGE))
         for carrier, output in outputs.items():
             m.flow(Port(self.layout, "output", carrier), "output", output)
         if unit.ramp != Ramp():
-            self._limit_ramps(m, intake, state)
+            self._limit_ramps(m, scheduled, state)
 
-    def _mix_points(self, m: Builder, intake: Terms, on: Terms) -> dict[str, Terms]:
-        """The points' shares sum to `on`. They are held as powers, times the largest input, to scale well."""
+    def _peers(self, m: Builder) -> list[Device[Converter]]:
+        """The layout's other converters that the set treats alike: none can fail, or all in one budget."""
+        return [
+            other
+            for other in m.devices
+            if isinstance(other, ConverterDevice)
+            and other is not self
+            and (other.layout, other.outage_budget) == (self.layout, self.outage_budget)
+        ]
+
+    def _allow_outages(self, m: Builder, intake: Terms, most: list[float]) -> Terms:
+        """scheduled − M × z ≤ input ≤ scheduled,  and  input ≤ M × (1 − z).  Returns the scheduled input.
+
+        The outage z is a share of the usable maximum M, so no cap may take the place of M.
+        """
+        outage, scheduled, usable = m.series("outage"), m.var("scheduled", upper=most), self._usable.tolist()
+        m.constrain("within_schedule", lambda t: intake[t] <= scheduled[t])
+        m.constrain("lost_to_outage", lambda t: scheduled[t] - intake[t] <= usable[t] * outage[t])
+        m.constrain("left_by_outage", lambda t: intake[t] <= usable[t] * (1 - outage[t]))
+        m.report(self.data.input, "scheduled", scheduled)
+        m.report(self.data.input, "outage", outage)
+        return scheduled
+
+    def _mix_points(self, m: Builder, intake: Terms, scheduled: Terms, on: Terms) -> dict[str, Terms]:
+        """The points' shares sum to `on`. They are held as powers, times the largest input, to scale well.
+
+        An outage splits each scheduled share into one that runs and one that is lost.
+        """
         points, full = self.data.points, self.data.input_range[1]
-        shares = [m.var(f"point {number}") for number, _ in enumerate(points, 1)]
+        inputs, numbers = [point.input for point in points], range(1, len(points) + 1)
+        shares = [m.var(f"point {number}") for number in numbers]
+        lost = [] if scheduled is intake else [m.var(f"lost point {number}") for number in numbers]
 
-        def mixed(powers: list[float], t: int) -> Any:
-            return sum(power / full * share[t] for power, share in zip(powers, shares, strict=True))
+        def mixed(powers: list[float], t: int, parts: list[list[Any]] = shares) -> Any:
+            return sum(power / full * part[t] for power, part in zip(powers, parts, strict=True))
 
         m.constrain(
-            "shares", lambda t: sum(share[t] for share in shares) == full * on[t], hint=Hint(1.5, _RANGE)
+            "shares", lambda t: sum(part[t] for part in shares + lost) == full * on[t], hint=Hint(1.5, _RANGE)
         )
-        m.constrain("mixed_input", lambda t: intake[t] == mixed([point.input for point in points], t))
+        m.constrain("mixed_input", lambda t: intake[t] == mixed(inputs, t))
+        if lost:
+            m.constrain("lost_input", lambda t: scheduled[t] - intake[t] == mixed(inputs, t, lost))
         return {
             carrier: [mixed([point.outputs.get(carrier, 0.0) for point in points], t) for t in self.steps]
             for carrier in self.data.carriers
@@ -126,7 +170,8 @@ class ConverterDevice(Device[Converter]):
             if {"initially_on", "initial_input"} & set(given) and unit.initially_on != on[-1]:
                 return unit
         has_ramp = state.get("initially_on", True) and unit.ramp != Ramp()
-        state["initial_input"] = float(np.clip(day["input"][-1], least, full)) if has_ramp else None
+        last_input = day.get("scheduled", day["input"])[-1]
+        state["initial_input"] = float(np.clip(last_input, least, full)) if has_ramp else None
         return replace(unit, **{name: value for name, value in state.items() if name not in given})
 
     def warnings_after(
@@ -203,18 +248,18 @@ class ConverterDevice(Device[Converter]):
         fuel = costs[Port(self.layout, "input", unit.input)] + unit.variable_cost
         for carrier in unit.carriers:
             output = self._best_yields(carrier, share_fuel)
-            runs = (output > 0) & (self._most_input > 0)
+            runs = (output > 0) & (self._usable > 0)
             never = np.full(len(output), np.inf)
             found[Port(self.layout, "output", carrier)] = np.divide(fuel, output, out=never, where=runs)
         return found
 
     def capacity(self, port: Port, capacities: Mapping[Port, Floats]) -> Floats:
-        intake = np.minimum(capacities[Port(self.layout, "input", self.data.input)], self._most_input)
+        intake = np.minimum(capacities[Port(self.layout, "input", self.data.input)], self._usable)
         return intake * self._best_yields(port.carrier, share_fuel=False)
 
     @property
-    def _most_input(self) -> Floats:
-        return self.data.input_range[1] * np.array(self.data.available or 1.0)
+    def _usable(self) -> Floats:
+        return self.data.input_range[1] * np.array(self.data.available or [1.0] * len(self.steps))
 
     def _best_yields(self, carrier: str, share_fuel: bool) -> Floats:
         """The best yield in each step of the carrier, or with `share_fuel` of it and its co-products."""
@@ -237,6 +282,8 @@ class ConverterDevice(Device[Converter]):
             details.append(f"any mix of {len(unit.points)} points")
         if unit.ramp != Ramp():
             details.append("ramp limits")
+        if self.outage_budget is not None:
+            details.append("may fail")
         return "committed" if unit.committed else "converter", details
 
     def on_periods(self, decisions: Values) -> OnPeriods | None:

@@ -22,7 +22,8 @@ _ADVISED = 1e3  # units
 def refuse_oversize(compiled: CompiledPlant) -> None:
     """Refuse the limits and weights that could give a false bound."""
     unsafe = [label for label in _far_limits(compiled) if _is_unsafe(compiled, label)]
-    _refuse(compiled, [*(_too_large(compiled, label) for label in unsafe), *_far_weights(compiled)])
+    too_large = [_too_large(compiled, label) for label in unsafe]
+    _refuse(compiled, [*too_large, *_huge_outages(compiled), *_far_weights(compiled)])
 
 
 @contextmanager
@@ -102,6 +103,20 @@ def _too_large(compiled: CompiledPlant, label: Label) -> Problem:
             f"Give the most that could really flow, such as {_advised(compiled, label):.12g}."
         ),
     )
+
+
+def _huge_outages(compiled: CompiledPlant) -> Iterator[Problem]:
+    """An outage is a share of its unit's real maximum, which therefore reaches the solver uncapped."""
+    for outage in (label for label in compiled.days.labels if label.symbol == "outage"):
+        intake = outage._replace(symbol="input")
+        limit = compiled.declared.sizes.reach.limits[intake]
+        if limit.most > FAR * compiled.unit_of(intake):
+            text = (
+                "The unit may fail, and an outage is a share of this. It is too far above the plant's "
+                f"typical power ({compiled.scales.power:.3g} {compiled.plant.units.power}) for the solver. "
+                f"Give the unit's real size, such as {_advised(compiled, intake):.12g}."
+            )
+            yield Problem(printable(f"{compiled.owner(intake).key}.{limit.key}"), printable(text))
 
 
 def _far_weights(compiled: CompiledPlant) -> Iterator[Problem]:

@@ -61,7 +61,7 @@ class Sizes:
         return size if 0 < size < math.inf and not 1 / FAR < size / self.power < FAR else self.power
 
     def is_far_price(self, price: float) -> bool:
-        prices = np.abs(self.days.forecast[~self.days.is_power]).tolist()
+        prices = [abs(each) for series in self.days.series if series.is_price for each in series.forecast]
         return price > FAR * min(_usual(prices) or 1.0, _usual(self.shed_costs) or math.inf)
 
     def _typical_power(self, most: dict[Label, float]) -> float:
@@ -95,7 +95,7 @@ class Sizes:
         prices = [
             np.abs(series.forecast) * self.unit(device.label("")) / self.power
             for device, series in zip(self.days.owners, self.days.series, strict=True)
-            if not series.is_power
+            if series.is_price
         ]
         usual = _usual([statistics.median_low(row[row > 0]) for row in prices if row.any()])
         # The engine copes with too small a unit, but too large a one would hide every ordinary cost.

@@ -13,6 +13,7 @@ from armeo.devices.output_port import Output
 from armeo.devices.terms import Port
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.series import Series
+from armeo.plant.budgets import OUTAGE, Budget
 from armeo.plant.data import Plant
 from armeo.plant.loops import port_order
 from armeo.plant.supply_cost import supply_costs
@@ -52,7 +53,17 @@ def layout_alone(plant: Plant, name: str, deviation: float, draws: list[Draw]) -
     layouts = {**before, name: plant.layouts[name], **after}
     rules = [device for device in plant.devices if isinstance(device, ConstraintDevice)]
     constraints = {rule.name: rule.data for rule in rules if rule.layouts == {name}}
-    return replace(plant, layouts=layouts, constraints=constraints, histories={}, source=None)
+    budgets = {title: _own_outages(budget, plant, name) for title, budget in plant.budgets.items()}
+    return replace(
+        plant, layouts=layouts, constraints=constraints, budgets=budgets, histories={}, source=None
+    )
+
+
+def _own_outages(budget: Budget, plant: Plant, name: str) -> Budget:
+    """The budget with the layout's outages named one by one, so that no stand-in fails."""
+    outages = (f"{OUTAGE}{name}:{unit}" for unit in plant.layouts[name].converters)
+    others = (pattern for pattern in budget.series if not pattern.startswith(OUTAGE))
+    return replace(budget, series=(*others, *filter(budget.holds, outages)))
 
 
 def draw_as_load(alone: Plant, name: str, carrier: str, flows: Floats) -> Output:

@@ -76,7 +76,7 @@ def _failure_in_words(task: Task, scenario: Floats, day: Answer | None) -> str:
         moves = [
             f"{series.name} moves in {steps_in_words(np.flatnonzero(moved).tolist())}"
             for series, moved in zip(days.series, compiled.moves.day(scenario) != days.forecast, strict=True)
-            if series.is_power and moved.any()
+            if not series.is_price and moved.any()
         ]
         return printable(
             f"This commitment has no dispatch on the day of the set on which {' and '.join(moves)}, "
