@@ -63,6 +63,7 @@ class WorkLimits:
     react_rounds: int = 20  # of new vertices, for one step
     react_nodes: int = 8
     react_window: int = 2  # steps in which the lookahead's switches are binary
+    recommitment_nodes: int = 10  # of one step's search for starts and stops
     affine_bases: int = 2  # vertices at which a box's affine rule is anchored
     affine_rounds: int = 30
     affine_work: int = 8000  # for one step's branching. A box with n moves takes about n² of it

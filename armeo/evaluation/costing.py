@@ -57,16 +57,17 @@ class DayCoster:
         """Energy by which a final level is missed counts as shed or as surplus, though it costs nothing."""
         if (controller := operate_day(self.policy, day)) is None:
             return self._totals(day, None)
-        cost, shed, surplus = self._totals(day, controller.y)
+        cost, shed, surplus = self._totals(day, controller.y, controller.x)
         missed = np.array([*controller.missed().values()])
         return cost, shed + missed[missed > 0].sum(), surplus - missed[missed < 0].sum()
 
-    def _totals(self, day: Floats, y: Floats | None) -> DayTotals:
+    def _totals(self, day: Floats, y: Floats | None, x: Floats | None = None) -> DayTotals:
+        """`x` is the day's commitment, if it is not the policy's."""
         if y is None:
             return math.inf, math.nan, math.nan
         problem = self.compiled.every_day
         cost = (
-            problem.first.cost @ self.policy.decision
+            problem.first.cost @ (self.policy.decision if x is None else x)
             + problem.second_cost(self.compiled.days.offsets(day)) @ y
         )
         noise = self.compiled.zero_power / self.compiled.scales.power

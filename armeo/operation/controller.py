@@ -1,17 +1,20 @@
 """The `react` policy in the plant's terms: outlooks, measured levels, trips, and what voids the promise."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from armeo.devices.terms import Label
-from armeo.engine.lp.sparse import Floats, Indices
+from armeo.devices.terms import Label, Values
+from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.methods.cost_scaling import in_unit
 from armeo.engine.methods.react import Promise, Reaction
 from armeo.engine.policy.lookahead import Present, SoftRows
+from armeo.engine.policy.recommitment import Commitments
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
 from armeo.model.compiled import CompiledPlant, Line
 from armeo.model.schedule import Schedule
+from armeo.operation.notice import Notice
 from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading
 from armeo.operation.shortfalls import Shortfalls
@@ -24,14 +27,19 @@ _SERVE_NOW = 1e-3  # how much more shedding counts at the day's start than at it
 class Controller:
     """Each call of `step` sees one more reading, so no set-point can depend on a later one."""
 
-    def __init__(self, policy: Policy, foreseen: Floats | None = None) -> None:
+    def __init__(
+        self, policy: Policy, foreseen: Floats | None = None, *, delay: int = 0, is_plain: bool = False
+    ) -> None:
         """Without a plan that has a finite bound there is no promise to keep, and it only looks ahead.
 
-        A day that is `foreseen` takes the place of both outlooks.
+        A day that is `foreseen` takes the place of both outlooks. Every notice is `delay` steps longer.
+        A controller that `is_plain` holds no reserve: it has only the ordinary outlook, and no promise.
         """
         self.foreseen, self.shortfalls = foreseen, Shortfalls(policy.compiled)
         self.policy, self.compiled = policy, (compiled := policy.compiled)
         self.day, self.x = compiled.days.forecast.copy(), policy.decision
+        """The readings so far, and the commitment in force, with its trips and its starts and stops."""
+        self.notice = Notice(compiled, policy.decision, delay)
         self.y, self.steps_done = np.zeros(len(compiled.every_day.second)), 0
         self.persistence = _PERSISTENCE**compiled.plant.time.step_hours
         self.problem = _serving_now(compiled, _serving_first(compiled, 1.0))
@@ -42,11 +50,17 @@ class Controller:
         """Each step's usable share of each unit that has tripped."""
         self.lookahead = self.y
         """The last step's y, whose later steps are those of the ordinary outlook."""
-        promise = _promise(policy) if policy.plan and policy.plan.bound < np.inf else None
+        promise = _promise(policy) if policy.plan and policy.plan.bound < np.inf and not is_plain else None
         # Huge costs are compressed. In another unit than the promise's, they would work against its row.
         problem = _serving_first(compiled, policy.tier.unit) if promise else self.problem
-        weights = 1 - _HARD_DAY_WEIGHT, _HARD_DAY_WEIGHT
-        self.reaction = Reaction(problem, self.x, weights, _soft_rows(compiled, problem), promise)
+        weights = (1.0,) if is_plain else (1 - _HARD_DAY_WEIGHT, _HARD_DAY_WEIGHT)
+        soft_rows = _soft_rows(compiled, problem)
+        self.reaction = Reaction(problem, self.x, weights, soft_rows, promise, self.notice.is_given)
+        self._propose_for_problem()
+
+    def impose(self, states: Values) -> None:
+        """Make these calls again as they fall due: the `on` of each unit, with NaN where none was made."""
+        self.notice.impose(states)
 
     def step(self, reading: Reading) -> bool:
         """False if the solver found no dispatch at all. The step is then idle."""
@@ -55,21 +69,49 @@ class Controller:
         self._apply_trips(reading.shares)
         if compiled.moves.steps_inside(self.day, self.policy.budget) <= t:
             self._void("the readings have left the set")
-        now = Present(
-            t, self.y, [compiled.days.offsets(day) for day in self._outlooks(t)], self._corrections(reading)
-        )
+        outlooks = [compiled.days.offsets(day) for day in self._outlooks(t)[: len(reaction.weights)]]
+        now = Present(t, self.y, outlooks, self._corrections(reading))
         y = None
         if reaction.promise:
             budget_left = max(self.policy.budget - compiled.moves.spent(self.day).sum(), 0.0)
-            y = reaction.keep_promise(now, compiled.moves.spent(self.day, on_prices=False), budget_left)
-            if y is None and t in reaction.failed_steps:
+            spent = compiled.moves.spent(self.day, on_prices=False)
+            y = reaction.keep_promise(now, spent, budget_left, self._options(now))
+            if not self.notice.obeys(t, self._open_columns(), reaction.decision):
+                y = None
+                self._void("the plan did not allow for a start or stop that was already called")
+            elif y is None and t in reaction.failed_steps:
                 self._void("the solver failed")
             elif y is None:
                 self._void("the plan did not allow for a level that was measured")
         if y is None:
-            y = reaction.without_promise(now)
+            y = reaction.without_promise(now, self._options(now))
+        if self.notice.is_given:
+            self.x = reaction.decision
+            self.notice.accept(self.x, reaction.expected, self._open_columns())
         self._take(now.idle(self.problem) if y is None else y)
         return y is not None
+
+    def _options(self, now: Present) -> Iterable[Commitments]:
+        if not self.notice.is_given:
+            return ()
+        return self.notice.options(now, self.x, self._open_columns(), self.reaction.promise is not None)
+
+    def _open_columns(self) -> Mask:
+        """A tripped unit cannot be started. Nor can a derated one, which a tail would count in full."""
+        held = [
+            label[:3]
+            for label, share in self.shares.items()
+            if share < 1 and (self.reaction.promise or not self._can_run(label))
+        ]
+        return self.notice.open_columns(self.steps_done, held)
+
+    def _can_run(self, label: Label) -> bool:
+        least, full = self.compiled.owner(label).data.input_range
+        return self.shares[label] > 0 and self.shares[label] * full >= least
+
+    def _propose_for_problem(self) -> None:
+        if self.notice.is_given:
+            self.notice.use(self.problem, self.reaction.weights, _soft_rows(self.compiled, self.problem))
 
     def _take(self, y: Floats) -> None:
         """Settle the present step of y, and move on to the next."""
@@ -127,6 +169,7 @@ class Controller:
             self.voided = self.steps_done, cause
         if self.reaction.promise or changed:
             self.reaction.drop_promise(self.problem, self.x, _soft_rows(self.compiled, self.problem))
+            self._propose_for_problem()
 
     def _outlooks(self, t: int) -> list[Floats]:
         """The forecast corrected by step t's error, and that day with loads high and sources low."""
@@ -181,21 +224,21 @@ class Controller:
                 in_force[t:] = np.minimum(as_planned[t:], self.shares[label])
         if self.shares == earlier:
             return
-        planned, decisions = compiled.decisions(self.policy.decision), compiled.decisions(self.x)
+        planned, decisions = compiled.decisions(self.notice.called), compiled.decisions(self.x)
         upper, tripped = upper.copy(), []
         for label, share in self.shares.items():
-            (least, full), columns = compiled.owner(label).data.input_range, compiled.y_of(label)[t:]
+            full, columns = compiled.owner(label).data.input_range[1], compiled.y_of(label)[t:]
             usual, state = compiled.every_day.second.upper[columns], label._replace(symbol="on")
             upper[columns] = np.minimum(usual, share * full / compiled.unit_of(label))
             is_missed = upper[columns] < usual * (1 - 1e-9)
             if state in planned:
-                decisions[state][t:] = planned[state][t:] * (share > 0 and share * full >= least)
+                decisions[state][t:] = planned[state][t:] * self._can_run(label)
                 is_missed &= planned[state][t:] > 0
             if is_missed.any():
                 tripped.append(f"{label.name} in {label.layout}")
-        self.x = compiled.first_stage(decisions)
+        self.x = self.notice.returning(t, self.x, compiled.first_stage(decisions))
+        self.problem = replace(self.problem, second=Columns(self.problem.second.cost, lower, upper))
         if tripped or not self.reaction.promise:
-            self.problem = replace(self.problem, second=Columns(self.problem.second.cost, lower, upper))
             self._void(f"{' and '.join(tripped)} tripped", changed=True)
 
 
@@ -239,8 +282,8 @@ def _soft_rows(compiled: CompiledPlant, problem: TwoStageProblem) -> SoftRows:
     )
 
 
-def operate_day(policy: Policy, day: Floats) -> Controller | None:
+def operate_day(policy: Policy, day: Floats, *, delay: int = 0, is_plain: bool = False) -> Controller | None:
     """The controller at the end of a day, or None if a step has no exact dispatch."""
-    controller = Controller(policy)
+    controller = Controller(policy, delay=delay, is_plain=is_plain)
     is_served = all(controller.step(Reading(values)) and controller.reaction.is_exact for values in day.T)
     return controller if is_served else None

@@ -1,7 +1,7 @@
 """Receding-horizon operation: optimise a lookahead at each step, subject to keeping the plan's bound."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -17,6 +17,7 @@ from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.follower import Follower
 from armeo.engine.policy.lookahead import Lookahead, Present, SoftRows
 from armeo.engine.policy.promise import Tail
+from armeo.engine.policy.recommitment import Commitments
 from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Plan
 from armeo.engine.problem.two_stage import TwoStageProblem
@@ -46,9 +47,13 @@ class Reaction:
         weights: tuple[float, ...],
         soft_rows: SoftRows,
         promise: Promise | None,
+        may_recommit: bool = False,
     ) -> None:
+        """Only if it `may_recommit` can a step be given `options`: other values of x, the best first."""
         self.weights, self.soft_rows, self.all_elastic = weights, soft_rows, False
         self.problem, self.decision, self.promise = problem, decision, promise
+        self.may_recommit, self.expected = may_recommit, decision
+        """The x that the last lookahead counted on."""
         self.tail: Tail | None = None
         self.failed_steps: set[int] = set()
         """The steps in which the solver failed."""
@@ -72,7 +77,7 @@ class Reaction:
         if self.promise:
             first = self.separation.stepwise.decision(self.decision, self.promise.plan)
             _, vertex = self.separation.worst_vertices(first)
-            self.tail = Tail(self.separation, self.decision, vertex)
+            self.tail = Tail(self.separation, None if self.may_recommit else self.decision, vertex)
         else:
             self.tail = None
         self.program = self.tail.program if self.tail else Program()
@@ -85,15 +90,25 @@ class Reaction:
         self.problem, self.decision, self.soft_rows, self.promise = problem, decision, soft_rows, None
         self._build()
 
-    def keep_promise(self, now: Present, spent: Floats, budget_left: float) -> Floats | None:
+    def _commit(self, option: Commitments) -> None:
+        self.decision, self.expected = option.decision, option.expected
+        if not np.array_equal(option.expected, self.ahead.decision):
+            self.ahead.commit(option.expected)
+
+    def keep_promise(
+        self, now: Present, spent: Floats, budget_left: float, options: Iterable[Commitments] = ()
+    ) -> Floats | None:
         """A y whose present step provably keeps the promise, or None.
 
         If no new tail is found it follows the last one. `spent` is each step's spending, prices aside.
         """
         assert self.promise and self.problem.timeline
-        with self._surviving_failure(now.step):
-            if (y := self._with_new_tail(now, budget_left)) is not None:
-                return y
+        kept = Commitments(self.decision, self.decision)
+        for option in options or [kept]:
+            with self._surviving_failure(now.step):
+                if (y := self._with_new_tail(now, budget_left, option)) is not None:
+                    return y
+        self.decision = self.expected = kept.decision
         if now.corrections.any():
             return None
         steps = self.problem.timeline.step_of_y
@@ -104,10 +119,16 @@ class Reaction:
                 return self.problem.with_levels(np.where(steps == now.step, y, now.past), now.step)
         return None
 
-    def _with_new_tail(self, now: Present, budget_left: float) -> Floats | None:
+    def _with_new_tail(self, now: Present, budget_left: float, option: Commitments) -> Floats | None:
         if self.tail is None:
             self._build()
         assert self.promise and self.tail and self.problem.timeline
+        # The promise counts a huge cost only as far as the plan pays it.
+        if (option.decision != self.decision)[self.promise.problem.first.upper == 0].any():
+            return None
+        self._commit(option)
+        if self.may_recommit:
+            self.tail.commit(option.decision)
         steps, cost = self.problem.timeline.step_of_y, self.promise.costed.second_cost(now.outlooks[0])
         paid = self.promise.costed.first.cost @ self.decision + (cost * (steps < now.step)) @ now.past
         self.ahead.move_to(now, self.promise.forbidden, may_violate=False)
@@ -149,12 +170,19 @@ class Reaction:
                 return found
         return Solution(math.inf)
 
-    def without_promise(self, now: Present) -> Floats | None:
+    def without_promise(self, now: Present, options: Iterable[Commitments] = ()) -> Floats | None:
         """A y whose present step is the best for the lookahead, or else the closest to a dispatch.
 
         None only if the solver fails in every way that is tried.
         """
-        if (y := self._best(now)) is None and not self.all_elastic:
+        tried = []
+        for option in options or [Commitments(self.decision, self.decision)]:
+            self._commit(option)
+            if (y := self._best(now)) is not None:
+                return y
+            tried.append(option)
+        self._commit(tried[0])
+        if not self.all_elastic:
             self.all_elastic = True
             self._build()
             y = self._best(now)

@@ -13,7 +13,7 @@ from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 
-_LAST_RESORT = 1000  # times the price of a soft row
+LAST_RESORT = 1000  # times the price of a soft row
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,9 @@ class Lookahead:
         weights: tuple[float, ...],
         soft_rows: SoftRows,
         all_elastic: bool,
+        x: Indices | None = None,
     ) -> None:
+        """With `x`, those columns of the program take the place of the decision."""
         self.program, self.weights, self.width = program, weights, len(problem.second)
         self.original, yielding = problem, np.append(soft_rows.soft, soft_rows.last_resort)
         elastic = soft_rows.soft
@@ -68,19 +70,26 @@ class Lookahead:
             problem = _with_level_limits_as_rows(problem)
             elastic = np.setdiff1d(np.arange(len(problem.rows)), [*problem.rows.z.row, *problem.stock_rows])
         assert problem.timeline is not None
-        self.elastic = problem.rows[elastic].given(decision)
-        prices = soft_rows.price * np.where(np.isin(elastic, soft_rows.soft), 1.0, _LAST_RESORT)
+        self.elastic_rows, self.has_x = problem.rows[elastic], x is not None
+        prices = soft_rows.price * np.where(np.isin(elastic, soft_rows.soft), 1.0, LAST_RESORT)
         self.problem = with_slack(problem, elastic, prices)
         step_of_row = problem.rows.y.span(problem.timeline.step_of_y)[1]
         self.step_of_y = np.append(problem.timeline.step_of_y, np.tile(step_of_row[elastic], 2))
         self.slacks = self.width + np.arange(2 * len(elastic))
         self.may_violate = np.tile(np.isin(elastic, yielding), 2)
-        rows = self.problem.rows.given(decision)
-        self.single = SingleColumnRows(rows, switched=problem.switches.column)
-        self.core, self.step_of_core = rows[~self.single.chosen], step_of_row[~self.single.chosen]
+        self.commit(decision)
+        self.step_of_core = step_of_row[~self.single.chosen]
         self.copies = [program.add_columns(0.0, *self.problem.second.bounds) for _ in weights]
-        self.rows = [add_mapped_rows(program, self.core, np.zeros(0, int), y) for y in self.copies]
+        x = np.zeros(0, int) if x is None else x
+        self.rows = [add_mapped_rows(program, self.core, x, y) for y in self.copies]
         self.y, self.bounds = self.copies[0][: self.width], self.problem.second.bounds
+
+    def commit(self, decision: Floats) -> None:
+        """Count on this x from the next `move_to` on."""
+        self.decision, self.elastic = decision, self.elastic_rows.given(decision)
+        rows = self.problem.rows if self.has_x else self.problem.rows.given(decision)
+        self.single = SingleColumnRows(rows, switched=self.problem.switches.column)
+        self.core = rows[~self.single.chosen]
 
     def move_to(self, now: Present, forbidden: Indices, may_violate: bool, closest: bool = False) -> None:
         """Fix the past, and set the outlooks. The `forbidden` columns are 0 in the present step.

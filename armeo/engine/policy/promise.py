@@ -17,8 +17,11 @@ from armeo.engine.policy.separation import Separation
 class Tail:
     """A `PlanProgram` whose columns up to the present step are set equal to a dispatch."""
 
-    def __init__(self, separation: Separation, decision: Floats, vertex: Floats) -> None:
-        """It has no objective of its own. `vertex` gives each step its first cut."""
+    def __init__(self, separation: Separation, decision: Floats | None, vertex: Floats) -> None:
+        """It has no objective of its own. `vertex` gives each step its first cut.
+
+        With no `decision`, x is whatever `commit` last gave.
+        """
         self.separation, self.stepwise = separation, separation.stepwise
         self.allowances = self.stepwise.allowances
         self.plan = PlanProgram(separation, decision, separation.clock)
@@ -38,6 +41,10 @@ class Tail:
         self.is_tied = self.allowances.ranged
         self.is_tied[np.setdiff1d(self.allowances.switched, self.allowances.banded)] = False
         self.tied, self.promise_row = 0, np.zeros(0, int)
+
+    def commit(self, decision: Floats) -> None:
+        """The decision must keep the rows of x alone, which are not checked here."""
+        self.program.set_bounds(self.plan.x, decision, decision)
 
     def move_to(self, t: int, y: Indices, step_cost: Floats, budget_left: float, cost_left: float) -> None:
         """Advance to step t of the dispatch in columns `y`.
