@@ -33,7 +33,8 @@ RUN_FIGURES = {
     "loads": Description(
         "Loads and sources",
         "Each load and each source, as forecast and on the worst day found. The band is the range of a "
-        "single value. The budget Ψ limits how many values can be at its edge together.",
+        "single value. The budget Ψ limits how many values can be at its edge together. Any unit that "
+        "may fail has a bar, which shows when it is out on that day.",
     ),
     "purchases": Description(
         "Purchases and sales against prices",

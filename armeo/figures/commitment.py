@@ -8,18 +8,17 @@ from matplotlib.figure import Figure
 from armeo.devices.terms import OnPeriods
 from armeo.figures.marks import Mark, area, curve, of_carrier, stairs
 from armeo.figures.plan import on_periods
-from armeo.figures.run import PlottedRun, title_of
+from armeo.figures.run import MOST_BARS, PlottedRun, title_of
 from armeo.figures.sheet import Group, Row, named_row
 from armeo.figures.style import GREY, INK, PALE
 
-_MOST_BARS = 30  # on a page
 _START = {"marker": ">", "color": "white", "markeredgecolor": INK, "markeredgewidth": 0.7, "markersize": 5}
 
 
 def commitment(run: PlottedRun) -> Iterable[Figure]:
     units, groups = list(on_periods(run.result)), []
-    for first in range(0, len(units), _MOST_BARS):
-        shown = units[first : first + _MOST_BARS]
+    for first in range(0, len(units), MOST_BARS):
+        shown = units[first : first + MOST_BARS]
         marks = [mark for row, unit in enumerate(shown) for mark in _bar(run, row, unit)]
         groups.append(Group("", [named_row([title_of(unit.layout, unit.name) for unit in shown], [marks])]))
     for key in run.keys_of("nomination"):

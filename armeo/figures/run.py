@@ -20,6 +20,7 @@ from armeo.result.data import Result
 from armeo.result.tables import series_of_table
 
 DAYS = {"forecast": "Forecast day", "worst": "Worst day found"}
+MOST_BARS = 30  # on a page
 
 _ROUNDING = 1e-6  # of the largest flow at a port
 

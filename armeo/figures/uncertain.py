@@ -1,4 +1,4 @@
-"""The figures of the uncertain series: loads and sources, and prices with what is traded at them."""
+"""The figures of the uncertain series: loads, sources and outages, and prices with what is traded at them."""
 
 from collections.abc import Iterable
 
@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from armeo.figures.marks import Mark, area, level, of_carrier, stairs
-from armeo.figures.run import DAYS, PlottedRun, SeriesKey, above_rounding, title_of
-from armeo.figures.sheet import Group, Row
+from armeo.figures.run import DAYS, MOST_BARS, PlottedRun, SeriesKey, above_rounding, title_of
+from armeo.figures.sheet import Group, Row, named_row
 from armeo.figures.style import ALARM, GREY, INK, PALE, current, label_of
 from armeo.figures.wording import price_unit
 
@@ -17,7 +17,7 @@ _TRADES = {"price": ("buys", "Bought", "flow"), "sale_price": ("sells", "Sold", 
 
 
 def loads(run: PlottedRun) -> Iterable[Figure]:
-    groups = []
+    groups = list(_outages(run))
     for key in run.keys_of("load", "available"):
         colour, title = run.colours[key.carrier], title_of(key.layout, key.name)
         marks = _band(run, key) + _both_days(run, run.daily(key), colour)
@@ -30,6 +30,20 @@ def loads(run: PlottedRun) -> Iterable[Figure]:
             marks.insert(0, of_carrier(colour, area, used, run.edges, 0, supply, alpha=0.3))
         groups.append(Group(title, [Row(run.power_label, [marks])]))
     return run.pages(groups, "load and no source")
+
+
+def _outages(run: PlottedRun) -> Iterable[Group]:
+    """A bar for each unit that may fail. Its thickness is the share of the unit that is lost."""
+    units = run.keys_of("outage")
+    for first in range(0, len(units), MOST_BARS):
+        shown, marks = units[first : first + MOST_BARS], []
+        for row, key in enumerate(shown):
+            half = 0.32 * run.daily(key)[-1]
+            marks.append(area("May fail", run.edges, [row - 0.32] * len(half), row + 0.32, color=PALE))
+            if half.any():
+                marks.append(area("Out", run.edges, row - half, row + half, color=ALARM))
+        names = [title_of(key.layout, key.name) for key in shown]
+        yield Group(f"Outages: {DAYS[run.days[-1]].lower()}", [named_row(names, [marks])])
 
 
 def purchases(run: PlottedRun) -> Iterable[Figure]:

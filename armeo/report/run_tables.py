@@ -6,9 +6,12 @@ from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.plan import on_periods
 from armeo.keys.time import Time
+from armeo.model.diagnosis import outages_in_words
+from armeo.model.uncertainty import Days
 from armeo.report.clock import period
 from armeo.report.tables import Cell, TextTable
 from armeo.result.data import Result
+from armeo.result.tables import day_of_table
 
 _DAYS = ("forecast", "worst")
 _KINDS = {
@@ -41,9 +44,17 @@ def days_table(result: Result, money: Money) -> TextTable:
     if (result.schedule["quantity"] == "co2").any():
         totals["co2"] = "CO₂, in the unit of the plant file's co2 factors"
     rows += [[name, *(wording.number(summary[key][day], 5) for day in _DAYS)] for key, name in totals.items()]
+    if (result.worst_case["kind"] == "outage").any():
+        rows.append(["Outages", "none", "\n".join(worst_outages(result)) or "none"])
     title = "The plan's units on two days, each known in advance"
     header = ["", "Forecast day", "Worst day found"]
     return TextTable(title, header, [[[text] for text in row] for row in rows])
+
+
+def worst_outages(result: Result) -> list[str]:
+    """Which units fail on the worst day found, and when."""
+    days = Days(result.plant, result.deviation)
+    return outages_in_words(days, day_of_table(days, result.worst_case))
 
 
 def commitment_table(result: Result) -> TextTable | None:

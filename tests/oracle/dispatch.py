@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from tests.oracle.commitments import Commitment, forced_falls
+from tests.oracle.commitments import Commitment, forced_falls, input_range
 from tests.oracle.mapping import AMOUNTS, at, final_range, parts, ramp_of, step_count, step_hours
 
 FEASIBILITY_TOLERANCE = 1e-6
@@ -70,26 +70,31 @@ class Dispatch:
             self._add(("rise", *key), {("peak", *key, t): -1 for t in self.steps}, cost=charge["price"])
 
     def _add_converter(self, key, unit):
-        ramp, points = ramp_of(unit), unit.get("points", [])
-        largest = max(point["input"] for point in points) if points else unit["max"]
+        """`flow` is the scheduled input, and `taken` what is left of it once `lost` is taken by an outage."""
+        ramp, points, largest = ramp_of(unit), unit.get("points", []), input_range(unit)[1]
 
         def made(outputs, t):
             return {("out", key[0], carrier, t): at(amount, t) for carrier, amount in outputs.items()}
 
         for t in self.steps:
             flow, mix, weights, change = ((what, *key, t) for what in ("flow", "mix", "weights", "change"))
-            entries = made(unit.get("outputs", {}), t) | {("in", key[0], unit["input"], t): -1}
+            taken, taken_mix = ("taken", *key, t), ("taken mix", *key, t)
+            scheduled = {taken: 1}
+            entries = made(unit.get("outputs", {}), t) | {("in", key[0], unit["input"], t): -1, taken: -1}
             if points or unit.get("switched"):
                 self._add(("on", *key, t), {weights: -1} if points else {}, 1, 1)
                 self._add(("started", *key, t), {}, most=0)
             if points:  # The weights sum to on, and mix the points' inputs as they do their outputs.
-                entries[mix] = -1
-                for k, point in enumerate(points):
-                    self._add(
-                        ("point", *key, k, t), made(point["outputs"], t) | {mix: point["input"], weights: 1}
-                    )
+                scheduled[mix] = entries[taken_mix] = -1
+                for k, point in enumerate(points):  # Each real weight is at most the scheduled one.
+                    real = ("point", *key, k, t)
+                    self._add(("scheduled point", *key, k, t), {mix: point["input"], weights: 1, real: -1})
+                    self._add(real, made(point["outputs"], t) | {taken_mix: point["input"], real: 1})
+                    self._add(("unused point", *key, k, t), {real: 1})
             most = largest * at(unit.get("available", 1), t)
-            self._add(flow, entries, unit.get("min", 0), most, self.dt * unit.get("variable_cost", 0))
+            self._add(flow, scheduled, unit.get("min", 0), most)
+            self._add(("lost", *key, t), {taken: -1}, most=0)
+            self._add(taken, entries, most=most, cost=self.dt * unit.get("variable_cost", 0))
             if "ramp" in unit and (t or "initial_input" in unit):
                 fall = inf if t in forced_falls(unit, self.plant) else self.dt * ramp["down"]
                 self._add(change, {change: -1}, -fall, self.dt * ramp["up"])
@@ -171,9 +176,9 @@ class Dispatch:
             *key, carrier = key
             unit = parts(self.plant, "converters")[*key]
             if "points" not in unit:
-                return {("flow", *key, t): at(unit["outputs"][carrier], t)}
+                return {("taken", *key, t): at(unit["outputs"][carrier], t)}
             return {("point", *key, k, t): p["outputs"].get(carrier, 0) for k, p in enumerate(unit["points"])}
-        column = {"purchase": "input", "input": "flow", "start": "started"}.get(quantity, quantity)
+        column = {"purchase": "input", "input": "taken", "start": "started"}.get(quantity, quantity)
         return {(column, *key, t): 1}
 
     def mode_patterns(self):
@@ -252,6 +257,10 @@ class Dispatch:
                 cost[:, self.column["input", *key]] += self.dt * values
             elif kind == "sell":
                 cost[:, self.column["sale", *key]] = -self.dt * values
+            elif kind == "outage":
+                usable, share = self.upper[self.column["taken", *key]], np.clip(values, 0, 1)[:, None]
+                upper[:, :, self.column["lost", *key]] = usable * share
+                upper[:, :, self.column["taken", *key]] = usable * (1 - share)
             else:
                 limited = self.column["shed" if kind == "load" else "supply", *key]
                 upper[:, :, limited] = np.clip(values, 0, self.upper[limited])[:, None]

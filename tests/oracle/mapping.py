@@ -1,6 +1,7 @@
 """Look-ups in a format-1 mapping whose series are numbers or lists."""
 
 import json
+from fnmatch import fnmatchcase
 from math import inf
 
 AMOUNTS = ("co2", "start", "level")
@@ -69,4 +70,10 @@ def uncertain_series(plant):
             found["sell", *key] = port["sell"], "price"
     for key, source in parts(plant, "sources").items():
         found["source", *key] = source, "available"
+    patterns = [text for budget in plant.get("budgets", {}).values() for text in budget["series"]]
+    for key in parts(plant, "converters"):
+        if any(
+            text.startswith("outage:") and fnmatchcase(":".join(["outage", *key]), text) for text in patterns
+        ):
+            found["outage", *key] = {"lost": 0, "low": 0, "high": 1}, "lost"
     return found
