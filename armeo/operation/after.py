@@ -4,6 +4,8 @@ import logging
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from armeo.core.errors import InputError, Problem
 from armeo.core.text import printable
 from armeo.engine.lp.sparse import Floats
@@ -49,7 +51,9 @@ def start_after(
     """
     days: dict[tuple[str, ...], dict[str, Floats]] = {}
     for line in lines:
-        days.setdefault(line[:3], {})[line.quantity] = line.values
+        # Without the solver's noise, a day that ends as expected gives an equal plant.
+        values = np.array([float(f"{value:.12g}") for value in line.values])
+        days.setdefault(line[:3], {})[line.quantity] = values
     earlier, set_keys = {device.path: device for device in before.devices}, list(_leaves(overrides or {}))
     warnings = []
     for device in plant.devices:

@@ -57,6 +57,22 @@ def test_a_level_carries_over_and_the_final_level_stays_the_files(tmp_path):
     )
 
 
+def test_a_day_is_planned_from_the_state_expected_at_noon_and_proven_again_from_the_true_one(tmp_path):
+    heat = readings() + 50
+    heat["2024-04-01 12:00"] = 190
+    plant = boiler_house(tmp_path, heat, PEAKER | {"startup_cost": 5000})
+    energy = {"max": 960, "initial": 960, "final": {"min": 960}, "shortfall_cost": 2}
+    tank = {"carrier": "heat", "energy": energy, "charge": {"max": 0}, "discharge": {"max": 60}}
+    plant["layouts"]["site"]["storages"] = {"tank": tank}
+
+    days = armeo.backtest(plant, "2024-04-01", 2, "plan")
+
+    # At noon the tank is expected to keep the 480 that the second day needs. The afternoon empties it.
+    gas_and_shortfall = 24 * 130 + 2 * 960
+    assert days["cost"].tolist() == pytest.approx([gas_and_shortfall, gas_and_shortfall + 20 * 480])
+    assert days["plan_bound"][1] == pytest.approx(days["cost"][1], rel=1e-4)
+
+
 def test_months_give_the_same_figures_alone_and_a_day_those_of_its_solve(tmp_path):
     plant = boiler_house(tmp_path, readings(noise=20), PEAKER)
     whole = armeo.backtest(plant, "2024-03-30", 4, reliability=0.9)
@@ -129,9 +145,7 @@ armeo.backtest({plant!r}, "2024-04-01", 5, reliability=0.9, out={str(out)!r}, pr
     from armeo.evaluation.backtest import loop
 
     scored, score_day = [], loop.score_day
-    monkeypatch.setattr(
-        loop, "score_day", lambda day, settings: scored.append(day) or score_day(day, settings)
-    )
+    monkeypatch.setattr(loop, "score_day", lambda day, *rest: scored.append(day) or score_day(day, *rest))
     resumed = armeo.backtest(plant, "2024-04-01", 5, reliability=0.9, out=out)
     assert [day.time.start[:10] for day in scored] == ["2024-04-04", "2024-04-05"]
     pd.testing.assert_frame_equal(figures(resumed), figures(unbroken), check_exact=True)

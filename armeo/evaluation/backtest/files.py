@@ -72,9 +72,9 @@ class Journal:
         self.paths: dict[date, Path] = {}
         self.folder = hidden_beside(out.resolve(), "journal")
 
-    def read(self, day: date, plant: Plant) -> Record:
-        """Empty unless the same plant's day has been scored before."""
-        self.paths[day] = self.folder / f"{day}_{fingerprint(self.key, repr(plant))}.json"
+    def read(self, day: date, *plants: Plant) -> Record:
+        """Empty unless the day has been scored before, with the same plant in the same states."""
+        self.paths[day] = self.folder / f"{day}_{fingerprint(self.key, repr(plants))}.json"
         try:
             return json.loads(self.paths[day].read_bytes())
         except (OSError, ValueError):

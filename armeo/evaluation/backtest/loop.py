@@ -17,12 +17,14 @@ from armeo.evaluation.backtest.bill import monthly_bill
 from armeo.evaluation.backtest.files import Journal, Record, as_table, days_frame
 from armeo.evaluation.backtest.metered import as_metered, followed_meters
 from armeo.evaluation.backtest.months import months
-from armeo.evaluation.backtest.scoring import cause_of, lines_of, score_day, unscored
+from armeo.evaluation.backtest.scoring import cause_of, expected_lines_of, lines_of, score_day, unscored
 from armeo.operation.after import start_after
+from armeo.operation.handover import seconds_until_planned
 from armeo.planning.past_errors import ADD_HISTORY
 from armeo.plant.data import Plant
 from armeo.plant.source import PlantSource
 
+_DAY = timedelta(days=1)
 _LONGEST_DAY_HOURS = 25
 
 
@@ -64,14 +66,17 @@ def run_backtest(
 def _block(
     source: PlantSource, first: date, count: int, settings: Settings, journal: Journal | None
 ) -> Iterator[tuple[date, Record]]:
-    """After a day that was not scored, the next starts where the last scored one ended."""
+    """Each day is planned from the state that was expected at noon, and run from the true one.
+
+    After a day that was not scored, both are the state in which the last scored one ended.
+    """
     margin = settings.margin if settings.method == "deterministic" else None
     setting: dict[str, list] = {
         "method": [settings.method],
         "reliability": [settings.reliability],
         "margin": [margin],
     }
-    before: tuple[Plant, Record] | None = None
+    before: tuple[date, Plant, Record] | None = None
     for day in (first + timedelta(days=offset) for offset in range(count)):
         began = time.perf_counter()
         try:
@@ -83,14 +88,20 @@ def _block(
             yield day, record
             continue
         _refuse_long_horizon(plant)
-        plant = start_after(plant, before[0], lines_of(before[1]))[0] if before else plant
-        if not (record := journal.read(day, plant) if journal else {}):
-            record = score_day(plant, settings)
+        expected = plant
+        if before:
+            last_day, last_plant, last = before
+            outlook = expected_lines_of(last) if last_day + _DAY == day else lines_of(last)
+            expected = start_after(plant, last_plant, outlook)[0]
+            plant = start_after(plant, last_plant, lines_of(last))[0]
+        if not (record := journal.read(day, plant, expected) if journal else {}):
+            noon = seconds_until_planned(plant.time, source.time_on(day + _DAY))
+            record = score_day(plant, settings, expected, noon)
             record["days"] |= {**setting, "seconds": [time.perf_counter() - began]}
             if journal:
                 journal.write(day, record)
         if "operation" in record:
-            before = plant, record
+            before = day, plant, record
         yield day, record
 
 
@@ -107,6 +118,6 @@ def _in_words(record: Record) -> str:
     if "unscored" in row:
         return f"not scored. {row['unscored']}"
     words = f"cost {row['cost']:,.2f}" + (f", shed {row['shed']:,.4g}" if row["shed"] else "")
-    if "kept" in row:
+    if "plan_bound" in row:
         words += f", promised {row['plan_bound']:,.2f}: {'kept' if row['kept'] else 'not kept'}"
     return words

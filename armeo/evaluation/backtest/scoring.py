@@ -1,5 +1,7 @@
 """One day of a backtest: plan it without its readings, then operate it on them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from armeo.core.errors import InfeasibleError, InputError
@@ -15,38 +17,49 @@ from armeo.model.compiled import CompiledPlant, Line
 from armeo.model.scaling.oversize import refuse_oversize
 from armeo.model.schedule import Schedule
 from armeo.model.uncertainty import Days
-from armeo.operation.controller import operate_day
+from armeo.operation.handover import actual_day, replay_day
 from armeo.operation.operate import operation_table
 from armeo.operation.policy import Policy
 from armeo.planning.baselines.best_for_days import best_for_days
-from armeo.planning.past_errors import start_of
 from armeo.planning.solving import find_policy
+from armeo.planning.true_state import from_true_state
 from armeo.plant.data import Plant
 
 _PLACE = ("layout", "kind", "name", "carrier", "quantity")
 
 
-def score_day(plant: Plant, settings: Settings) -> Record:
-    """A day that has no good readings or no dispatch gets only the reason, as `unscored`."""
+def score_day(plant: Plant, settings: Settings, expected: Plant, noon: float) -> Record:
+    """A day that has no good readings or no dispatch gets only the reason, as `unscored`.
+
+    It is planned for the plant in its `expected` state. The next day is planned `noon` seconds into it.
+    """
     compiled = compile_plant(plant, settings.deviation)
     refuse_oversize(compiled)
-    actual = _actual_day(plant, compiled.days)
+    actual = actual_day(plant.histories, plant.time, compiled.days)
     if faults := _faulty_readings(compiled.days, actual):
         return unscored(faults)
     try:
-        is_perfect = settings.method in HINDSIGHT
-        policy = (
-            _with_hindsight(compiled, actual, settings.gap) if is_perfect else find_policy(compiled, settings)
-        )
+        if settings.method in HINDSIGHT:
+            planned = policy = _with_hindsight(compiled, actual, settings.gap)
+        elif expected == plant:
+            planned = policy = find_policy(compiled, settings)
+        else:
+            planned = find_policy(compile_plant(expected, settings.deviation), settings)
+            policy = from_true_state(planned, replace(compiled, days=planned.compiled.days), settings.gap)
     except (InfeasibleError, InputError) as error:
         return unscored(cause_of(error))
     except NoFeasibleDecision:
         return unscored("No commitment has a dispatch.")
-    if (y := _operate(policy, settings, actual)) is None:
+    if settings.method in HINDSIGHT:
+        x, y, outlook = policy.decision, _foresee(policy, actual, settings.gap), []
+    else:
+        controller, outlook = replay_day(planned, policy, actual, noon)
+        x, y = (controller.x, controller.y) if controller else (policy.decision, None)
+    if y is None:
         return unscored("A step has no dispatch under the commitment.")
 
     compiled = policy.compiled
-    schedule, money = Schedule(compiled, policy.decision, y, actual), compiled.scales.cost
+    schedule, money = Schedule(compiled, x, y, actual), compiled.scales.cost
     energies = compiled.violations @ y
     shed, surplus = np.where(energies > compiled.zero_power * plant.time.steps, energies, 0.0).tolist()
     costs = {kind: float(by_step.sum()) for kind, by_step in schedule.costs.items()}
@@ -55,10 +68,13 @@ def score_day(plant: Plant, settings: Settings) -> Record:
         row["plan_bound"], row["budget"] = policy.plan.bound * money, policy.budget
         row["kept"] = bool(row["cost"] <= (policy.plan.bound + 10 * compiled.zero_cost) * money)
         row["inside"] = compiled.moves.steps_inside(actual, policy.budget) == plant.time.steps
+    elif planned.plan:  # The promise could not be proven again from the true state.
+        row["kept"] = False
     return {
         "days": {name: [value] for name, value in row.items()},
         "operation": {str(name): column.tolist() for name, column in operation_table(schedule).items()},
         "forecasts": _forecasts(compiled.days, actual),
+        "outlook": {"lines": [[*line[:-1], line.values.tolist()] for line in outlook]},
         "bill": {"kind": list(costs), "cost": list(costs.values())},
     }
 
@@ -81,13 +97,10 @@ def lines_of(record: Record) -> list[Line]:
     return [Line(*place, np.array(each)) for place, each in values.items()]
 
 
-def _actual_day(plant: Plant, days: Days) -> Floats:
-    """What happened, with NaN where a reading is missing or faulty."""
-    histories, day = plant.histories, days.forecast.copy()
-    for row, series in enumerate(days.series):
-        if series.name in histories:
-            day[row] = histories[series.name].actual(start_of(plant), plant.time.steps)
-    return day
+def expected_lines_of(record: Record) -> list[Line]:
+    """The day as it was expected when the next was planned. With hindsight, that is the day itself."""
+    lines = [Line._make([*place, np.array(values)]) for *place, values in record["outlook"]["lines"]]
+    return lines or lines_of(record)
 
 
 def _with_hindsight(compiled: CompiledPlant, actual: Floats, gap: float) -> Policy:
@@ -97,12 +110,9 @@ def _with_hindsight(compiled: CompiledPlant, actual: Floats, gap: float) -> Poli
     return Policy(compiled, 0.0, compiled.first_stage(compiled.decisions(decision)))
 
 
-def _operate(policy: Policy, settings: Settings, actual: Floats) -> Floats | None:
-    if settings.method in HINDSIGHT:
-        y = policy.foresee(actual, Tolerance(settings.gap / 10, policy.compiled.zero_cost)).values
-        return None if y is None else policy.compiled.settled(policy.decision, y)[1]
-    controller = operate_day(policy, actual)
-    return controller.y if controller else None
+def _foresee(policy: Policy, actual: Floats, gap: float) -> Floats | None:
+    y = policy.foresee(actual, Tolerance(gap / 10, policy.compiled.zero_cost)).values
+    return None if y is None else policy.compiled.settled(policy.decision, y)[1]
 
 
 def _faulty_readings(days: Days, actual: Floats) -> str:
