@@ -46,7 +46,8 @@ def expected_day(controller: Controller) -> list[Line]:
         controller.step(controller.expected())
     compiled, steps = controller.compiled, controller.day.shape[1]
     is_done = np.arange(len(controller.y)) % steps < controller.steps_done
-    x, y = compiled.settled(controller.x, np.where(is_done, controller.y, controller.lookahead), clip=False)
+    y = np.where(is_done, controller.y, controller.lookahead)
+    x, y = compiled.settled(controller.reaction.expected, y, clip=False)
     return Schedule(compiled, x, y, controller.day).set_points
 
 
