@@ -103,6 +103,10 @@ def _print_answer(result: Result) -> None:
                 f"{converter} in {layout}: {f'on in {steps_in_words(on, most=len(on))}' if on else 'off'}"
             )
         )
+    if (result.worst_case["kind"] == "outage").any():
+        from armeo.report.run_tables import worst_outages
+
+        print(f"On the worst day found, {' and '.join(worst_outages(result)) or 'no unit fails'}.")
     if sizing := result.summary.get("sizing"):
         print(f"set: {sizing['scale']:.3g} typical errors each way, and a budget of {result.budget:g}")
         print(sizing["statement"])
