@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
+    from armeo.evaluation.backtest.bill import DEMAND_CHARGE_NOTE
     from armeo.evaluation.backtest.summary import summarise
 
     days = armeo.backtest(given.path, **as_keywords(given))
@@ -29,6 +30,9 @@ def run(given: Namespace) -> None:
     if row["unscored"]:
         print(f"not scored    {quote_all(days['date'][days['cost'].isna()])} (days.parquet says why)")
     print(f"mean cost     {money(row['mean_cost'])} a day")
+    print(f"of which      {money(row['mean_paid'])} paid, and {money(row['mean_penalty'])} in penalties")
+    if charge := row["mean_demand_charge"]:
+        print(f"demand charge {money(charge)} a day, within what is paid. {DEMAND_CHARGE_NOTE}")
     print(f"shed          {scored['shed'].sum():,.4g} in all, on {(scored['shed'] > 0).sum()} days")
     if promised := scored["kept"].count():
         interval = f"95% interval {row['kept_low']:.0%} to {row['kept_high']:.0%}"

@@ -7,7 +7,7 @@ from itertools import cycle
 import pandas as pd
 from matplotlib.figure import Figure
 
-from armeo.evaluation.backtest.summary import SETTING, setting_name
+from armeo.evaluation.backtest.summary import setting_names
 from armeo.figures import wording
 from armeo.figures.marks import MARKERS, Mark, curve, dots, level
 from armeo.figures.scales import point_axis, range_axis
@@ -29,8 +29,7 @@ class BacktestTables:
         return self.settings.dropna(subset="kept")
 
     def days_of(self, setting: str) -> pd.DataFrame:
-        names = [setting_name(*row) for row in self.days[SETTING].itertuples(index=False)]
-        return self.days.loc[[name == setting for name in names]].sort_values("date")
+        return self.days.loc[[name == setting for name in setting_names(self.days)]].sort_values("date")
 
 
 def promise(backtest: BacktestTables) -> Iterable[Figure]:

@@ -90,7 +90,7 @@ def draw_study_figures(
 def draw_backtest_figures(
     tables: backtest.BacktestTables, plant: Plant, out_dir: Path, *, style: FigureStyle | None = None
 ) -> None:
-    with theme(repr(plant.units), style):
+    with theme(repr(plant.units) + " ".join(tables.settings["setting"]), style):
         _draw(BACKTEST_FUNCTIONS, tables, plant.name, out_dir)
 
 

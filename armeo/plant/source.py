@@ -109,6 +109,13 @@ class PlantSource:
             return "horizon"  # A period's last day sets the next one's first peak.
         return max(periods, key=("month", "year", "horizon").index, default="month")
 
+    @property
+    def labels(self) -> dict[str, str]:
+        """The plant's name and its currency, for a table's title."""
+        file = self._parts.whole
+        assert file is not None
+        return {"plant": file.name, "currency": file.units.currency}
+
     def read_date(self, day: date | str) -> date:
         """`today` and `tomorrow` are those of the plant's zone."""
         assert self._parts.time is not None

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from armeo.core.money import Money, gap_text
+from armeo.evaluation.backtest.bill import DEMAND_CHARGE_NOTE
 from armeo.figures.wording import FAILED, FINISHED, is_loose, method_name, number, share
 
 Cell = list[str]  # its lines: the first is the value, the rest are set smaller
@@ -209,6 +210,7 @@ def _with_share(amount: str, fraction: str) -> str:
 
 
 def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
+    """The settings' costs and promises, and then what they paid."""
     money = Money(summary["mean_cost"])
     settings: Any = summary.itertuples()
     rows = [
@@ -228,7 +230,51 @@ def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
         "correlation from one day to the next."
     )
     header = ["Setting", "Mean cost", "Saving", "Of perfect's saving", "Days that shed", "Promise kept"]
-    return [about.table("backtest", "a day of each setting in the backtest", note, header, rows)]
+    if "variant" in summary:
+        note += " Savings and recommendations are within each variant."
+    if summary["mean_demand_charge"].any():
+        note += f" {DEMAND_CHARGE_NOTE}"
+    costs = about.table("backtest", "a day of each setting in the backtest", note, header, rows)
+    return [costs, _paid_table(summary, about, money)]
+
+
+def _paid_table(summary: pd.DataFrame, about: Subject, money: Money) -> TextTable:
+    settings: Any = list(summary.itertuples())
+    columns = {
+        "Setting": [[row.setting] for row in settings],
+        "Paid": [[money(row.mean_paid)] for row in settings],
+        "Penalties": [[money(row.mean_penalty)] for row in settings],
+    }
+    note = (
+        "Paid and penalties add up to the mean cost. Penalties put a price on shed load and other failures."
+    )
+    if summary["paid_saving"].notna().any():
+        columns["Paid less than metered"] = [estimate(row, "paid_saving", money) for row in settings]
+    if "variant" in summary:
+        columns["Saving by the variant"] = [estimate(row, "variant_saving", money) for row in settings]
+        note += (
+            f" A variant's saving is in cost, over the same setting of {settings[0].variant}, and leaves out "
+            "what its equipment costs to buy."
+        )
+    if summary["mean_demand_charge"].any():
+        columns["Demand charge, within paid"] = [[money(row.mean_demand_charge)] for row in settings]
+        note += f" {DEMAND_CHARGE_NOTE}"
+    rows = list(map(list, zip(*columns.values(), strict=True)))
+    return about.table("backtest-paid", "money paid a day", note, list(columns), rows)
+
+
+def monthly_table(metered: pd.Series, paid: pd.Series, about: Subject) -> TextTable:
+    """What the metered operation and one setting paid in each month, from their days by date."""
+    days = pd.DataFrame({"days": 1, "metered": metered, "paid": paid, "saving": metered - paid})
+    months = days.groupby(pd.to_datetime(days.index).strftime("%Y-%m")).sum()
+    months.loc["All"] = months.sum()
+    money = Money(months["metered"])
+    rows = [
+        [[month], [f"{count:,.0f}"], *([money(amount)] for amount in amounts)]
+        for month, count, *amounts in months.itertuples()
+    ]
+    header = ["Month", "Days compared", "As metered", str(paid.name), "Paid less"]
+    return about.table("backtest-months", "money paid in each month", "", header, rows)
 
 
 def _audit_row(point: Any, money: Money) -> list[Cell]:

@@ -35,7 +35,7 @@ def as_workbook(plan: ControlPlan) -> bytes:
     span = len(first_page) + max(0, math.ceil((90 - sum(first_page)) / 9))  # sentences need some width
 
     def sentence(row: int, text: str, size: int = 11, bold: bool = False) -> None:
-        _put(
+        put_cell(
             sheet,
             row,
             1,
@@ -81,7 +81,9 @@ def _write_table(sheet: Any, top: int, plan: ControlPlan, widths: list[float]) -
     for row, cells in enumerate(rows, start=top):
         place, lines = 1, 1.0
         for text, span, upright in cells:
-            _put(sheet, row, place, text, span, **look | _HEADER | ({"alignment": turned} if upright else {}))
+            put_cell(
+                sheet, row, place, text, span, **look | _HEADER | ({"alignment": turned} if upright else {})
+            )
             room = sum(widths[place - 1 : place - 1 + span])
             wrapped = sum(math.ceil(1.1 * len(line) / room) for line in text.split("\n"))
             place, lines = place + span, max(lines, 0.5 * len(text) if upright else wrapped)
@@ -89,15 +91,15 @@ def _write_table(sheet: Any, top: int, plan: ControlPlan, widths: list[float]) -
     for step, time in enumerate(plan.times):
         row = top + 3 + step
         sheet.row_dimensions[row].height = 1.3 * _LINE_HEIGHT
-        _put(sheet, row, 1, step + 1, **look)
-        _put(sheet, row, 2, time, **look)
+        put_cell(sheet, row, 1, step + 1, **look)
+        put_cell(sheet, row, 2, time, **look)
         for place, column in enumerate(plan.columns, start=3):
             digits = "#,##0" + ("." + "0" * column.decimals) * bool(column.decimals)
             fill = {"fill": _ON} if column.values[step] == "on" else {}
-            _put(sheet, row, place, column.values[step], **look, **fill, number_format=digits)
+            put_cell(sheet, row, place, column.values[step], **look, **fill, number_format=digits)
 
 
-def _put(sheet: Any, row: int, column: int, value: float | str, span: int = 1, **look: Any) -> None:
+def put_cell(sheet: Any, row: int, column: int, value: float | str, span: int = 1, **look: Any) -> None:
     is_text = isinstance(value, str)
     if isinstance(value, str):
         value = "\n".join(map(printable, value.replace("\N{NO-BREAK SPACE}", " ").split("\n")))

@@ -156,6 +156,15 @@ class BacktestConfig(BaseModel, frozen=True, extra="forbid"):
     methods: _List[_BacktestMethod] = ("deterministic", "perfect", "plan", "stochastic")
     reliabilities: _List[option.Reliability] = (0.9, 0.98)
     margins: _ListOrNull[option.Share] = (0.0, 0.1, 0.2, 0.4, 0.8)
+    named_changes: _Variants = Field({}, alias="variants")
+
+    @cached_property
+    def variants(self) -> dict[str, str]:
+        """Each variant's own name, by its name in paths. With none, "" is the plant as written."""
+        return {variant_name({"variant": name}): name for name in self.named_changes} or {"": ""}
+
+    def overrides(self, variant: str) -> dict[str, Any]:
+        return self.named_changes.get(self.variants[variant], {})
 
     def levels(self, method: str) -> tuple[float, ...]:
         """The method's margins or reliabilities. Savings are counted from margin 0, so that is always one."""
@@ -166,7 +175,8 @@ class BacktestConfig(BaseModel, frozen=True, extra="forbid"):
     def blocks(self, billing_period: str) -> list[BacktestBlock]:
         periods = months(date.fromisoformat(self.start), self.days, billing_period)
         return [
-            BacktestBlock(method, level, first.isoformat(), days)
+            BacktestBlock(method, level, first.isoformat(), days, variant)
+            for variant in self.variants
             for method in self.methods
             for level in self.levels(method)
             for first, days in periods
@@ -293,6 +303,12 @@ def parse_config(settings: Mapping[str, Any], source: str = "config") -> StudyCo
     variants = math.prod(map(len, config.axes.values()))
     points = variants * len(config.budgets) * len(config.deviations)
     for keys, count, what, limit in [
+        (
+            "backtest.variants",
+            len(config.backtest.variants) if config.backtest else 0,
+            "names",
+            _MAX_VARIANTS,
+        ),
         (", ".join(varied), variants, "mixes of values", _MAX_VARIANTS),
         (", ".join(["budgets", "deviations", *varied]), points, "grid points", MAX_GRID_POINTS),
     ]:

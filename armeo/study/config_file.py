@@ -61,7 +61,7 @@ def _misreading(path: KeyPath, text: str) -> str | None:
     if key in ("plant", "results") or path[:2] == ("figures", "labels"):
         stays_text = kind in ("str", "null") or re.fullmatch(r"[1-9]\d*", text)
         return None if stays_text else "would not be read as text. Put it in quotes."
-    if kind == "timestamp" and (key in ("vary", "variants") or path == ("backtest", "from")):
+    if kind == "timestamp" and ({"vary", "variants"} & set(path[:2]) or path == ("backtest", "from")):
         try:
             yaml.safe_load(text)
         except ValueError:

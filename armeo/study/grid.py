@@ -69,19 +69,22 @@ class BacktestBlock(NamedTuple):
     level: float
     start: str
     days: int
+    variant: str = ""
 
     @property
     def name(self) -> str:
-        return f"{self.method}_{number_text(self.level)}_{self.start}_{self.days}"
+        name = f"{self.method}_{number_text(self.level)}_{self.start}_{self.days}"
+        return f"{name}@{self.variant}" if self.variant else name
 
     @classmethod
     def named(cls, name: str) -> BacktestBlock:
-        method, level, start, days = name.rsplit("_", 3)
-        return cls(method, float(level), start, int(days))
+        block, _, variant = name.partition("@")
+        method, level, start, days = block.rsplit("_", 3)
+        return cls(method, float(level), start, int(days), variant)
 
     def __str__(self) -> str:
         level = f" at {percent_text(self.level)} %" if self.level else ""
-        return f"{self.method}{level}, from {self.start}"
+        return ", ".join(filter(None, [f"{self.method}{level}", f"from {self.start}", self.variant]))
 
 
 class PlantCopy(NamedTuple):

@@ -10,7 +10,7 @@ from armeo.core.digests import file_digest, fingerprint
 from armeo.core.directories import held
 from armeo.core.errors import ArmeoError
 from armeo.core.files import write_atomic
-from armeo.core.options import check_settings
+from armeo.core.options import BACKTEST_METHODS, check_settings
 from armeo.core.version import __version__
 from armeo.study.cluster import solver_deadline
 from armeo.study.grid import ROBUST, BacktestBlock, PlantCopy, Point, SweepRun, Value
@@ -134,14 +134,26 @@ def _shown(study: ResolvedStudy) -> tuple[Path, dict[str, Value]]:
 
 
 def backtest_block(study: ResolvedStudy, block: BacktestBlock) -> None:
-    from armeo.api import backtest
+    from armeo.evaluation.backtest.loop import run_backtest
+    from armeo.evaluation.backtest.summary import setting_names
+    from armeo.planning.solvers import using_solver
+    from armeo.plant.load import source_of
 
-    setting: dict[str, Any] = {"reliability" if block.method in ROBUST else "margin": block.level}
-    setting |= {"gap": study.config.gap, "solver": study.config.solver, "progress": print}
-    days = backtest(study.config.plant, block.start, block.days, block.method, **setting)
+    config = study.config
+    assert config.backtest is not None
+    options: dict[str, Any] = {"reliability" if block.method in ROBUST else "margin": block.level}
+    options |= {"method": block.method, "gap": config.gap, "solver": config.solver}
+    settings = check_settings(**options, methods=BACKTEST_METHODS)
+    source = source_of(config.plant, config.backtest.overrides(block.variant))
+    with using_solver(config.solver):
+        days, bill = run_backtest(source, source.read_date(block.start), block.days, settings, None, print)
     if any(file_digest(Path(path)) != digest for path, digest in study.inputs.items()):
         raise ArmeoError(_CHANGED)
-    write_atomic(study.outputs("backtest_block", block)[0], days.to_parquet(index=False))
+    if block.variant:
+        days = days.assign(variant=config.backtest.variants[block.variant])
+    bill = bill.assign(setting=setting_names(days)[0])
+    for path, table in zip(study.outputs("backtest_block", block), (days, bill), strict=True):
+        write_atomic(path, table.to_parquet(index=False))
 
 
 def backtest(study: ResolvedStudy) -> None:
@@ -150,7 +162,7 @@ def backtest(study: ResolvedStudy) -> None:
     from armeo.study.tables.files import write_backtest_tables
 
     plant, folder = load_plant(study.config.plant), study.results / "backtest"
-    blocks = [study.outputs("backtest_block", block)[0] for block in study.blocks]
+    blocks = [study.outputs("backtest_block", block) for block in study.blocks]
     write_backtest_tables(plant, blocks, folder)
     write_backtest_report(folder, plant, style=_style(study))
 
@@ -184,4 +196,7 @@ def manifest(study: ResolvedStudy) -> None:
 
 def _keys_of(study: ResolvedStudy, point: Point | None) -> dict[str, Any]:
     keys = point._asdict() if point else {}
+    if isinstance(point, BacktestBlock) and study.config.backtest:
+        name = study.config.backtest.variants[keys.pop("variant")]
+        return ({"variant": name} if name else {}) | keys
     return study.config.variants.get(keys.pop("variant", None), {}) | keys

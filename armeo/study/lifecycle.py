@@ -17,6 +17,8 @@ from armeo.core.files import write_atomic
 from armeo.core.locks import locked
 from armeo.core.money import gap_text
 from armeo.core.text import tell
+from armeo.evaluation.backtest.metered import followed_meters
+from armeo.evaluation.backtest.months import PERIODS
 from armeo.figures.wording import FINISHED, count
 from armeo.planning.solvers import find_backend
 from armeo.plant.file.stored import plant_to_yaml
@@ -128,12 +130,26 @@ def _resolve(config: StudyConfig) -> ResolvedStudy:
         warnings += plant_warnings(plant, max(config.deviations)) if name in config.variants else []
     for warning in dict.fromkeys(warnings):
         tell(f"Warning: {warning}")
-    if config.backtest and not source.histories:
-        cause = "No series of the plant has a forecast key, so there are no readings to replay."
-        raise InputError(config.plant, [Problem("backtest", f"{cause} Add forecast: history to its loads.")])
-    files = [Path(config.plant), *(path for variant in sources.values() for path in variant.files)]
+    replayed = _backtest_sources(config, source)
+    files = [Path(config.plant), *(path for each in [*sources.values(), *replayed] for path in each.files)]
     inputs = {str(path): file_digest(path) for path in dict.fromkeys(files)}
-    return ResolvedStudy(config, plants, inputs, code_digests(), source.billing_period)
+    period = max((each.billing_period for each in replayed), key=PERIODS.index, default="month")
+    return ResolvedStudy(config, plants, inputs, code_digests(), period)
+
+
+def _backtest_sources(config: StudyConfig, source: PlantSource) -> list[PlantSource]:
+    """The plant of each of the backtest's variants, once it is known that it can be replayed."""
+    if not (backtest := config.backtest):
+        return []
+    sources = [source.changed(backtest.overrides(name)) for name in backtest.variants]
+    for variant in sources:
+        if not variant.histories:
+            cause = "No series of the plant has a forecast key, so there are no readings to replay."
+            fix = "Add forecast: history to its loads."
+            raise InputError(config.plant, [Problem("backtest", f"{cause} {fix}")])
+        if "metered" in backtest.methods:
+            followed_meters(variant)
+    return sources
 
 
 @plain_errors()

@@ -17,7 +17,7 @@ from armeo.study.tables.frames import with_varied_keys
 
 _SWEEP_TABLES = {
     **{name: f"{name}.parquet" for name in TABLES},
-    **{f"backtest_{name}": f"backtest/{name}.parquet" for name in ("days", "summary")},
+    **{f"backtest_{name}": f"backtest/{name}.parquet" for name in ("days", "bill", "summary")},
 }
 _NAMES = (*_SWEEP_TABLES, *result_files.TABLES)
 

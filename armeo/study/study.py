@@ -49,7 +49,7 @@ class ResolvedStudy:
     plants: dict[str, str]  # the digest of each variant's resolved plant. "" is the plant as written
     inputs: dict[str, str]  # the digest of each file that they were read from
     code: dict[str, str]  # the digest of each part of ARMEO
-    billing_period: str = "month"  # the plant's, at whose ends a backtest is split
+    billing_period: str = "month"  # the longest of the backtest's plants, at whose ends it is split
 
     def to_json(self) -> str:
         others = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -73,8 +73,9 @@ class ResolvedStudy:
             solver |= {"plant": self.plants[point.variant], "time_limit": config.time_limit}
             sampling = {"samples": config.samples, "seed": config.seed, "recourses": self.recourses(point)}
             return solver | sampling if rule == "evaluate" else solver
-        if isinstance(point, BacktestBlock):
-            return solver | {"inputs": fingerprint(list(self.inputs.values()))}
+        if isinstance(point, BacktestBlock) and config.backtest:
+            changes = config.backtest.overrides(point.variant)
+            return solver | {"inputs": fingerprint(list(self.inputs.values()), list(changes.items()))}
         if rule in ("resolve_plant", "manifest"):
             return {} if point else {"study": fingerprint(self.to_json())}
         read: Sequence[Point] = self.blocks if rule == "backtest" else config.runs
@@ -160,8 +161,10 @@ class ResolvedStudy:
             sampled = [f"{name}.parquet" for name in COLUMNS if "samples" in name]
             names = ["summary.json", "plant.yaml", *solved] if rule == "solve" else sampled
             return [self.folder(point if isinstance(point, SweepRun) else None) / name for name in names]
+        if rule == "backtest_block":
+            return [self.work / self.job_name(rule, point) / f"{name}.parquet" for name in ("days", "bill")]
         if rule in POINTS:
-            kind = {"resolve_plant": "yaml", "audit": "json", "backtest_block": "parquet"}[rule]
+            kind = {"resolve_plant": "yaml", "audit": "json"}[rule]
             return [self.work / f"{self.job_name(rule, point)}.{kind}"]
         folder, files = {
             "tables": ("", TABLE_FILES),

@@ -1,4 +1,5 @@
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,41 @@ def test_settings_are_compared_on_the_days_that_all_scored():
     assert not summary["baseline_wins"].any()
 
 
+def test_a_peak_that_was_paid_for_on_a_day_left_out_is_no_saving():
+    # Both pay 10 a day, and 300 for the same peak on their first day. The meters have a gap on day 1.
+    plan = days_of("plan", [310, 10, 10], reliability=0.9).assign(demand_charge=[300, 0, 0])
+    metered = days_of("metered", [np.nan, 310, 10]).assign(demand_charge=[np.nan, 300, 0])
+    summary = summarise(pd.concat([plan, metered]).assign(paid=lambda days: days["cost"]))
+
+    assert (
+        summary[["mean_cost", "mean_paid", "mean_demand_charge"]].to_numpy().tolist() == [[160, 160, 150]] * 2
+    )
+    assert summary["paid_saving"].tolist() == [0, 0]
+
+
+def test_each_variant_has_its_own_savings_and_all_are_set_against_the_first():
+    costs = {"built": {"plan": 8, "deterministic": 9, "metered": 12}, "big": {"plan": 6, "deterministic": 4}}
+    days = [
+        days_of(method, [cost]).assign(variant=variant, paid=cost - (method == "plan"))
+        for variant, of_method in costs.items()
+        for method, cost in of_method.items()
+    ]
+    summary = summarise(pd.concat(days))
+
+    assert summary["setting"].tolist()[2:4] == ["metered (built)", "plan (big)"]
+    assert summary["saving"].tolist() == [1, 0, -3, -2, 0]
+    assert summary["recommended"].tolist() == [True, False, False, False, True]
+    assert summary["paid_saving"].tolist() == [5, 3, 0, 7, 8]
+    assert summary["variant_saving"].tolist() == [0, 0, 0, 2, 5]
+
+
+def test_the_days_of_an_earlier_version_are_summarised_without_money_paid():
+    days = pd.read_parquet(Path(__file__).parents[1] / "data/every_key/backtest/days.parquet")
+    row = summarise(days).iloc[0]
+
+    assert row["mean_cost"] == pytest.approx(days["cost"].mean()) and np.isnan(row["mean_paid"])
+
+
 def test_a_winning_baseline_is_named_and_a_clean_record_is_no_certainty():
     days = [days_of("plan", [9] * 30, reliability=0.9, kept=[True] * 30), days_of("stochastic", [8] * 30)]
     summary = summarise(pd.concat(days))
@@ -63,9 +99,10 @@ def test_nothing_is_recommended_without_a_scored_day():
 @pytest.mark.parametrize("count", [13, 14])
 def test_an_interval_needs_14_days(count):
     plan = days_of("plan", np.arange(count), reliability=0.9, kept=[True] * count)
-    summary = summarise(pd.concat([plan, days_of("deterministic", [20] * count)]))
+    others = [days_of(method, [20] * count) for method in ("deterministic", "metered")]
+    summary = summarise(pd.concat([plan, *others]).assign(paid=1.0))
     ends = summary.filter(regex="_(low|high)$").iloc[0]
-    assert ends.notna().tolist() == [count == 14] * 6
+    assert ends.notna().tolist() == [count == 14] * 8
 
 
 def simulated(kind, count, correlation):

@@ -127,5 +127,9 @@ def backtest_days(margin_cost=130.0):
                 rows.append(row | {"unscored": "<b>meter</b> has a gap"})
             else:
                 promise = {"plan_bound": 150.0, "kept": cost <= 150} if method == "plan" else {}
-                rows.append(row | {"cost": cost, "shed": shed} | promise)
+                rows.append(
+                    row
+                    | {"cost": cost, "shed": shed, "paid": cost - 10 * shed, "penalty": 10 * shed}
+                    | promise
+                )
     return pd.DataFrame(rows).astype({"kept": "boolean"})

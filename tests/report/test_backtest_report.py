@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 
 from armeo.evaluation.backtest.summary import summarise
@@ -54,6 +55,30 @@ def test_it_says_when_a_baseline_wins_and_when_the_promise_fell_short(report_of)
         in report["answer"]
     )
     assert "falls short of the 99.9 % asked" in report["promise"]
+
+
+@pytest.mark.parametrize(
+    ("paid", "phrases"),
+    [
+        (
+            160,
+            [
+                "Saving a day 31.579 EUR 19.7 % less",
+                "paid 600.000 EUR less",
+                "All 19 3,040.00 2,440.00 600.00",
+            ],
+        ),
+        (120, ["Loss a day 8.421 EUR 7.0 % more", "paid 160.000 EUR more", "may be chance"]),
+    ],
+)
+def test_it_leads_with_money_paid_against_the_metered_operation(report_of, paid, phrases):
+    days = tables.backtest_days()
+    metered = days.query("method == 'perfect'").assign(method="metered", cost=paid, paid=paid, penalty=0.0)
+    report = report_of(pd.concat([days, metered]))
+
+    assert [part for part in report.parts if part in ("money", "answer")] == ["money", "answer"]
+    assert [phrase for phrase in phrases if phrase not in report["money"]] == []
+    assert "Use plan at 90%" in report["answer"]
 
 
 def test_a_backtest_with_no_day_scored_recommends_nothing(report_of):

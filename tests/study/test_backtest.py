@@ -51,6 +51,24 @@ def test_the_months_of_every_setting_come_together_in_one_table(new_study):
     assert new_study.pending("backtest") == {"backtest_block": 2, "backtest": 1}  # April's alone
 
 
+@pytest.mark.slow
+def test_each_variant_is_replayed_and_only_a_changed_one_again(new_study):
+    heat = with_history(new_study)
+    variants = "{as built: {}, <b>new</b> $furnace$: {layouts.site.converters.furnace.outputs.heat: 0.96}}"
+    backtest = f"{{from: 2025-03-30, days: 2, methods: [perfect], variants: {variants}}}"
+    with_backtest(new_study, backtest)
+
+    new_study.complete("backtest", cores=2)
+
+    energy = 12 * heat["2025-03-30":"2025-03-31"].sum()
+    summary, bill = new_study.table("backtest/summary"), new_study.table("backtest/bill")
+    assert summary["variant"].tolist() == ["as built", "<b>new</b> $furnace$"]
+    assert summary["variant_saving"].tolist() == pytest.approx([0, energy / 2 * (8 / 0.8 - 8 / 0.96)])
+    assert bill.groupby("setting")["cost"].sum()["perfect (as built)"] == pytest.approx(energy * 8 / 0.8)
+    with_backtest(new_study, backtest.replace("0.96", "0.9"))
+    assert new_study.pending("backtest") == {"backtest_block": 1, "backtest": 1}
+
+
 def test_a_yearly_demand_charge_keeps_the_months_in_one_block(new_study):
     with_history(new_study, demand_charge={"price": 1, "period": "year"})
     with_backtest(new_study, BACKTEST)

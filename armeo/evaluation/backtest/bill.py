@@ -6,6 +6,10 @@ import pandas as pd
 
 PENALTIES = ("shed", "surplus", "shortfall", "skipped", "excess")
 """The kinds of cost that put a price on a failure, and that nobody sends an invoice for."""
+DEMAND_CHARGE_NOTE = (
+    "The demand charge counts in full on the days that raised the peak, and is not shared with the billing "
+    "period's other days. So a mean over part of a period overstates it."
+)
 
 
 def money_columns(costs: Mapping[str, float]) -> dict[str, float]:

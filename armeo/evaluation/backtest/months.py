@@ -3,6 +3,8 @@
 from datetime import date, timedelta
 from itertools import groupby
 
+PERIODS = ("month", "year", "horizon")  # from the shortest to the longest
+
 
 def months(start: date, days: int, period: str = "month") -> list[tuple[date, int]]:
     """The first day and the count of days in each billing period. Each starts from the plant file's state."""

@@ -46,10 +46,14 @@ def write_tables(
         _write(out, name, tidy, sheet, texts)
 
 
-def write_backtest_tables(plant: Plant, blocks: list[Path], out: Path) -> None:
-    days = pd.concat(map(pd.read_parquet, blocks), ignore_index=True)
+def write_backtest_tables(plant: Plant, blocks: list[list[Path]], out: Path) -> None:
+    """Each block has a file of days and a bill."""
+    days, bill = (
+        pd.concat(map(pd.read_parquet, files), ignore_index=True) for files in zip(*blocks, strict=True)
+    )
     summary = summarise(days)
     write_atomic(out / "days.parquet", days.to_parquet(index=False))
+    write_atomic(out / "bill.parquet", bill.to_parquet(index=False))
     texts = wording.backtest_tables(summary, wording.Subject(plant.name, plant.units.currency))
     _write(out, "summary", summary, summary, texts)
 
