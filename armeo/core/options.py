@@ -10,7 +10,7 @@ from typing import Any
 from armeo.core.errors import InputError, Problem
 
 METHODS = ("certified", "paper", "plan", "deterministic", "stochastic", "by_layout")
-BACKTEST_METHODS = ("plan", "certified", "deterministic", "stochastic", "metered", "perfect")
+BACKTEST_METHODS = ("plan", "certified", "deterministic", "stochastic", "mpc", "metered", "perfect")
 HINDSIGHT = ("metered", "perfect")  # They know the whole day, so they are references that nobody can run.
 GIVEN = "given"  # the method of a result whose commitment was the user's own
 RECOURSES = ("foresight", "plan", "react")

@@ -52,7 +52,7 @@ def expected_day(controller: Controller) -> list[Line]:
 
 
 def replay_day(
-    planned: Policy, policy: Policy, actual: Floats, noon: float
+    planned: Policy, policy: Policy, actual: Floats, noon: float, is_plain: bool = False
 ) -> tuple[Controller | None, list[Line]]:
     """The controller at the day's end, and the day as it was expected `noon` seconds after its start.
 
@@ -65,9 +65,9 @@ def replay_day(
         later = day.T[controller.steps_done :]
         return all(controller.step(Reading(values)) and controller.reaction.is_exact for values in later)
 
-    controller = Controller(policy if noon > 0 else planned)
+    controller = Controller(policy if noon > 0 else planned, is_plain=is_plain)
     has_run = runs(controller, np.where(np.isnan(known), days.forecast[:, : known.shape[1]], known))
     expected = expected_day(controller)
     if not (has_run and known.size and np.isfinite(known).all()):  # It has not run the day's own readings.
-        controller = Controller(policy)
+        controller = Controller(policy, is_plain=is_plain)
     return controller if runs(controller, actual) else None, expected

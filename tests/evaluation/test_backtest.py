@@ -39,6 +39,34 @@ def test_each_method_meets_a_surprise_in_its_own_way(tmp_path):
         assert day["kept"] and day["inside"]
 
 
+def test_mpc_starts_a_unit_that_has_notice(tmp_path):
+    heat = readings()
+    heat["2024-04-01 12:00"] = 140
+
+    def cost(**notice):
+        return armeo.backtest(boiler_house(tmp_path, heat, PEAKER | notice), "2024-04-01", 1, "mpc")["cost"][
+            0
+        ]
+
+    assert [cost(), cost(notice_hours=0)] == pytest.approx([12 * 230 + 120 * 20, 12 * 240 + 50])
+
+
+def test_mpc_keeps_no_reserve(tmp_path):
+    # Gas costs a little more in step 1, so the forecast alone would empty the tank then.
+    heat = readings(noise=20)
+    heat["2024-03-31 12:00":"2024-04-01 12:00"] = [100, 100, 140]
+    plant = boiler_house(tmp_path, heat)
+    tank = {"energy": {"max": 120, "initial": 120, "final": {"min": 0}}, "discharge": {"max": 10}}
+    plant["layouts"]["site"]["storages"] = {"tank": {"carrier": "heat", "charge": {"max": 0}, **tank}}
+    plant["layouts"]["site"]["inputs"]["gas"]["price"] = [1.01, 1]
+
+    shed = {
+        name: armeo.backtest(plant, "2024-04-01", 1, name)["shed"][0] for name in ("mpc", "deterministic")
+    }
+
+    assert shed["mpc"] == pytest.approx(120) and shed["deterministic"] < 100
+
+
 def test_a_running_unit_carries_over_but_not_into_a_new_month(tmp_path):
     plant = boiler_house(tmp_path, readings() + 50, PEAKER)
     days = armeo.backtest(plant, "2024-03-30", 4, "deterministic")

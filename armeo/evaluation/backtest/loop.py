@@ -52,6 +52,7 @@ def run_backtest(
             if progress:
                 progress(f"day {len(rows)} of {days}, {day}: {_in_words(record)}")
     frame, bill = days_frame(rows), monthly_bill(days_frame(costs))
+    bill.attrs = source.labels
     if journal:
         if frame["cost"].isna().all():  # which must not replace an earlier backtest
             journal.discard()

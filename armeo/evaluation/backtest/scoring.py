@@ -38,6 +38,8 @@ def score_day(plant: Plant, settings: Settings, expected: Plant, noon: float) ->
     actual = actual_day(plant.histories, plant.time, compiled.days)
     if faults := _faulty_readings(compiled.days, actual):
         return unscored(faults)
+    if is_plain := settings.method == "mpc":  # It commits as `deterministic` does, and keeps no reserve.
+        settings = replace(settings, method="deterministic")
     try:
         if settings.method in HINDSIGHT:
             planned = policy = _with_hindsight(compiled, actual, settings.gap)
@@ -53,7 +55,7 @@ def score_day(plant: Plant, settings: Settings, expected: Plant, noon: float) ->
     if settings.method in HINDSIGHT:
         x, y, outlook = policy.decision, _foresee(policy, actual, settings.gap), []
     else:
-        controller, outlook = replay_day(planned, policy, actual, noon)
+        controller, outlook = replay_day(planned, policy, actual, noon, is_plain)
         x, y = (controller.x, controller.y) if controller else (policy.decision, None)
     if y is None:
         return unscored("A step has no dispatch under the commitment.")

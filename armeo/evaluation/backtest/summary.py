@@ -9,7 +9,7 @@ from armeo.core.options import HINDSIGHT
 from armeo.forecast.readings import Floats
 
 SETTING = ["method", "reliability", "margin"]
-BASELINES = ("deterministic", "stochastic")
+BASELINES = ("deterministic", "stochastic", "mpc")
 _ORDER = ("plan", "certified", *BASELINES, "metered", "perfect")
 _FIGURES = ("cost", "paid", "penalty", "demand_charge", "shed", "kept")
 _FEWEST_DAYS = 14

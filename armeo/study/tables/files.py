@@ -51,6 +51,7 @@ def write_backtest_tables(plant: Plant, blocks: list[list[Path]], out: Path) -> 
     days, bill = (
         pd.concat(map(pd.read_parquet, files), ignore_index=True) for files in zip(*blocks, strict=True)
     )
+    bill.attrs = {"plant": plant.name, "currency": plant.units.currency}
     summary = summarise(days)
     write_atomic(out / "days.parquet", days.to_parquet(index=False))
     write_atomic(out / "bill.parquet", bill.to_parquet(index=False))
