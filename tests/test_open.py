@@ -1,4 +1,4 @@
-"""The cases of tests/data/open.yaml that have constraints or loops, and no named budgets."""
+"""The cases of tests/data/open.yaml: constraints, loops, named budgets and outages."""
 
 import pytest
 import yaml
@@ -6,8 +6,7 @@ import yaml
 import armeo
 from tests.cases import DATA, verdicts
 
-ALL = yaml.safe_load((DATA / "open.yaml").read_text("utf-8"))
-CASES = {name: case for name, case in ALL.items() if "budgets" not in case["plant"]}
+CASES = yaml.safe_load((DATA / "open.yaml").read_text("utf-8"))
 
 
 @pytest.mark.parametrize("name", [name for name, case in CASES.items() if "optimum" in case])

@@ -28,6 +28,7 @@ class WorkLimits:
     few_vertices: int = 600  # of the whole set without its prices. Many prices lower this limit
     most_vertices: int = 3000  # at any effort
     few_step_vertices: int = 1000  # a step with more is bounded by affine rules, not by enumeration
+    most_enumerations: int = 20  # times that many, where a budget with few vertices multiplies the others'
     few_units: int = 6  # binaries of one step, whose combinations are enumerated for its cuts
     few_switches: int = 64  # with no more, a scenario's recourse is searched to its exact optimum
     many_switches: int = 400  # with more, rounding raises a small charge and does not try to drop it

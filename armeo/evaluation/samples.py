@@ -130,7 +130,8 @@ class Evaluation:
 
         vectors = self.cache.get(("deterministic", self.result.summary["gap_tolerance"]), solve)
         decision, planned = np.split(vectors, [len(self.policy.decision)])
-        return Policy(self.policy.compiled, self.policy.budget, decision, Plan.exactly(planned, math.inf))
+        frozen = Plan.exactly(planned, math.inf, self.policy.problem.uncertainty.budgets)
+        return Policy(self.policy.compiled, self.policy.budget, decision, frozen)
 
     def of_deterministic(self) -> pd.DataFrame:
         tables = []
@@ -191,7 +192,7 @@ class Evaluation:
                 yield row
 
         plan = policy.plan if recourse != "foresight" else None
-        ranges = plan and (np.concatenate([[plan.least, plan.most], plan.reserves]).tobytes(), plan.bound)
+        ranges = plan and (np.concatenate([[plan.least, plan.most], *plan.reserves]).tobytes(), plan.bound)
         depends_on_budget = (
             draws == "budget"
             or len(policy.compiled.forbidden)
@@ -235,6 +236,7 @@ class Evaluation:
 
 def _solve_for_forecast(plant: Plant, settings: Settings) -> Result:
     """Like the deterministic baseline, it sheds a `must_serve` load only if every commitment must."""
+    plant = replace(plant, budgets={name: replace(each, total=0.0) for name, each in plant.budgets.items()})
     with suppress(InfeasibleError):
         return solve_plant(plant, settings)
     shedding = plant

@@ -49,7 +49,7 @@ class PlottedRun:
         self.edges = np.arange(self.plant.time.steps + 1) * self.plant.time.step_hours
         self.power_label = f"Power ({self.plant.units.power})"
         self.uncertainty = Days(self.plant, result.deviation)
-        self.days = list(DAYS) if result.budget and self.uncertainty.uncertain.any() else ["forecast"]
+        self.days = list(DAYS) if self.uncertainty.reach(result.budget).any() else ["forecast"]
         self._series = series_of_table(result.schedule, "value")
         self.planned = planned_rows(result)
         self.series_keys = list(dict.fromkeys(SeriesKey(*key[1:]) for key in self._series))

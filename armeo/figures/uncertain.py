@@ -98,7 +98,7 @@ def _band(run: PlottedRun, key: SeriesKey) -> list[Mark]:
     """The range of a single value in the uncertainty set."""
     days = run.uncertainty
     row = [series.name for series in days.series].index(f"{_SERIES[key.quantity]}:{key.layout}:{key.name}")
-    reach = np.full(days.uncertain.sum(), min(run.result.budget, 1.0))
+    reach = days.reach(run.result.budget)[days.uncertain]
     low, high = days.values(-reach)[row], days.values(reach)[row]
     if (low == high).all():
         return []

@@ -12,7 +12,6 @@ from armeo.devices.base import Device
 from armeo.devices.constraint import SWITCHES
 from armeo.devices.terms import Label, Stage
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
-from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import Columns, Rows, Stock, Switches, Timeline, TwoStageProblem
 from armeo.model.builder import Builder, Terms, UnprovableTerm
 from armeo.model.compiled import CompiledPlant, CostTerms
@@ -79,7 +78,7 @@ class _Compiler:
             second=columns[np.arange(x_end, y_end)],
             rows=rows[~is_first],
             prices=Sparse.of((values, y_end - x_end), prices),
-            uncertainty=BudgetSet(np.zeros(values), np.zeros(values), 0.0),
+            uncertainty=self.days.set_of(np.arange(values), np.zeros(values), np.zeros(values), 0.0),
             switches=self._switches(),
             timeline=Timeline(
                 step_of_y=np.arange(y_end - x_end) % self.steps,

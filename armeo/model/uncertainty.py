@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from armeo.devices.base import Device
-from armeo.engine.lp.sparse import Floats, Mask, Sparse
+from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
 from armeo.engine.problem.sets import BudgetSet
 from armeo.plant.data import Plant
 
@@ -69,6 +70,21 @@ class Days:
         # Rounding must not take a huge value below zero.
         return -np.where(share * self.down > room, np.nextafter(share, 0), share)[self.uncertain]
 
+    def sizes(self, budget: float) -> tuple[Floats, Floats]:
+        """Each budget's total and its limit in a step, which are +∞ where it has none. `budget` is Ψ."""
+        given = [(budget, None), *((named.total, named.per_step) for named in self.budgets.values())]
+        totals, per_step = np.array([[np.inf if size is None else size for size in pair] for pair in given]).T
+        return totals.astype(float), per_step
+
+    def reach(self, budget: float) -> Floats:
+        """The largest |z| that its budget allows each value. It is 0 for a certain one."""
+        return np.minimum(np.minimum(*self.sizes(budget)), 1.0)[self.budget_of] * self.uncertain
+
+    def set_of(self, values: Indices, lower: Floats, upper: Floats, budget: float) -> BudgetSet:
+        """The set with an element for each of these places in a flattened day."""
+        steps = values % self.forecast.shape[1]
+        return BudgetSet(lower, upper, self.budget_of.ravel()[values], steps, *self.sizes(budget))
+
     def each(self, per_series: list) -> Floats:
         """One value a series, repeated for every step."""
         return np.full(self.forecast.shape, np.array(per_series, float)[:, None])
@@ -107,11 +123,16 @@ class Moves:
         self.step = self.value % days.forecast.shape[1]
 
     def within(self, budget: float) -> BudgetSet:
-        """No one move can pass the budget, so a plan need not cover the vertices that do."""
-        lower, upper = np.clip([self.lower, self.upper], -budget, budget) + 0.0
-        reach = np.zeros(self.days.forecast.size)
+        """The set for this Ψ. Each total is at most what can be spent, and so is finite."""
+        days, reach = self.days, np.zeros(self.days.forecast.size)
+        # No one move can pass its budget, so a plan need not cover the vertices that do.
+        most = days.reach(budget).ravel()[self.value]
+        box = days.set_of(self.value, *np.clip([self.lower, self.upper], -most, most) + 0.0, budget)
         np.maximum.at(reach, self.value, np.maximum(self.upper, -self.lower))
-        return BudgetSet(lower, upper, min(budget, float(reach.sum())))
+        values = days.set_of(np.arange(len(reach)), -reach, reach, budget)
+        by_step = values.spending_by_step(reach, days.forecast.shape[1])
+        per_step = np.where(box.per_step < by_step.max(axis=1), box.per_step, np.inf)
+        return replace(box, totals=values.spent_so_far(by_step)[:, -1], per_step=per_step)
 
     def through(self, per_value: Sparse) -> Sparse:
         """A matrix with a column for each value, as one with a column for each move."""
@@ -137,11 +158,17 @@ class Moves:
         return (self.rise_harms & (day > days.high + margin)) | (self.fall_harms & (day < days.low - margin))
 
     def spent(self, day: Floats, on_prices: bool = True) -> Floats:
-        """The budget that each step spends."""
+        """What each step (a column) spends of each budget (a row)."""
         counts = ~self.days.is_price.ravel()[self.value] | on_prices
-        return np.bincount(self.step, np.abs(self.scenario(day)) * counts, day.shape[1]).astype(float)
+        box = self.days.set_of(self.value, self.lower, self.upper, np.inf)
+        return box.spending_by_step(self.scenario(day) * counts, day.shape[1])
 
-    def steps_inside(self, day: Floats, budget: float) -> int:
+    def overspent(self, day: Floats, budget: float, share: float = 1.0) -> Mask:
+        """For each budget and step, whether the day has passed this `share` of one of its limits by then."""
+        totals, per_step = share * np.array(self.days.sizes(budget))[:, :, None] + 100 * _ROUNDING
+        return ((spent := self.spent(day)).cumsum(axis=1) > totals) | (spent > per_step)
+
+    def steps_inside(self, day: Floats, budget: float, share: float = 1.0) -> int:
         """How many steps pass before the day leaves the set."""
-        outside = self.beyond(day).any(axis=0) | (np.cumsum(self.spent(day)) > budget + 100 * _ROUNDING)
+        outside = self.beyond(day).any(axis=0) | self.overspent(day, budget, share).any(axis=0)
         return int(np.append(outside, True).argmax())

@@ -56,7 +56,8 @@ def _least_shed(compiled: CompiledPlant, budget: float) -> Floats | None:
     if (found := plan_alone(problem, Tolerance(0.05, _NOISE))) is None:
         return None
     separation = Separation(stepwise := separate_steps(problem), Clock())
-    vertex = separation.worst_vertices(stepwise.decision(found[0], replace(found[1], budget_price=0.0)))[1]
+    unpriced = replace(found[1], budget_price=np.zeros(problem.uncertainty.budgets))
+    vertex = separation.worst_vertices(stepwise.decision(found[0], unpriced))[1]
     follower = Follower(problem, found[0], stepwise.allowances.planned(found[1]))
     return follower.follow(vertex, stepwise.spending(vertex), compiled.forbidden[:0])
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 from armeo.core.errors import ArmeoError, InputError, Problem
 from armeo.core.money import Money
 from armeo.core.options import Progress
-from armeo.core.text import printable, steps_in_words
+from armeo.core.text import printable, quote, steps_in_words
 from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
@@ -65,7 +66,7 @@ def operate_result(
         day[:, t] = reading.values
     steps_inside = moves.steps_inside(day, policy.budget)
     if not (inside := steps_inside == steps):
-        notes.insert(0, _why_outside(moves, day, steps_inside))
+        notes.insert(0, _why_outside(moves, day, policy.budget, steps_inside))
     read = np.arange(steps) < len(readings)
     so_far = [line._replace(values=line.values * read) for line in schedule.lines]
     for note in [
@@ -77,12 +78,17 @@ def operate_result(
 
     rows = operation_table(schedule).query(f"step <= {len(readings)}")
     cost = float(rows["value"][rows["kind"] == "total"].sum())
+    left = np.maximum(moves.days.sizes(result.budget)[0] - moves.spent(day).sum(axis=1), 0.0).tolist()
     rows.attrs = {
         "steps": len(readings),
         "cost": cost,
         "inside": inside,
         "promise_holds": inside and operated.keeps_promise and result.plan_bound is not None,
-        "budget_left": max(result.budget - float(moves.spent(day).sum()), 0.0),
+        "budget_left": left[0],
+        "budgets_left": {
+            name: each if each < np.inf else None
+            for name, each in zip(result.plant.budgets, left[1:], strict=True)
+        },
         "promise_left": None if result.plan_bound is None else result.plan_bound - cost,
     }
     if progress:
@@ -174,10 +180,12 @@ def _settled(policy: Policy, y: Floats, day: Floats, steps: int) -> _Operated:
     return _Operated(Schedule(compiled, x, y, day), steps)
 
 
-def _why_outside(moves: Moves, day: Floats, t: int) -> str:
+def _why_outside(moves: Moves, day: Floats, budget: float, t: int) -> str:
     beyond = moves.beyond(day)[:, t]
     names = [series.name for series, is_out in zip(moves.days.series, beyond, strict=True) if is_out]
-    cause = f"{' and '.join(names)} outside the range" if names else "the budget is spent"
+    budgets = ["the budget", *(f"the budget {quote(name)}" for name in moves.days.budgets)]
+    spent = [f"{name} is spent" for name in compress(budgets, moves.overspent(day, budget)[:, t])]
+    cause = f"{' and '.join(names)} outside the range" if names else " and ".join(spent)
     return f"The day leaves the set in step {t + 1}: {cause}."
 
 
@@ -186,6 +194,10 @@ def _status_in_words(result: Result, status: dict) -> Iterator[str]:
     paid = money(status["cost"])
     yield f"{status['steps']} of {result.plant.time.steps} steps cost {paid} {currency}."
     yield f"Budget left: {status['budget_left']:.4g} of {result.budget:g}."
+    for name, named in result.plant.budgets.items():
+        limits = [] if named.total is None else [f"{status['budgets_left'][name]:.4g} of {named.total:g}"]
+        limits += [] if named.per_step is None else [f"up to {named.per_step:g} in each step"]
+        yield f"Budget {quote(name)} left: {', '.join(limits)}."
     if result.plan_bound is None:
         yield "This result has no plan, so nothing is promised."
     else:

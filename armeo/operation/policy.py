@@ -30,7 +30,7 @@ from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
 from armeo.model.schedule import Schedule
 from armeo.result.data import Result
-from armeo.result.tables import check_fit, series_of_table, table_of_series
+from armeo.result.tables import check_fit, series_of_table, table_of_rows, table_of_series
 
 _STORAGE_FLOWS = ("charge", "discharge")
 
@@ -115,11 +115,9 @@ class Policy:
         return found
 
     def follow(self, day: Floats) -> Floats | None:
-        """The settled dispatch under the plan, or None. Only the set's budget can draw on the reserves."""
-        compiled = self.compiled
-        spent = np.diff(
-            np.minimum(np.cumsum(compiled.moves.spent(day, on_prices=False)), self.budget), prepend=0.0
-        )
+        """The settled dispatch under the plan, or None. Only the set's budgets can draw on the reserves."""
+        compiled, box = self.compiled, self.problem.uncertainty
+        spent = np.diff(box.spent_so_far(compiled.moves.spent(day, on_prices=False)), prepend=0.0)
         for forbidden in self._forbidden(day, whole_day=False):
             if (y := self._follower.follow(compiled.days.offsets(day), spent, forbidden)) is not None:
                 return compiled.settled(self.decision, compiled.every_day.with_levels(y))[1]
@@ -144,17 +142,45 @@ class Policy:
             ],
             "allowances": self._allowance_rows(),
         }
+        if self.compiled.plant.budgets:
+            series["reserves"] = self._reserve_rows()
         return {
             name: table_of_series(name, self.compiled.plant.time.steps, rows) for name, rows in series.items()
         }
 
     def _allowance_rows(self) -> Iterator[tuple[Any, ...]]:
         if plan := self.plan:
-            compiled, ends = self.compiled, np.array([plan.least, plan.most, *plan.reserves])
+            compiled, ends = self.compiled, np.array([plan.least, plan.most, *plan.reserves.sum(axis=0)])
             for label in self._ranged(frozen=False):
                 rows = ends[:, compiled.y_of(label)] * compiled.unit_of(label) + 0.0
                 rows[:2] += compiled.declared.origins.get(label, 0.0)
                 yield *label, *rows
+
+    def _reserve_rows(self) -> Iterator[tuple[Any, ...]]:
+        """The part of each reserve that a named budget takes. Ψ takes the rest."""
+        if plan := self.plan:
+            compiled = self.compiled
+            for name, reserves in zip(compiled.plant.budgets, plan.reserves[1:], strict=True):
+                for label in self._stocks():
+                    yield name, *label, *(reserves[:, compiled.y_of(label)] * compiled.unit_of(label) + 0.0)
+
+    def _stocks(self) -> list[Label]:
+        """The levels that have reserves."""
+        levels = [stock.level for stock in self.compiled.declared.stocks]
+        return [label for label in levels if self.compiled.y_of(label)[0] in self.allowances.levels]
+
+    def _read_reserves(self, result: Result, in_all: Floats) -> Floats:
+        compiled, names = self.compiled, list(result.plant.budgets)
+        named = np.zeros((len(names), *in_all.shape))
+        if names:
+            table = table_of_rows("reserves", []) if result.reserves is None else result.reserves
+            keys = [(name, *label) for name in names for label in self._stocks()]
+            check_fit("reserves", table, keys, result.plant.time.steps)
+            for side, column in enumerate(("reserve_below", "reserve_above")):
+                for (name, *parts), stored in series_of_table(table, column).items():
+                    label = Label(*parts)
+                    named[names.index(name), side, compiled.y_of(label)] = stored / compiled.unit_of(label)
+        return np.array([in_all - named.sum(axis=0), *named])
 
     def _ranged(self, frozen: bool) -> list[Label]:
         """What the plan limits: with `frozen` the fixed flows in storage_plan, and otherwise the rest."""
@@ -185,12 +211,13 @@ class Policy:
         y = compiled.write({label: frozen[label.symbol][label.layout, label.name] for label in flows})[1]
         columns = np.array([compiled.y_of(label) for label in flows + levels], int)
         ends[:2, columns] = compiled.every_day.with_levels(y)[columns]
-        money = compiled.scales.cost
+        named = (result.summary["budgets"][name]["price"] for name in result.plant.budgets)
+        money, prices = compiled.scales.cost, np.array([result.summary["budget_price"], *named], float)
         return Plan(
             ends[0],
             ends[1],
-            ends[2:],
-            result.summary["budget_price"] / money,
+            self._read_reserves(result, ends[2:]),
+            prices / money,
             result.summary["plan_bound"] / money,
         )
 

@@ -89,7 +89,7 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
         "seconds": seconds,
         "forecast_cost": in_money(answer.forecast_cost),
         "commitment_cost": in_money(float(compiled.every_day.first.cost @ answer.decision)),
-        "budget_price": answer.plan and in_money(answer.plan.budget_price),
+        "budget_price": answer.plan and in_money(answer.plan.budget_price[0]),
         **{key: {day: totals[day][key] for day in totals} for key in totals["worst"]},
         "costs": {
             day: {kind: float(steps.sum()) + 0.0 for kind, steps in schedule.costs.items()}
@@ -121,6 +121,14 @@ def assemble_result(solved: Solved, seconds: float, sizing: Sizing | None = None
         step, paid = (-1, excess[-1]) if is_total else (slack.argmin(), plant.time.step_hours * excess.sum())
         figures = {"value": float(value[step]), "slack": float(slack[step]), "excess": float(paid)}
         summary.setdefault("constraints", {}).setdefault(name, {})[day] = figures
+    spent = compiled.moves.spent(worst_day).sum(axis=1)
+    for number, (name, budget) in enumerate(plant.budgets.items(), 1):
+        summary.setdefault("budgets", {})[name] = {
+            "total": budget.total,
+            "per_step": budget.per_step,
+            "spent": float(spent[number]),
+            "price": answer.plan and in_money(answer.plan.budget_price[number]),
+        }
     if sizing:
         summary["sizing"] = sizing.summary
     return OperableResult(

@@ -1,7 +1,8 @@
 """Seeded random days, as scenarios z.
 
 A day's random numbers depend only on the seed, the kind of draws and the day's number. Every method,
-budget and deviation therefore gets the same ones, and more samples only add days.
+budget and deviation therefore gets the same ones, and more samples only add days. Units fail only in
+the draws `budget`: the others are forecast errors, and ignore every budget.
 """
 
 import itertools
@@ -10,7 +11,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from armeo.engine.lp.sparse import Floats
-from armeo.engine.problem.sets import BudgetSet
 from armeo.model.uncertainty import Days
 
 DRAWS = ("box", "budget", "correlated")
@@ -23,14 +23,14 @@ DEGREES_OF_FREEDOM = 5
 
 def draw_scenarios(days: Days, draws: str, budget: float, step_hours: float, seed: int) -> Iterator[Floats]:
     random = np.random.default_rng([seed, DRAWS.index(draws)])
-    floor = days.floor
+    floor, is_error = days.floor, ~days.is_outage
     for number in itertools.count():
         if draws == "box":
-            yield np.maximum(random.uniform(-1, 1, days.forecast.shape)[days.uncertain], floor)
+            yield np.maximum((random.uniform(-1, 1, days.forecast.shape) * is_error)[days.uncertain], floor)
         elif draws == "budget":
             yield _within_budget(days, floor, budget, random, number)
         else:
-            yield np.maximum(_correlated(days, step_hours, random)[days.uncertain], floor)
+            yield np.maximum((_correlated(days, step_hours, random) * is_error)[days.uncertain], floor)
 
 
 def _within_budget(
@@ -39,8 +39,9 @@ def _within_budget(
     """In turn: a vertex of harmful moves, one of mixed moves, one near a step, and an inner point."""
     shape = days.forecast.shape
     signed, centre = random.uniform(-1, 1, shape), random.uniform(0, shape[1])
-    harmful = days.each([1 if series.kind in ("load", "price") else -1 for series in days.series])
-    box = BudgetSet(np.maximum(floor, -1.0), (days.up > 0)[days.uncertain] * 1.0, budget)
+    harmful = days.each([1 if series.kind in ("load", "price", "outage") else -1 for series in days.series])
+    ends = np.maximum(floor, -1.0), (days.up > 0)[days.uncertain] * 1.0
+    box = days.set_of(np.flatnonzero(days.uncertain), *ends, budget)
     if number % 4 == 3:
         return box.pull_inside(signed[days.uncertain])
     nearness = 1 / (1 + np.abs(np.arange(shape[1]) + 0.5 - centre) + np.abs(signed))

@@ -129,7 +129,7 @@ class NamedMaster:
                 _name(Label(one.layout, one.kind, one.carrier, "hinge"), step)
                 for one, step in zip(series, compiled.moves.step.tolist(), strict=True)
             ]
-            y += [*(moves[move] for move in np.flatnonzero(problem.is_price)), "budget_price"]
+            y += [*(moves[move] for move in np.flatnonzero(problem.is_price)), *self._limit_duals()]
             day_rows += [f"covers_{moves[move]}" for move in self.dual.hinge_element]
         else:
             flows, leads = [y[column] for column in problem.switches.column], problem.switches.is_first
@@ -140,6 +140,17 @@ class NamedMaster:
         columns = [*x, "worst_dispatch_cost", *(f"day{day}_{name}" for day in days for name in y)]
         rows = [_name(*row) for row in compiled.first_row_labels]
         return columns, rows + [f"day{day}_{name}" for day in days for name in (*day_rows, "cost")]
+
+    def _limit_duals(self) -> list[str]:
+        """The names of each μ, and then of each λ."""
+        assert self.dual is not None
+        box, elements = self.problem.uncertainty, self.dual.hinge_element
+        names = ["budget_price", *(f"budget_price_{_plain(name)}" for name in self.compiled.plant.budgets)]
+        spends, _, steps = box.limits_on(elements, np.ones(len(elements)))
+        budget_of = dict(zip(spends.column.tolist(), box.budget_of[elements[spends.row]], strict=True))
+        return names + [
+            f"{names[budget_of[limit]]}_{steps[limit] + 1}" for limit in range(box.budgets, len(steps))
+        ]
 
 
 def _name(label: Label, step: int) -> str:

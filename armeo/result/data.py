@@ -43,6 +43,7 @@ class Result:
     operation: pd.DataFrame | None = field(default=None, repr=False)
     constraints: pd.DataFrame | None = field(default=None, repr=False)
     own_days: pd.DataFrame | None = field(default=None, repr=False)
+    reserves: pd.DataFrame | None = field(default=None, repr=False)
 
     method = _FromSummary[str]()
     budget = _FromSummary[float]()

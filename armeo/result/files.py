@@ -17,10 +17,10 @@ from armeo.core.digests import file_digest, fingerprint
 from armeo.core.directories import held, read_whole, write_directory
 from armeo.core.errors import InputError, Problem
 from armeo.core.files import check_writable, explaining_failure
-from armeo.core.text import quote_all
+from armeo.core.text import printable, quote_all
 from armeo.core.version import RESULT_FORMAT
 from armeo.engine.problem.outcome import Status
-from armeo.keys.mapping import with_value
+from armeo.keys.mapping import value_at, with_value
 from armeo.plant.data import Plant
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.source import PlantSource
@@ -113,7 +113,12 @@ def _read_files(directory: Path) -> tuple[Plant, dict[str, Any], dict[str, Any]]
             tables[name] = table_of_rows(name, [])
         elif name not in OPTIONAL or path.exists():
             tables[name] = read_table(name, path)
-    return _read_plant(directory / "plant.yaml", summary), summary, tables
+    plant = _read_plant(directory / "plant.yaml", summary)
+    for name in plant.budgets if summary["plan_bound"] is not None else ():
+        if not _is_number(value_at(summary, "budgets", name, "price")):
+            problem = Problem(printable(f"budgets.{name}.price"), f"Missing or damaged. {SOLVE_AGAIN}")
+            raise InputError(directory / "summary.json", [problem])
+    return plant, summary, tables
 
 
 def _read_plant(path: Path, summary: Mapping[str, Any]) -> Plant:

@@ -31,7 +31,7 @@ def read_support(compiled: CompiledPlant, result: Result) -> Support | None:
     if not days:
         return None
     if prices not in ({"worst"}, {"fixed"}) or any(
-        compiled.moves.steps_inside(day, budget * (1 + 1e-6)) < day.shape[1] for day in days
+        compiled.moves.steps_inside(day, budget, 1 + 1e-6) < day.shape[1] for day in days
     ):
         raise InputError("scenarios.parquet", [Problem("", f"Its days are not of the set. {SOLVE_AGAIN}")])
     return Support([box.pull_inside(compiled.moves.scenario(day)) for day in days], prices == {"worst"}, unit)

@@ -34,6 +34,9 @@ COLUMNS = {
         "layout kind name quantity",
         **dict.fromkeys(["least", "most", "reserve_below", "reserve_above"], "float64"),
     ),
+    "reserves": _per_step(
+        "budget layout kind name quantity", reserve_below="float64", reserve_above="float64"
+    ),
     "scenarios": {"scenario": "int64", **_per_step("prices kind layout carrier", value="float64")},
     "iterations": {
         **{"iteration": "int64", "stage": "str"},
@@ -45,7 +48,7 @@ COLUMNS = {
     "deterministic_samples": _SAMPLES,
     "own_days": {"sample": "int64", **_per_step("day kind layout carrier", value="float64")},
 }
-OPTIONAL = ("constraints", "operation", "samples", "deterministic_samples", "own_days")
+OPTIONAL = ("constraints", "reserves", "operation", "samples", "deterministic_samples", "own_days")
 """The tables that a result may lack."""
 
 

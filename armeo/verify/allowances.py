@@ -28,18 +28,22 @@ class Allowance(NamedTuple):
 
 
 class PlanCheck(NamedTuple):
-    """`spendable` is the most budget that the steps up to each one can spend."""
+    """`spendable` has a row for each budget: the most that the steps up to each one can spend of it.
+
+    `reserves` has, for each named budget, its part of a level's reserves below and above.
+    """
 
     plant: Plant
     commitment: Commitment
     allowances: dict[tuple[str, ...], Allowance]
     storage_plan: dict[tuple[str, ...], tuple[Floats, Floats]]
     spendable: Floats
+    reserves: list[Values]
     rules: Rules
 
     def faults(self) -> Faults:
         for key, allowance in self.allowances.items():
-            yield from self._reserves(_in_words(key), allowance)
+            yield from self._reserves(key, allowance)
         for name, layout in self.plant.layouts.items():
             for label, store in layout.storages.items():
                 yield from self._storage(name, label, store)
@@ -75,14 +79,19 @@ class PlanCheck(NamedTuple):
     def _energies(self) -> Rules:
         return self.rules.for_energies(self.plant.time)
 
-    def _reserves(self, what: str, allowance: Allowance) -> Faults:
-        """Each side has one price for the budget, which its last reserve gives."""
+    def _reserves(self, key: tuple[str, ...], allowance: Allowance) -> Faults:
+        """Each side has one price for each budget, which its last reserve gives."""
+        what, in_all = _in_words(key), np.array([allowance.reserve_below, allowance.reserve_above])
+        named = [each.get(key, 0 * in_all) for each in self.reserves]
         yield from where(
             f"{what} has an empty range", self._energies.exceeds(allowance.least, allowance.most)
         )
-        for reserve in (allowance.reserve_below, allowance.reserve_above):
-            needed = max(reserve[-1], 0.0) * self.spendable / (self.spendable[-1] or np.inf)
-            yield from where(f"the reserve of {what} is too small", self._energies.exceeds(needed, reserve))
+        for sides, spendable in zip([in_all - sum(named), *named], self.spendable, strict=True):
+            for reserve in sides:
+                needed = max(reserve[-1], 0.0) * spendable / (spendable[-1] or np.inf)
+                yield from where(
+                    f"the reserve of {what} is too small", self._energies.exceeds(needed, reserve)
+                )
 
     def _storage(self, layout: str, name: str, store: Storage) -> Faults:
         what, time, place = f"{name} in {layout}", self.plant.time, (layout, "storage", name)
@@ -178,7 +187,7 @@ class PlanCheck(NamedTuple):
         """In each step, that of its own billing period."""
         charge, reserved = (
             self.plant.layouts[layout].inputs[carrier].demand_charge,
-            np.zeros(len(self.spendable)),
+            np.zeros(self.plant.time.steps),
         )
         assert charge is not None
         for number, (steps, _) in enumerate(devices.billing_periods(charge, self.plant.time), 1):

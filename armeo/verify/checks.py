@@ -21,7 +21,7 @@ from armeo.verify.allowances import Allowance, PlanCheck
 from armeo.verify.constraints import Usage
 from armeo.verify.equations import Commitment, ScheduleCheck
 from armeo.verify.lower_bound import check_lower_bound
-from armeo.verify.membership import Values, check_membership, ranges, spendable
+from armeo.verify.membership import Values, budgets, check_membership, ranges, spendable
 from armeo.verify.rules import Faults, Unchecked, check_equal
 from armeo.verify.samples import check_samples
 
@@ -82,6 +82,7 @@ class _Verifier:
         self.result = result = load_result(directory)
         self.summary, self.plant = result.summary, result.plant
         self.ranges = ranges(self.plant, result.deviation)
+        self.budgets = budgets(self.plant, self.ranges, result.budget)
         self.first_stage = commitment_of(result)
         schedule, self.days = _read(result, "schedule", "value"), {}
         if {key[0] for key in schedule} != set(_DAYS):
@@ -166,7 +167,7 @@ class _Verifier:
         stated = self.days["forecast"].values
         if not all(np.array_equal(stated[key], own.forecast) for key, own in self.ranges.items()):
             yield "its forecasts are not the plant's"
-        yield from check_membership(self.ranges, self.result.budget, self.days["worst"].values)
+        yield from check_membership(self.ranges, self.budgets, self.days["worst"].values)
 
     def day(self, name: str) -> Faults:
         day, (column, cost_key) = self.days[name], _DAYS[name]
@@ -212,10 +213,15 @@ class _Verifier:
             self.first_stage,
             {key: Allowance(*(column[key] for column in ends)) for key in ends[0]},
             {key: (charge[key], discharge[key]) for key in charge},
-            spendable(self.plant, self.ranges, result.budget),
+            np.array([spendable(self.plant, self.ranges, budget) for budget in self.budgets]),
+            self._named_reserves(),
             worst.rules,
         )
-        if faults := [*check.faults(), *["budget_price is negative"] * (self.summary["budget_price"] < 0)]:
+        prices = [
+            self.summary["budget_price"],
+            *(self.summary["budgets"][name]["price"] for name in self.plant.budgets),
+        ]
+        if faults := [*check.faults(), *["a budget's price is negative"] * (min(prices) < 0)]:
             yield from faults
             return
         most = stated + self.noise + _COST_NOISE * abs(stated)
@@ -233,6 +239,15 @@ class _Verifier:
         if followed.cost > most:
             faults.append(f"it costs {followed.cost:,.4f}, above {stated:,.4f}")
         yield from (f"on the worst day under the plan, {fault}" for fault in faults)
+
+    def _named_reserves(self) -> list[Values]:
+        if self.result.reserves is None:
+            return [{} for _ in self.plant.budgets]
+        below, above = (_read(self.result, "reserves", column) for column in Allowance._fields[2:])
+        return [
+            {key[1:]: np.array([below[key], above[key]]) for key in below if key[0] == name}
+            for name in self.plant.budgets
+        ]
 
     def _solve_day_again(self, column: str) -> tuple[float, float]:
         """A cost at which the commitment can run that day, and the gap within which the result claims it."""

@@ -75,7 +75,7 @@ def test_the_vertices_reach_as_far_as_an_lp_in_every_direction(seed):
     random, count = np.random.default_rng(seed), 4
     low, high = np.sort(random.choice([-1, -1, -0.4, 0, 0, 0.25, 1, 1], (2, count)), axis=0)
     budget = random.choice([0.5, 1, 1.7, 2, 5])
-    points = np.array(list(BudgetSet(low, high, budget).vertices())).reshape(-1, count)
+    points = BudgetSet.with_one_budget(low, high, budget).vertices()
     # The LP's columns are z, then |z|.
     eye = np.eye(count)
     matrix = np.block([[eye, -eye], [-eye, -eye], [np.zeros(count), np.ones(count)]])

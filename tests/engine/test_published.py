@@ -1,7 +1,7 @@
 """The engine knows nothing of energy: it solves a published location-transportation problem."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import pytest
@@ -26,7 +26,7 @@ class PolyhedralSet(BudgetSet):
         program = Program()
         scenario = program.add_columns(-gradient, self.lower, self.upper)
         program.add_rows(self.matrix, -np.inf, self.limits)
-        program.constrain(1, -np.inf, self.budget, (0, scenario, 1.0))
+        program.constrain(1, -np.inf, self.totals[0], (0, scenario, 1.0))
         program.solve()
         return program.values()
 
@@ -58,7 +58,9 @@ def location_transportation(least_capacity):
         ),
         prices=Sparse.of((3, 9)),
         uncertainty=PolyhedralSet(
-            np.zeros(3), np.ones(3), 1.8, Sparse.from_dense([[1, 1, 0]]), np.array([1.2])
+            *astuple(BudgetSet.with_one_budget(np.zeros(3), np.ones(3), 1.8)),
+            Sparse.from_dense([[1, 1, 0]]),
+            np.array([1.2]),
         ),
         switches=Switches.none(),
     )
@@ -85,7 +87,7 @@ def test_each_outer_iteration_reports_its_descents_iterations(budget, counts):
         second=Columns(np.ones(1), np.zeros(1), np.full(1, inf)),
         rows=rows([[0], [0]], [[1], [1]], [[-2, -1], [-3, -4]], [10, 9.25], [inf, inf]),
         prices=Sparse.of((2, 1)),
-        uncertainty=BudgetSet(np.zeros(2), np.ones(2), budget),
+        uncertainty=BudgetSet.with_one_budget(np.zeros(2), np.ones(2), budget),
         switches=Switches.none(),
     )
     solve_paper(problem, Tolerance(1e-7), Clock(), log.append)

@@ -49,11 +49,12 @@ def vertex_value(stepwise, decision, step, elements, vertex):
     """q(vertex) − μ|vertex|, by a fresh LP on the uncondensed rows."""
     problem, y = stepwise.problem, stepwise.step_of_y == step
     rows, columns = problem.rows[stepwise.step_of_row == step], problem.second[y]
-    counted = decision * np.where(stepwise.per_spending, np.abs(vertex).sum(), 1)
+    spent = np.bincount(problem.uncertainty.budget_of[elements], np.abs(vertex), len(stepwise.budget_price))
+    counted = decision * np.append(spent, 1)[stepwise.per_spending]
     shift = rows.x.dense() @ counted + rows.z.dense()[:, elements] @ vertex
     limits = LinearConstraint(rows.y.dense()[:, y], rows.lower - shift, rows.upper - shift)
     found = milp(columns.cost, constraints=limits, bounds=(columns.lower, columns.upper))
-    return found.fun - decision[stepwise.budget_price] * np.abs(vertex).sum() if found.success else math.inf
+    return found.fun - decision[stepwise.budget_price] @ spent if found.success else math.inf
 
 
 @pytest.mark.parametrize("name", ["mixed", "reserves", "upstream", "both ports", "chain of 2"])

@@ -207,7 +207,13 @@ class _TierSearch:
         """The candidate at the original costs. With one scenario, any tier's solution is feasible."""
         y = np.where(np.abs(y) < 1e-9, 0.0, y)
         cost = float(self.problem.first.cost @ found.decision + self.problem.second.cost @ y)
-        return Candidate(found.decision, found.scenarios, cost, cost, Plan.exactly(y, cost))
+        return Candidate(
+            found.decision,
+            found.scenarios,
+            cost,
+            cost,
+            Plan.exactly(y, cost, self.problem.uncertainty.budgets),
+        )
 
     def _keep(self, found: Candidate) -> None:
         self.best = min(self.best or found, found, key=lambda each: (each.upper, each.worst))

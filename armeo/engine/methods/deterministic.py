@@ -51,7 +51,7 @@ def solve_deterministic(
                 solution = recourse.under_pattern_of(y, found.bound)
             if solution.values is not None and (best is None or solution.value < best.upper):
                 best = Candidate(decision, [forecast], solution.value)
-                best.adopt(Plan.exactly(solution.values, solution.value))
+                best.adopt(Plan.exactly(solution.values, solution.value, problem.uncertainty.budgets))
         upper = best.upper if best else math.inf
         report(Iteration(stage, lower, upper, upper, clock.elapsed))
 

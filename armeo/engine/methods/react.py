@@ -96,11 +96,11 @@ class Reaction:
             self.ahead.commit(option.expected)
 
     def keep_promise(
-        self, now: Present, spent: Floats, budget_left: float, options: Iterable[Commitments] = ()
+        self, now: Present, spent: Floats, budget_left: Floats, options: Iterable[Commitments] = ()
     ) -> Floats | None:
         """A y whose present step provably keeps the promise, or None.
 
-        If no new tail is found it follows the last one. `spent` is each step's spending, prices aside.
+        If no new tail is found it follows the last one. `spent` is by budget and step, prices aside.
         """
         assert self.promise and self.problem.timeline
         kept = Commitments(self.decision, self.decision)
@@ -119,7 +119,7 @@ class Reaction:
                 return self.problem.with_levels(np.where(steps == now.step, y, now.past), now.step)
         return None
 
-    def _with_new_tail(self, now: Present, budget_left: float, option: Commitments) -> Floats | None:
+    def _with_new_tail(self, now: Present, budget_left: Floats, option: Commitments) -> Floats | None:
         if self.tail is None:
             self._build()
         assert self.promise and self.tail and self.problem.timeline

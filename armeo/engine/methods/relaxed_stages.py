@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from armeo.engine.ccg.master import Master
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.limits import WORK
@@ -22,17 +24,16 @@ def quick_plan(state: SolverState) -> Progress:
     """An early upper bound: solve one scenario with every element at its extreme, and use its y as a plan."""
     stepwise, master = state.separation.stepwise, Master(state.dual.problem, state.clock)
     extreme = state.problem.uncertainty.extreme
-    # The elements that are not prices stay at their extremes, but spend only their share of the budget.
+    # The elements that are not prices stay at their extremes, but spend only their share of the budgets.
     within_budget = state.dual.lift(state.problem.uncertainty.pull_inside(extreme))
-    lifted = state.dual.with_spending(extreme[~state.problem.is_price])
-    lifted[state.dual.spending] = within_budget[state.dual.spending]
+    lifted = np.append(extreme[~state.problem.is_price], within_budget[len(state.dual.others) :])
     master.add(lifted)
     if (decision := master.search(state.bracket.tolerance, 0).values) is None:
         return
     recourse = Recourse(state.dual.problem, decision, state.clock)
     if recourse.relaxed(lifted) == math.inf or (y := recourse.switched.search(math.inf, 0).values) is None:
         return
-    exact = Plan.exactly(y[: len(state.problem.second)], math.inf)
+    exact = Plan.exactly(y[: len(state.problem.second)], math.inf, state.problem.uncertainty.budgets)
     first = stepwise.decision(decision, replace(exact, budget_price=y[state.dual.budget_price]))
     if (plan := evaluate_plan(state.separation, first, math.inf)[0]).bound < math.inf:
         state.bracket.candidate(decision).adopt(plan)

@@ -1,8 +1,8 @@
 """Split every row that links steps into an *allowance*, a limit for each step (docs/proofs.md, lemma 2).
 
 The plan gives each linked column a range, and the links must hold anywhere within those ranges. A stock's
-allowance widens by ν for each unit of budget that the step spends. To cover that, the plan keeps a reserve
-of ν times the most that can have been spent.
+allowance widens by ν for each unit that the step spends, with a ν for each budget. To cover that, the plan
+keeps a reserve of ν times the most that can have been spent.
 """
 
 from dataclasses import replace
@@ -40,8 +40,10 @@ class Allowances:
             )
         self.paths = np.array([self._add(self.levels, -np.inf, np.inf) for _ in range(2)])
         """The lowest and the highest path of each stock, if no budget is spent."""
-        self.widening = np.array([self._add(self.levels[:, -1], 0.0, np.inf) for _ in range(2)])
-        """ν⁻ and ν⁺ of each stock."""
+        self.widening = self._add(
+            np.tile(self.levels[:, -1], (original.uncertainty.budgets, 2, 1)), 0.0, np.inf
+        )
+        """By budget: ν⁻ and ν⁺ of each stock."""
         self.free_switches: Mask = ~timeline.planned[original.switches.column]
         self.switched = original.switches.column[self.free_switches]
         self.on = self._add(self.switched, 0.0, 1.0)
@@ -86,8 +88,9 @@ class Allowances:
         y, unlimited = balances.y, np.full(len(balances), np.inf)
         row = np.arange(len(balances)).reshape(self.levels.shape)
         sides = replace(balances, lower=-unlimited), replace(balances, upper=unlimited)
+        widening, spendable = self.widening.swapaxes(0, 1)[..., None], self.spendable()[:, None]
         for sign, side, ends, path, nu in zip(
-            (-1.0, 1.0), sides, (self.least, self.most), self.paths, self.widening[:, :, None], strict=True
+            (-1.0, 1.0), sides, (self.least, self.most), self.paths, widening, strict=True
         ):
             column = np.arange(y.shape[1])
             column[self.levels] = path
@@ -95,7 +98,7 @@ class Allowances:
                 (len(balances), len(self.columns)), (y.row, column[y.column], y.value), (row, nu, sign)
             )
             self.rows = self.rows.followed_by(replace(side, y=terms))
-            self._constrain(0.0, 0.0, (ends[self.levels], 1.0), (path, -1.0), (nu, -sign * self.spendable()))
+            self._constrain(0.0, 0.0, (ends[self.levels], 1.0), (path, -1.0), (nu, -sign * spendable))
 
     def _fix_modes(self) -> None:
         """Make the plan choose the switches of the columns that it does not fix, by the columns `on`."""
@@ -128,16 +131,18 @@ class Allowances:
             rows=replace(self.rows, y=replace(self.rows.y, shape=(len(self.rows), width))),
             prices=replace(original.prices, shape=(original.prices.shape[0], width)),
             switches=self._switches(),
-            timeline=Timeline(self.step_of_y, timeline.step_of_z, planned, (), self.widening.ravel()),
+            timeline=Timeline(
+                self.step_of_y, timeline.step_of_z, planned, (), self.widening.reshape(len(self.widening), -1)
+            ),
         )
 
-    def spendable(self, budget_left: float = np.inf, first_step: int = 0) -> Floats:
-        """B: the most that the steps from `first_step` up to each one can spend, prices aside."""
+    def spendable(self, budget_left: Floats | float = np.inf, first_step: int = 0) -> Floats:
+        """B, by budget: the most that the steps from `first_step` to each one can spend, prices aside."""
         box, timeline = self.original.uncertainty, self.original.timeline
         assert timeline is not None
         counts = ~self.original.is_price & (timeline.step_of_z >= first_step)
-        reach = np.bincount(timeline.step_of_z, box.reach * counts, timeline.steps)
-        return box.capped(np.minimum(np.cumsum(reach), budget_left))
+        most = box.spent_so_far(box.spending_by_step(box.reach * counts, timeline.steps))
+        return np.minimum(most, np.reshape(budget_left, (-1, 1)))
 
     @property
     def ranged(self) -> Mask:
@@ -147,10 +152,11 @@ class Allowances:
             np.arange(len(self.least)), [*self.banded, *self.switched]
         )
 
-    def plan(self, planned: Floats, budget_price: float, bound: float) -> Plan:
+    def plan(self, planned: Floats, budget_price: Floats, bound: float) -> Plan:
         """The plan that a y of `problem` holds."""
-        least, most, reserves = planned[self.least], planned[self.most], np.zeros((2, len(self.least)))
-        reserves[:, self.levels] = planned[self.widening][:, :, None] * self.spendable()
+        least, most = planned[self.least], planned[self.most]
+        reserves = np.zeros((len(self.widening), 2, len(least)))
+        reserves[:, :, self.levels] = planned[self.widening][..., None] * self.spendable()[:, None, None]
         on = planned[self.on] > ZERO
         least[self.switched] = on * self.original.switches.least[self.free_switches]
         most[self.switched] = on * self.columns.upper[self.switched]
@@ -160,8 +166,9 @@ class Allowances:
         """A y of `problem` that holds the plan."""
         y = np.zeros(len(self.columns))
         y[self.most], y[self.least] = plan.most, plan.least
-        reserves = plan.reserves[:, self.levels]
-        y[self.paths] = plan.least[self.levels] + reserves[0], plan.most[self.levels] - reserves[1]
-        y[self.widening] = reserves[:, :, -1] / (self.spendable()[-1] or 1.0)
+        reserves, spendable = plan.reserves[:, :, self.levels], self.spendable()[:, -1, None, None]
+        below, above = reserves.sum(axis=0)
+        y[self.paths] = plan.least[self.levels] + below, plan.most[self.levels] - above
+        y[self.widening] = reserves[..., -1] / np.where(spendable > 0, spendable, 1.0)
         y[self.on] = plan.most[self.switched] > ZERO
         return y

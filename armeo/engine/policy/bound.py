@@ -22,7 +22,7 @@ def evaluate_plan(separation: Separation, decision: Floats, enough: float) -> tu
     first_cost = float(separation.stepwise.problem.first.cost @ decision)
     bounds, values, vertex = separation.prove(decision, enough - first_cost)
     planned, bound = separation.stepwise.planned(decision), first_cost + float(bounds.sum())
-    budget_price = max(float(decision[separation.stepwise.budget_price]), 0.0)
+    budget_price = np.maximum(decision[separation.stepwise.budget_price], 0.0)
     return separation.stepwise.allowances.plan(planned, budget_price, bound), values, vertex
 
 

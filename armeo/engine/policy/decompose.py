@@ -1,14 +1,14 @@
 """The problem that is left under a plan, in which the steps are independent (docs/proofs.md, theorem 2).
 
-Its first stage is (x, the planned columns, μ), where μ is the dual of the budget row. Its recourse is the
-other columns and the prices' hinges, and its z leaves the prices out.
+Its first stage is (x, the planned columns, μ), where μ has each budget's dual. Its recourse is the other
+columns, the prices' hinges and their λ, and its z leaves the prices out.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
+from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.policy.allowances import Allowances
 from armeo.engine.problem.outcome import Plan
 from armeo.engine.problem.price_dual import dualise_prices
@@ -25,10 +25,10 @@ class Stepwise:
     step_of_row: Indices
     place_of_planned: Indices
     """For each column of y in the problem with allowances, its place in this first stage, or −1."""
-    per_spending: Mask
-    """The first-stage columns ν, whose coefficients in a step's rows are multiplied by its spending."""
-    budget_price: int
-    """The first-stage column that is μ."""
+    per_spending: Indices
+    """By first-stage column: for a ν, the budget whose spending multiplies it in a step's rows, else −1."""
+    budget_price: Indices
+    """The first-stage columns that are μ."""
 
     @property
     def original(self) -> TwoStageProblem:
@@ -36,8 +36,8 @@ class Stepwise:
         return self.allowances.problem
 
     def spending(self, scenario: Floats) -> Floats:
-        """How much of the budget each step uses."""
-        return np.bincount(self.step_of_z, np.abs(scenario), self.steps).astype(float)
+        """How much of each budget each step uses."""
+        return self.problem.uncertainty.spending_by_step(scenario, self.steps)
 
     def decision(self, x: Floats, plan: Plan) -> Floats:
         """This problem's first stage, from x and a plan."""
@@ -84,6 +84,9 @@ def separate_steps(original: TwoStageProblem) -> Stepwise:
         switches=Switches.none(),
     )
     original_place = place[: len(allowances.problem.second)]
+    per_spending = np.full(len(first), -1)
+    for budget, columns in enumerate(timeline.per_spending):
+        per_spending[place[columns]] = budget
     return Stepwise(
         allowances,
         problem,
@@ -92,8 +95,8 @@ def separate_steps(original: TwoStageProblem) -> Stepwise:
         timeline.step_of_z,
         step_of_row[step_of_row >= 0],
         original_place,
-        np.isin(np.arange(len(first)), place[timeline.per_spending]),
-        int(place[dual.budget_price]),
+        per_spending,
+        place[dual.budget_price],
     )
 
 

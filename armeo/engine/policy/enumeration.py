@@ -4,7 +4,6 @@ Vertices and plans change only the right-hand side. So a basis that was optimal 
 is feasible, and one product of small matrices tests it at all vertices together.
 """
 
-import itertools
 import math
 
 import numpy as np
@@ -12,10 +11,10 @@ import numpy as np
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import FEASIBILITY
-from armeo.engine.lp.sparse import Floats, Indices
+from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.policy.decompose import Stepwise
 from armeo.engine.policy.step_lp import Step
-from armeo.engine.problem.sets import BudgetSet, spending
+from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import Columns
 
 
@@ -24,8 +23,8 @@ class EnumeratedStep(Step):
 
     exhaustive = True
 
-    def __init__(self, stepwise: Stepwise, t: int, clock: Clock) -> None:
-        super().__init__(stepwise, t, clock)
+    def __init__(self, stepwise: Stepwise, t: int, clock: Clock, listed: Mask) -> None:
+        super().__init__(stepwise, t, clock, listed)
         # With u = (y, each row's activity), the rows read [Y, −I]·u = −X·decision − Z·v.
         count = len(self.rows)
         self.matrix = np.hstack([self.rows.y.dense(), -np.eye(count)])
@@ -38,11 +37,9 @@ class EnumeratedStep(Step):
         self.bases: list[_Basis] = []
 
     def _set_uncertainty(self, box: BudgetSet) -> None:
-        self.uncertainty = box
-        points = box.vertices() if box.unspent(box.reach) < 0 else itertools.product(*box.ends())
-        listed = np.array(list(points), float)
-        self.vertices, self.spent, self.costs = listed.T, spending(listed), np.zeros(len(listed))
-        self.points = np.vstack([self.vertices, np.ones(len(listed)), self.spent])
+        self.uncertainty, listed = box, box.vertices()
+        self.vertices, self.spent, self.costs = listed.T, box.spending(listed), np.zeros(len(listed))
+        self.points = np.vstack([self.vertices, np.ones(len(listed)), self.spent.T])
         self.last_shift: Floats | None = None
 
     def worst(self, decision: Floats) -> tuple[float, Floats]:
@@ -51,7 +48,7 @@ class EnumeratedStep(Step):
             self.last_shift = None  # in case the clock stops the evaluation halfway
             self._evaluate(shift)
             self.last_shift = shift
-        values = self.costs - decision[self.budget_price] * self.spent
+        values = self.costs - self.spent @ decision[self.budget_price]
         worst = values.argmax()
         return float(values[worst]), self.vertices[:, worst]
 
@@ -74,7 +71,7 @@ class EnumeratedStep(Step):
                 return
             missing = missing[1:]
             if len(missing) and len(self.rows.y.value):
-                useful.append(_Basis(self, shift[0] + shift[1] * spending(vertex) + self.z @ vertex))
+                useful.append(_Basis(self, self.shifted(shift, vertex)))
                 missing = useful[-1].evaluate(self, shift, missing)
         self.bases = (useful + useless)[: WORK.kept_bases]
 
@@ -88,14 +85,14 @@ class _Basis:
         resting[basic] = 0.0
         self.inverse = np.linalg.inv(step.matrix[:, basic])
         self.constant = -self.inverse @ (step.matrix @ resting)
-        self.terms = np.hstack([-self.inverse @ step.z, np.zeros((len(basic), 2))])
+        self.terms = np.hstack([-self.inverse @ step.z, np.zeros((len(basic), 1 + step.uncertainty.budgets))])
         self.lower = step.u.lower[basic, None] - FEASIBILITY
         self.upper = step.u.upper[basic, None] + FEASIBILITY
         self.cost, self.resting_cost = step.u.cost[basic], step.u.cost @ resting
 
     def evaluate(self, step: EnumeratedStep, shift: Floats, missing: Indices) -> Indices:
         """Fill in the missing vertices at which this basis is feasible, and return the rest."""
-        self.terms[:, -2:] = -self.inverse @ shift.T
+        self.terms[:, -len(shift) :] = -self.inverse @ shift.T
         basic = self.terms @ step.points[:, missing] + self.constant[:, None]
         fails = ((basic < self.lower) | (basic > self.upper)).any(axis=0)
         # The cost written for a vertex that fails is overwritten later.

@@ -1,6 +1,7 @@
 """The master problem of a plan:  min first-stage cost + μΨ + Σ θ_t,  θ_t ≥ q_t(v) − μ|v| at each vertex v.
 
-μ is the dual of the budget Ψ, and q_t is step t's least cost under the plan (docs/proofs.md, theorem 2).
+μ, Ψ and |v| have an entry for each budget: its dual, its total, and what v spends of it. q_t is step t's
+least cost under the plan (docs/proofs.md, theorem 2).
 Vertices come from column-and-constraint generation, so only `Separation.prove` makes the value a bound.
 """
 
@@ -66,7 +67,8 @@ class PlanProgram:
         rows, step_of_row = self.core[steps[self.step_of_core]], self.step_of_core[steps[self.step_of_core]]
         # A stock's allowance widens with what the step spends at this vertex.
         spent = stepwise.spending(vertex)
-        factor = np.where(stepwise.per_spending[rows.x.column], spent[step_of_row[rows.x.row]], 1.0)
+        budget = stepwise.per_spending[rows.x.column]
+        factor = np.where(budget >= 0, spent[budget, step_of_row[rows.x.row]], 1.0)
         x = replace(rows.x, value=rows.x.value * factor)
         copied = add_mapped_rows(self.program, replace(rows, x=x), self.first, y, rows.z @ vertex)
         row, cuts = np.cumsum(steps) - 1, np.full(len(steps), -1)
@@ -75,7 +77,7 @@ class PlanProgram:
             0.0,
             np.inf,
             (row[steps], self.theta[steps], 1.0),
-            (row[steps], self.first[stepwise.budget_price], spent[steps]),
+            (row[steps], self.first[stepwise.budget_price, None], spent[:, steps]),
             (row[stepwise.step_of_y[chosen]], y[chosen], -second.cost[chosen]),
         )
         self.copied_rows.append(

@@ -1,6 +1,6 @@
 """Keep a plan's bound, the *promise*, while the steps are optimised again (docs/proofs.md, theorem 3).
 
-A step may take any dispatch that leaves a *tail*: a plan for the later steps, on the budget that is left,
+A step may take any dispatch that leaves a *tail*: a plan for the later steps, on the budgets that are left,
 whose proven bound and the cost so far stay within the promise.
 """
 
@@ -34,7 +34,7 @@ class Tail:
         self.step_of_first[place[place >= 0]] = timeline.step_of_y[place >= 0]
         first_rows = self.stepwise.problem.first_rows.x
         self.step_of_first_row = first_rows.span(self.step_of_first)[1]
-        self.reserves = first_rows.where(self.stepwise.per_spending[first_rows.column])
+        self.reserves = first_rows.where(self.stepwise.per_spending[first_rows.column] >= 0)
         self.spendable = self.allowances.spendable()
         self.switches = self.allowances.problem.switches.within(self.plan.planned)
         self.step_of_switch = timeline.step_of_y[self.allowances.problem.switches.column]
@@ -46,7 +46,7 @@ class Tail:
         """The decision must keep the rows of x alone, which are not checked here."""
         self.program.set_bounds(self.plan.x, decision, decision)
 
-    def move_to(self, t: int, y: Indices, step_cost: Floats, budget_left: float, cost_left: float) -> None:
+    def move_to(self, t: int, y: Indices, step_cost: Floats, budget_left: Floats, cost_left: float) -> None:
         """Advance to step t of the dispatch in columns `y`.
 
         That step costs `step_cost`·y. It and the tail's bound together may cost at most `cost_left`.
@@ -66,12 +66,14 @@ class Tail:
         )
         self.step, self.tied, self.step_cost, self.cost_left, self.y = t, t + 1, step_cost, cost_left, y
 
-        # A reserve's row reads  range's end − path ± B × ν = 0.  They come by side, stock and step.
-        spendable, shape = allowances.spendable(budget_left, t + 1), (2, -1, len(self.spendable))
+        # A reserve's row reads  range's end − path ± Σ Bν = 0.  They come by side, budget, stock and step.
+        spendable = allowances.spendable(budget_left, t + 1)
+        shape = 2, len(spendable), -1, self.stepwise.steps
         changed = spendable != self.spendable
         if len(self.reserves.row):
             rows, prices = (
-                part.reshape(shape)[:, :, changed] for part in (self.reserves.row, self.reserves.column)
+                part.reshape(shape).swapaxes(1, 2)[:, :, changed]
+                for part in (self.reserves.row, self.reserves.column)
             )
             program.set_coefficients(
                 rows, plan.first[prices], np.array([1, -1])[:, None, None] * spendable[changed]

@@ -1,6 +1,6 @@
 """The separation problem of a plan:  θ_t = max over step t's vertices v of q_t(v) − μ|v|,  for every step.
 
-q_t is the step's least cost under the plan, μ the dual of the budget row, and |v| the budget that v spends.
+q_t is the step's least cost under the plan, μ has each budget's dual, and |v| what v spends of each.
 The difference is convex in each orthant, so a vertex attains its maximum (docs/proofs.md, theorem 2).
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
-from armeo.engine.lp.sparse import Floats
+from armeo.engine.lp.sparse import Floats, Mask
 from armeo.engine.policy.decompose import Stepwise
 from armeo.engine.policy.enumeration import EnumeratedStep
 from armeo.engine.policy.step_affine import bound_vertices
@@ -35,10 +35,8 @@ class Separation:
         self.elements = [np.flatnonzero(stepwise.step_of_z == t) for t in range(stepwise.steps)]
         self.steps: list[Step] = []
         for t, elements in enumerate(self.elements):
-            own = stepwise.problem.uncertainty[elements]
-            combinations = math.prod(map(len, own.ends()))
-            is_few = combinations <= few_step_vertices or own.has_vertices_at_most(few_step_vertices)
-            self.steps.append((EnumeratedStep if is_few else Step)(stepwise, t, clock))
+            listed = _listed(stepwise.problem.uncertainty[elements], few_step_vertices)
+            self.steps.append((EnumeratedStep if listed.all() else Step)(stepwise, t, clock, listed))
         self.exhaustive = all(step.exhaustive for step in self.steps)
 
     def within(self, box: BudgetSet) -> Self:
@@ -67,3 +65,22 @@ class Separation:
                 found = values[t], vertex[elements]
                 bounds[t], values[t], vertex[elements] = bound_vertices(step, decision, found, slack)
         return bounds, values, vertex
+
+
+def _listed(box: BudgetSet, few: int) -> Mask:
+    """The elements of a step whose vertices are listed: all, or else those of small budgets that cut its box.
+
+    An affine rule covers a whole box, and would have every unit fail at once.
+    """
+    budgets = box.by_budget()
+    counts = [math.prod(map(len, box[own].ends())) for own in budgets]
+    is_cut = [box[own].is_cut for own in budgets]
+    for budget in np.flatnonzero(is_cut):
+        counts[budget] = min(counts[budget], box[budgets[budget]].count_vertices(few))
+    listed, parts = np.zeros(len(box), bool), 1
+    for budget in sorted(np.flatnonzero(is_cut), key=counts.__getitem__):
+        if parts * counts[budget] <= few:
+            listed, parts = listed | budgets[budget], parts * counts[budget]
+    # Enumerating `few` vertices takes about as long as one rule, and each listed vertex would need a rule.
+    is_counted = max(counts, default=1) <= few
+    return listed | (is_counted and math.prod(counts) <= few * min(parts, WORK.most_enumerations))

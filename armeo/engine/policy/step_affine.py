@@ -18,7 +18,7 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats, Sparse
 from armeo.engine.policy.step_lp import Step
-from armeo.engine.problem.sets import BudgetSet, spending
+from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import Columns
 
 _OVERFLOW_COST = 1e4
@@ -28,8 +28,19 @@ Vertex = tuple[float, Floats]
 
 def bound_vertices(step: Step, decision: Floats, found: Vertex, slack: float) -> tuple[float, float, Floats]:
     """A proven upper bound on the step's vertices, then the highest value found and its vertex."""
+    highest = -math.inf
+    for part in step.parts:
+        bound, found = _branch(step, decision, part, found, slack)
+        highest = max(highest, bound)
+    return highest, *found
+
+
+def _branch(
+    step: Step, decision: Floats, box: BudgetSet, found: Vertex, slack: float
+) -> tuple[float, Vertex]:
+    """A bound on the box by branch and bound, and the worst vertex so far."""
     order, work = itertools.count(), 0
-    parts, settled = [(-math.inf, next(order), step.uncertainty)], -math.inf
+    parts, settled = [(-math.inf, next(order), box)], -math.inf
     while parts and -parts[0][0] > found[0] + slack and work < WORK.affine_work:
         inherited, _, part = heapq.heappop(parts)
         bound, element, found = _bound_part(step, decision, part, found, slack)
@@ -41,7 +52,7 @@ def bound_vertices(step: Step, decision: Floats, found: Vertex, slack: float) ->
         work += int(moves) ** 2
         for end in part.ends()[element]:
             heapq.heappush(parts, (-bound, next(order), part.fixing(element, end)))
-    return max(settled, found[0], -parts[0][0] if parts else -math.inf), *found
+    return max(settled, found[0], -parts[0][0] if parts else -math.inf), found
 
 
 def _bound_part(
@@ -80,11 +91,12 @@ class _Rule:
 
     def __init__(self, step: Step, decision: Floats, box: BudgetSet, vertex: Floats) -> None:
         shift, budget_price = step.shift(decision), decision[step.budget_price]
-        self.value = step.cost(shift, vertex) - budget_price * spending(vertex)
-        y, rows = step.program.values(), step.rows.given(decision * ~step.per_spending)
-        # The step's spending shifts its rows like one more element of z.
-        rows = replace(rows, z=Sparse.from_dense(np.column_stack([rows.z.dense(), shift[1]])))
-        point, spending_element = np.append(vertex, spending(vertex)), len(vertex)
+        spending = step.uncertainty.spending(vertex)
+        self.value = step.cost(shift, vertex) - budget_price @ spending
+        y, rows = step.program.values(), step.rows.given(decision * (step.per_spending < 0))
+        # The step's spending of a budget shifts its rows like one more element of z.
+        rows = replace(rows, z=Sparse.from_dense(np.column_stack([rows.z.dense(), shift[1:].T])))
+        point, spending_element = np.append(vertex, spending), len(vertex) + box.budget_of
         single = SingleColumnRows(rows, moving=False)
         columns = Columns(step.columns.cost, *single.bounds(step.columns, point))
         rows = rows[~single.chosen]
@@ -106,10 +118,10 @@ class _Rule:
         z = rows.z.dense()
         spent = np.array([abs(end) - abs(vertex[i]) for i, end in self.moves])
         self.sides = [
-            -z[:, i] * (end - vertex[i]) - z[:, spending_element] * more
+            -z[:, i] * (end - vertex[i]) - z[:, spending_element[i]] * more
             for (i, end), more in zip(self.moves, spent, strict=True)
         ]
-        self.credits = budget_price * spent
+        self.credits = budget_price[box.budget_of[[i for i, _ in self.moves]]] * spent
 
     def bound(self, enough: float) -> tuple[float, Floats]:
         """The bound, or +∞, and how much each move adds to it, by Dantzig–Wolfe column generation."""

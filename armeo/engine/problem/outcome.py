@@ -48,20 +48,20 @@ Report = Callable[[Iteration], None]
 class Plan:
     """Limits on y that separate the steps. Within them no scenario costs more than `bound`.
 
-    `least` and `most` have a value for each column of y. `budget_price` is μ, the dual of the budget row.
+    `least` and `most` have a value for each column of y. `budget_price` is μ, each budget's dual.
     """
 
     least: Floats
     most: Floats
     reserves: Floats
-    """Two rows: how much of a stock's range, below and above, is held back for the budget."""
-    budget_price: float
+    """For each budget two rows: how much of a stock's range, below and above, is held back for it."""
+    budget_price: Floats
     bound: float
 
     @classmethod
-    def exactly(cls, y: Floats, bound: float) -> Plan:
+    def exactly(cls, y: Floats, bound: float, budgets: int) -> Plan:
         """The plan that fixes every column at y."""
-        return cls(y, y, np.zeros((2, len(y))), 0.0, bound)
+        return cls(y, y, np.zeros((budgets, 2, len(y))), np.zeros(budgets), bound)
 
 
 @dataclass(eq=False)

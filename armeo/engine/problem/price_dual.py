@@ -2,10 +2,11 @@
 
 With the switches relaxed or fixed, the cost is concave in the prices, so max and min may be swapped:
 
-    max over prices within budget b of min over y  =  min over y, μ ≥ 0 of  cost·y + Σ h + b·μ.
+    max over prices within the budgets of min over y  =  min over y, μ, λ ≥ 0 of  cost·y + Σ h + b·μ + Γ·λ.
 
-μ is the dual of the budget row. Each price has a hinge h ≥ max(0, end·(G·y) − μ·|end|) for both ends of its
-range. b is what the other elements leave: Ψ less their spending.
+μ has the dual of each budget's total, and b what the other elements leave of it. λ has the dual of each
+limit Γ on one step's prices. Each price has a hinge h ≥ max(0, end·(G·y) − (its μ + its λ)·|end|) for both
+ends of its range.
 """
 
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
-from armeo.engine.problem.sets import BudgetSet, spending
+from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 
 
@@ -21,28 +22,28 @@ from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 class PriceDual:
     """`original` with its prices dualised, and the maps between the scenarios of the two.
 
-    In `problem`, y is (the original y, the hinges, μ), and the hinges' rows come last. Its z, a *lifted*
-    scenario, is (the elements that are not prices, their spending).
+    In `problem`, y is (the original y, the hinges, μ, λ), and the hinges' rows come last. Its z, a *lifted*
+    scenario, is (the elements that are not prices, what they spend of each budget).
     """
 
     original: TwoStageProblem
     problem: TwoStageProblem
     hinge_element: Indices
     hinge_end: Floats
-    budget_price: int
-    """The column of y that is μ."""
-    spending: int
-    """The element of z that holds what the other elements spend, and so lowers the cost of μ."""
+    budget_price: Indices
+    """The columns of y that are μ."""
+    others: BudgetSet
+    """The set without its prices."""
 
     def lift(self, scenario: Floats) -> Floats:
         """The lifted form of an original scenario, whose prices are dropped."""
         return self.with_spending(scenario[~self.original.is_price])
 
     def with_spending(self, others: Floats) -> Floats:
-        return np.append(others, self.original.uncertainty.capped(spending(others)))
+        return np.append(others, np.minimum(self.others.spending(others), self.others.totals))
 
     def without_spending(self, lifted: Floats) -> Floats:
-        return lifted[: self.spending]
+        return lifted[: len(self.others)]
 
     def at_forecast_prices(self, lifted: Floats) -> Floats:
         """The original scenario that has these other elements and no price move."""
@@ -59,11 +60,11 @@ class PriceDual:
 
 def dualise_prices(original: TwoStageProblem) -> PriceDual:
     box, is_price, y_count = original.uncertainty, original.is_price, len(original.second)
-    price_count, other_count = int(is_price.sum()), int((~is_price).sum())
-    width, mu = y_count + price_count + 1, y_count + price_count
-    hinge_of = y_count + np.cumsum(is_price) - 1
-
+    others, budgets, price_count = box[~is_price], np.arange(box.budgets), int(is_price.sum())
     element, end, moves = original.price_moves()
+    spends, sizes, limit_steps = box.limits_on(element, np.abs(end))
+    hinge_of, duals = y_count + np.cumsum(is_price) - 1, y_count + price_count + np.arange(len(sizes))
+    width, lifted_count = y_count + price_count + len(sizes), len(others) + box.budgets
     row = np.arange(len(element))
     hinges = Rows(
         x=Sparse.of((len(row), len(original.first))),
@@ -71,31 +72,26 @@ def dualise_prices(original: TwoStageProblem) -> PriceDual:
             (len(row), width),
             (moves.row, moves.column, moves.value),
             (row, hinge_of[element], -1.0),
-            (row, mu, -np.abs(end)),
+            (spends.row, duals[spends.column], -spends.value),
         ),
-        z=Sparse.of((len(row), other_count + 1)),
+        z=Sparse.of((len(row), lifted_count)),
         lower=np.full(len(row), -np.inf),
         upper=np.zeros(len(row)),
     )
-    added = Columns(
-        np.append(np.ones(price_count), box.budget),
-        np.zeros(price_count + 1),
-        np.full(price_count + 1, np.inf),
-    )
+    costs = np.append(np.ones(price_count), sizes)
+    added = Columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf))
     timeline = original.timeline and replace(
         original.timeline,
-        step_of_y=np.concatenate([original.timeline.step_of_y, original.timeline.step_of_z[is_price], [0]]),
+        step_of_y=np.concatenate([original.timeline.step_of_y, box.step_of[is_price], limit_steps]),
         step_of_z=original.timeline.step_of_z[~is_price],
-        planned=np.concatenate([original.timeline.planned, np.zeros(price_count, bool), [True]]),
+        planned=np.append(original.timeline.planned, np.isin(np.arange(y_count, width), duals[budgets])),
     )
     problem = replace(
         original,
         second=original.second.followed_by(added),
         rows=replace(original.rows, z=original.rows.z.columns(~is_price)).followed_by(hinges),
-        prices=Sparse.of((other_count + 1, width), (other_count, mu, -1.0)),
-        uncertainty=BudgetSet(
-            np.append(box.lower[~is_price], 0), np.append(box.upper[~is_price], 0), box.budget
-        ),
+        prices=Sparse.of((lifted_count, width), (len(others) + budgets, duals[budgets], -1.0)),
+        uncertainty=others.padded(box.budgets),
         timeline=timeline,
     )
-    return PriceDual(original, problem, element, end, mu, other_count)
+    return PriceDual(original, problem, element, end, duals[budgets], others)

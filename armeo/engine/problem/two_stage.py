@@ -167,8 +167,8 @@ class Timeline:
     step_of_z: Indices
     planned: Mask
     stocks: tuple[Stock, ...] = ()
-    per_spending: Indices = field(default_factory=lambda: np.zeros(0, int))
-    """Planned columns whose coefficients in a step's rows are multiplied by that step's spending."""
+    per_spending: Indices = field(default_factory=lambda: np.zeros((0, 0), int))
+    """For each budget, planned columns whose coefficients in a step's rows are multiplied by its spending."""
 
     @property
     def steps(self) -> int:

@@ -1,6 +1,6 @@
 """An upper bound from an affine decision rule over the whole horizon (docs/proofs.md, theorem 6).
 
-Unlike a plan, the rule may respond to a move in one step with changes in others, and it treats the budget
+Unlike a plan, the rule may respond to a move in one step with changes in others, and it treats the budgets
 exactly. Its robust counterpart is one LP, as large as the recourse times the moves, so it suits problems of
 medium size.
 """
@@ -37,16 +37,19 @@ def bound_by_rule(dual: PriceDual, decision: Floats, planned: Floats | None, clo
 
 
 class _AffineRule:
-    """y = y[0] + Σ u_d·y[d], for all shares 0 ≤ u ≤ 1 of the moves d that fit the budget."""
+    """y = y[0] + Σ u_d·y[d], for all shares 0 ≤ u ≤ 1 of the moves d that fit the budgets."""
 
     def __init__(self, dual: PriceDual, decision: Floats, clock: Clock) -> None:
         self.problem, self.program = problem, program = dual.problem, Program(clock)
         rows, columns = problem.rows.given(decision), problem.second
         element, end = problem.uncertainty.directions()
-        self.length, count = np.abs(end), len(columns)
+        self.moves, count = len(end), len(columns)
+        spends, sizes, _ = problem.uncertainty.limits_on(element, np.abs(end))
+        used = np.unique(spends.column)
+        self.spends, self.sizes = spends.columns(used), sizes[used]
         self.y = program.add_columns(np.zeros((1 + len(end)) * count), -np.inf, np.inf).reshape(-1, count)
         mu = self.y[:, dual.budget_price]
-        program.set_bounds(mu[1:], np.zeros(len(end)), np.zeros(len(end)))
+        program.set_bounds(mu[1:].ravel(), np.zeros(mu[1:].size), np.zeros(mu[1:].size))
         moved = (rows.z.dense()[:, element] * end).T
 
         equal = rows.lower == rows.upper
@@ -65,7 +68,7 @@ class _AffineRule:
             self.bounds.append(row[problem.switches.column])
 
         # The worst cost, dualised like the rows. y[0] pays μΨ, and each move takes off μ × its length.
-        price, gains = program.add_columns([problem.uncertainty.budget], 0.0, np.inf), np.arange(len(end))
+        price, gains = program.add_columns(self.sizes, 0.0, np.inf), np.arange(len(end))
         program.set_costs(self.y[0], columns.cost)
         program.set_constant(float(problem.first.cost @ decision))
         program.constrain(
@@ -73,8 +76,8 @@ class _AffineRule:
             -np.inf,
             0.0,
             (gains[:, None], self.y[1:], columns.cost),
-            (gains, mu[0], -self.length),
-            (gains, price, -self.length),
+            (gains, mu[0, problem.uncertainty.budget_of[element]], -np.abs(end)),
+            (self.spends.row, price[self.spends.column], -self.spends.value),
             (gains, program.add_columns(np.ones(len(end)), 0.0, np.inf), -1.0),
         )
 
@@ -88,17 +91,18 @@ class _AffineRule:
     ) -> Indices:
         """Require sign × (matrix·y + Z·z) ≤ sign × limit for all u, by dualising the maximum over u."""
         program, count = self.program, matrix.shape[0]
-        each = np.arange(len(self.length) * count).reshape(len(self.length), count)
-        price = program.add_columns(np.zeros(count), 0.0, np.inf)
+        each, spends = np.arange(self.moves * count).reshape(self.moves, count), self.spends
+        price = program.add_columns(np.zeros(len(self.sizes) * count), 0.0, np.inf)
+        price = price.reshape(len(self.sizes), count)
         gain = program.add_columns(np.zeros(each.size), 0.0, np.inf).reshape(each.shape)
         rises = self._each_copy(matrix, self.y[1:], sign)
         room = np.broadcast_to(-sign * moved, each.shape).ravel()
-        program.constrain(
-            each.size, -np.inf, room, rises, (each, gain, -1.0), (each, price, -self.length[:, None])
+        spent = each[spends.row], price[spends.column], -spends.value[:, None]
+        program.constrain(each.size, -np.inf, room, rises, (each, gain, -1.0), spent)
+        row, base = np.arange(count), self._each_copy(matrix, self.y[:1], sign)
+        return program.constrain(
+            count, -np.inf, sign * limit, base, (row, gain, 1.0), (row, price, self.sizes[:, None])
         )
-        row, budget = np.arange(count), self.problem.uncertainty.budget
-        base = self._each_copy(matrix, self.y[:1], sign)
-        return program.constrain(count, -np.inf, sign * limit, base, (row, gain, 1.0), (row, price, budget))
 
     def under(self, pattern: Mask) -> float:
         """The best rule's worst cost with every switch fixed."""

@@ -16,7 +16,7 @@ from armeo.engine.problem.price_dual import PriceDual
 
 
 class Search:
-    """Costs have the switches relaxed. Starts leave out the prices, and may overspend the budget."""
+    """Costs have the switches relaxed. Starts leave out the prices, and may overspend the budgets."""
 
     def __init__(self, dual: PriceDual, decision: Floats, clock: Clock) -> None:
         self.dual, self.original = dual, dual.original
@@ -38,7 +38,7 @@ class Search:
         while lifted.tobytes() not in self.seen:
             self.seen.add(lifted.tobytes())
             cost = self.recourse.relaxed(lifted)
-            inside = box.unspent(self.dual.without_spending(lifted)) >= -1e-9
+            inside = self.dual.others.unspent(self.dual.without_spending(lifted)) >= -1e-9
             if inside and cost > self.cost + 1e-9:
                 no_duals = np.zeros(len(self.recourse.rows))
                 duals = self.recourse.program.duals()[1] if cost < math.inf else no_duals
@@ -66,7 +66,7 @@ class Search:
 
 def plain_starts(dual: PriceDual, windows: int) -> Iterator[Floats]:
     """The forecast, the box's two extremes, and the high extreme within each of some windows of steps."""
-    box, timeline = dual.original.uncertainty[~dual.original.is_price], dual.problem.timeline
+    box, timeline = dual.others, dual.problem.timeline
     yield from (box.forecast, box.extreme, box.lower)
     if timeline and windows:
         window = timeline.step_of_z * windows // (timeline.step_of_z.max(initial=0) + 1)

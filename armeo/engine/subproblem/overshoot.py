@@ -66,6 +66,6 @@ class Overshoot:
                 lower, upper = allowances.original.second[level].bounds
                 low = self.at_rest[level] - (upper - lower).max() * np.arange(1, len(level) + 1)
                 first[place[allowances.paths[:, number]]] = low, self.at_rest[level]
-                first[place[allowances.widening[:, number]]] = 0.0
+                first[place[allowances.widening[:, :, number]]] = 0.0
             bounds.append(separation.prove(first, plan.bound - first_cost)[0])
         return first_cost + float(np.max(bounds, axis=0).sum())

@@ -1,6 +1,6 @@
 """Bound a decision's worst cost by spatial branch and bound on a small set (docs/proofs.md, theorem 4).
 
-A *cell* is a box of the elements that are not prices, cut by the budget. With the switches fixed to one
+A *cell* is a box of the elements that are not prices, cut by the budgets. With the switches fixed to one
 pattern the cost is convex there, so recourses at the cell's vertices bound it on the whole cell. The best
 pattern costs no more than any weighted mean of patterns, and one LP finds the best weights. This needs no
 big-M on any dual, and a finite bound also proves that every scenario has a recourse.
@@ -20,7 +20,7 @@ from armeo.engine.lp.highs import Program
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.outcome import Candidate
-from armeo.engine.problem.sets import BudgetSet, spending
+from armeo.engine.problem.sets import BudgetSet
 from armeo.engine.problem.two_stage import TwoStageProblem
 
 _NARROWEST = 1e-9
@@ -30,7 +30,7 @@ _MIN_PROGRESS = 0.3  # the share of a cell's gap that new recourses must close t
 def has_few_vertices(problem: TwoStageProblem, effort: int) -> bool:
     """Whether cells are affordable. Each price adds rows to a cell's LP, and so lowers the limit."""
     count = min(WORK.few_vertices * effort, WORK.most_vertices) * 8 // (8 + int(problem.is_price.sum()))
-    return problem.uncertainty[~problem.is_price].has_vertices_at_most(count)
+    return problem.uncertainty[~problem.is_price].count_vertices(count) <= count
 
 
 @dataclass(order=True)
@@ -104,7 +104,7 @@ class Cells:
     def _halves(self, cell: _Cell) -> tuple[BudgetSet, ...]:
         """Split on the element that varies most among the binding vertices, with some weight on width."""
         box, points, start = cell.box, cell.scenarios[:, self.others], np.abs(cell.box.nearest(0.0))
-        reach = start + box.unspent(start)
+        reach = start + box.room(start)
         low, high = np.maximum(box.lower, -reach), np.minimum(box.upper, reach)
         deviation = np.sqrt(cell.probabilities @ (points - cell.probabilities @ points) ** 2)
         if (high - low).max(initial=0.0) <= _NARROWEST:
@@ -113,8 +113,8 @@ class Cells:
         return box.split(axis, 0.0 if low[axis] < 0 < high[axis] else (low[axis] + high[axis]) / 2)
 
     def _bounded(self, box: BudgetSet, patterns: list[int], parent: _Cell) -> list[_Cell]:
-        """A list of the box's cell with its bound, or an empty one if the box is outside the budget."""
-        points = np.array(list(box.vertices()))
+        """A list of the box's cell with its bound, or an empty one if the box is outside a budget."""
+        points = box.vertices()
         if not len(points):
             return []
         scenarios = np.tile(parent.probabilities @ parent.scenarios, (len(points), 1))
@@ -141,7 +141,7 @@ class Cells:
         return None
 
     def _best_mixture(self, points: Floats, patterns: list[int]) -> tuple[float, Floats, Floats, Floats]:
-        """Solve theorem 4's LP over the recourses known:  min μΨ + θ,  θ ≥ cost + Σ hinges − μ × spending.
+        """Solve theorem 4's LP over the recourses known:  min μΨ + θ,  θ ≥ cost + Σ hinges + Γλ − μ·spending.
 
         θ has a row for each vertex, whose recourses are mixed by `shares` that sum to each pattern's weight.
         Returns the bound, the weights, the duals of those rows, and each vertex's worst prices.
@@ -149,25 +149,31 @@ class Cells:
         known = [self.known[number, point.tobytes()] for point in points for number in patterns]
         pair = np.repeat(np.arange(len(known)), [len(each) for each in known])
         costs, vertex, each = np.concatenate(known), pair // len(patterns), np.arange(len(points))
-        program, budget, is_price = Program(self.clock), self.problem.uncertainty.budget, ~self.others
+        program, box, is_price = Program(self.clock), self.problem.uncertainty, ~self.others
+        spends, sizes, _ = box.limits_on(self.element, np.abs(self.end))
         self.work += 5 * costs.size
         shares, weights = (
             program.add_columns(np.zeros(count), 0.0, 1.0) for count in (len(pair), len(patterns))
         )
-        mu, theta = program.add_columns([budget, 1.0], [0.0, -np.inf], np.inf)
+        mu, theta = program.add_columns(box.totals, 0.0, np.inf), program.add_columns([1.0], -np.inf, np.inf)
+        in_steps = sizes[box.budgets :]
+        lambdas = program.add_columns(np.zeros(len(points) * len(in_steps)), 0.0, np.inf).reshape(
+            len(points), -1
+        )
+        limit_duals = np.hstack([np.tile(mu, (len(points), 1)), lambdas])
         hinges = program.add_columns(np.zeros(len(points) * is_price.sum()), 0.0, np.inf).reshape(
             len(points), -1
         )
         program.constrain(1, 1.0, 1.0, (0, weights, 1.0))
         pairs = np.arange(len(known)).reshape(len(points), -1)
         program.constrain(len(known), 0.0, 0.0, (pair, shares, 1.0), (pairs, weights, -1.0))
-        spent = (each, mu, spending(points))
         cuts = program.constrain(
             len(points),
             0.0,
             np.inf,
             (each, theta, 1.0),
-            spent,
+            (each[:, None], mu, box[self.others].spending(points)),
+            (each[:, None], lambdas, -in_steps),
             (each[:, None], hinges, -1.0),
             (vertex, shares, -costs[:, 0]),
         )
@@ -178,7 +184,7 @@ class Cells:
             0.0,
             np.inf,
             (row, hinges[:, price], 1.0),
-            (row, mu, np.abs(self.end)),
+            (row[:, spends.row], limit_duals[:, spends.column], spends.value),
             (row[vertex], shares[:, None], -costs[:, 1:]),
         )
         bound, duals, prices = program.solve(), program.duals()[1], np.zeros(hinges.shape)
@@ -206,8 +212,8 @@ class Cells:
         """Record a scenario's true cost in the candidate. Returns a list of its pattern's number, if any."""
         box = self.problem.uncertainty
         point = scenario.clip(box.lower, box.upper)
-        spare, wanted = box.unspent(point[self.others]), spending(point[~self.others])
-        point[~self.others] *= min(1.0, max(spare, 0.0) / wanted) if wanted else 0.0
+        spare = np.maximum(box.totals - box.spending(point * self.others), 0.0)
+        point[~self.others] = replace(box[~self.others], totals=spare).pull_inside(point[~self.others])
         point = box.pull_inside(point)
         if point.tobytes() not in self.evaluated:
             solution, self.work = self.true_recourse.solve(point, self.tolerance), self.work + 200

@@ -30,13 +30,13 @@ _NOISE = 1e-6
 
 def pick_by_layout(task: Task) -> Floats:
     plant, settings = task.compiled.plant, task.settings
-    share = settings.budget / max(task.compiled.days.uncertain.sum(), 1)
+    share = settings.budget / max(_values_in_psi(task.compiled), 1)
     decisions: Values = {}
     draws: list[Draw] = []
     names = _upstream_first(plant)
     for name in reversed(names):
         alone = compile_plant(layout_alone(plant, name, settings.deviation, draws), settings.deviation)
-        budget = share * float(alone.days.uncertain.sum())
+        budget = share * _values_in_psi(alone)
         if (best := _solve_alone(task, alone, budget)) is not None:
             decisions |= alone.decisions(best.decision)
             draws += _draws(Policy(alone, budget, best.decision, best.plan), name)
@@ -82,6 +82,11 @@ def _solve_alone(task: Task, alone: CompiledPlant, budget: float) -> Candidate |
     return None
 
 
+def _values_in_psi(compiled: CompiledPlant) -> int:
+    """The layouts share Ψ by these counts. Each plans for the whole of a named budget."""
+    return int((compiled.days.uncertain & (compiled.days.budget_of == 0)).sum())
+
+
 def _draws(policy: Policy, name: str) -> list[Draw]:
     """What it draws on the forecast day, and with all loads and sources moved to either side."""
     alone, days = policy.compiled, policy.compiled.days
@@ -93,7 +98,7 @@ def _draws(policy: Policy, name: str) -> list[Draw]:
     less = np.where(kinds == "load", -days.down, np.where(kinds == "source", days.up, 0.0))
     flows = []
     for move in (0.0, more, less):
-        day = days.possible(days.forecast + min(policy.budget, 1.0) * move)
+        day = days.possible(days.forecast + days.reach(policy.budget) * move)
         y = policy.follow(day) if policy.plan else None
         if y is None:
             y = policy.foresee(day, Tolerance(1e-3, alone.zero_cost)).values

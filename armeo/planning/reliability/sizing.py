@@ -68,25 +68,32 @@ class SetSizer:
         return replace(self.compiled, days=with_typical_errors(self.compiled.days, self.replays, scale))
 
     def _size(self, candidate: ReplayedCommitment) -> SizedSet | None:
-        """The set grows by its budget and, once that lets every value move, by its ranges."""
+        """The set grows by Ψ and, once that lets each of its values move, by its ranges."""
         compiled, days, decision = self.compiled, self.compiled.days, candidate.decision
         if (quantile := candidate.cost_quantile(self.reliability)) == math.inf:
             return None
         scale = float(np.clip(candidate.scale, *_SCALE_LIMITS))
         ranged = self._with_scale(scale)
-        whole = ranged.with_budget(math.inf).uncertainty.budget
+        widest = ranged.with_budget(math.inf).uncertainty
+        whole = float(widest.totals[0])
         forecast_cost = Recourse(compiled.every_day, decision).relaxed(days.offsets(days.forecast))
         promise = quantile + _HINDSIGHT * max(quantile - forecast_cost, 0.0)
         wanted = max(promise - forecast_cost, compiled.zero_cost)
         slack = max(_OVERSHOOT * wanted, 0.1 * self.tolerance.slack(promise))
 
-        size = float(np.median([ranged.moves.spent(day).sum() for day in self.replays.days])) or min(
-            whole, 1.0
+        if compiled.plant.budgets:  # These alone may cover the promise.
+            found = plan_alone(ranged.with_budget(0.0), self.tolerance.share(0.3), decision)
+            if found and found[1].bound >= promise - compiled.zero_cost:
+                return SizedSet(Policy(ranged, 0.0, *found), candidate, scale)
+
+        full = whole or 1.0
+        size = float(np.median([ranged.moves.spent(day)[0].sum() for day in self.replays.days])) or min(
+            full, 1.0
         )
         small, large, best = 0.0, math.inf, None
         tried: list[tuple[float, float]] = []
         for _ in range(_TRIES):
-            wider = scale * (size / whole if size > whole else 1.0)
+            wider = scale * max(size / full, 1.0)
             current, budget = self._with_scale(wider), float(f"{min(size, whole):.4g}")
             found = plan_alone(current.with_budget(budget), self.tolerance.share(0.3), decision)
             bound = found[1].bound if found else math.inf
@@ -95,7 +102,7 @@ class SetSizer:
             else:
                 large = size
                 best = SizedSet(Policy(current, budget, *found), candidate, wider) if found else best
-            if not whole or (found and large == size and bound <= max(promise, forecast_cost) + slack):
+            if widest.is_point or (found and large == size and bound <= max(promise, forecast_cost) + slack):
                 break
             tried.append((size, bound - forecast_cost))
             size = _next_size(tried, wanted + slack / 2, small, large)
