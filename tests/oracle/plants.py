@@ -10,6 +10,7 @@ import yaml
 from tests.oracle.constraints import LOOPS, OPEN_THEMES, QUANTITIES, add_constraints, add_mesh, add_own_power
 from tests.oracle.keys import KEYS, STORAGE_KEYS, add_keys
 from tests.oracle.mapping import at, uncertain_series
+from tests.oracle.outages import OUTAGE_THEMES, add_outages
 
 THEMES = (
     "negative_prices",
@@ -62,15 +63,17 @@ def case_names(per_theme, themes=THEMES):
 
 
 def draw_case(name, steps=None):
-    """The plant of any name "THEME-SEED", for a theme of THEMES, KEYS or OPEN_THEMES.
+    """The plant of any name "THEME-SEED", for a theme of THEMES, KEYS, OPEN_THEMES or OUTAGE_THEMES.
 
-    A plant of the last two may be given more `steps`. All its series then move: too many to enumerate.
+    A plant of the last three may be given more `steps`. All its series then move: too many to enumerate.
     """
     theme = name.rpartition("-")[0]
     if theme in KEYS:
         return _draw_with_keys(name, theme, steps)
     if theme in OPEN_THEMES:
         return _draw_open(name, theme, steps)
+    if theme in OUTAGE_THEMES:
+        return _draw_with_outages(name, theme.removeprefix("outage_with_"), steps)
     return _Draw(name, theme).case()
 
 
@@ -100,6 +103,20 @@ def _draw_open(name, theme, steps):
         add_own_power(draw, case.plant)
     if theme not in LOOPS or draw.chance(0.4):
         add_constraints(draw, case.plant, quantity if quantity in QUANTITIES else "purchase")
+    return case
+
+
+def _draw_with_outages(name, what, steps):
+    rng = random.Random(name)
+    themes = _STORAGE_THEMES if what == "final" else set(THEMES) - {"many_loads", "minimum_times"}
+    draw = _Draw(name, rng.choice(sorted(themes)), steps or 2)
+    draw.steps = steps or 2
+    units = 1 if what == "load" else draw.pick(1, 2, 2 if what == "twins" else 1)
+    case = draw.case(room=inf if steps else MAX_MOVING - units * draw.steps)
+    add_keys(draw, case.plant, {key for key in KEYS if key == what or draw.chance(0.12)})
+    if what == "constraint" or draw.chance(0.2):
+        add_constraints(draw, case.plant, draw.pick("input", "output", "purchase", "on"))
+    add_outages(draw, case.plant, what, units)
     return case
 
 
