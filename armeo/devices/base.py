@@ -134,6 +134,7 @@ class Device(Generic[Data]):
                     fall_harms=kind != "price",
                     low=keys.low,
                     high=keys.high,
+                    persistence=keys.persistence,
                     path=(*self.path, *path[:-1]),
                 )
 

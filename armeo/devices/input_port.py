@@ -15,7 +15,17 @@ from armeo.devices.terms import Hint, Limit, Port, Stage, Use, Values, Wire, Wor
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.fields import NULLABLE, Amount, Factor, Maximum, Name, Number
 from armeo.keys.mapping import Faults, Keys, key, min_above_max, name_at
-from armeo.keys.series import ANY_PRICE, HIGH, LOW, UNCERTAINTY, Allowed, OptionalSeries, Series
+from armeo.keys.series import (
+    ANY_PRICE,
+    HIGH,
+    LOW,
+    PERSISTENCE,
+    SHARE_LEFT,
+    UNCERTAINTY,
+    Allowed,
+    OptionalSeries,
+    Series,
+)
 from armeo.keys.time import Time
 
 if TYPE_CHECKING:
@@ -59,6 +69,7 @@ class Input(DeviceKeys):
     co2: Number = key("CO2 for each unit of energy.", 0.0)
     low: OptionalSeries = key(LOW, None, allowed=ANY_PRICE)
     high: OptionalSeries = key(HIGH, None, allowed=ANY_PRICE)
+    persistence: OptionalSeries = key(PERSISTENCE, None, allowed=SHARE_LEFT)
     fee: OptionalSeries = key("Added to the price. It is certain.", None, allowed=ANY_PRICE)
     demand_charge: Annotated[DemandCharge | None, NULLABLE] = key(
         "A charge on the peak.", None, example="{price: 12, peak_so_far: 300}"
@@ -87,7 +98,7 @@ class Input(DeviceKeys):
             fix = "Keep one; to do both, buy it under another carrier's name."
             yield (), f"It has both `price` and `from`. {fix}"
         elif self.price is None:
-            for name in ("fee", "demand_charge", "nomination", "low", "high"):
+            for name in ("fee", "demand_charge", "nomination", "low", "high", "persistence"):
                 if getattr(self, name) is not None:
                     yield (
                         (name,),

@@ -11,7 +11,17 @@ from armeo.devices.base import Device, DeviceKeys
 from armeo.devices.terms import Hint, Limit, Port, Uncertain, Use, Wire
 from armeo.keys.fields import NULLABLE, Amount, Factor, Flag, Maximum, Positive
 from armeo.keys.mapping import Faults, Keys, key
-from armeo.keys.series import ANY_PRICE, HIGH, LOW, UNCERTAINTY, Allowed, OptionalSeries, Series
+from armeo.keys.series import (
+    ANY_PRICE,
+    HIGH,
+    LOW,
+    PERSISTENCE,
+    SHARE_LEFT,
+    UNCERTAINTY,
+    Allowed,
+    OptionalSeries,
+    Series,
+)
 from armeo.keys.time import Time
 
 if TYPE_CHECKING:
@@ -37,6 +47,7 @@ class Sale(Keys):
     uncertainty: Factor = key(UNCERTAINTY, 1.0)
     low: OptionalSeries = key(LOW, None, allowed=ANY_PRICE)
     high: OptionalSeries = key(HIGH, None, allowed=ANY_PRICE)
+    persistence: OptionalSeries = key(PERSISTENCE, None, allowed=SHARE_LEFT)
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,7 @@ class Output(DeviceKeys):
     sell: Annotated[Sale | None, NULLABLE] = None
     low: OptionalSeries = key(LOW, None, allowed=_LOAD)
     high: OptionalSeries = key(HIGH, None, allowed=_LOAD)
+    persistence: OptionalSeries = key(PERSISTENCE, None, allowed=SHARE_LEFT)
     must_serve: Flag = key("Whether nothing may be shed on any day of the set.", False)
 
     def quantities(self) -> list[tuple[str, str]]:
@@ -71,7 +83,7 @@ class Output(DeviceKeys):
                 fix = "Add the cost of each unit of energy not served, well above its price."
                 yield ("shed_cost",), f"A load needs this key. {fix}"
             return
-        for name in ("low", "high", "must_serve"):
+        for name in ("low", "high", "persistence", "must_serve"):
             if getattr(self, name) is not None and getattr(self, name) is not False:
                 fix = "move it under `sell`" if self.sell and name != "must_serve" else f"remove {name}"
                 yield (name,), f"This key is about the load, and there is none. Add `load`, or {fix}."

@@ -14,7 +14,7 @@ from armeo.devices.terms import FAR, Hint, Limit, Port, Use, Wire, Wording
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.fields import Factor, Name
 from armeo.keys.mapping import key, name_at
-from armeo.keys.series import HIGH, LOW, UNCERTAINTY, Allowed, OptionalSeries, Series
+from armeo.keys.series import HIGH, LOW, PERSISTENCE, SHARE_LEFT, UNCERTAINTY, Allowed, OptionalSeries, Series
 
 if TYPE_CHECKING:
     from armeo.model.builder import Builder
@@ -34,6 +34,7 @@ class Source(DeviceKeys):
     uncertainty: Factor = key(UNCERTAINTY, 1.0)
     low: OptionalSeries = key(LOW, None, allowed=_SUPPLY)
     high: OptionalSeries = key(HIGH, None, allowed=_SUPPLY)
+    persistence: OptionalSeries = key(PERSISTENCE, None, allowed=SHARE_LEFT)
 
     def quantities(self) -> list[tuple[str, str]]:
         return [("supply", "")]

@@ -88,6 +88,7 @@ class Uncertain:
     """Whether such a move can raise the cost (docs/proofs.md). The compiler checks each that is False."""
     low: Series | None = None
     high: Series | None = None
+    persistence: Series | None = None
     path: KeyPath = ()
     """From the plant to the mapping that holds its `low` and `high`."""
 

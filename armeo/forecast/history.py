@@ -1,24 +1,25 @@
 """One series' history: its forecast for any day, and how its earlier forecasts missed."""
 
 import copy
-import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache, wraps
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
-from armeo.forecast.errors import error_widths, rescaled_errors
-from armeo.forecast.readings import DAY, HOUR, ClockTimes, Floats, Readings, clock_times
-from armeo.forecast.usual_day import AGES, central_mean, correction_weights, fading, forecast_terms
+from armeo.core.digests import fingerprint
+from armeo.forecast.errors import error_persistence, error_widths, rescaled_errors
+from armeo.forecast.known import AGES, CACHED_DAYS, FORECAST_DAYS, Driver, Forecaster, Known
+from armeo.forecast.own import OwnForecast
+from armeo.forecast.pretrained import Chronos, model_version
+from armeo.forecast.readings import DAY, HOUR, ClockTimes, DaysOff, Floats, Readings, clock_times
+from armeo.forecast.usual_day import UsualDay
 from armeo.series.errors import SeriesError
 
-FORECAST_DAYS = 7
-"""The fewest days of readings from which a day is forecast."""
-_CACHED_DAYS = 1024
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
@@ -39,7 +40,7 @@ def _as_known_when_planned(method: _Method) -> _Method:
     @wraps(method)
     def answer(history: "History", start: datetime, *args: Any, **keywords: Any) -> Any:
         early = history._before_fitting
-        if early and history._seen(history._on_the_clock(start, 1)[0]) <= history._leading_zeros:
+        if early and history._known.count(history._on_the_clock(start, 1)[0]) <= history._leading_zeros:
             history = early
         return method(history, start, *args, **keywords)
 
@@ -50,7 +51,8 @@ class History:
     """`readings`, and the user's `own` forecasts, are stamped at each step's start in the plant's zone.
 
     A day is worked out on the clock, from `first`, its first clock time, for `length` steps. Whatever is
-    cached for it comes from the readings that were complete `notice_hours` before it began.
+    cached for it comes from the readings that were complete `notice_hours` before it began, or in the
+    `published_hours` after that. With a `model`, the forecast is that of Chronos-2.
     """
 
     def __init__(
@@ -61,10 +63,18 @@ class History:
         own: pd.Series | None = None,
         kind: str = "load",
         delays: pd.Series | None = None,
+        *,
+        published_hours: float = 0.0,
+        drivers: Mapping[str, Driver] | None = None,
+        closed_days: Iterable[date] = (),
+        model: str | Path | None = None,
     ) -> None:
         self._readings = Readings(readings, step_hours, delays)
         self._own = None if own is None else Readings(own, step_hours)
-        self._step, self._notice_hours = step_hours * HOUR, notice_hours
+        self.kind, self.days_off, self._model = kind, DaysOff(closed_days), model
+        self._known = Known(
+            self._readings, notice_hours, published_hours, drivers or {}, self.days_off, kind == "load"
+        )
         self._least = 0.0 if kind in ("load", "source") else -np.inf
         self._before_fitting: History | None = None
         self._leading_zeros = self._readings.leading_zeros
@@ -73,35 +83,46 @@ class History:
             self._before_fitting = copy.deepcopy(self)
             self._readings.values[: self._leading_zeros] = np.nan
         if kind == "load":  # a price or the wind may well be zero
-            self._readings.drop_dead_readings()
+            self._readings.drop_dead_readings(self.days_off)
         self._start_caches()
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy, such as another process gets with its plant, leaves the caches behind."""
-        return {name: value for name, value in vars(self).items() if not callable(value)}
+        caches = "_forecaster", "_forecast", "_widths"
+        return {name: value for name, value in vars(self).items() if name not in caches}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._start_caches()
 
     def _start_caches(self) -> None:
-        cached = lru_cache(_CACHED_DAYS)
-        self._seen = cached(lambda first: self._readings.count_before(self._planned(first)))
-        self._terms = cached(self._find_terms)
+        self._forecaster: Forecaster = UsualDay(self._known)
+        if self._own:
+            self._forecaster = OwnForecast(self._known, self._own)
+        elif self._model:
+            self._forecaster = Chronos(self._known, self._model)
+        cached = lru_cache(CACHED_DAYS)
         self._forecast, self._widths = cached(self._find_forecast), cached(self._find_widths)
 
     @property
     def digest(self) -> str:
-        digest = hashlib.sha256(self._readings.values.tobytes())
-        digest.update(self._own.values.tobytes() if self._own else b"")
-        digest.update(self._before_fitting.digest.encode() if self._before_fitting else b"")
-        return digest.hexdigest()
+        known, model = self._known, self._model and model_version(self._model)
+        series = [self._readings, self._own]
+        series += [each for driver in known.drivers.values() for each in (driver.readings, driver.forecasts)]
+        return fingerprint(
+            [each and each.digest for each in series],
+            [model, known.published_hours, list(known.drivers), self.days_off.closed.tolist()],
+            self._before_fitting and self._before_fitting.digest,
+        )
+
+    @property
+    def drivers_known_ahead(self) -> list[str]:
+        return [name for name, driver in self._known.drivers.items() if not driver.forecasts]
 
     @_as_known_when_planned
     def forecast(self, start: datetime, steps: int) -> Floats:
         """Raises SeriesError if there is too little to go on."""
         first, length, place = self._on_the_clock(start, steps)
-        values = self._forecast(first, length)[place]
         if self._own is not None:
             own = self._own.over(stamps := self._stamps(start, steps))
             if np.isnan(own).any():
@@ -110,21 +131,25 @@ class History:
                     "Add it to the file, or use forecast: history.",
                     "forecast",
                 )
-            return np.maximum(own + self._bias(first, length)[place], self._least)
-        days = int(np.isfinite(self._earlier(first, length)).sum(axis=0).min())
+            bias = OwnForecast(self._known, self._own).bias(first, length)
+            return np.maximum(own + bias[place], self._least)
+        days = int(np.isfinite(self._known.earlier(first, length)).sum(axis=0).min())
         if days < FORECAST_DAYS:
             raise SeriesError(
                 f"Too little history: a forecast needs {FORECAST_DAYS} days of good readings in the "
-                f"{len(AGES)} days before it is made, on {self._planned(first):%Y-%m-%d %H:%M}, and there "
-                f"are {days}. Add readings, or plan another day.",
+                f"{len(AGES)} days before it is made, on {self._known.planned(first):%Y-%m-%d %H:%M}, "
+                f"and there are {days}. Add readings, or plan another day.",
                 "forecast",
             )
-        return values
+        values = self._forecast(first, length)[place]
+        # By the instant, since the hour that an autumn day repeats has two readings.
+        published = self._readings.first(self._known.count(first)).over(self._stamps(start, steps))
+        return np.where(np.isnan(published), values, np.maximum(published, self._least))
 
     @_as_known_when_planned
-    def actual(self, start: datetime, steps: int) -> Floats:
-        """What happened, with NaN for gaps and for a dead meter."""
-        return np.maximum(self._readings.over(self._stamps(start, steps)), self._least)
+    def actual(self, start: datetime, steps: int, known: float = np.inf) -> Floats:
+        """What happened, with NaN for gaps, for a dead meter, and from `known` seconds after the start."""
+        return np.maximum(self._readings.over(self._stamps(start, steps), known), self._least)
 
     @_as_known_when_planned
     def outlook(self, start: datetime, steps: int, days: int) -> Outlook:
@@ -132,12 +157,43 @@ class History:
         forecast = self.forecast(start, steps)
         first, length, place = self._on_the_clock(start, steps)
         earlier = [first - DAY * age for age in range(1, days + 1)]
-        actual = self._earlier(first, length, days)
+        actual = self._known.earlier(first, length, days)
         errors = actual - [self._forecast(day, length) for day in earlier]
         widths = self._widths(first, length)
         moves = rescaled_errors(errors, np.array([self._widths(day, length) for day in earlier]), widths)
         replays = np.maximum(forecast + moves[:, place], self._least)
         return Outlook(forecast, widths[:, place], replays)
+
+    @_as_known_when_planned
+    def persistence(self, start: datetime, steps: int) -> Floats:
+        """The share of that day's error in a step that is expected to be left 1, 2, … steps later."""
+        first, length, _ = self._on_the_clock(start, steps)
+        forecasts = self._earlier_forecasts(first, length)
+        errors, sources = (
+            self._known.earlier(first, length) - forecasts,
+            forecasts if self.kind == "source" else None,
+        )
+        shares = error_persistence(errors, self._known.step / HOUR, sources)
+        return shares[np.arange(steps).clip(max=length - 1)]
+
+    def driver_gaps(self, start: datetime, steps: int, days: int = len(AGES)) -> dict[str, list[date]]:
+        """For each driver with a gap, the days that have one: that day, and so many earlier ones.
+
+        A gap counts in the forecasts, and in the readings that should be known by then.
+        """
+        first, length, _ = self._on_the_clock(start, steps)
+        known, gaps = self._known, {}
+        starts, moment = first - DAY * np.arange(days, -1, -1), known.planned(first)
+        times = known.times(0, length) + starts[:, None]
+        is_read = np.isfinite(known.at(times, first))
+        is_needed = is_read | (starts == first)[:, None]
+        for name, driver in known.drivers.items():
+            is_due = is_read & (starts < first - DAY * (1 + known.notice_hours // 24))[:, None]
+            lacks = is_due & np.isnan(driver.observed(times, moment))
+            lacks |= is_needed & np.isnan((driver.forecasts or driver.readings).at(times))
+            if lacks.any():
+                gaps[name] = list(pd.to_datetime(starts[lacks.any(axis=1)], unit="s").date)
+        return gaps
 
     @_as_known_when_planned
     def faulty_days(self, start: datetime, steps: int, days: int = len(AGES)) -> list[date]:
@@ -147,8 +203,8 @@ class History:
             return []
         since, until = clock_times(good[[0, -1]])
         earlier = first - DAY * np.arange(1, days + 1)
-        within = (since <= earlier) & (earlier + (length - 1) * self._step <= until)
-        faulty = earlier[within & np.isnan(self._earlier(first, length, days)).any(axis=1)]
+        within = (since <= earlier) & (earlier + (length - 1) * self._known.step <= until)
+        faulty = earlier[within & np.isnan(self._known.earlier(first, length, days)).any(axis=1)]
         return sorted(pd.to_datetime(faulty, unit="s").date)
 
     @_as_known_when_planned
@@ -158,8 +214,8 @@ class History:
             return None
         first, length, _ = self._on_the_clock(start, steps)
         ages = np.arange(1, days + 1)
-        lacks = np.isnan(self._own.at(self._times(first, length) - DAY * ages[:, None])).any(axis=1)
-        lacks &= np.isfinite(self._earlier(first, length, days)).all(axis=1)
+        lacks = np.isnan(self._own.at(self._known.times(first, length) - DAY * ages[:, None])).any(axis=1)
+        lacks &= np.isfinite(self._known.earlier(first, length, days)).all(axis=1)
         return sorted(pd.to_datetime(first - DAY * ages[lacks], unit="s").date)
 
     @_as_known_when_planned
@@ -168,10 +224,12 @@ class History:
         first = self._on_the_clock(start, 1)[0]
         if (good := self._good_stamps(first)).empty:
             return np.inf
-        return (self._planned(first) - good[-1] - self._readings.step).total_seconds() / HOUR
+        return (self._known.planned(first) - good[-1] - self._readings.step).total_seconds() / HOUR
 
     def _good_stamps(self, first: int) -> pd.DatetimeIndex:
-        return self._readings.stamps[np.flatnonzero(np.isfinite(self._readings.values[: self._seen(first)]))]
+        return self._readings.stamps[
+            np.flatnonzero(np.isfinite(self._readings.values[: self._known.count(first)]))
+        ]
 
     def _stamps(self, start: datetime, steps: int) -> pd.DatetimeIndex:
         first, zone = pd.Timestamp(start), self._readings.stamps.tz
@@ -184,45 +242,18 @@ class History:
     def _on_the_clock(self, start: datetime, steps: int) -> tuple[int, int, ClockTimes]:
         """`first`, `length`, and each step's place: a change of the clocks skips or repeats some."""
         times = clock_times(self._stamps(start, steps))
-        place = np.floor((times - times[0]) / self._step + 0.5).astype(np.int64).clip(0)
+        place = np.floor((times - times[0]) / self._known.step + 0.5).astype(np.int64).clip(0)
         return int(times[0]), int(place.max()) + 1, place
 
-    def _times(self, first: int, length: int) -> ClockTimes:
-        return first + np.round(np.arange(length) * self._step).astype(np.int64)
-
-    def _planned(self, first: int) -> pd.Timestamp:
-        zone = self._readings.stamps.tz
-        start = pd.Timestamp(first, unit="s").tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
-        return start - pd.Timedelta(hours=self._notice_hours)
-
-    def _earlier(self, first: int, length: int, days: int = len(AGES)) -> Floats:
-        ages = np.arange(1, days + 1)[:, None]
-        return self._readings.at(self._times(first, length) - DAY * ages, self._seen(first))
-
-    def _find_terms(self, first: int, length: int) -> Floats:
-        times = self._times(first, length)
-        return forecast_terms(self._readings, self._seen(first), times, self._notice_hours)
-
-    def _bias(self, first: int, length: int) -> Floats:
-        assert self._own is not None
-        errors = self._earlier(first, length) - self._own.at(self._times(first, length) - DAY * AGES)
-        enough = np.isfinite(errors).sum(axis=0) >= FORECAST_DAYS
-        return np.where(enough, central_mean(errors, fading(14)), 0.0)
-
     def _find_forecast(self, first: int, length: int) -> Floats:
-        if self._own is not None:
-            values = self._own.at(self._times(first, length)) + self._bias(first, length)
-        elif not self._seen(first):
-            values = np.full(length, np.nan)
-        else:
-            earlier = np.array([self._terms(first - DAY * age, length) for age in AGES.ravel().tolist()])
-            usual, *corrections = self._terms(first, length)
-            actual = self._earlier(first, length)
-            values = usual + correction_weights(earlier, actual) @ corrections
-            # What has been 0 all week stays 0, as the sun does at night.
-            values[(usual == 0) & ~np.nan_to_num(actual[:FORECAST_DAYS]).any(axis=0)] = 0.0
+        published = self._known.at(self._known.times(first, length), first)
+        values = np.where(np.isnan(published), self._forecaster.forecast(first, length), published)
         return np.maximum(values, self._least)
 
+    def _earlier_forecasts(self, first: int, length: int) -> Floats:
+        return np.array([self._forecast(first - DAY * age, length) for age in AGES.ravel().tolist()])
+
     def _find_widths(self, first: int, length: int) -> Floats:
-        forecasts = [self._forecast(first - DAY * age, length) for age in AGES.ravel().tolist()]
-        return error_widths(self._earlier(first, length) - forecasts, self._times(first, length))
+        known, times = self._known, self._known.times(first, length)
+        errors = known.earlier(first, length) - self._earlier_forecasts(first, length)
+        return error_widths(errors, times, self.days_off) * np.isnan(known.at(times, first))

@@ -1,5 +1,10 @@
 """A meter's readings, looked up by clock time, because a site's day follows the clock."""
 
+import copy
+import hashlib
+from collections.abc import Iterable
+from datetime import date
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -20,8 +25,17 @@ def clock_times(stamps: pd.DatetimeIndex) -> ClockTimes:
     return stamps.tz_localize(None).round("s").as_unit("s").to_numpy().astype(np.int64)
 
 
-def is_weekend(times: ClockTimes) -> NDArray[np.bool_]:
-    return (times // DAY + 3) % 7 >= 5  # 1970 began on a Thursday
+class DaysOff:
+    """The weekends, and the days on which the site is closed."""
+
+    def __init__(self, closed: Iterable[date] = ()) -> None:
+        self.closed = np.array(sorted(closed), "datetime64[D]").astype(np.int64)
+
+    def is_closed(self, times: ClockTimes) -> NDArray[np.bool_]:
+        return np.isin(times // DAY, self.closed) if self.closed.size else np.zeros(times.shape, bool)
+
+    def is_off(self, times: ClockTimes) -> NDArray[np.bool_]:
+        return ((times // DAY + 3) % 7 >= 5) | self.is_closed(times)  # 1970 began on a Thursday
 
 
 class Readings:
@@ -40,19 +54,42 @@ class Readings:
             late = self._known_at + pd.to_timedelta(delays.fillna(0).to_numpy(), unit="s")
             self._known_at = pd.DatetimeIndex(late.to_series().cummax())
 
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self._clock.tobytes() + self.values.tobytes()).hexdigest()
+
     def count_before(self, moment: pd.Timestamp) -> int:
         """How many readings were complete at that moment."""
         return int(self._known_at.searchsorted(moment, side="right"))
+
+    def first(self, count: int) -> "Readings":
+        """Only that many readings."""
+        other = copy.copy(self)
+        other.stamps, other.values = self.stamps[:count], self.values[:count]
+        other._clock, other._known_at = self._clock[:count], self._known_at[:count]
+        return other
+
+    def without(self, times: ClockTimes) -> "Readings":
+        """With a gap for the reading that covers each of these times."""
+        other = copy.copy(self)
+        other.values = self.values.copy()
+        other.values[np.searchsorted(self._clock, times, side="right") - 1] = np.nan
+        return other
 
     def at(self, times: ClockTimes, count: int | None = None) -> Floats:
         """The reading that covers each time, among the first `count`, or NaN."""
         return self._pick(self.values, times, count)
 
-    def over(self, stamps: pd.DatetimeIndex) -> Floats:
-        """The reading at the middle of each of these steps, or NaN."""
+    def over(self, stamps: pd.DatetimeIndex, known: float = np.inf) -> Floats:
+        """The reading at the middle of each of these steps, or NaN.
+
+        Only those count that were complete `known` seconds after the first step's start.
+        """
         middles = stamps + self.step / 2
         found = self.stamps.get_indexer(middles, method="pad")
         found[middles >= self.stamps.max() + self.step] = -1
+        if known < np.inf:
+            found[found >= self.count_before(stamps[0] + pd.Timedelta(seconds=known))] = -1
         return np.append(self.values, np.nan)[found]
 
     def _pick(self, values: Floats, times: ClockTimes, count: int | None = None) -> Floats:
@@ -69,18 +106,18 @@ class Readings:
         count = int(np.append(np.nan_to_num(self.values) != 0, True).argmax())
         return count if (self.values[:count] == 0).any() else 0
 
-    def drop_dead_readings(self) -> None:
+    def drop_dead_readings(self, days_off: DaysOff) -> None:
         """Turn the zeros of a dead meter, and a stuck meter's repeats, into gaps.
 
         Either is accepted where it is common at that time of day, so a site may close on Sundays, and an
         outage of over a week counts as real. A load that is often near 0 may be 0 until it counts as stuck.
-        A reading is compared with earlier ones only.
+        A reading is compared with earlier ones only, and one of a closed day is always believed.
         """
         series = pd.Series(self.values)
         span = max(3, round(pd.Timedelta(hours=_STUCK_HOURS) / self.step))
         zero, stuck = (series == 0).to_numpy(), (series.diff() == 0).rolling(span).sum().eq(span).to_numpy()
         dead = self._rare(zero) & (stuck | ~self._often_near_zero())
-        self.values[dead | self._rare(stuck & ~zero)] = np.nan
+        self.values[(dead | self._rare(stuck & ~zero)) & ~days_off.is_closed(self._clock)] = np.nan
 
     def _often_near_zero(self) -> NDArray[np.bool_]:
         """Zeros are no evidence of this, or one outage would excuse the next."""

@@ -11,7 +11,7 @@ from armeo.forecast.history import History
 from armeo.forecast.readings import Floats
 
 _HALF_LIFE_DAYS = 30
-_OTHER_KIND_WEIGHT = 0.3  # of a weekday's errors on a weekend, and the reverse
+_OTHER_KIND_WEIGHT = 0.3  # of a working day's errors on a day off, and the reverse
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ def replay_errors(
     usable = np.flatnonzero(np.isfinite(days).all(axis=(1, 2)) & np.isfinite(widths).all())[:wanted]
     dates = [start.date() - timedelta(days=row + 1) for row in usable.tolist()]
     looked_back = int(usable[-1]) + 1 if len(usable) == wanted else span
-    same_kind = np.array([(day.weekday() >= 5) == (start.weekday() >= 5) for day in dates])
+    midnights = np.array([start.date(), *dates], "datetime64[s]").astype(np.int64)
+    is_off = next(iter(known.values())).days_off.is_off(midnights)
+    same_kind = is_off[1:] == is_off[0]
     weights = 0.5 ** (usable / _HALF_LIFE_DAYS) * np.where(same_kind, 1.0, _OTHER_KIND_WEIGHT)
     return Replays(
         has_history=np.array([[each is not None] for each in histories]),

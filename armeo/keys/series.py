@@ -12,9 +12,9 @@ from pydantic import Field, PlainValidator
 from armeo.core.limits import MAX_MAGNITUDE
 from armeo.keys import scalars
 from armeo.keys.data_file import FileSeries
-from armeo.keys.fields import NULLABLE, documented_as
+from armeo.keys.fields import MAY_BE_EMPTY, NULLABLE, Amount, Name, Text, documented_as
 from armeo.keys.findings import KeyPath
-from armeo.keys.mapping import Keys
+from armeo.keys.mapping import Faults, Keys
 
 SeriesKind = Literal["load", "price", "sell", "source", "outage"]
 """Of a series that may be uncertain."""
@@ -22,17 +22,27 @@ SeriesKind = Literal["load", "price", "sell", "source", "outage"]
 UNCERTAINTY = "Multiplies the run's deviation for this series. 0 makes it certain."
 LOW = "The low end of its range, in place of deviation × uncertainty."
 HIGH = "The high end of its range, in place of deviation × uncertainty."
+PERSISTENCE = "The share of an error that is left 1, 2, … steps later. With a `forecast`, it is fitted."
+DEFAULT_MODEL = "amazon/chronos-2"
+
+_Forecast = Literal["history", "chronos"] | FileSeries
 
 
-def _read_forecast(value: object) -> Literal["history"] | FileSeries:
+def _read_forecast(value: Any) -> _Forecast:
     if isinstance(value, dict):
         return FileSeries.model_validate(value)
-    if isinstance(value, str) and value.strip().lower() == "history":
-        return "history"
-    raise ValueError(f"{scalars.kind_of(value)} Write history, or {{file, column}} for your own forecasts.")
+    if isinstance(value, str) and (word := value.strip().lower()) in ("history", "chronos"):
+        return "history" if word == "history" else "chronos"
+    fix = "Write history, or {file, column} for your own forecasts, or chronos for that model's."
+    raise ValueError(f"{scalars.kind_of(value)} {fix}")
 
 
-_Forecast = Literal["history"] | FileSeries
+class DriverFile(FileSeries):
+    """The readings of something that a series follows, such as the temperature."""
+
+    forecast: Annotated[FileSeries | None, NULLABLE] = Field(
+        None, description="Its past and present forecasts. If left out, it is known ahead."
+    )
 
 
 class SeriesFile(FileSeries):
@@ -41,8 +51,28 @@ class SeriesFile(FileSeries):
     forecast: Annotated[
         Annotated[_Forecast, PlainValidator(_read_forecast), documented_as(_Forecast)] | None, NULLABLE
     ] = Field(
-        None, description="history, or your own past and present forecasts. If left out, it is known ahead."
+        None,
+        description="history, chronos, or your own forecasts. If left out, it is known ahead.",
     )
+    model: Annotated[Text | None, NULLABLE] = Field(
+        None, description=f"With forecast: chronos, a model's name or folder, if not {DEFAULT_MODEL}."
+    )
+    drivers: Annotated[dict[Name, DriverFile], MAY_BE_EMPTY] = Field(
+        {}, description="What it follows, by name. `temperature` is in °C."
+    )
+    published_hours: Annotated[Amount, Field(le=8784)] = Field(
+        0.0, description="How far past the moment of planning its values are already known."
+    )
+
+    def faults(self) -> Faults:
+        if self.model and self.forecast != "chronos":
+            yield ("model",), "Only `forecast: chronos` takes a model. Write that, or remove this key."
+        for name in ("drivers", "published_hours"):
+            if getattr(self, name) and not isinstance(self.forecast, str):
+                yield (
+                    (name,),
+                    "Only `forecast: history` and `chronos` take this key. Write one, or remove it.",
+                )
 
 
 def _read_series(value: object, percent: bool = False) -> WrittenSeries:
@@ -102,6 +132,7 @@ class Allowed:
 
 
 ANY_PRICE = Allowed()
+SHARE_LEFT = Allowed(0, 1, "it is a share of the error. Use 0 to 1.")
 
 
 class SeriesField(NamedTuple):

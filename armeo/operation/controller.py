@@ -12,6 +12,7 @@ from armeo.engine.methods.react import Promise, Reaction
 from armeo.engine.policy.lookahead import Present, SoftRows
 from armeo.engine.policy.recommitment import Commitments
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
+from armeo.forecast.errors import lasting_share, usual_persistence
 from armeo.model.compiled import CompiledPlant, Line
 from armeo.model.schedule import Schedule
 from armeo.operation.notice import Notice
@@ -19,7 +20,6 @@ from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading
 from armeo.operation.shortfalls import Shortfalls
 
-_PERSISTENCE = 0.8  # the share of a forecast's error that is expected to last an hour
 _HARD_DAY_WEIGHT = 0.1  # of a day at the harmful end of every range, beside the ordinary outlook
 _SERVE_NOW = 1e-3  # how much more shedding counts at the day's start than at its end, to break ties
 
@@ -41,7 +41,11 @@ class Controller:
         """The readings so far, and the commitment in force, with its trips and its starts and stops."""
         self.notice = Notice(compiled, policy.decision, delay)
         self.y, self.steps_done = np.zeros(len(compiled.every_day.second)), 0
-        self.persistence = _PERSISTENCE**compiled.plant.time.step_hours
+        time = compiled.plant.time
+        usual = usual_persistence(time.steps, time.step_hours)
+        self.persistence = np.reshape(
+            [each.persistence or usual for each in compiled.days.series], self.day.shape
+        )
         self.problem = _serving_now(compiled, _serving_first(compiled, 1.0))
         self.voided: tuple[int, str] | None = None
         """The step from which the promise is void, and why."""
@@ -177,11 +181,8 @@ class Controller:
             return [self.foreseen] * 2
         days, ahead = self.compiled.days, np.arange(self.day.shape[1]) - t
         error = (self.day - days.forecast)[:, max(t, 0), None] * (t >= 0)
-        # A source's error shrinks with its forecast, as the sun's does at dusk.
-        now = days.forecast[:, max(t, 0), None]
-        is_fading = days.is_source & (days.forecast < now)
-        share = np.divide(days.forecast, now, out=np.ones(is_fading.shape), where=is_fading)
-        ordinary = days.forecast + error * share * self.persistence ** np.maximum(ahead, 0)
+        share = np.where(days.is_source, lasting_share(days.forecast[:, max(t, 0), None], days.forecast), 1.0)
+        ordinary = days.forecast + error * share * self.persistence[:, np.maximum(ahead - 1, 0)]
         hard = np.where(days.is_load, np.maximum(ordinary, days.forecast) + days.up, ordinary)
         hard = np.where(days.is_source, np.minimum(ordinary, days.forecast) - days.down, hard)
         return [np.where(ahead > 0, days.possible(day), self.day) for day in (ordinary, hard)]

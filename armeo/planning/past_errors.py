@@ -6,10 +6,11 @@ from datetime import date, datetime
 import numpy as np
 
 from armeo.core.errors import InputError, Problem
-from armeo.core.text import printable, quote_all
+from armeo.core.text import printable, quote, quote_all
 from armeo.forecast.replays import Replays, replay_errors
 from armeo.model.uncertainty import Days
 from armeo.plant.data import Plant
+from armeo.series.errors import SeriesError
 
 ADD_HISTORY = "Add `forecast: history` to a series that names a file of readings, such as a load."
 _STALE_HOURS = 24
@@ -29,7 +30,10 @@ def replays_for(plant: Plant, days: Days, wanted: int, needed: int, purpose: str
     time, start = plant.time, start_of(plant)
     span = wanted + _SPARE_DAYS + int((time.notice_hours + time.steps * time.step_hours) / 24)
     by_row = [histories.get(series.name) for series in days.series]
-    replays = replay_errors(by_row, days.forecast, start, wanted, span)
+    try:
+        replays = replay_errors(by_row, days.forecast, start, wanted, span)
+    except SeriesError as error:  # A model is first loaded for a forecast that is not on disk.
+        raise InputError(printable(plant.name), [Problem(error.key or "", str(error))]) from error
     if (found := len(replays.dates)) < needed:
         cause = (
             f"Too little history: {purpose} needs the forecast errors of {needed} of the {span} days before "
@@ -63,6 +67,13 @@ def with_typical_errors(days: Days, replays: Replays, scale: float) -> Days:
     return days.with_widths(np.where(sized, down, days.down), np.where(sized, scale * replays.up, days.up))
 
 
+def driver_gap(series: str, driver: str, dates: list[date]) -> str:
+    return (
+        f"The driver {quote(driver)} of {printable(series)} has a gap on {quote_all(dates[::-1])}. "
+        "Steps with neither a reading nor a forecast of it are forecast without it."
+    )
+
+
 def history_warnings(plant: Plant) -> list[str]:
     """Warnings of faulty days among those that the forecasts use, and of readings that end early."""
     warnings = []
@@ -75,4 +86,6 @@ def history_warnings(plant: Plant) -> list[str]:
             )
         if dates := history.faulty_days(start_of(plant), plant.time.steps):
             warnings.append(f"{printable(name)} has a gap or a dead meter, left out, on {quote_all(dates)}.")
+        gaps = history.driver_gaps(start_of(plant), plant.time.steps)
+        warnings += [driver_gap(name, driver, dates) for driver, dates in gaps.items()]
     return warnings

@@ -113,7 +113,8 @@ def with_series(parts: ValidParts, series: dict[KeyPath, Any], findings: Finding
     devices = dict(parts.devices)
     for path, written in parts.devices.items():
         found = [key.path for key in series_in(written, path)]
-        for key_path in filter(series.__contains__, found):
+        fitted = [(*key.path[:-1], "persistence") for key in series_in(written, path) if key.uncertain]
+        for key_path in filter(series.__contains__, found + fitted):
             devices[path] = with_value(devices[path], key_path[len(path) :], series[key_path])
         keys, is_whole = devices[path], all(map(series.__contains__, found))
         if parts.time and is_whole and not {path, ("time",)} & set(parts.rejected):
@@ -142,7 +143,11 @@ def _check_files(parts: ValidParts, time: TimeKeys, findings: Findings) -> None:
     uncertain = {key.path for key in parts.series if key.uncertain}
     for path, table in parts.tables:
         _check_start(table.start, table.timezone or time.timezone, (*path, "start"), findings)
-        if not (isinstance(table, SeriesFile) and table.forecast):
+        if not isinstance(table, SeriesFile):
+            continue
+        for below, message in table.faults():
+            findings.add((*path, *below), message)
+        if not table.forecast:
             continue
         if path not in uncertain:
             fix = "This series is known ahead: remove the key."

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
+import os
 import re
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +15,11 @@ from armeo.core.text import printable, quote
 from armeo.devices.constraint import Quantity
 from armeo.forecast.calendar import PlanDay
 from armeo.keys import scalars
+from armeo.keys.closed_days import DateColumn
 from armeo.keys.data_file import DataFile, FileSeries
 from armeo.keys.findings import Findings, KeyPath, dotted
 from armeo.keys.mapping import value_at
-from armeo.keys.series import Allowed, Series, SeriesFile, WrittenSeries
+from armeo.keys.series import DEFAULT_MODEL, Allowed, DriverFile, Series, SeriesFile, WrittenSeries
 from armeo.keys.time import TimeKeys
 from armeo.plant.file.mapping import Files
 from armeo.plant.validation import ValidParts
@@ -75,6 +78,7 @@ class Resolver:
 
     def series(self, day: PlanDay, findings: Findings) -> dict[KeyPath, Any]:
         """The series that have no problem, by key. An efficiency given as one number stays one."""
+        self._closed(findings)
         if data := self._parts.data:
             try:
                 self._data_columns = self._reader.column_names(self._files.locate(data.file), data.encoding)
@@ -95,7 +99,21 @@ class Resolver:
                 resolved[path] = numbers
             else:
                 resolved[path] = (numbers,) * day.time.steps
-        return resolved
+        return self._fitted_persistence(resolved, day, findings) | resolved
+
+    def _fitted_persistence(
+        self, resolved: dict[KeyPath, Any], day: PlanDay, findings: Findings
+    ) -> dict[KeyPath, Series]:
+        """Of each series with a forecast, by its key. A result keeps it, since a result has no history."""
+        fitted = {}
+        for path, history in self._histories.items():
+            if path in resolved and day.time.start:
+                try:
+                    shares = history.persistence(day.time.start, day.time.steps)
+                    fitted[(*path[:-1], "persistence")] = tuple(shares.round(3).tolist())
+                except SeriesError as error:
+                    findings.add((*path, "forecast"), str(error))
+        return fitted
 
     def histories(self, findings: Findings) -> dict[str, History]:
         return {
@@ -223,22 +241,69 @@ class Resolver:
         if path in self._histories or name is None or self._time.start is None:
             return self._histories.get(path)
         from armeo.forecast.history import History
+        from armeo.forecast.known import Driver
         from armeo.forecast.plant_clock import exact_hours
+        from armeo.forecast.readings import Readings
 
-        readings, own = self._whole(path, table, table, allowed, findings), None
+        hours, drivers = exact_hours(self._time), {}
+        for title, driver in table.drivers.items():
+            if found := self._with_forecasts((*path, "drivers", title), driver, table, Allowed(), findings):
+                rows, forecasts = found
+                own_readings = None if forecasts is None else Readings(forecasts, hours)
+                drivers[title] = Driver(Readings(rows["value"], hours, rows["delay"]), own_readings)
+        found, closed = self._with_forecasts(path, table, table, allowed, findings), self._closed(findings)
+        if found is None or closed is None or len(drivers) < len(table.drivers):
+            return None
+        try:
+            self._histories[path] = History(
+                found[0]["value"],
+                hours,
+                self._time.notice_hours,
+                found[1],
+                name.partition(":")[0],
+                found[0]["delay"],
+                published_hours=table.published_hours,
+                drivers=drivers,
+                closed_days=closed,
+                model=self._model(table),
+            )
+        except SeriesError as error:
+            findings.add((*path, "forecast"), str(error))
+        return self._histories.get(path)
+
+    def _with_forecasts(
+        self,
+        path: KeyPath,
+        table: SeriesFile | DriverFile,
+        series: FileSeries,
+        allowed: Allowed,
+        findings: Findings,
+    ) -> tuple[pd.DataFrame, pd.Series | None] | None:
+        """The readings, and any forecasts of the user's. A file with no `start` takes that of its series."""
+        anchor = series if series.start and not table.start else table
+        readings, own = self._whole(path, table, anchor, allowed, findings), None
         if isinstance(forecasts := table.forecast, FileSeries):
-            # Forecasts with no start of their own lie on the same days as their readings.
-            anchor = table if table.start and not forecasts.start else forecasts
+            anchor = anchor if anchor.start and not forecasts.start else forecasts
             if (found := self._whole((*path, "forecast"), forecasts, anchor, allowed, findings)) is None:
                 return None
             own = found["value"]
-        if readings is None:
+        return None if readings is None else (readings, own)
+
+    def _model(self, table: SeriesFile) -> str | Path | None:
+        """A folder beside the plant file comes before a model of that name."""
+        if table.forecast != "chronos":
             return None
-        time, word = self._time, name.partition(":")[0]
-        self._histories[path] = History(
-            readings["value"], exact_hours(time), time.notice_hours, own, word, readings["delay"]
-        )
-        return self._histories[path]
+        folder = self._files.locate(name := table.model or DEFAULT_MODEL)
+        return folder if isinstance(folder, Path) and os.path.isdir(folder) else name  # noqa: PTH112
+
+    def _closed(self, findings: Findings) -> list[date] | None:
+        if not isinstance(closed := self._parts.closed_days, DateColumn):
+            return [day for each in closed for day in each.days]
+        try:
+            return self._reader.dates(self._requests["closed_days",])
+        except SeriesError as error:
+            _report(error, ("closed_days",), closed.table, findings)
+            return None
 
     def _whole(
         self, path: KeyPath, table: FileSeries, anchor: FileSeries, allowed: Allowed, findings: Findings
@@ -292,6 +357,8 @@ class _Fault(Exception):
 
 def _report(error: SeriesError, path: KeyPath, table: DataFile, findings: Findings) -> None:
     message = f"{printable(table.file[:500])}{f', line {error.line}' if error.line else ''}: {error}"
+    if error.key == "model":  # which is no fault of the file
+        message = str(error)
     if isinstance(table, FileSeries):
         path = (*path, error.key) if error.key else path
     elif error.key == "values":

@@ -8,6 +8,7 @@ from pydantic import Field, PlainValidator
 
 from armeo.devices.constraint import Constraint
 from armeo.devices.layout import Layout
+from armeo.keys.closed_days import ClosedDays
 from armeo.keys.data_file import DataFile, FileSeries, Spec
 from armeo.keys.fields import MAY_BE_EMPTY, NULLABLE, WHOLE, Amount, Name, Text, documented_as
 from armeo.keys.mapping import Keys
@@ -35,6 +36,9 @@ class PlantFile(Spec):
     data: Annotated[
         Annotated[DataFile, PlainValidator(_read_data), documented_as(str | DataFile)] | None, NULLABLE
     ] = Field(None, description="A table whose columns a series may name.")
+    closed_days: ClosedDays = Field(
+        (), description="Dates and ranges {from, to}, or {file, column}: forecast like weekend days."
+    )
     layouts: dict[Name, Layout] = Field(min_length=1, description="By name, in any order.")
     constraints: Annotated[dict[Name, Constraint], MAY_BE_EMPTY] = Field({}, description="By name.")
     budgets: Annotated[dict[Name, Budget], MAY_BE_EMPTY] = Field({}, description="By name, beside Ψ.")

@@ -14,6 +14,7 @@ from armeo.devices.base import DeviceKeys
 from armeo.devices.constraint import Constraint
 from armeo.devices.layout import DEVICES, Layout
 from armeo.keys import scalars
+from armeo.keys.closed_days import DateColumn, DayRange
 from armeo.keys.data_file import DataFile, FileSeries
 from armeo.keys.findings import Findings, KeyPath
 from armeo.keys.mapping import mapping_at, value_at
@@ -58,6 +59,10 @@ class ValidParts:
     def measured(self) -> dict[str, FileSeries]:
         return self.whole.measured if self.whole else {}
 
+    @property
+    def closed_days(self) -> DateColumn | tuple[DayRange, ...]:
+        return self.whole.closed_days if self.whole else ()
+
     @cached_property
     def series(self) -> list[SeriesField]:
         return [key for path, keys in self.devices.items() for key in series_in(keys, path)]
@@ -69,9 +74,13 @@ class ValidParts:
             yield ("data",), self.data
         for path, value, *_ in self.series:
             if isinstance(value, SeriesFile):
-                yield path, value
-                if isinstance(value.forecast, FileSeries):
-                    yield (*path, "forecast"), value.forecast
+                drivers = {(*path, "drivers", name): driver for name, driver in value.drivers.items()}
+                for key, table in ((path, value), *drivers.items()):
+                    yield key, table
+                    if isinstance(table.forecast, FileSeries):
+                        yield (*key, "forecast"), table.forecast
+        if isinstance(self.closed_days, DateColumn):
+            yield ("closed_days",), self.closed_days.table
         for name, table in self.measured.items():
             yield ("measured", name), table
 

@@ -12,12 +12,14 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import partial
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from armeo.core.text import did_you_mean, fold, printable, quote, quote_all
+from armeo.series.dates import read_dates
 from armeo.series.encoding import spellings
 from armeo.series.errors import SeriesError
 from armeo.series.formats import format_error, open_tables
@@ -190,6 +192,14 @@ class SeriesReader:
         return pd.DataFrame(
             {**times, "value": values, "is_percent": ["%" in str(cells[row]) for row in rows]}
         )
+
+    def dates(self, request: Request) -> list[date]:
+        """The dates that a column lists."""
+        assert request.column is not None
+        with _file_errors(request.file):
+            table = _choose_sheet(self._open(request.file, request.encoding), request)
+            table = select(table, request.where) if request.where else table
+            return read_dates(table, table.position(request.column, "column"), request.date_order)
 
     def has_times(self, request: Request, horizon: Horizon | None = None) -> bool:
         """Whether the rows have times. If not, they are taken in their order."""
