@@ -13,6 +13,7 @@ class WorkLimits:
     master_nodes: int = 100
     master_columns: int = 16_000  # summed over the masters that go to branch and cut
     splits: int = 60
+    spending_ranges: int = 6
     exact_rounds: int = 30
     exact_nodes: int = 1000
     exact_columns: int = 2000  # of a master with binary switches, over all its scenarios

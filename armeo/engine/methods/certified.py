@@ -5,11 +5,18 @@ bound. Each is valid alone, so the order affects only speed (docs/proofs.md, "Th
 """
 
 import math
+from functools import partial
 
 from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.methods.exact_stages import allow_overshoot, bound_best, generate_with_switches, split_set
+from armeo.engine.methods.exact_stages import (
+    allow_overshoot,
+    bound_best,
+    generate_with_switches,
+    split_set,
+    split_spending,
+)
 from armeo.engine.methods.relaxed_stages import (
     choose_by_plan,
     choose_by_plan_exactly,
@@ -44,12 +51,14 @@ FIRST_ROUND = (
     # On a large problem one plan costs less than a master, and often closes the gap alone.
     Stage(dive_for_plan, when=lambda state: state.is_large),
     Stage(generate_scenarios),
+    Stage(partial(split_spending, must_close=True), when=splitting_applies),
     Stage(choose_by_plan, when=lambda state: not state.is_large),
     Stage(choose_by_plan_exactly, when=_lacks_its_plan),
     Stage(allow_overshoot),
     # With a better upper bound, a scenario that was left out may now matter. `extend_master` adds it.
     Stage(generate_scenarios, when=extend_master),
     Stage(allow_overshoot),
+    Stage(split_spending, when=splitting_applies),
     Stage(split_set, when=splitting_applies),
     Stage(generate_with_switches, when=exact_stages_apply),
     Stage(bound_best, when=exact_stages_apply),
@@ -58,6 +67,7 @@ FURTHER_ROUND = (
     Stage(generate_scenarios),
     Stage(choose_by_plan),
     Stage(allow_overshoot),
+    Stage(split_spending),
     Stage(split_set),
     Stage(generate_with_switches, when=exact_stages_apply),
     Stage(bound_best, when=exact_stages_apply),

@@ -1,16 +1,23 @@
 """The stages that close the gap that a plan leaves: the value of foresight, and the binary switches."""
 
+import itertools
 import math
+
+import numpy as np
 
 from armeo.engine.limits import WORK
 from armeo.engine.methods.state import Progress, SolverState
+from armeo.engine.policy.bound import prove_plan
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.partition import Partition
+from armeo.engine.policy.spending import SpendingProgram, budget_with_idle_reserve
 from armeo.engine.problem.outcome import Candidate
 from armeo.engine.subproblem.affine_rule import bound_by_rule, rule_size
 from armeo.engine.subproblem.multistart import Search
 from armeo.engine.subproblem.overshoot import stocks_that_may_overshoot
 from armeo.engine.subproblem.vertex_bound import Cells, has_few_vertices
+
+_RANGE_MARGIN = 0.8  # the share of the room below `enough_upper` that a range's idle reserve may take
 
 
 def generate_with_switches(state: SolverState) -> Progress:
@@ -94,6 +101,35 @@ def allow_overshoot(state: SolverState) -> Progress:
             bound = state.overshoot.bound(candidate.decision, state.fine, state.bracket.enough_upper)
             candidate.upper = min(candidate.upper, bound)
             yield "reserve", candidate.worst
+
+
+def split_spending(state: SolverState, must_close: bool = False) -> Progress:
+    """Tighten the best decision's upper bound, with a plan for each range of what prices leave of a budget.
+
+    With `must_close`, it is given up as soon as it is unlikely to close the gap.
+    """
+    problem, best, enough = state.problem, state.bracket.best, state.bracket.enough_upper
+    if best is None or (budget := budget_with_idle_reserve(problem, best)) is None:
+        return
+    # What an idle reserve costs grows about in proportion to the width of its range.
+    room = max(_RANGE_MARGIN * (enough - best.worst), state.fine.slack(best.worst))
+    assert best.plan is not None
+    count, most = math.ceil((best.plan.bound - best.worst) / room), WORK.spending_ranges * state.effort
+    if not _is_open(state, best) or (must_close and count > most):
+        return
+    program = SpendingProgram(state.separation.stepwise, budget, best, state.clock)
+    for vertex, steps in state.first_vertices:
+        program.add_vertex(vertex, steps)
+    spent = problem.uncertainty.spending(best.scenarios[-1] * ~problem.is_price)[budget]
+    ends = np.linspace(spent, problem.uncertainty.totals[budget], max(min(count, most), 2) + 1)
+    highest, limit = -math.inf, enough if must_close else best.upper
+    for least, greatest in itertools.pairwise([0.0, *ends[1:]]):
+        program.within(least, greatest)
+        plan = prove_plan(program, state.fine.share(2), max(enough, highest), mode_nodes=0)
+        if plan is None or (highest := max(highest, plan.bound)) > limit:
+            return
+    best.upper = min(best.upper, highest)
+    yield "split", best.worst
 
 
 def split_set(state: SolverState) -> Progress:

@@ -11,7 +11,7 @@ from armeo.engine.lp.sparse import Floats, Mask
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.certified import exact_stages_apply, splitting_applies
 from armeo.engine.methods.deterministic import solve_deterministic
-from armeo.engine.methods.exact_stages import allow_overshoot, bound_best, split_set
+from armeo.engine.methods.exact_stages import allow_overshoot, bound_best, split_set, split_spending
 from armeo.engine.methods.state import Progress, SolverState, Stage
 from armeo.engine.problem.outcome import Candidate, Iteration, NoFeasibleDecision, Outcome, Report, Status
 from armeo.engine.problem.two_stage import Columns, TwoStageProblem
@@ -46,9 +46,14 @@ def _has_recourse(state: SolverState) -> bool:
     return state.bracket.lower < math.inf
 
 
+def _may_split(state: SolverState) -> bool:
+    return _has_recourse(state) and splitting_applies(state)
+
+
 FURTHER_ROUND = (
     Stage(_worst_as_lower(bound_best), when=lambda state: _has_recourse(state) and exact_stages_apply(state)),
-    Stage(_worst_as_lower(split_set), when=lambda state: _has_recourse(state) and splitting_applies(state)),
+    Stage(_worst_as_lower(split_spending), when=_may_split),
+    Stage(_worst_as_lower(split_set), when=_may_split),
 )
 FIRST_ROUND = (
     Stage(_worst_as_lower(_examine)),
