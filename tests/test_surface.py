@@ -192,6 +192,7 @@ def test_evaluate_takes_a_file_of_days(tmp_path):
         ["--method=plan", "--reliability=80%"],
         ["--method=deterministic", "--margin=10%", "--set=co2_price=1"],
         ["--method=stochastic"],
+        ["--method=mpc"],
         ["--method=perfect"],
     ],
     ids=lambda options: options[0],

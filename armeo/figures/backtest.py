@@ -12,10 +12,17 @@ from armeo.figures import wording
 from armeo.figures.marks import MARKERS, Mark, curve, dots, level
 from armeo.figures.scales import point_axis, range_axis
 from armeo.figures.sheet import Group, Row, Sheet, named_row, notice
-from armeo.figures.style import ALARM, BLUE, GREEN, GREY, INK, ORANGE, PURPLE, current
+from armeo.figures.style import ALARM, BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, current
 from armeo.plant.data import Units
 
-_COLOURS = {"plan": BLUE, "certified": GREEN, "deterministic": ORANGE, "stochastic": PURPLE}
+_COLOURS = {
+    "plan": BLUE,
+    "certified": GREEN,
+    "deterministic": ORANGE,
+    "stochastic": PURPLE,
+    "mpc": SKY,
+    "metered": INK,
+}
 
 
 @dataclass(frozen=True)
@@ -114,6 +121,6 @@ def _scatter(table: pd.DataFrame, x: pd.Series) -> list[Mark]:
         for (_, row), place, marker in zip(rows.iterrows(), x[rows.index], cycle(MARKERS)):
             style = {"color": colour, "marker": marker, "markersize": 5.5, "linestyle": "none"}
             marks.append(curve(_label(row["setting"]), [place], [row["mean_cost"]], **style))
-    best = table[table["recommended"]]
+    best = table[table["recommended"]].head(1)  # that of the first variant
     ring = {"color": INK, "marker": "o", "markersize": 11, "fillstyle": "none", "linestyle": "none"}
     return [*marks, curve("Recommended", x[best.index], best["mean_cost"], markeredgewidth=0.7, **ring)]

@@ -213,9 +213,10 @@ def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
     """The settings' costs and promises, and then what they paid."""
     money = Money(summary["mean_cost"])
     settings: Any = summary.itertuples()
+    best = "(best of its variant)" if "variant" in summary else "(recommended)"
     rows = [
         [
-            [row.setting, *["(recommended)"] * row.recommended],
+            [row.setting, *[best] * row.recommended],
             [money(row.mean_cost)],
             estimate(row, "saving", money),
             [share(row.gap_closed)],
@@ -231,7 +232,7 @@ def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
     )
     header = ["Setting", "Mean cost", "Saving", "Of perfect's saving", "Days that shed", "Promise kept"]
     if "variant" in summary:
-        note += " Savings and recommendations are within each variant."
+        note += " Savings are within each variant."
     if summary["mean_demand_charge"].any():
         note += f" {DEMAND_CHARGE_NOTE}"
     costs = about.table("backtest", "a day of each setting in the backtest", note, header, rows)
@@ -253,7 +254,7 @@ def _paid_table(summary: pd.DataFrame, about: Subject, money: Money) -> TextTabl
     if "variant" in summary:
         columns["Saving by the variant"] = [estimate(row, "variant_saving", money) for row in settings]
         note += (
-            f" A variant's saving is in cost, over the same setting of {settings[0].variant}, and leaves out "
+            " A variant's saving is in cost, over the same setting of the first variant, and leaves out "
             "what its equipment costs to buy."
         )
     if summary["mean_demand_charge"].any():
