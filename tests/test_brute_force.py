@@ -18,7 +18,6 @@ WORKED = {
     name: case
     for file in ("worked.yaml", "worked_keys.yaml", "open.yaml")
     for name, case in yaml.safe_load((HERE / "data" / file).read_text(encoding="utf-8")).items()
-    if "budgets" not in case["plant"]
 }
 
 

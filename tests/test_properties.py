@@ -18,12 +18,14 @@ import yaml
 import armeo
 from armeo.core.errors import InfeasibleError, InputError
 from armeo.engine.limits import WORK
-from tests.cases import assert_verifies, saved
+from tests.cases import assert_verifies, saved, some_slow
 from tests.oracle.bracket import BruteForce
+from tests.oracle.budgets import BUDGET_THEMES
 from tests.oracle.commitments import Commitment
 from tests.oracle.constraints import OPEN_THEMES
 from tests.oracle.keys import KEYS
 from tests.oracle.mapping import final_range, parts
+from tests.oracle.outages import OUTAGE_THEMES
 from tests.oracle.plants import case_names, draw_case
 from tests.oracle.rescale import rescaled
 
@@ -36,6 +38,8 @@ FEW_KEY_CASES = case_names(1, KEYS)
 # In the last, a purchase of 0 and its CO2 are rounded differently.
 OPEN_CASES = [*case_names(2, OPEN_THEMES), "limit_on_output-10"]
 FEW_OPEN_CASES = case_names(1, OPEN_THEMES)
+OUTAGE_CASES = case_names(2, OUTAGE_THEMES)
+BUDGET_CASES = case_names(4, BUDGET_THEMES)
 # (power, money): p.u. to kW, p.u. to MW in thousands, p.u. to W in cents, and p.u. to MW in millions.
 UNIT_CHANGES = [(100, 1), (0.1, 1e-3), (1e5, 100), (0.1, 1e-6)]
 
@@ -64,7 +68,7 @@ def solve(case, method="certified", power=1, money=1):
     except (InfeasibleError, InputError) as error:  # The reader already refuses some hopeless storages.
         print(error)
         return None
-    unit = {"load": power, "source": power, "price": money / power, "sell": money / power}
+    unit = {"load": power, "source": power, "price": money / power, "sell": money / power, "outage": 1}
     day = {
         (r.kind, r.layout, r.carrier, r.step - 1): r.value / unit[r.kind]
         for r in result.worst_case.itertuples()
@@ -164,6 +168,41 @@ def test_bounds_hold_with_ramps_tariffs_demand_response_constraints_and_loops(na
         assert_verifies(saved(claim.result, tmp_path))
 
 
+@pytest.mark.parametrize("name", some_slow(OUTAGE_CASES + BUDGET_CASES, quick_every=2))
+def test_bounds_hold_with_named_budgets_and_outages(name, tmp_path):
+    claim = certified(name)
+
+    check_certificate(claim, brute_force(name), closed=False)
+    if claim is not None:
+        assert_verifies(saved(claim.result, tmp_path))
+
+
+@pytest.mark.slow
+def test_most_drawn_budgets_change_the_optimum_and_nearly_all_those_gaps_close():
+    claims = {name: claim for name in BUDGET_CASES if (claim := certified(name))}
+    changed = 0
+    for name, claim in claims.items():
+        case = draw_case(name)
+        shared = solve(replace(case, plant=case.plant | {"budgets": {}}))
+        changed += shared is None or claim.cost != pytest.approx(shared.cost, rel=2 * GAP)
+
+    assert changed >= 0.5 * len(BUDGET_CASES)
+    assert np.mean([claim.status == "optimal" for claim in claims.values()]) >= 0.9
+
+
+@pytest.mark.slow
+def test_most_drawn_outages_raise_the_optimum_and_nearly_all_those_gaps_close():
+    claims = {name: claim for name in OUTAGE_CASES if (claim := certified(name))}
+    raised = 0
+    for name, claim in claims.items():
+        case = draw_case(name)
+        free = solve(replace(case, plant=case.plant | {"budgets": {}}))
+        raised += not at_most(claim.lower_bound, free.upper_bound, GAP)
+
+    assert raised >= 0.5 * len(OUTAGE_CASES)
+    assert np.mean([claim.status == "optimal" for claim in claims.values()]) >= 0.9
+
+
 def test_many_drawn_constraints_change_the_optimum_and_nearly_all_those_gaps_close():
     claims = {name: claim for name in OPEN_CASES if (claim := certified(name))}
     binding = 0
@@ -226,7 +265,9 @@ def test_a_load_is_called_unservable_only_where_it_is(name):
 BASELINES = ["plan", "deterministic", "stochastic", "by_layout"]
 
 
-@pytest.mark.parametrize(("name", "method"), list(zip(FEW_KEY_CASES + FEW_OPEN_CASES, cycle(BASELINES))))
+@pytest.mark.parametrize(
+    ("name", "method"), list(zip(FEW_KEY_CASES + FEW_OPEN_CASES + BUDGET_CASES[:4], cycle(BASELINES)))
+)
 def test_every_methods_bounds_hold_for_its_own_commitment(name, method):
     check_baseline(solve(draw_case(name), method), certified(name), brute_force(name))
 

@@ -7,6 +7,7 @@ from math import inf
 
 import yaml
 
+from tests.oracle.budgets import BUDGET_THEMES, add_budgets
 from tests.oracle.constraints import LOOPS, OPEN_THEMES, QUANTITIES, add_constraints, add_mesh, add_own_power
 from tests.oracle.keys import KEYS, STORAGE_KEYS, add_keys
 from tests.oracle.mapping import at, uncertain_series
@@ -63,9 +64,9 @@ def case_names(per_theme, themes=THEMES):
 
 
 def draw_case(name, steps=None):
-    """The plant of any name "THEME-SEED", for a theme of THEMES, KEYS, OPEN_THEMES or OUTAGE_THEMES.
+    """The plant of any name "THEME-SEED", for a theme of THEMES, KEYS or another list of themes.
 
-    A plant of the last three may be given more `steps`. All its series then move: too many to enumerate.
+    Outside THEMES it may be given more `steps`. All its series then move: too many to enumerate.
     """
     theme = name.rpartition("-")[0]
     if theme in KEYS:
@@ -74,6 +75,8 @@ def draw_case(name, steps=None):
         return _draw_open(name, theme, steps)
     if theme in OUTAGE_THEMES:
         return _draw_with_outages(name, theme.removeprefix("outage_with_"), steps)
+    if theme in BUDGET_THEMES:
+        return _draw_with_budgets(name, theme.removeprefix("budget_with_"), steps)
     return _Draw(name, theme).case()
 
 
@@ -117,6 +120,24 @@ def _draw_with_outages(name, what, steps):
     if what == "constraint" or draw.chance(0.2):
         add_constraints(draw, case.plant, draw.pick("input", "output", "purchase", "on"))
     add_outages(draw, case.plant, what, units)
+    return case
+
+
+def _draw_with_budgets(name, what, steps):
+    rng = random.Random(name)
+    themes = {
+        "final": _STORAGE_THEMES,
+        "prices": {"sale", *_INTERIOR_THEMES},
+        "loads": {"many_loads", "source"},
+    }
+    draw = _Draw(name, rng.choice(sorted(themes.get(what, THEMES))), steps or 2)
+    case = draw.case(room=inf if steps else MAX_MOVING)
+    add_keys(draw, case.plant, {key for key in KEYS if key == what or draw.chance(0.12)})
+    if what in ("constraint", "total") or draw.chance(0.3):
+        add_constraints(draw, case.plant, draw.pick("input", "co2", "purchase"))
+    while what == "total" and "over" not in case.plant["constraints"]["rule_0"]:
+        add_constraints(draw, case.plant, "co2")
+    add_budgets(draw, case.plant, what)
     return case
 
 
