@@ -1,5 +1,6 @@
 """The cases of tests/data/open.yaml: constraints, loops, named budgets and outages."""
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -19,6 +20,15 @@ def test_a_case_closes_on_its_optimum(name, tmp_path):
     assert result.lower_bound - 1e-4 <= case["optimum"] <= result.upper_bound + 1e-4
     assert result.plan_bound == pytest.approx(case.get("plan_bound", result.plan_bound), rel=1e-3)
     assert "FAILED" not in verdicts(out).values()
+
+
+@pytest.mark.parametrize("name", [name for name, case in CASES.items() if "operated" in case])
+def test_a_case_is_operated_for_its_cost(name):
+    case = CASES[name]
+
+    rows = armeo.operate(armeo.solve(case["plant"]), pd.DataFrame(case["readings"]))
+
+    assert rows.attrs["cost"] == pytest.approx(case["operated"]) and rows.attrs["promise_holds"]
 
 
 def test_the_constraints_that_clash_are_named_and_no_others():

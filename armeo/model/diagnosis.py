@@ -31,6 +31,8 @@ def explain_infeasibility(
     scenario, added = least_violations(problem, [forecast], weights)
     if np.abs(added).max(initial=0.0) < 1e-8:
         scenario, added = least_violations(problem, scenarios, weights)
+        # The closest commitment may miss as much on the forecast day, which is not the cause.
+        scenario = scenario if scenario.any() else scenarios[-1]
     if np.abs(added).max(initial=0.0) < 1e-8:
         raise SolverError("it found no solution where there is one")
     faults: dict[tuple[Label, bool], dict[int, float]] = defaultdict(dict)

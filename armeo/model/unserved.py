@@ -16,7 +16,7 @@ from armeo.engine.policy.follower import Follower
 from armeo.engine.policy.separation import Separation
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant
-from armeo.model.diagnosis import fewest_that_clash
+from armeo.model.diagnosis import fewest_that_clash, outages_in_words
 
 _NOISE = 1e-6
 
@@ -25,8 +25,9 @@ def explain_unserved(
     compiled: CompiledPlant, budget: float, deviation: float, foresight_serves: bool | None
 ) -> InfeasibleError | None:
     """`foresight_serves` is None where neither answer is proven. Returns None if shedding would not help."""
-    if (shed := _least_shed(compiled, budget)) is None:
+    if (closest := _least_shed(compiled, budget)) is None:
         return None
+    shed, day = closest
     head = {
         False: "no commitment serves its loads on every day of the set",
         True: "only foresight can serve its loads on every day of the set: no plan was found that does",
@@ -37,7 +38,8 @@ def explain_unserved(
         if (short := shed[compiled.y_of(label)]).max() > _NOISE:
             when = steps_in_words(np.flatnonzero(short > _NOISE).tolist())
             most = f"{short.max() * compiled.unit_of(label):.4g} {power}"
-            text = f"The closest plan is up to {most} short in {when}."
+            outages = " and ".join(outages_in_words(compiled.days, day * (short > _NOISE)))
+            text = f"The closest plan is up to {most} short in {when}{outages and f', when {outages}'}."
             lines.append(str(Problem(printable(f"{compiled.owner(label).key}.must_serve"), printable(text))))
     for name in _constraints_in_the_way(compiled, budget, deviation):
         text = "It limits the supply. Widen its limit, or give it an excess_cost."
@@ -48,8 +50,8 @@ def explain_unserved(
     return InfeasibleError("\n".join(lines))
 
 
-def _least_shed(compiled: CompiledPlant, budget: float) -> Floats | None:
-    """The y, at each step's hardest vertex, of the plan that sheds least."""
+def _least_shed(compiled: CompiledPlant, budget: float) -> tuple[Floats, Floats] | None:
+    """The y of the plan that sheds least, and the day that joins each step's hardest vertex."""
     columns = compiled.every_day.second
     cost = np.isin(np.arange(len(columns)), compiled.forbidden).astype(float)
     problem = replace(compiled.with_budget(budget), second=columns).costing_only(cost)
@@ -59,7 +61,8 @@ def _least_shed(compiled: CompiledPlant, budget: float) -> Floats | None:
     unpriced = replace(found[1], budget_price=np.zeros(problem.uncertainty.budgets))
     vertex = separation.worst_vertices(stepwise.decision(found[0], unpriced))[1]
     follower = Follower(problem, found[0], stepwise.allowances.planned(found[1]))
-    return follower.follow(vertex, stepwise.spending(vertex), compiled.forbidden[:0])
+    y = follower.follow(vertex, stepwise.spending(vertex), compiled.forbidden[:0])
+    return None if y is None else (y, compiled.moves.day(vertex))
 
 
 def _has_plan(compiled: CompiledPlant, budget: float) -> bool:
@@ -82,13 +85,18 @@ def _constraints_in_the_way(compiled: CompiledPlant, budget: float, deviation: f
 def _largest_served(compiled: CompiledPlant, budget: float, deviation: float) -> str:
     days = compiled.days
 
-    def is_served(share: float) -> bool:
-        narrower = replace(compiled, days=days.with_widths(share * days.down, share * days.up))
-        return _has_plan(narrower, budget)
+    def is_served(share: float, outages: bool = True) -> bool:
+        kept = np.where(days.is_outage, outages, share)
+        return _has_plan(replace(compiled, days=days.with_widths(kept * days.down, kept * days.up)), budget)
 
     if not is_served(0.0):
+        if days.is_outage.any() and is_served(0.0, outages=False):
+            return (
+                "Even with no forecast error it cannot ride through its outages. "
+                "Add capacity or storage, or lower their budget."
+            )
         return "Even the forecast cannot be served. Add capacity, or remove must_serve."
-    has_own_range = any(series.low or series.high for series in days.series)
+    has_own_range = any(series.low or series.high for series in days.series if series.kind != "outage")
     # Bisect on the figures as they will be printed, so that the one named has been tried.
     whole = 1.0 if has_own_range else deviation
     digit = 10.0 ** (math.floor(math.log10(whole or 1)) - 3)

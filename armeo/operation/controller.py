@@ -1,6 +1,6 @@
 """The `react` policy in the plant's terms: outlooks, measured levels, trips, and what voids the promise."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from armeo.operation.notice import Notice
 from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading
 from armeo.operation.shortfalls import Shortfalls
+from armeo.operation.trips import Trips
 
 _HARD_DAY_WEIGHT = 0.1  # of a day at the harmful end of every range, beside the ordinary outlook
 _SERVE_NOW = 1e-3  # how much more shedding counts at the day's start than at its end, to break ties
@@ -49,9 +50,9 @@ class Controller:
         self.problem = _serving_now(compiled, _serving_first(compiled, 1.0))
         self.voided: tuple[int, str] | None = None
         """The step from which the promise is void, and why."""
+        self.tripped = Trips(compiled)
         self.shares: dict[Label, float] = {}
-        self.available: dict[Label, Floats] = {}
-        """Each step's usable share of each unit that has tripped."""
+        """The usable share of each unit that has had a trip which the set did not cover."""
         self.lookahead = self.y
         """The last step's y, whose later steps are those of the ordinary outlook."""
         promise = _promise(policy) if policy.plan and policy.plan.bound < np.inf and not is_plain else None
@@ -73,13 +74,14 @@ class Controller:
         self._apply_trips(reading.shares)
         if compiled.moves.steps_inside(self.day, self.policy.budget) <= t:
             self._void("the readings have left the set")
-        outlooks = [compiled.days.offsets(day) for day in self._outlooks(t)[: len(reaction.weights)]]
-        now = Present(t, self.y, outlooks, self._corrections(reading))
-        y = None
+        corrections, y = self._corrections(reading), None
         if reaction.promise:
-            budget_left = max(self.policy.budget - compiled.moves.spent(self.day).sum(), 0.0)
+            totals = self.policy.problem.uncertainty.totals
+            budget_left = np.maximum(totals - compiled.moves.spent(self.day).sum(axis=1), 0.0)
             spent = compiled.moves.spent(self.day, on_prices=False)
-            y = reaction.keep_promise(now, spent, budget_left, self._options(now))
+            for now in self._attempts(corrections):
+                if (y := reaction.keep_promise(now, spent, budget_left, self._options(now))) is not None:
+                    break
             if not self.notice.obeys(t, self._open_columns(), reaction.decision):
                 y = None
                 self._void("the plan did not allow for a start or stop that was already called")
@@ -87,13 +89,21 @@ class Controller:
                 self._void("the solver failed")
             elif y is None:
                 self._void("the plan did not allow for a level that was measured")
-        if y is None:
-            y = reaction.without_promise(now, self._options(now))
+        for now in self._attempts(corrections) if y is None else ():
+            if (y := reaction.without_promise(now, self._options(now))) is not None:
+                break
         if self.notice.is_given:
             self.x = reaction.decision
             self.notice.accept(self.x, reaction.expected, self._open_columns())
         self._take(now.idle(self.problem) if y is None else y)
         return y is not None
+
+    def _attempts(self, corrections: Floats) -> Iterator[Present]:
+        """The present step, with each way to run the units that are derated."""
+        t, offsets = self.steps_done, self.compiled.days.offsets
+        for bounds in self.tripped.attempts(t, self.x):
+            outlooks = [offsets(day) for day in self._outlooks(t)[: len(self.reaction.weights)]]
+            yield Present(t, self.y, outlooks, corrections, bounds)
 
     def _options(self, now: Present) -> Iterable[Commitments]:
         if not self.notice.is_given:
@@ -107,7 +117,9 @@ class Controller:
             for label, share in self.shares.items()
             if share < 1 and (self.reaction.promise or not self._can_run(label))
         ]
-        return self.notice.open_columns(self.steps_done, held)
+        return self.notice.open_columns(
+            self.steps_done, [*held, *(each[:3] for each in self.tripped.covered)]
+        )
 
     def _can_run(self, label: Label) -> bool:
         least, full = self.compiled.owner(label).data.input_range
@@ -159,13 +171,10 @@ class Controller:
         }
 
     def schedule(self) -> Schedule:
-        return Schedule(self.compiled, self.x, self.y, self.day)
+        return Schedule(self.compiled, self.x, self.y, self.day - self.tripped.used)
 
     def trips(self) -> list[Line]:
-        return [
-            Line(*label[:3], self.compiled.owner(label).data.input, "available", shares)
-            for label, shares in self.available.items()
-        ]
+        return self.tripped.lines()
 
     def _void(self, cause: str, changed: bool = False) -> None:
         """Give up the promise, if it still stands. `changed` says that the plant's limits are new."""
@@ -176,7 +185,10 @@ class Controller:
             self._propose_for_problem()
 
     def _outlooks(self, t: int) -> list[Floats]:
-        """The forecast corrected by step t's error, and that day with loads high and sources low."""
+        """The forecast corrected by step t's error, and that day with loads high and sources low.
+
+        An outage ends with step t in the first, and lasts in the second.
+        """
         if self.foreseen is not None:
             return [self.foreseen] * 2
         days, ahead = self.compiled.days, np.arange(self.day.shape[1]) - t
@@ -185,7 +197,12 @@ class Controller:
         ordinary = days.forecast + error * share * self.persistence[:, np.maximum(ahead - 1, 0)]
         hard = np.where(days.is_load, np.maximum(ordinary, days.forecast) + days.up, ordinary)
         hard = np.where(days.is_source, np.minimum(ordinary, days.forecast) - days.down, hard)
-        return [np.where(ahead > 0, days.possible(day), self.day) for day in (ordinary, hard)]
+        so_far = self.day - self.tripped.used
+        ordinary, hard = (
+            ordinary * ~days.is_outage,
+            np.where(days.is_outage, so_far[:, max(t, 0), None], hard),
+        )
+        return [np.where(ahead > 0, days.possible(day), so_far) for day in (ordinary, hard)]
 
     def _corrections(self, reading: Reading) -> Floats:
         """A measured level replaces the one that the step before left."""
@@ -213,16 +230,10 @@ class Controller:
         return corrections
 
     def _apply_trips(self, shares: dict[Label, float]) -> None:
-        """A share below the planned one holds until the next. A unit that cannot reach its minimum is off."""
+        """A trip that the set does not cover lowers the unit's maximum. Below its minimum it is off."""
         compiled, t, (lower, upper) = self.compiled, self.steps_done, self.problem.second.bounds
-        earlier = dict(self.shares)
-        for label, share in shares.items():
-            as_planned = np.ones(self.day.shape[1]) * (compiled.owner(label).data.available or 1.0)
-            is_trip = share < as_planned[t] - 1e-9
-            if is_trip or label in self.shares:
-                self.shares[label] = share if is_trip else 1.0
-                in_force = self.available.setdefault(label, as_planned.copy())
-                in_force[t:] = np.minimum(as_planned[t:], self.shares[label])
+        self.tripped.read(t, shares, self.day, self.x)
+        earlier, self.shares = self.shares, dict(self.tripped.uncovered)
         if self.shares == earlier:
             return
         planned, decisions = compiled.decisions(self.notice.called), compiled.decisions(self.x)

@@ -170,8 +170,9 @@ class ConverterDevice(Device[Converter]):
             if {"initially_on", "initial_input"} & set(given) and unit.initially_on != on[-1]:
                 return unit
         has_ramp = state.get("initially_on", True) and unit.ramp != Ramp()
-        last_input = day.get("scheduled", day["input"])[-1]
-        state["initial_input"] = float(np.clip(last_input, least, full)) if has_ramp else None
+        is_out = "outage" in day and day["outage"][-1] > 0  # Its return is no ramp.
+        last_input = float(np.clip(day["input"][-1], least, full))
+        state["initial_input"] = last_input if has_ramp and not is_out else None
         return replace(unit, **{name: value for name, value in state.items() if name not in given})
 
     def warnings_after(
@@ -185,6 +186,11 @@ class ConverterDevice(Device[Converter]):
                 f"It was still tripped, to {share:g} of its max, when the earlier day ended. This plan "
                 f"counts on it again. If it is not repaired, add --set {self.key}.available={share:g}",
             )
+
+    def derated_bounds(self) -> dict[str, tuple[float, float]]:
+        """By variable, what holds it to its minimum and its points while it runs through part of an outage."""
+        lost = {f"lost point {number}": (0.0, 0.0) for number, _ in enumerate(self.data.points, 1)}
+        return lost or ({"input": (self.data.min, math.inf)} if self.data.min else {})
 
     def meters(self) -> dict[str, tuple[str, float]]:
         return {"available": ("input", 1.0)}

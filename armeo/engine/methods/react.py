@@ -109,7 +109,7 @@ class Reaction:
                 if (y := self._with_new_tail(now, budget_left, option)) is not None:
                     return y
         self.decision = self.expected = kept.decision
-        if now.corrections.any():
+        if now.corrections.any() or now.bounds is not None:
             return None
         steps = self.problem.timeline.step_of_y
         forbidden = self.promise.forbidden[steps[self.promise.forbidden] == now.step]

@@ -9,7 +9,7 @@ import numpy as np
 
 from armeo.engine.ccg.blocks import SingleColumnRows, add_mapped_rows
 from armeo.engine.ccg.elastic import with_slack
-from armeo.engine.lp.highs import Program
+from armeo.engine.lp.highs import Bounds, Program
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
 
@@ -36,6 +36,8 @@ class Present:
     """Scenarios that agree up to this step, the expected one first."""
     corrections: Floats
     """What to add to each row's limits, for stocks that were measured."""
+    bounds: Bounds | None = None
+    """Bounds on y that hold in this step alone, and that no plan has allowed for."""
 
     def idle(self, problem: TwoStageProblem) -> Floats:
         """The y in which nothing flows from this step on."""
@@ -103,6 +105,10 @@ class Lookahead:
             second = replace(second, upper=np.append(second.upper[: self.width], most))
         closed = np.append(forbidden, self.slacks[~(self.may_violate & may_violate | closest)])
         columns = second.held_at_zero(closed[self.step_of_y[closed] == t])
+        if now.bounds is not None:
+            ends = np.array(columns.bounds)
+            ends[:, : self.width] = np.clip(ends[:, : self.width], *now.bounds)
+            columns = Columns(columns.cost, *ends)
         corrections = np.pad(now.corrections, (0, len(self.problem.rows) - len(now.corrections)))
         is_past, past = self.step_of_y < t, np.append(now.past, np.zeros(len(self.slacks)))
         released = np.where(self.step_of_core < t, np.inf, 0.0)
