@@ -13,6 +13,7 @@ from armeo.core.version import __version__
 
 if TYPE_CHECKING:
     from armeo.api import backtest, evaluate, load_plant, load_result, operate, solve, to_pyomo
+    from armeo.routine.run import run
     from armeo.study.load import load_study
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "load_result",
     "load_study",
     "operate",
+    "run",
     "solve",
     "to_pyomo",
 ]
@@ -35,7 +37,8 @@ def __getattr__(name: str) -> Any:
     """The functions are imported on first use, so that a command loads only the libraries that it needs."""
     if name not in __all__:
         raise AttributeError(f"module 'armeo' has no attribute {name!r}")
-    return getattr(importlib.import_module("armeo.study.load" if name == "load_study" else "armeo.api"), name)
+    module = {"load_study": "armeo.study.load", "run": "armeo.routine.run"}.get(name, "armeo.api")
+    return getattr(importlib.import_module(module), name)
 
 
 def __dir__() -> list[str]:

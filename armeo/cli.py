@@ -13,7 +13,18 @@ from armeo.core.errors import ArmeoError
 from armeo.core.text import tell
 from armeo.core.version import __version__
 
-_COMMANDS = ("init", "check", "solve", "operate", "dispatch", "evaluate", "backtest", "verify", "export")
+_COMMANDS = (
+    "init",
+    "check",
+    "solve",
+    "run",
+    "operate",
+    "dispatch",
+    "evaluate",
+    "backtest",
+    "verify",
+    "export",
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -10,7 +10,7 @@ import armeo
 from armeo.commands import add_plant_arguments, add_solver_argument, as_keywords
 from armeo.core.money import Money, gap_text
 from armeo.core.options import DEFAULT_GAP, METHODS
-from armeo.core.text import printable, steps_in_words, tell
+from armeo.core.text import printable, tell
 
 if TYPE_CHECKING:
     from armeo.result.data import Result
@@ -74,7 +74,8 @@ def run(given: Namespace) -> None:
 
 def _print_answer(result: Result) -> None:
     gap = f" (gap {gap_text(result.gap or 0)}, tolerance {gap_text(result.summary['gap_tolerance'])})"
-    print(f"status: {result.status}{'' if result.gap is None else gap}")
+    # A method that converges does not aim at the tolerance, so its gap is no fault.
+    print(f"status: {result.status}{'' if result.gap is None or result.status == 'converged' else gap}")
     money, currency = Money([result.cost]), printable(result.plant.units.currency)
     figures: list[tuple[str, str, Callable[[float], str], str]] = [
         ("forecast day", "forecast_cost", money, "what this commitment costs if the forecast holds"),
@@ -98,11 +99,8 @@ def _print_answer(result: Result) -> None:
         print(f"Under the plan no day of the set sheds load{surplus}. That is proven.")
     for (layout, converter), unit in result.commitment.groupby(["layout", "converter"], sort=False):
         on = (unit["step"][unit["on"]] - 1).tolist()
-        print(
-            printable(
-                f"{converter} in {layout}: {f'on in {steps_in_words(on, most=len(on))}' if on else 'off'}"
-            )
-        )
+        state = f"on {result.plant.time.when(on, most=len(on))}" if on else "off"
+        print(printable(f"{converter} in {layout}: {state}"))
     if (result.worst_case["kind"] == "outage").any():
         from armeo.report.run_tables import worst_outages
 

@@ -26,13 +26,16 @@ _held: ContextVar[frozenset[Path]] = ContextVar("held", default=frozenset())
 
 
 @contextmanager
-def held(path: Path | str | None) -> Iterator[None]:
-    """Keep other commands from changing `path`, and clear what a killed one left. Calls may be nested."""
+def held(path: Path | str | None, seconds: float | None = None) -> Iterator[None]:
+    """Keep other commands from changing `path`, and clear what a killed one left. Calls may be nested.
+
+    It waits for a command that holds the path: briefly, or for `seconds`.
+    """
     target = None if path is None else Path(os.path.realpath(path))
     with ExitStack() as stack:
         if target and target not in _held.get():
             try:
-                is_locked = _lock(target, stack, _WAIT_SECONDS)
+                is_locked = _lock(target, stack, seconds or _WAIT_SECONDS)
             except BlockingIOError:
                 fix = "Nothing was changed. Let it end, then run this command again."
                 raise ArmeoError(f"{path}: another ARMEO command is using it. {fix}") from None

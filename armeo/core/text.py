@@ -2,6 +2,7 @@
 
 import difflib
 import itertools
+import math
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -49,12 +50,25 @@ def is_null(value: object) -> bool:
     return str(value).lower() in ("none", "null")
 
 
+def plain(value: float, digits: int = 4) -> str:
+    """At least that many significant digits and no exponent, as in "12,346" and "0.0001235"."""
+    if not value or not math.isfinite(value):
+        return f"{value + 0.0:g}"
+    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def runs_of(steps: Sequence[int]) -> list[range]:
+    """Each run of consecutive steps."""
+    runs = (
+        [step for _, step in run] for _, run in itertools.groupby(enumerate(steps), lambda p: p[1] - p[0])
+    )
+    return [range(run[0], run[-1] + 1) for run in runs]
+
+
 def steps_in_words(steps: Sequence[int], most: int = 8) -> str:
     """Steps counted from 0, as "steps 1 to 3, 7"."""
-    runs = [
-        [step + 1 for _, step in run] for _, run in itertools.groupby(enumerate(steps), lambda p: p[1] - p[0])
-    ]
-    words = [f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
+    words = [f"{run.stop}" if len(run) == 1 else f"{run.start + 1} to {run.stop}" for run in runs_of(steps)]
     listed = ", ".join(words[:most]) + (" and more" if len(words) > most else "")
     return f"step{'s' if len(steps) > 1 else ''} {listed}"
 

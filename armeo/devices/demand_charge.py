@@ -70,6 +70,13 @@ class DemandCharge(Keys):
 
         m.settle(meter, *symbols, "peak_rise")
 
+    def peaks(self, time: Time, purchases: Floats) -> Floats:
+        """In each step, the peak that its billing period has reached with these purchases."""
+        period, peaks = self.periods(time), purchases * np.array(self.window or 1.0)
+        later = self.peak_so_far if self.later_peak is None else self.later_peak
+        peaks = np.maximum(peaks, np.where(period == period[0], self.peak_so_far, later))
+        return np.concatenate([np.maximum.accumulate(peaks[period == each]) for each in np.unique(period)])
+
     def after(self, time: Time, earlier: Time, peaks: Floats) -> DemandCharge:
         """With the peak that an earlier day reached in the period in which this one starts."""
         now = self.periods(time)

@@ -22,8 +22,7 @@ def plant_after(plant: Plant, before: Result, overrides: Mapping[str, Any] | Non
         fix = "It shares no device with this plant. Give the result of this plant's day before."
         raise InputError("options", [Problem("after", fix)])
     if before.operation is not None:
-        series = series_of_table(before.operation[list(COLUMNS["operation"])], "value")
-        lines = [Line(*key, values) for key, values in series.items()]  # type: ignore[call-arg]
+        lines = operated_lines(before)
     else:
         series = series_of_table(before.schedule.query("day == 'forecast'"), "value")
         lines = [Line(*key[1:], values) for key, values in series.items()]  # type: ignore[call-arg]
@@ -42,12 +41,18 @@ def plant_after(plant: Plant, before: Result, overrides: Mapping[str, Any] | Non
     return plant
 
 
+def operated_lines(result: Result) -> list[Line]:
+    assert result.operation is not None
+    series = series_of_table(result.operation[list(COLUMNS["operation"])], "value")
+    return [Line._make([*key, values]) for key, values in series.items()]
+
+
 def start_after(
     plant: Plant, before: Plant, lines: Iterable[Line], overrides: Mapping[str, Any] | None = None
 ) -> tuple[Plant, list[str]]:
     """The plant in the state that `lines`, the day of `before`, end in, and the warnings about that state.
 
-    A device that is new keeps its own state, and so does each key that `overrides` sets.
+    A device that has no lines keeps its own state, and so does each key that `overrides` sets.
     """
     days: dict[tuple[str, ...], dict[str, Floats]] = {}
     for line in lines:
@@ -57,8 +62,8 @@ def start_after(
     earlier, set_keys = {device.path: device for device in before.devices}, list(_leaves(overrides or {}))
     warnings = []
     for device in plant.devices:
-        if old := earlier.pop(device.path, None):
-            day, prefix = days.get(device.place, {}), f"{device.key}."
+        if (old := earlier.pop(device.path, None)) and (day := days.get(device.place)):
+            prefix = f"{device.key}."
             given = {key.removeprefix(prefix) for key in set_keys if key.startswith(prefix)}
             keys = device.after(old, day, given)
             if keys != device.data:  # An output port that the plant does not list stays unlisted.

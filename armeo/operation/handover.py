@@ -8,6 +8,7 @@ from datetime import datetime
 
 import numpy as np
 
+from armeo.core.errors import InputError, Problem
 from armeo.engine.lp.sparse import Floats
 from armeo.forecast.history import History
 from armeo.keys.time import Time
@@ -17,6 +18,14 @@ from armeo.model.uncertainty import Days
 from armeo.operation.controller import Controller
 from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading
+
+_LONGEST_DAY_HOURS = 25
+
+
+def check_daily(time: Time, who: str) -> None:
+    if (hours := time.steps * time.step_hours) > _LONGEST_DAY_HOURS:
+        message = f"{who} plans one day at a time, and this horizon has {hours:g} hours. Use 24 or fewer."
+        raise InputError("plant", [Problem("time.steps", message)])
 
 
 def seconds_until_planned(time: Time, following: Time) -> float:
@@ -36,7 +45,7 @@ def actual_day(histories: Mapping[str, History], time: Time, days: Days, known: 
     day, start = days.forecast.copy(), datetime.fromisoformat(str(time.start))
     for row, series in enumerate(days.series):
         if series.name in histories:
-            day[row] = histories[series.name].actual(start, time.steps)
+            day[row] = histories[series.name].actual(start, time.steps, known)
     return day
 
 

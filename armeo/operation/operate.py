@@ -1,7 +1,7 @@
 """`armeo operate`: a result's set-points for the readings so far, and whether its promise still holds."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -11,20 +11,21 @@ import numpy as np
 import pandas as pd
 
 from armeo.core.errors import ArmeoError, InputError, Problem
-from armeo.core.money import Money
 from armeo.core.options import Progress
-from armeo.core.text import printable, quote, steps_in_words
+from armeo.core.text import plain, printable, quote
 from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.finalize import DAY_GAP
+from armeo.keys.time import Time
 from armeo.model.compiled import Line
 from armeo.model.schedule import Schedule
 from armeo.model.uncertainty import Moves
 from armeo.operation.controller import Controller
 from armeo.operation.policy import Policy
-from armeo.operation.readings import Reading, ReadingsLike, ReadingsTable
+from armeo.operation.readings import Reading, ReadingsLike, ReadingsTable, meter_warnings
 from armeo.operation.set_points import NO_PLAN
+from armeo.operation.status import is_below_promise, status_in_words
 from armeo.operation.violations import broken_constraints, violation_warnings
 from armeo.result.data import Result
 from armeo.result.files import check_destination
@@ -34,53 +35,75 @@ _log = logging.getLogger("armeo")
 
 
 @dataclass(frozen=True)
-class _Operated:
+class Operated:
     schedule: Schedule
     steps: int
     """How many steps have set-points."""
     keeps_promise: bool = True
     notes: Sequence[str] = ()
     trips: Sequence[Line] = ()
+    voided: tuple[int, str] | None = None
+    """The step from which the promise is void, and why."""
+    is_whole: bool = True
+    """Whether the later steps were run too, as they are expected."""
 
 
 def operate_result(
     result: Result, source: ReadingsLike, recourse: str, out: Path | None, progress: Progress | None
 ) -> pd.DataFrame:
-    policy, steps = Policy.of(result), result.plant.time.steps
+    policy = Policy.of(result)
     given = ReadingsTable(source, policy.compiled)
     readings = given.day()
     if out is not None:
         check_destination(out)
     if recourse == "react":
-        operated = _react(Controller(policy), readings, to_the_end=out is not None)
+        operated = react(Controller(policy), readings, to_the_end=out is not None)
     else:
         operated = _dispatch(policy, readings, recourse)
-    schedule, notes = operated.schedule, list(operated.notes)
     readings = readings[: operated.steps]
+    warnings = [*given.gap_warnings(), *meter_warnings(policy.compiled, readings)]
+    table = operated_day(result, policy, operated, readings, warnings)
     if out is not None:
-        table = operation_table(schedule, operated.trips)
-        replace(result, operation=table.assign(expected=table["step"] > len(readings))).save(out)
+        replace(result, operation=table).save(out)
+    for warning in table.attrs["warnings"]:
+        _log.warning("warning: %s", printable(warning))
+    if progress:
+        for line in status_in_words(result, table.attrs):
+            progress(line)
+    rows = operation_table(operated.schedule).query(f"step <= {len(readings)}")
+    rows.attrs = {
+        key: value for key, value in table.attrs.items() if key not in ("warnings", "expected_cost")
+    }
+    return rows
 
-    moves, day = policy.compiled.moves, policy.compiled.days.forecast.copy()
-    for t, reading in enumerate(readings):
+
+def operated_day(
+    result: Result, policy: Policy, operated: Operated, readings: list[Reading], warnings: Sequence[str]
+) -> pd.DataFrame:
+    """The table of `operation.parquet`. Its `attrs` hold the day's status, and these and its own warnings."""
+    table, time = operation_table(operated.schedule, operated.trips), result.plant.time
+    table["expected"] = table["step"] > operated.steps
+    costs = table["value"][table["kind"] == "total"].to_numpy()
+    cost, expected_cost = (
+        float(costs[: operated.steps].sum()),
+        float(costs.sum()) if operated.is_whole else None,
+    )
+
+    moves, day, notes = policy.compiled.moves, policy.compiled.days.forecast.copy(), list(warnings)
+    for t, reading in enumerate(readings[: operated.steps]):
         day[:, t] = reading.values
     steps_inside = moves.steps_inside(day, policy.budget)
-    if not (inside := steps_inside == steps):
-        notes.insert(0, _why_outside(moves, day, policy.budget, steps_inside))
-    read = np.arange(steps) < len(readings)
-    so_far = [line._replace(values=line.values * read) for line in schedule.lines]
-    for note in [
-        *given.meter_warnings(readings),
-        *notes,
-        *violation_warnings(policy.compiled, "The day", so_far),
-    ]:
-        _log.warning("warning: %s", printable(note))
-
-    rows = operation_table(schedule).query(f"step <= {len(readings)}")
-    cost = float(rows["value"][rows["kind"] == "total"].sum())
+    if not (inside := steps_inside == time.steps):
+        notes.append(_why_outside(moves, day, policy.budget, steps_inside, time))
+    if operated.voided:
+        step, cause = operated.voided
+        state = "no longer proven" if is_below_promise(result, expected_cost) else "void"
+        notes.append(f"The promise is {state} from {time.name(step)}: {cause}. Load is now served first.")
+    read = np.arange(time.steps) < operated.steps
+    so_far = [line._replace(values=line.values * read) for line in operated.schedule.lines]
     left = np.maximum(moves.days.sizes(result.budget)[0] - moves.spent(day).sum(axis=1), 0.0).tolist()
-    rows.attrs = {
-        "steps": len(readings),
+    table.attrs = {
+        "steps": operated.steps,
         "cost": cost,
         "inside": inside,
         "promise_holds": inside and operated.keeps_promise and result.plan_bound is not None,
@@ -90,11 +113,10 @@ def operate_result(
             for name, each in zip(result.plant.budgets, left[1:], strict=True)
         },
         "promise_left": None if result.plan_bound is None else result.plan_bound - cost,
+        "expected_cost": expected_cost,
+        "warnings": [*notes, *operated.notes, *violation_warnings(policy.compiled, "The day", so_far)],
     }
-    if progress:
-        for line in _status_in_words(result, rows.attrs):
-            progress(line)
-    return rows
+    return table
 
 
 def operation_table(schedule: Schedule, trips: Sequence[Line] = ()) -> pd.DataFrame:
@@ -107,40 +129,52 @@ def operation_table(schedule: Schedule, trips: Sequence[Line] = ()) -> pd.DataFr
     return table[["step", *Line._fields[:-1], "value"]].sort_values("step", kind="stable", ignore_index=True)
 
 
-def _react(controller: Controller, readings: list[Reading], to_the_end: bool) -> _Operated:
-    """Run the steps that the controller has not yet done, and the later ones if they are needed."""
+def react(
+    controller: Controller, readings: list[Reading], to_the_end: bool, present: Reading | None = None
+) -> Operated:
+    """Run the steps that the controller has not yet done, and the later ones if they are needed.
+
+    Of the `present` step, which follows the readings, only the levels and trips are known.
+    """
     plant, done, notes = controller.compiled.plant, controller.steps_done, []
+    time = plant.time
     while done < len(readings) and controller.step(readings[done]):
         done += 1
     if done < len(readings):
         if not done:
-            raise SolverError("it found no dispatch for step 1")
-        notes.append(f"The solver found no dispatch for step {done + 1}, so the set-points end before it.")
+            raise SolverError(f"it found no dispatch for {time.name(0)}")
+        notes.append(f"The solver found no dispatch for {time.name(done)}, so the set-points end before it.")
     if failed := sorted(t for t in controller.reaction.failed_steps if t < done):
         used = (
             "The best dispatch that was found" if not controller.reaction.promise else "The last proven plan"
         )
-        notes.append(f"The solver failed in {steps_in_words(failed)}. {used} is used there.")
-    if voided := controller.voided:
-        notes.append(f"The promise is void from step {voided[0] + 1}: {voided[1]}. Load is now served first.")
-    if to_the_end or (done and controller.expects_trouble()):
+        notes.append(f"The solver failed {time.when(failed)}. {used} is used there.")
+    voided = controller.voided
+    if present and done == len(readings):
+        controller.step(replace(present, values=controller.expected().values))
+        # A value that is only expected to leave the set voids nothing yet.
+        is_inside = controller.compiled.moves.steps_inside(controller.day, controller.policy.budget) > done
+        voided = controller.voided if is_inside or min(present.shares.values(), default=1) < 1 else voided
+    if to_the_end or voided or (done and controller.expects_trouble()):
         while controller.steps_done < plant.time.steps:
             controller.step(controller.expected())
     notes += controller.shortfalls.in_words(done)
     schedule = controller.schedule()
     notes += broken_constraints(controller.compiled, schedule, controller.steps_done)
-    missed = controller.missed() if controller.steps_done == plant.time.steps else {}
+    is_whole = controller.steps_done == time.steps
+    missed = controller.missed() if is_whole else {}
+    end = f"at {time.clock(time.steps)}" if time.start else f"in step {time.steps}"
     verb = "ends" if done == plant.time.steps else "is expected to end"
     notes += [
-        f"{label.name} in {label.layout} {verb} {abs(off):.4g} {plant.units.power}·h "
-        f"{'short of' if off > 0 else 'above'} its target, in step {plant.time.steps}."
+        f"{label.name} in {label.layout} {verb} {plain(abs(off))} {plant.units.power}·h "
+        f"{'short of' if off > 0 else 'above'} its target, {end}."
         for label, off in missed.items()
     ]
     keeps_promise = not voided and not (missed and done == plant.time.steps)
-    return _Operated(schedule, done, keeps_promise, notes, controller.trips())
+    return Operated(schedule, done, keeps_promise, notes, controller.trips(), voided, is_whole)
 
 
-def _dispatch(policy: Policy, readings: list[Reading], recourse: str) -> _Operated:
+def _dispatch(policy: Policy, readings: list[Reading], recourse: str) -> Operated:
     """The day under `plan` or `foresight`. Steps that have no reading yet are at their forecast.
 
     From a step that has no dispatch on, it reacts with no promise.
@@ -171,36 +205,19 @@ def _dispatch(policy: Policy, readings: list[Reading], recourse: str) -> _Operat
     controller.resume(compiled.every_day.with_levels(y), readings[:done])
     cause = "the plan gives no dispatch there" if recourse == "plan" else "the day has no exact dispatch"
     controller.voided = done, cause
-    return _react(controller, readings, to_the_end=True)
+    return react(controller, readings, to_the_end=True)
 
 
-def _settled(policy: Policy, y: Floats, day: Floats, steps: int) -> _Operated:
+def _settled(policy: Policy, y: Floats, day: Floats, steps: int) -> Operated:
     compiled = policy.compiled
     x, y = compiled.settled(policy.decision, compiled.every_day.with_levels(y))
-    return _Operated(Schedule(compiled, x, y, day), steps)
+    return Operated(Schedule(compiled, x, y, day), steps)
 
 
-def _why_outside(moves: Moves, day: Floats, budget: float, t: int) -> str:
+def _why_outside(moves: Moves, day: Floats, budget: float, t: int, time: Time) -> str:
     beyond = moves.beyond(day)[:, t]
     names = [series.name for series, is_out in zip(moves.days.series, beyond, strict=True) if is_out]
     budgets = ["the budget", *(f"the budget {quote(name)}" for name in moves.days.budgets)]
     spent = [f"{name} is spent" for name in compress(budgets, moves.overspent(day, budget)[:, t])]
     cause = f"{' and '.join(names)} outside the range" if names else " and ".join(spent)
-    return f"The day leaves the set in step {t + 1}: {cause}."
-
-
-def _status_in_words(result: Result, status: dict) -> Iterator[str]:
-    money, currency = Money([result.cost]), printable(result.plant.units.currency)
-    paid = money(status["cost"])
-    yield f"{status['steps']} of {result.plant.time.steps} steps cost {paid} {currency}."
-    yield f"Budget left: {status['budget_left']:.4g} of {result.budget:g}."
-    for name, named in result.plant.budgets.items():
-        limits = [] if named.total is None else [f"{status['budgets_left'][name]:.4g} of {named.total:g}"]
-        limits += [] if named.per_step is None else [f"up to {named.per_step:g} in each step"]
-        yield f"Budget {quote(name)} left: {', '.join(limits)}."
-    if result.plan_bound is None:
-        yield "This result has no plan, so nothing is promised."
-    else:
-        state = "It holds while the day stays in the set." if status["promise_holds"] else "It is void."
-        left, promised = money(status["promise_left"]), money.at_most(result.plan_bound)
-        yield f"Promised cost left: {left} of {promised} {currency}. {state}"
+    return f"The day leaves the set {'at' if time.start else 'in'} {time.name(t)}: {cause}."

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from armeo.core.errors import InputError, Problem
-from armeo.core.text import did_you_mean, fold, printable, quote, steps_in_words
+from armeo.core.text import did_you_mean, fold, plain, printable, quote
 from armeo.devices.terms import Label
 from armeo.engine.lp.sparse import Floats
 from armeo.model.compiled import CompiledPlant
@@ -25,7 +25,7 @@ from armeo.series.table import Table
 
 ReadingsLike = pd.DataFrame | str | os.PathLike
 
-_OVERFULL = 1.1  # times energy.max: a gauge may read a little high, but more is a wrong unit
+OVERFULL = 1.1  # times energy.max: a gauge may read a little high, but more is a wrong unit
 _STUCK_STEPS = 3  # the fewest equal readings that suggest a stuck meter, if they also last over an hour
 
 
@@ -54,7 +54,7 @@ class ReadingsTable:
             for word, (symbol, most) in device.meters().items():
                 name = f"{word}:{device.layout}:{device.name}"
                 self.meters[name] = device.label(symbol)
-                self.ranges[name] = 0, most * (_OVERFULL if word == "level" else 1)
+                self.ranges[name] = 0, most * (OVERFULL if word == "level" else 1)
         try:
             self._read(source, ["step", *filter(None, [group])])
         except SeriesError as error:
@@ -100,7 +100,7 @@ class ReadingsTable:
 
     def _level_factors(self, table: Table, name: str, position: int) -> list[float]:
         """What turns each row's number into an energy. A percentage is one of energy.max."""
-        full, factors = self.ranges[name][1] / _OVERFULL, []
+        full, factors = self.ranges[name][1] / OVERFULL, []
         formats = _number_formats(Path(self.source), table.sheet, position) if table.sheet else {}
         for cell, line in zip(self.cells[name], self.lines, strict=True):
             shown = "" if isinstance(cell, str) else formats.get(line, "")
@@ -173,24 +173,27 @@ class ReadingsTable:
                 )
         return numbers
 
-    def meter_warnings(self, readings: list[Reading]) -> Iterator[str]:
-        """Name the empty cells, and the loads that are 0 or stuck where their range says otherwise."""
-        days = self.compiled.days
-        fix = "The reading is used as it is. If the meter is dead, write an estimate there."
+    def gap_warnings(self) -> Iterator[str]:
         for name, steps in (self.gaps or {}).items():
-            yield f"{name} is empty in {steps_in_words(steps)}, so its forecast is used there."
-        for name, row in self.series.items():
-            if days.series[row].kind != "load":
-                continue
-            values, low, high = [reading.values[row] for reading in readings], days.low[row], days.high[row]
-            if zeros := [t for t, value in enumerate(values) if value == 0 < low[t]]:
-                yield f"{name} reads 0 in {steps_in_words(zeros)}. {fix}"
-            for value, run in itertools.groupby(range(len(values)), values.__getitem__):
-                steps = list(run)
-                is_long = len(steps) >= _STUCK_STEPS and len(steps) * self.compiled.plant.time.step_hours > 1
-                leaves_range = not low[steps].max() <= value <= high[steps].min()
-                if value and is_long and leaves_range and np.ptp(days.forecast[row, steps]):
-                    yield f"{name} is stuck at {value:g} in {steps_in_words(steps)}. {fix}"
+            yield f"{name} is empty {self.compiled.plant.time.when(steps)}, so its forecast is used there."
+
+
+def meter_warnings(compiled: CompiledPlant, readings: list[Reading]) -> Iterator[str]:
+    """Name the loads that are 0 or stuck where their range says otherwise."""
+    days, time = compiled.days, compiled.plant.time
+    fix = "The reading is used as it is. If the meter is dead, write an estimate there."
+    for row, series in enumerate(days.series):
+        if series.kind != "load":
+            continue
+        values, low, high = [reading.values[row] for reading in readings], days.low[row], days.high[row]
+        if zeros := [t for t, value in enumerate(values) if value == 0 < low[t]]:
+            yield f"{series.name} reads 0 {time.when(zeros)}. {fix}"
+        for value, run in itertools.groupby(range(len(values)), values.__getitem__):
+            steps = list(run)
+            is_long = len(steps) >= _STUCK_STEPS and len(steps) * time.step_hours > 1
+            leaves_range = not low[steps].max() <= value <= high[steps].min()
+            if value and is_long and leaves_range and np.ptp(days.forecast[row, steps]):
+                yield f"{series.name} is stuck at {plain(value, 6)} {time.when(steps)}. {fix}"
 
 
 def _number_formats(path: Path, sheet_name: str, position: int) -> dict[int, str]:

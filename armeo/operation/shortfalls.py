@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from armeo.core.text import steps_in_words
+from armeo.core.text import plain
 from armeo.devices.terms import Label
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.problem.two_stage import TwoStageProblem
@@ -56,10 +56,10 @@ class Shortfalls:
                         self.energies[label, words][t] = added * compiled.unit_of(label)
 
     def in_words(self, steps_read: int) -> Iterator[str]:
-        power = self.compiled.plant.units.power
+        power, time = self.compiled.plant.units.power, self.compiled.plant.time
         for (label, words), energies in self.energies.items():
             for verb, is_read in (("is", True), ("is expected to be", False)):
                 if steps := [t for t in energies if (t < steps_read) == is_read]:
                     device = f"The {label.kind} {label.name} in {label.layout}"
                     total = sum(energies[t] for t in steps)
-                    yield f"{device} {verb} {total:.4g} {power}·h {words} in {steps_in_words(steps)}."
+                    yield f"{device} {verb} {plain(total)} {power}·h {words} {time.when(steps)}."

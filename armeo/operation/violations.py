@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from armeo.core.text import printable, quote, steps_in_words
+from armeo.core.text import plain, printable, quote
 from armeo.devices.terms import Label
 from armeo.model.compiled import CompiledPlant, Line
 from armeo.model.schedule import Schedule
@@ -28,10 +28,10 @@ def _violations(compiled: CompiledPlant, lines: list[Line]) -> Iterator[Line]:
 
 def violation_warnings(compiled: CompiledPlant, day: str, lines: list[Line]) -> Iterator[str]:
     for line in _violations(compiled, lines):
-        energy = f"{line.values.sum() * compiled.plant.time.step_hours:.4g} {compiled.plant.units.power}·h"
+        energy = f"{plain(line.values.sum() * compiled.plant.time.step_hours)} {compiled.plant.units.power}·h"
         what = f"sheds {energy} of" if line.quantity == "shed" else f"has nowhere to send {energy} of"
-        when = steps_in_words(np.flatnonzero(line.values > compiled.zero_power).tolist())
-        yield printable(f"{day} {what} {line.carrier} at {line.layout}, in {when}.")
+        when = compiled.plant.time.when(np.flatnonzero(line.values > compiled.zero_power).tolist())
+        yield printable(f"{day} {what} {line.carrier} at {line.layout}, {when}.")
 
 
 def broken_constraints(compiled: CompiledPlant, schedule: Schedule, steps: int) -> Iterator[str]:
@@ -42,6 +42,6 @@ def broken_constraints(compiled: CompiledPlant, schedule: Schedule, steps: int) 
         is_broken = (slack < -noise) & (np.arange(len(slack)) < steps)
         is_broken[:-1] &= constraint.over == "step"
         if constraint.excess_cost is None and is_broken.any():
-            when = steps_in_words(np.flatnonzero(is_broken).tolist())
-            size = f"{-slack[is_broken].min():.4g}"
-            yield f"The constraint {quote(name)} is broken by up to {size} in {when}: no dispatch keeps it."
+            when = compiled.plant.time.when(np.flatnonzero(is_broken).tolist())
+            size = plain(-slack[is_broken].min())
+            yield f"The constraint {quote(name)} is broken by up to {size} {when}: no dispatch keeps it."

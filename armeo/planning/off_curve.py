@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from armeo.core.text import printable, steps_in_words
+from armeo.core.text import printable
 from armeo.devices.converter.device import ConverterDevice
 from armeo.devices.converter.warnings import steps_off_curve
 from armeo.model.compiled import CompiledPlant, Line
@@ -17,7 +17,7 @@ def off_curve_warnings(compiled: CompiledPlant, day: str, lines: list[Line]) -> 
         outputs = {line.carrier: line.values for line in own if line.quantity == "output"}
         if steps := steps_off_curve(device.data, intake, outputs, compiled.zero_power):
             yield printable(
-                f"{device.key}.points: {day} runs the unit off its listed curve in {steps_in_words(steps)}, "
+                f"{device.key}.points: {day} runs the unit off its listed curve {device.time.when(steps)}, "
                 "at a mix of points that are not neighbours. If it cannot run so, keep only the two points "
                 "between which it should run."
             )

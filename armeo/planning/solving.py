@@ -10,6 +10,7 @@ from armeo.core.errors import InputError
 from armeo.core.options import Progress, Settings
 from armeo.engine.lp.clock import Clock
 from armeo.model.compiled import CompiledPlant
+from armeo.model.uncertainty import Days
 from armeo.operation.policy import Policy
 from armeo.operation.set_points import OperableResult
 from armeo.planning.assemble import assemble_result
@@ -46,14 +47,19 @@ def solve_plant(
     return assemble_result(solved, clock.elapsed, sizing)
 
 
+def with_reserve(plant: Plant, days: Days) -> Days:
+    """The ranges against which a baseline keeps a reserve. With no history, they stay as they are."""
+    with contextlib.suppress(InputError):
+        return with_typical_errors(days, replays_for(plant, days, 1, 1, ""), _BASELINE_RESERVE)
+    return days
+
+
 def find_policy(compiled: CompiledPlant, settings: Settings) -> Policy:
     """The method's policy, without the bounds that it does not need. May raise NoFeasibleDecision."""
-    method, plant, days = METHODS[settings.method], compiled.plant, compiled.days
+    method, plant = METHODS[settings.method], compiled.plant
     if method.pick:
         decision = compiled.first_stage(compiled.decisions(method.pick(Task(compiled, settings, Clock()))))
-        with contextlib.suppress(InputError):  # With a history, a baseline keeps a reserve too.
-            days = with_typical_errors(days, replays_for(plant, days, 1, 1, ""), _BASELINE_RESERVE)
-        return Policy(replace(compiled, days=days), settings.budget, decision)
+        return Policy(replace(compiled, days=with_reserve(plant, compiled.days)), settings.budget, decision)
     if settings.reliability and not method.reliability_rounds:
         return SetSizer(compiled, settings).choose().policy
     return Policy.of(solve_plant(plant, settings))

@@ -12,14 +12,8 @@ _LEVEL_AGE = 0.25  # steps: an older level says too little about the step's star
 def flows_of(readings: Readings, time: Time, known: float) -> Floats:
     """Each step's mean, or NaN. `known` is the present moment, in seconds from the day's start."""
     first, zone = pd.Timestamp(time.moment(0)), readings.stamps.tz
-    has_zone = zone and (time.timezone or pd.Timestamp(time.start).tz)
-    first = first.tz_convert(zone) if has_zone else first.tz_localize(None).tz_localize(zone)
-    stamps = pd.date_range(first, periods=time.steps, freq=readings.step)
-    values = readings.over(stamps)
-    if known < np.inf:
-        complete = readings.stamps[: readings.count_before(first + pd.Timedelta(seconds=known))]
-        values[~(stamps <= complete.max())] = np.nan
-    return values
+    first = first.tz_convert(zone) if zone and time.has_zone else first.tz_localize(None).tz_localize(zone)
+    return readings.over(pd.date_range(first, periods=time.steps, freq=readings.step), known)
 
 
 def levels_of(rows: pd.DataFrame, time: Time, known: float, holds: bool) -> Floats:

@@ -10,27 +10,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from armeo.core.money import Money
 from armeo.figures import wording
 from armeo.figures.plan import allowances_of, planned_rows
-from armeo.report import promise
-from armeo.report.clock import period
+from armeo.operation.after import operated_lines
+from armeo.report.briefing import Section, briefing, promises, states_of, trips_of
 from armeo.result.data import Result
 from armeo.result.tables import series_of_table
 
 _LETTERS_A_PAGE = 220  # across an A4 sheet, at 5 points
 _LONGEST_WORD = 12
 _ROUNDING = 1e-6
-_HEADINGS = {"flow": "Buy", "nomination": "Nominated", "input": "Load", "supply": "Use", "sale": "Sell"}
+_HEADINGS = {
+    **{"flow": "Buy", "nomination": "Nominated", "input": "Load"},
+    **{"supply": "Use", "sale": "Sell", "load": "Demand"},
+}
 _MEANINGS = {
-    "Load": "Load is a unit's input.",
+    "Load": "Load is a unit's input, and Out what it makes.",
     "Min": "Min and Max keep it within its ramp.",
     "Charge": "A charge below 0 is a discharge. Level is at the step's end.",
     "Reserve": "Reserve is energy held back for errors in the forecast.",
     "Room": "Room is space kept free for such errors.",
     "Skipped": "Skipped is energy that a flexible load does not take.",
     "Shortfall": "Shortfall is how far a storage ends below its final level.",
-    "Peak": "Peak is the highest purchase that the promise pays a demand charge for.",
+    "Peak": "Peak is the highest purchase that a demand charge is paid for.",
 }
 
 
@@ -75,6 +77,9 @@ class ControlPlan:
     notes: list[str]
     times: list[str]
     columns: list[Column]
+    sections: list[Section]
+    present: int | None
+    """The first row with no reading yet, if the day has been operated."""
 
     @property
     def pages(self) -> list[list[Column]]:
@@ -99,7 +104,10 @@ def header_rows(columns: Sequence[Column]) -> list[list[Header]]:
     return rows
 
 
-def control_plan(result: Result) -> ControlPlan:
+def control_plan(
+    result: Result, following: Result | None = None, warnings: Sequence[str] = ()
+) -> ControlPlan:
+    """The day as operated so far, or else as planned. The `following` day adds its starts and stops."""
     plant, time = result.plant, result.plant.time
     columns = [_rounded(column) for column in _columns(result)]
     start = (
@@ -107,27 +115,31 @@ def control_plan(result: Result) -> ControlPlan:
         if time.start
         else "Times count from the start"
     )
-    promises = [promise.proven(result, Money([result.cost])), promise.statistical(result)]
+    present = None if result.operation is None else result.steps_read
+    state = "as planned" if present is None else f"as of {time.clock(present)}"
     return ControlPlan(
         plant.name,
-        f"{start} · {wording.run_name(result)}",
-        list(filter(None, promises)),
+        f"{start} · {state} · {wording.run_name(result)}",
+        promises(result),
         _notes(result, {column.heading for column in columns}),
-        [period(step, step + 1, time) for step in range(time.steps)],
+        [time.period(step, step + 1) for step in range(time.steps)],
         columns,
+        briefing(result, following, warnings),
+        present,
     )
 
 
 def _columns(result: Result) -> Iterator[Column]:
     power, energy = result.plant.units.power, wording.energy_unit(result.plant.units)
-    schedule = series_of_table(result.schedule, "value")
-    rows = planned_rows(result) or {key[1:]: row for key, row in schedule.items() if key[0] == "forecast"}
-    states, allowances = series_of_table(result.commitment, "on"), allowances_of(result)
+    rows, states, trips = _rows(result), states_of(result), trips_of(result)
+    has_plan = result.operation is None and result.plan_bound is not None  # `react` makes its own limits.
+    allowances = allowances_of(result) if has_plan else {}
     for (layout, kind, name, carrier, quantity), values in rows.items():
         column, allowed = partial(Column, layout, kind, name), allowances.get((layout, kind, name, quantity))
         beside = {key[-1]: row for key, row in rows.items() if key[:-1] == (layout, kind, name, carrier)}
-        if quantity == "input" and (layout, name) in states:
-            yield column("State", ["on" if on else "off" for on in states[layout, name]])
+        if quantity == "input" and ((layout, name) in states or (layout, name) in trips):
+            on = states.get((layout, name), values > _ROUNDING)
+            yield column("State", list(map(_state, on, trips.get((layout, name), np.nan * values))))
         if quantity in _HEADINGS and (quantity != "flow" or "price" in beside):
             yield column(_HEADINGS[quantity], values, power)
         match quantity:
@@ -136,12 +148,18 @@ def _columns(result: Result) -> Iterator[Column]:
                 limits = np.outer(ends, states.get((layout, name), 1.0))
                 yield column("Min", np.clip(allowed.least, *limits), power)
                 yield column("Max", np.clip(allowed.most, *limits), power)
+            case "output" if kind == "converter":
+                yield column(f"Out {carrier}", values, power)
+            case "price" | "sell":
+                yield column("Price", values, wording.price_unit(result.plant.units))
+            case "peak" if result.operation is not None:
+                yield column("Peak", values, power)
             case "peak" if allowed:
                 yield column("Peak", np.full(len(values), allowed.most[-1]), power)
             case "level":
                 yield column("Charge", beside["charge"] - beside["discharge"], power)
                 yield column("Level", values, energy)
-                if result.plan_bound is not None:
+                if has_plan:
                     yield column("Reserve", allowed.reserve_below if allowed else 0 * values, energy)
                 if allowed and allowed.reserve_above.max() > _ROUNDING * allowed.most.max():
                     yield column("Room", allowed.reserve_above, energy)
@@ -151,6 +169,20 @@ def _columns(result: Result) -> Iterator[Column]:
                 yield column(quantity.capitalize(), values, energy)
             case "shed" if values.max() > _ROUNDING * beside["load"].max():
                 yield column("Shed", values, power)
+
+
+def _rows(result: Result) -> dict[tuple[str, ...], np.ndarray]:
+    if result.operation is not None:
+        return {line[:-1]: line.values for line in operated_lines(result)}
+    schedule = series_of_table(result.schedule, "value")
+    return planned_rows(result) or {key[1:]: row for key, row in schedule.items() if key[0] == "forecast"}
+
+
+def _state(on: float, usable: float) -> str:
+    """`usable` is NaN unless the unit has tripped."""
+    if math.isnan(usable):
+        return "on" if on else "off"
+    return f"on, {usable:.0%}" if on else "tripped"
 
 
 def _rounded(column: Column) -> Column:
@@ -163,8 +195,10 @@ def _rounded(column: Column) -> Column:
 
 
 def _notes(result: Result, headings: set[str]) -> list[str]:
-    fixed = "States, batches and nominations are fixed."
-    if result.plan_bound is None:
+    fixed = "Batches and nominations are fixed, and so are the states of units that take no notice."
+    if result.operation is not None:
+        opening = "Grey rows are over. The marked row and those below it rest on the corrected forecast."
+    elif result.plan_bound is None:
         opening = f"{fixed} The rest is the best dispatch if the forecast holds exactly."
     else:
         opening = f"{fixed} The rest is for the forecast day, and armeo operate adjusts it to the readings."

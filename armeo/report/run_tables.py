@@ -8,7 +8,6 @@ from armeo.figures.plan import on_periods
 from armeo.keys.time import Time
 from armeo.model.diagnosis import outages_in_words
 from armeo.model.uncertainty import Days
-from armeo.report.clock import period
 from armeo.report.tables import Cell, TextTable
 from armeo.result.data import Result
 from armeo.result.tables import day_of_table
@@ -80,4 +79,4 @@ def _running(on: np.ndarray, time: Time) -> Cell:
     periods = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2).tolist()
     steps = ", ".join(str(end) if end == begin + 1 else f"{begin + 1}–{end}" for begin, end in periods)
     noun = "step" if steps.isdigit() else "steps"
-    return ["\n".join(period(begin, end, time) for begin, end in periods), f"{noun} {steps}"]
+    return ["\n".join(time.period(begin, end) for begin, end in periods), f"{noun} {steps}"]

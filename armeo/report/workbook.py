@@ -16,7 +16,7 @@ _MOST_ROWS_A_PAGE = 32
 _LINE_HEIGHT = 15  # points
 _RULE = Side("thin", "BBBBBB")
 _HEADER = {"font": Font("Calibri", 11, bold=True), "fill": PatternFill("solid", "F3F3F3")}
-_ON = PatternFill("solid", "DCECF7")
+_FILLS = {"on": PatternFill("solid", "DCECF7"), "tripped": PatternFill("solid", "F8D5BE")}
 
 
 def as_workbook(plan: ControlPlan) -> bytes:
@@ -49,9 +49,10 @@ def as_workbook(plan: ControlPlan) -> bytes:
 
     sentence(1, plan.title, bold=True, size=16)
     sentence(2, plan.subtitle)
-    for row, text in enumerate(plan.promises, start=3):
-        sentence(row, text, bold=True)
-    top = len(plan.promises) + 4
+    sections = [f"{title}: {' · '.join(sentences)}" for title, sentences in plan.sections]
+    for row, text in enumerate([*sections, *plan.promises], start=3):
+        sentence(row, text, bold=row == 3 or text in plan.promises)
+    top = len(sections) + len(plan.promises) + 4
     _write_table(sheet, top, plan, widths)
     for row, text in enumerate(plan.notes, start=sheet.max_row + 2):
         sentence(row, text)
@@ -92,10 +93,10 @@ def _write_table(sheet: Any, top: int, plan: ControlPlan, widths: list[float]) -
         row = top + 3 + step
         sheet.row_dimensions[row].height = 1.3 * _LINE_HEIGHT
         put_cell(sheet, row, 1, step + 1, **look)
-        put_cell(sheet, row, 2, time, **look)
+        put_cell(sheet, row, 2, time, **look | (_HEADER if step == plan.present else {}))
         for place, column in enumerate(plan.columns, start=3):
             digits = "#,##0" + ("." + "0" * column.decimals) * bool(column.decimals)
-            fill = {"fill": _ON} if column.values[step] == "on" else {}
+            fill = {"fill": _FILLS[column.values[step]]} if column.values[step] in _FILLS else {}
             put_cell(sheet, row, place, column.values[step], **look, **fill, number_format=digits)
 
 

@@ -59,6 +59,12 @@ class Result:
     def status(self) -> Status:
         return Status(self.summary["status"])
 
+    @property
+    def steps_read(self) -> int:
+        """How many steps of its operated day have had their readings."""
+        table = self.operation
+        return 0 if table is None else int(table["step"][~table["expected"]].nunique())
+
     def save(self, directory: Path | str) -> None:
         """Write a result directory. An earlier result there is replaced; anything else is refused."""
         tables = {name: getattr(self, name) for name in files.TABLES}

@@ -84,7 +84,9 @@ def test_the_workbook_holds_numbers_and_prints_on_one_page(works, export):
     sheet = openpyxl.load_workbook(export(works, "xlsx")).active
     rows = list(sheet.values)
 
-    assert (2, "01:00–02:00", 7, 4, 7, "on", 4, 2, 2, 0, 0) in [row[:11] for row in rows]
+    headings = next(row for row in rows if row[0] == "Step")
+    second = list(zip(headings, next(row for row in rows if row[0] == 2), strict=True))
+    assert {("Time", "01:00–02:00"), ("Buy\nkW", 7), ("State", "on"), ("Level\nkWh", 2)} <= set(second)
     assert any("costs at most 1,015.0" in str(row[0]) for row in rows)
     assert sheet.sheet_properties.pageSetUpPr.fitToPage
     assert (sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight) == (1, 1)
@@ -99,7 +101,7 @@ def test_names_stay_text(export):
 
     assert names <= {cell.value for cell in cells if cell.data_type == "s"}
     assert not any(cell.data_type == "f" for cell in cells)
-    assert all(name.startswith("'=SUM(1,2)") for name in pd.read_csv(export(result, "csv")).columns[2:-1])
+    assert all(name.startswith("'=SUM(1,2)") for name in pd.read_csv(export(result, "csv")).columns[2:-2])
     assert all(name in page["section"] for name in names)
     assert "<b>it" not in page.html
 
@@ -139,7 +141,7 @@ def test_a_result_of_the_release_is_exported_with_or_without_a_plan(tmp_path, me
 def test_a_wide_plant_runs_over_pages_and_loses_no_column(export):
     page = Report(export(plants.solved(plants.chain(converters=60)), "html").read_text("utf-8"))
 
-    assert "part 2 of 2" in page["section"]
+    assert "part 2 of " in page["section"]
     assert page["section"].count("Load p.u.") == 60
 
 

@@ -11,7 +11,6 @@ import pandas as pd
 from armeo.core.digests import code_digest, fingerprint
 from armeo.core.errors import InputError, Problem
 from armeo.core.options import Progress, Settings
-from armeo.core.text import printable
 from armeo.core.version import __version__
 from armeo.evaluation.backtest.bill import monthly_bill
 from armeo.evaluation.backtest.files import Journal, Record, as_table, days_frame
@@ -19,13 +18,12 @@ from armeo.evaluation.backtest.metered import as_metered, followed_meters
 from armeo.evaluation.backtest.months import months
 from armeo.evaluation.backtest.scoring import cause_of, expected_lines_of, lines_of, score_day, unscored
 from armeo.operation.after import start_after
-from armeo.operation.handover import seconds_until_planned
+from armeo.operation.handover import check_daily, seconds_until_planned
 from armeo.planning.past_errors import ADD_HISTORY
 from armeo.plant.data import Plant
 from armeo.plant.source import PlantSource
 
 _DAY = timedelta(days=1)
-_LONGEST_DAY_HOURS = 25
 
 
 def run_backtest(
@@ -88,7 +86,7 @@ def _block(
             record["days"] |= setting
             yield day, record
             continue
-        _refuse_long_horizon(plant)
+        check_daily(plant.time, "A backtest")
         expected = plant
         if before:
             last_day, last_plant, last = before
@@ -104,14 +102,6 @@ def _block(
         if "operation" in record:
             before = day, plant, record
         yield day, record
-
-
-def _refuse_long_horizon(plant: Plant) -> None:
-    if (hours := plant.time.steps * plant.time.step_hours) > _LONGEST_DAY_HOURS:
-        message = (
-            f"A backtest plans one day at a time, and this horizon has {hours:g} hours. Use 24 or fewer."
-        )
-        raise InputError(printable(plant.name), [Problem("time.steps", message)])
 
 
 def _in_words(record: Record) -> str:

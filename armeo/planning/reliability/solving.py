@@ -32,7 +32,7 @@ def solve_on_sized_set(
     sized, rounds_left, was_cut_short = sizer.choose(), METHODS[settings.method].reliability_rounds, False
     while True:
         policy = sized.policy
-        ranged = _with_ranges(plant, policy.compiled.days)
+        ranged = with_ranges(plant, policy.compiled.days)
         final = None if rounds_left else replace(policy, compiled=replace(policy.compiled, plant=ranged))
         task, answer, *_ = solved = search(ranged, replace(settings, budget=policy.budget), policy=final)
         # The search may have compiled the plant to other scales.
@@ -51,7 +51,7 @@ def solve_on_sized_set(
     return solved, Sizing(summary, [warning] if was_cut_short and settings.method != GIVEN else [])
 
 
-def _with_ranges(plant: Plant, days: Days) -> Plant:
+def with_ranges(plant: Plant, days: Days) -> Plant:
     """The plant with the ranges of `days` as `low` and `high` of each series that has a history."""
     for series, low, high in zip(days.series, days.low, days.high, strict=True):
         if series.name in plant.histories:
