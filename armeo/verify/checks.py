@@ -16,12 +16,13 @@ from armeo.operation.policy import Policy
 from armeo.planning.assemble import claims_digest
 from armeo.planning.methods import BASELINES
 from armeo.result.data import Result, load_result
-from armeo.result.tables import check_fit, day_of_table, series_of_table
+from armeo.result.tables import COLUMNS, check_fit, day_of_table, series_of_table
 from armeo.verify.allowances import Allowance, PlanCheck
 from armeo.verify.constraints import Usage
 from armeo.verify.equations import Commitment, ScheduleCheck
 from armeo.verify.lower_bound import check_lower_bound
 from armeo.verify.membership import Values, budgets, check_membership, ranges, spendable
+from armeo.verify.operation import check_operation
 from armeo.verify.rules import Faults, Unchecked, check_equal
 from armeo.verify.samples import check_samples
 
@@ -112,6 +113,11 @@ class _Verifier:
             yield "each constraint's value, slack and excess follow from the schedules", self.constraints
         if self.result.plan_bound is not None:
             yield "the plan is feasible on the whole set, and its bound holds at every vertex", self.plan
+        if self.result.operation is not None:
+            yield (
+                "the operated day keeps its notice and minimum times, and costs what it says",
+                self.operation,
+            )
 
     def long_checks(self, progress: Progress | None) -> Iterator[tuple[str, Callable[[], Faults]]]:
         result = self.result
@@ -248,6 +254,11 @@ class _Verifier:
             {key[1:]: np.array([below[key], above[key]]) for key in below if key[0] == name}
             for name in self.plant.budgets
         ]
+
+    def operation(self) -> Faults:
+        assert self.result.operation is not None
+        rows = series_of_table(self.result.operation[list(COLUMNS["operation"])], "value")
+        return check_operation(self.plant, self.first_stage, rows, self.noise)
 
     def _solve_day_again(self, column: str) -> tuple[float, float]:
         """A cost at which the commitment can run that day, and the gap within which the result claims it."""

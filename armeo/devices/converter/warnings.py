@@ -20,6 +20,9 @@ def converter_warnings(unit: Converter, steps: range) -> Faults:
         if limit < least:
             cause = f"{limit:g} is below the least input while on, so the unit can never {key}."
             yield ("ramp", key), f"{cause} Raise it to {least:g} or more."
+    if unit.notice_hours and not unit.committed:
+        cause = "The unit has no on/off decision, so it follows the load at once, with no notice."
+        yield ("notice_hours",), f"{cause} Give it a min or a startup_cost, or remove this key."
     if len(unit.points) > 2:
         yield from _beaten_point(unit)
 
