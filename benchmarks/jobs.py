@@ -60,7 +60,9 @@ def sampled_days(stored: str, count: int, shown: int) -> tuple[float, dict[str, 
     return seconds, {str(draws): rows["cost"].head(shown).tolist() for draws, rows in table.groupby("draws")}
 
 
-def operated_days(plant_file: str, budget: float, deviation: float, count: int) -> list[Any]:
+def operated_days(
+    plant_file: str, budget: float, deviation: float, keys: dict[str, Any], count: int
+) -> list[Any]:
     """The seconds of a `plan` solve and of one day of `react`, the plan's bound, and the days' costs."""
     from armeo.evaluation.samples import sample_days
 
@@ -70,7 +72,8 @@ def operated_days(plant_file: str, budget: float, deviation: float, count: int) 
 
     other = armeo.solve(_WARM_UP, 1, 0.1, "plan", gap=0.05)
     armeo.operate(other, readings(other.worst_case))
-    result, solve_seconds = timed(armeo.solve, armeo.load_plant(plant_file), budget, deviation, "plan")
+    plant = armeo.solve(plant_file, set=keys).plant
+    result, solve_seconds = timed(armeo.solve, plant, budget, deviation, "plan")
     days = list(map(readings, sample_days(result, "budget", count, 0)))
     tables, seconds = timed(lambda: [armeo.operate(result, day) for day in days])
     costs = [rows.loc[rows["kind"] == "total", "value"].sum() for rows in tables]

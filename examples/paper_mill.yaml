@@ -34,6 +34,7 @@ layouts:
         shutdown_cost: 150
         running_cost: 60
         min_up_hours: 4
+        notice_hours: 2
       bark_boiler:  # Its grate follows slowly.
         input: bark
         outputs: {steam: 0.85}

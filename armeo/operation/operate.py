@@ -22,6 +22,7 @@ from armeo.model.compiled import Line
 from armeo.model.schedule import Schedule
 from armeo.model.uncertainty import Moves
 from armeo.operation.controller import Controller
+from armeo.operation.idle_units import idle_unit_warnings
 from armeo.operation.policy import Policy
 from armeo.operation.readings import Reading, ReadingsLike, ReadingsTable, meter_warnings
 from armeo.operation.set_points import NO_PLAN
@@ -161,6 +162,7 @@ def react(
     notes += controller.shortfalls.in_words(done)
     schedule = controller.schedule()
     notes += broken_constraints(controller.compiled, schedule, controller.steps_done)
+    notes += idle_unit_warnings(controller.compiled, schedule, controller.trips(), done)
     is_whole = controller.steps_done == time.steps
     missed = controller.missed() if is_whole else {}
     end = f"at {time.clock(time.steps)}" if time.start else f"in step {time.steps}"

@@ -1,4 +1,4 @@
-"""A whole day of `react` beside one `plan` solve of the same plant."""
+"""A whole day of `react`, with no notice, beside one `plan` solve of the same plant."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -9,7 +9,10 @@ from benchmarks.parts import say, sized
 from benchmarks.plants import REFERENCE_PLANT, STARTER
 from benchmarks.records import Record, Row, Target
 
-PLANTS = {"the starter": (STARTER, 12, 0.1), "the reference plant": (REFERENCE_PLANT, 48, 0.1)}
+PLANTS = {
+    "the starter": (STARTER, 12, 0.1, {"layouts.dairy.converters.chp.notice_hours": None}),
+    "the reference plant": (REFERENCE_PLANT, 48, 0.1, {}),
+}
 
 
 def run(options: Namespace, _scratch: Path) -> Record:

@@ -11,7 +11,7 @@ from benchmarks.agreement import gap_percent, require_agreement
 from benchmarks.generator import SIZES, chained_plant
 from benchmarks.jobs import timed_solves
 from benchmarks.parts import say, sized
-from benchmarks.plants import CASES, REFERENCE_PLANT, ROOT, STARTER
+from benchmarks.plants import CASES, REFERENCE_PLANT
 from benchmarks.records import Record, Row, Target
 from benchmarks.release import RELEASE, Trees
 from benchmarks.tolerances import MOST_SLOWDOWN
@@ -27,22 +27,25 @@ def run(options: Namespace, scratch: Path) -> Record:
         return Record([], [], release.skipped(trees))
     rows = [
         row
-        for plant, solves in _batches(scratch)
+        for plant, solves in _batches(scratch, trees[RELEASE] / "examples")
         for row in _measure(plant, sized(options, solves[:1], solves), trees, sized(options, 1, 3, 7))
     ]
     targets = [Target(row["solve"], row["ratio"], "×", at_most=MOST_SLOWDOWN) for row in rows]
     return Record(targets, rows)
 
 
-def _batches(scratch: Path) -> list[tuple[Path, list[Options]]]:
-    """Each batch is a plant and its solves, which one process runs."""
+def _batches(scratch: Path, examples: Path) -> list[tuple[Path, list[Options]]]:
+    """Each batch is a plant and its solves, which one process runs. Both versions can read `examples`."""
     generated = scratch / "96_steps.yaml"
     generated.write_text(yaml.safe_dump(chained_plant(*SIZES["96 steps"]), sort_keys=False), encoding="utf-8")
     return [
         (REFERENCE_PLANT, [{"budget": budget, "deviation": deviation} for budget, deviation in GRID_POINTS]),
         (REFERENCE_PLANT, [{"method": method, "budget": 48, "deviation": 0.2} for method in OTHER_METHODS]),
-        (STARTER, [{"method": "plan", "reliability": 0.95, "date": "2025-03-12"}]),
-        (ROOT / "examples" / "paper_mill.yaml", [{"budget": 24, "deviation": 0.1, "gap": 0.005}]),
+        (
+            examples / "starter" / "plant.yaml",
+            [{"method": "plan", "reliability": 0.95, "date": "2025-03-12"}],
+        ),
+        (examples / "paper_mill.yaml", [{"budget": 24, "deviation": 0.1, "gap": 0.005}]),
         (CASES / "peak_shaving_quarter_hours.yaml", [{"budget": 6, "deviation": 0.2}]),
         (generated, [{"budget": 120, "deviation": 0.1, "gap": 0.01}]),
     ]
@@ -68,4 +71,4 @@ def _measure(plant: Path, solves: list[Options], trees: Trees, rounds: int) -> l
 
 
 def _plant_name(plant: Path) -> str:
-    return "starter" if plant == STARTER else plant.stem
+    return "starter" if plant.parent.name == "starter" else plant.stem

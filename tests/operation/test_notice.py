@@ -147,3 +147,44 @@ def test_notice_on_a_unit_that_is_never_off_gets_a_warning():
     [warning] = plant_warnings(site(PEAKER.replace("max: 11.5", "max: 11.5, notice_hours: 2")), 0)
 
     assert "boiler.notice_hours" in warning
+
+
+@pytest.fixture
+def idle_warnings(caplog):
+    def of_day(result, readings):
+        caplog.clear()
+        armeo.operate(result, readings)
+        return [text.removeprefix("warning: ") for text in caplog.messages if "notice_hours" in text]
+
+    return of_day
+
+
+def test_shedding_beside_an_idle_unit_names_the_key_unless_it_has_notice_or_has_tripped(idle_warnings):
+    without = solved(STANDBY, **{f"{SECOND}.notice_hours": None})
+
+    assert idle_warnings(without, TRIP) == [
+        "Load is shed while second in s stands idle. "
+        f"If it can be started during the day, give it {SECOND}.notice_hours."
+    ]
+    assert not idle_warnings(without, TRIP.assign(**{"available:s:second": 0}))
+    assert not idle_warnings(solved("a_standby_needs_two_hours"), TRIP)
+
+
+def test_that_warning_follows_the_supply_through_layouts_and_no_further(idle_warnings):
+    plant = site_mapping(PEAKER, steps=2)
+    plant["layouts"]["site"]["converters"]["chiller"] = {
+        "input": "gas",
+        "outputs": {"cold": 1},
+        "min": 1,
+        "max": 2,
+    }
+    plant["layouts"]["site"]["outputs"] = {"cold": {"load": 0, "shed_cost": 110}}
+    plant["layouts"]["shop"] = {
+        "inputs": {"heat": {"from": "site"}},
+        "converters": {"dryer": {"input": "heat", "outputs": {"air": 1}, "max": 20}},
+        "outputs": {"air": {"load": 10, "shed_cost": 110}},
+    }
+
+    [warning] = idle_warnings(armeo.solve(plant), pd.DataFrame({"step": [1], "load:shop:air": 14}))
+
+    assert "peaker.notice_hours" in warning
