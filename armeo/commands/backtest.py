@@ -40,4 +40,6 @@ def run(given: Namespace) -> None:
             interval = "too few days for an interval"
         print(f"mean promise  {money(scored['plan_bound'].mean())} a day")
         print(f"promise kept  on {scored['kept'].sum()} of {promised} days: {row['kept']:.0%} ({interval})")
+    for note in days.attrs["notes"]:
+        print(f"note          {note}")
     print(f"wrote {printable(given.out)}")

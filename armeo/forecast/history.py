@@ -144,7 +144,12 @@ class History:
         values = self._forecast(first, length)[place]
         # By the instant, since the hour that an autumn day repeats has two readings.
         published = self._readings.first(self._known.count(first)).over(self._stamps(start, steps))
-        return np.where(np.isnan(published), values, np.maximum(published, self._least))
+        values = np.where(np.isnan(published), values, np.maximum(published, self._least))
+        if np.isnan(values).any():
+            missing = self._stamps(start, steps)[np.isnan(values)][0]
+            cause = f"The model lacks the readings for a forecast of {missing:%Y-%m-%d %H:%M}."
+            raise SeriesError(f"{cause} Add the latest ones, or use forecast: history.", "forecast")
+        return values
 
     @_as_known_when_planned
     def actual(self, start: datetime, steps: int, known: float = np.inf) -> Floats:

@@ -76,6 +76,14 @@ class Resolver:
         found = (self._files.locate(table.file) for _, table in self._parts.tables)
         return list(dict.fromkeys(file for file in found if isinstance(file, Path)))
 
+    @property
+    def known_ahead(self) -> list[str]:
+        return [
+            self._names[path]
+            for path, value, _, kind in self._parts.series
+            if kind and path in self._requests and not getattr(value, "forecast", None)
+        ]
+
     def series(self, day: PlanDay, findings: Findings) -> dict[KeyPath, Any]:
         """The series that have no problem, by key. An efficiency given as one number stays one."""
         self._closed(findings)

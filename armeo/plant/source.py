@@ -147,6 +147,11 @@ class PlantSource:
         return calendar.move(self._parts.time, day).time.as_time()
 
     @property
+    def known_ahead(self) -> list[str]:
+        """The prices, loads and sources that come from a data file and have no `forecast`."""
+        return self._resolver.known_ahead
+
+    @property
     def files(self) -> list[Path]:
         """The data files that it names, each once."""
         return self._resolver.files

@@ -1,5 +1,6 @@
 """Write a backtest's figures and its report."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from armeo.core.files import write_atomic
@@ -21,6 +22,7 @@ def write_backtest_report(
     out_dir: Path | str | None = None,
     *,
     style: FigureStyle | None = None,
+    notes: Sequence[str] = (),
 ) -> None:
     days, settings = (read_table(Path(directory) / f"{name}.parquet") for name in ("days", "summary"))
     out, money = Path(out_dir or directory), Money(settings["mean_cost"])
@@ -38,6 +40,7 @@ def write_backtest_report(
         "backtest.html",
         plant=plant,
         money=money,
+        notes=notes,
         dates=sorted({str(date)[:10] for date in days["date"]}),
         settings=rows,
         first_variant=first,

@@ -16,7 +16,9 @@ def read_dates(table: Table, position: int, order: DateOrder | None) -> list[dat
     if (stored := table.datetimes(position)) is not None:
         return list(stored.dropna().dt.date)
     [cells] = table.columns([position])
-    lines = {header_text(cell): line for cell, line in zip(cells, table.lines, strict=True)}
+    lines: dict[str, int] = {}
+    for cell, line in zip(cells, table.lines, strict=True):
+        lines.setdefault(header_text(cell), line)
     days: dict[str, ParsedDate] = {}
     for text in filter(None, lines):
         if (day := parse_day(split_stamp(text)[0])) is None:

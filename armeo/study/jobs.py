@@ -157,6 +157,8 @@ def backtest_block(study: ResolvedStudy, block: BacktestBlock) -> None:
 
 
 def backtest(study: ResolvedStudy) -> None:
+    import pandas as pd
+
     from armeo.plant.load import load_plant
     from armeo.report.backtest import write_backtest_report
     from armeo.study.tables.files import write_backtest_tables
@@ -164,7 +166,8 @@ def backtest(study: ResolvedStudy) -> None:
     plant, folder = load_plant(study.config.plant), study.results / "backtest"
     blocks = [study.outputs("backtest_block", block) for block in study.blocks]
     write_backtest_tables(plant, blocks, folder)
-    write_backtest_report(folder, plant, style=_style(study))
+    notes = dict.fromkeys(note for days, _ in blocks for note in pd.read_parquet(days).attrs["notes"])
+    write_backtest_report(folder, plant, style=_style(study), notes=list(notes))
 
 
 def manifest(study: ResolvedStudy) -> None:

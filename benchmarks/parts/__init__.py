@@ -8,7 +8,7 @@ T = TypeVar("T")
 
 PARTS = (
     *("grid", "samples", "deterministic", "growth", "memory", "sweep"),
-    *("hard_plants", "equipment", "constraints", "operation", "backtest", "notice", "versions"),
+    *("hard_plants", "equipment", "constraints", "operation", "backtest", "drivers", "notice", "versions"),
 )
 
 # The workflow's default highlight: (budget, deviation).

@@ -16,6 +16,7 @@ from armeo.evaluation.backtest.bill import monthly_bill
 from armeo.evaluation.backtest.files import Journal, Record, as_table, days_frame
 from armeo.evaluation.backtest.metered import as_metered, followed_meters
 from armeo.evaluation.backtest.months import months
+from armeo.evaluation.backtest.notes import backtest_notes
 from armeo.evaluation.backtest.scoring import cause_of, expected_lines_of, lines_of, score_day, unscored
 from armeo.operation.after import start_after
 from armeo.operation.handover import check_daily, seconds_until_planned
@@ -50,7 +51,7 @@ def run_backtest(
             if progress:
                 progress(f"day {len(rows)} of {days}, {day}: {_in_words(record)}")
     frame, bill = days_frame(rows), monthly_bill(days_frame(costs))
-    bill.attrs = source.labels
+    bill.attrs, frame.attrs = source.labels, {"notes": backtest_notes(source, start, days)}
     if journal:
         if frame["cost"].isna().all():  # which must not replace an earlier backtest
             journal.discard()
@@ -58,7 +59,7 @@ def run_backtest(
                 "backtest", [Problem("", f"No day could be scored. On {start}: {frame['unscored'][0]}")]
             )
         about = {"from": start.isoformat(), "days": days, **asdict(settings), "armeo": __version__}
-        journal.publish(frame, bill, about)
+        journal.publish(frame, bill, about | {"notes": frame.attrs["notes"]})
     return frame, bill
 
 
