@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from armeo.devices.batch import Batch
-from armeo.devices.converter.keys import Converter
+from armeo.devices.converter.keys import Converter, Ramp
 from armeo.devices.flexible_load import FlexibleLoad
 from armeo.devices.input_port import Input
 from armeo.devices.output_port import Output
@@ -174,7 +174,9 @@ class ScheduleCheck:
             self._pay(kind, amounts)
         scheduled, usable = intake, most * np.array(unit.available or 1.0)
         if (outage := self.values.get(("outage", layout, name))) is not None:
-            scheduled = self._row(*place, unit.input, "scheduled")
+            scheduled = np.maximum(intake, least * on)
+            if unit.points or unit.ramp != Ramp():
+                scheduled = self._row(*place, unit.input, "scheduled")
             yield from self._given((*place, unit.input), "outage", "outage")
             yield from devices.check_outage(self.rules, what, intake, scheduled, usable, outage)
         yield from self.rules.within(f"input of {what}", scheduled, least * on, usable * on)

@@ -9,8 +9,11 @@ import pytest
 import armeo
 from armeo.verify.checks import commitment_of
 from armeo.verify.equations import ScheduleCheck
+from tests.cases import some_slow
+from tests.oracle.budgets import BUDGET_THEMES
 from tests.oracle.constraints import OPEN_THEMES
 from tests.oracle.keys import KEYS, STORAGE_KEYS
+from tests.oracle.outages import OUTAGE_THEMES
 from tests.oracle.plants import case_names, draw_case
 from tests.oracle.uncertainty import UncertaintySet
 
@@ -19,6 +22,7 @@ CASES = sorted({*case_names(1, KEYS), *case_names(3, STORAGE_KEYS)})
 # These cannot serve a must_serve load, or take an input's minimum. Any other refusal is a fault.
 INFEASIBLE = {"must_serve-0", "shortfall_cost-0", "shortfall_cost-2", "shutdown_cost-0"}
 OPEN_CASES = case_names(1, OPEN_THEMES)
+OUTAGE_CASES = case_names(1, OUTAGE_THEMES)
 PLACE = ["layout", "kind", "name", "carrier", "quantity"]
 
 
@@ -111,8 +115,40 @@ def test_so_does_a_day_of_a_plant_with_constraints_or_loops(name, recourse):
     check_operation(name, recourse)
 
 
-def test_most_plants_with_constraints_or_loops_have_a_plan():
-    assert np.mean([has_plan(name) for name in OPEN_CASES]) >= 0.6
+@pytest.mark.parametrize("recourse", ["plan", "react"])
+@pytest.mark.parametrize("name", some_slow(OUTAGE_CASES + case_names(1, BUDGET_THEMES), quick_every=3))
+def test_so_does_a_day_with_named_budgets_or_outages(name, recourse):
+    if not has_plan(name):
+        pytest.skip("the drawn plant has no plan")
+    check_operation(name, recourse)
+
+
+@pytest.mark.parametrize("name", some_slow(OUTAGE_CASES, quick_every=3))
+def test_trips_within_their_budget_keep_the_promise_and_each_units_real_range(name):
+    if not has_plan(name):
+        pytest.skip("the drawn plant has no plan")
+    (result, days), rng = planned(name), np.random.default_rng(0)
+    readings, units = readings_of(days, days.random_corner(rng)), {}
+    for series in readings.filter(like="outage:"):
+        _, layout, key = series.split(":")
+        unit = units[layout, key] = result.plant.layouts[layout].converters[key]
+        left = np.where(readings.pop(series) == 1, rng.choice([0, 0.3, 0.7, 0.95], STEPS), 1)
+        readings[f"available:{layout}:{key}"] = left * (unit.available or 1)
+
+    rows = armeo.operate(result, readings)
+
+    assert rows.attrs["promise_holds"]
+    assert rows.attrs["promise_left"] >= -1e-5 * max(1, abs(result.plan_bound))
+    for (layout, key), unit in units.items():
+        intake = rows.query("layout == @layout and name == @key and quantity == 'input'")["value"].to_numpy()
+        least, most = unit.input_range
+        assert (intake <= most * readings[f"available:{layout}:{key}"] + 1e-5).all()
+        assert ((intake <= 1e-5) | (intake >= least - 1e-5)).all()
+
+
+@pytest.mark.parametrize("names", [OPEN_CASES, OUTAGE_CASES])
+def test_most_plants_with_constraints_loops_or_outages_have_a_plan(names):
+    assert np.mean([has_plan(name) for name in names]) >= 0.6
 
 
 def test_most_of_those_plants_have_a_plan_and_some_hold_a_reserve_or_must_serve():

@@ -67,7 +67,7 @@ class ConverterDevice(Device[Converter]):
         state = Commitment(m, self, self._peers(m)) if unit.committed else None
         m.flow(Port(self.layout, "input", unit.input), "input", intake)
         m.cost("variable", self.dt * unit.variable_cost, intake, "variable_cost")
-        scheduled = intake if self.outage_budget is None else self._allow_outages(m, intake, most)
+        scheduled, relief = self._allow_outages(m, intake, most)
         if state and unit.points:
             outputs = self._mix_points(m, intake, scheduled, state.on)
         else:
@@ -77,7 +77,11 @@ class ConverterDevice(Device[Converter]):
             if state:
                 m.constrain("at_most", lambda t: scheduled[t] <= most[t] * state.on[t])
             if state and least:
-                m.constrain("at_least", lambda t: scheduled[t] >= least * state.on[t], hint=Hint(1.5, _RANGE))
+                m.constrain(
+                    "at_least",
+                    lambda t: scheduled[t] + relief[t] >= least * state.on[t],
+                    hint=Hint(1.5, _RANGE),
+                )
         for carrier, output in outputs.items():
             m.flow(Port(self.layout, "output", carrier), "output", output)
         if unit.ramp != Ramp():
@@ -93,18 +97,27 @@ class ConverterDevice(Device[Converter]):
             and (other.layout, other.outage_budget) == (self.layout, self.outage_budget)
         ]
 
-    def _allow_outages(self, m: Builder, intake: Terms, most: list[float]) -> Terms:
-        """scheduled − M × z ≤ input ≤ scheduled,  and  input ≤ M × (1 − z).  Returns the scheduled input.
+    def _allow_outages(self, m: Builder, intake: Terms, most: list[float]) -> tuple[Terms, Terms]:
+        """scheduled − M × z ≤ input ≤ scheduled,  and  input ≤ M × (1 − z).
 
-        The outage z is a share of the usable maximum M, so no cap may take the place of M.
+        The outage z is a share of the usable maximum M, so no cap may take the place of M. Returns the
+        scheduled input, and how far below the minimum that may be. With no ramp or points it needs no
+        variable: it is the input, with the minimum lowered by M × z.
         """
-        outage, scheduled, usable = m.series("outage"), m.var("scheduled", upper=most), self._usable.tolist()
+        unit, nothing = self.data, [0.0] * len(self.steps)
+        if self.outage_budget is None:
+            return intake, nothing
+        outage, usable = m.series("outage"), self._usable.tolist()
+        lost = [usable[t] * outage[t] for t in self.steps]
+        m.constrain("left_by_outage", lambda t: intake[t] <= usable[t] - lost[t])
+        m.report(unit.input, "outage", outage)
+        if unit.ramp == Ramp() and not unit.points:
+            return intake, lost
+        scheduled = m.var("scheduled", upper=most)
         m.constrain("within_schedule", lambda t: intake[t] <= scheduled[t])
-        m.constrain("lost_to_outage", lambda t: scheduled[t] - intake[t] <= usable[t] * outage[t])
-        m.constrain("left_by_outage", lambda t: intake[t] <= usable[t] * (1 - outage[t]))
-        m.report(self.data.input, "scheduled", scheduled)
-        m.report(self.data.input, "outage", outage)
-        return scheduled
+        m.constrain("lost_to_outage", lambda t: scheduled[t] - intake[t] <= lost[t])
+        m.report(unit.input, "scheduled", scheduled)
+        return scheduled, nothing
 
     def _mix_points(self, m: Builder, intake: Terms, scheduled: Terms, on: Terms) -> dict[str, Terms]:
         """The points' shares sum to `on`. They are held as powers, times the largest input, to scale well.
@@ -188,7 +201,7 @@ class ConverterDevice(Device[Converter]):
             )
 
     def derated_bounds(self) -> dict[str, tuple[float, float]]:
-        """By variable, what holds it to its minimum and its points while it runs through part of an outage."""
+        """By variable, what holds it to its minimum and its points during part of an outage."""
         lost = {f"lost point {number}": (0.0, 0.0) for number, _ in enumerate(self.data.points, 1)}
         return lost or ({"input": (self.data.min, math.inf)} if self.data.min else {})
 
