@@ -44,13 +44,13 @@ TRIALS = {
 
 def backtest_days(site: str, trial: Trial, setting: str) -> pd.DataFrame:
     """A finished backtest is read again, unless ARMEO, the plant, its data or the options have changed."""
-    plant, options = FOLDER / "sites" / f"{site}.yaml", SETTINGS[setting] | {"gap": GAP}
+    plant, options = FOLDER / "sites" / f"{site}.yaml", SETTINGS[setting]
     files = [file_digest(path) for path in (plant, *PlantSource(plant).files)]
-    key = fingerprint(code_digest(), files, trial.start, trial.days, options)[:8]
+    key = fingerprint(code_digest(), files, trial.start, trial.days, options, GAP)[:8]
     out = FOLDER / "results" / "savings" / f"{site}_{setting}_{key}"
     if not out.exists():
         say(f"{site}, {setting}:")
-        armeo.backtest(plant, trial.start, trial.days, **options, out=out, progress=say)
+        armeo.backtest(plant, trial.start, trial.days, **options, gap=GAP, out=out, progress=say)
     return pd.read_parquet(out / "days.parquet")
 
 

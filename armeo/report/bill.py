@@ -31,18 +31,21 @@ def bill_workbook(bill: pd.DataFrame) -> bytes:
     sheet = book.worksheets[0]
     sheet.title = "Bill"
     table = _by_month(bill)
-    title = "{plant}: the backtest's bill, in {currency}".format(**bill.attrs) if bill.attrs else "Bill"
+    title = (
+        f"{bill.attrs['plant']}: the backtest's bill, in {bill.attrs['currency']}" if bill.attrs else "Bill"
+    )
     put_cell(sheet, 1, 1, title, font=Font("Calibri", 16, bold=True))
-    for place, name in enumerate(table, start=1):
+    for place, name in enumerate(table.columns, start=1):
         is_text = name in ("Setting", "Month")
         put_cell(sheet, 3, place, name, font=_BOLD, alignment=Alignment("left" if is_text else "right"))
         longest = table[name].str.len().max() if is_text else 0
         sheet.column_dimensions[get_column_letter(place)].width = max(len(name), longest, 12) + 2
     for row, cells in enumerate(table.to_dict("records"), start=4):
-        for place, (name, value) in enumerate(cells.items(), start=1):
+        for place, name in enumerate(table.columns, start=1):
             is_sum = cells["Month"] == "All" or name in ("Paid", "Penalties")
+            digits = "0" if name == "Days" else "#,##0.00"
             look = {"font": _BOLD} if is_sum else {}
-            put_cell(sheet, row, place, value, number_format="0" if name == "Days" else "#,##0.00", **look)
+            put_cell(sheet, row, place, cells[name], number_format=digits, **look)
     notes = [
         "Only the days that were scored are counted. Income is negative.",
         "Penalties put a price on load that was shed and on other failures. They are not money paid.",
@@ -62,7 +65,7 @@ def _by_month(bill: pd.DataFrame) -> pd.DataFrame:
     """A kind that never cost anything has no column."""
     kinds = bill["kind"][bill["cost"] != 0].unique().tolist()
     paid, penalties = ([kind for kind in kinds if (kind in PENALTIES) == side] for side in (False, True))
-    parts = {}
+    parts: dict[object, pd.DataFrame] = {}
     for setting, rows in bill.groupby(bill.get("setting", pd.Series("", bill.index)), sort=False):
         costs = rows.pivot(index="month", columns="kind", values="cost").reindex(columns=kinds).fillna(0.0)
         days = rows.groupby("month")["days"].first()

@@ -59,7 +59,7 @@ def _following(unit: Converter, carrier: str, readings: Floats) -> tuple[Convert
     if unit.points:
         points = [_point_at(unit.points, carrier, reading) for reading in readings]
         intake = np.array([point.input for point in points])
-        outputs = {
+        outputs: dict[str, float | tuple[float, ...]] = {
             name: tuple(point.outputs.get(name, 0.0) / (point.input or 1.0) for point in points)
             for name in unit.carriers
         }

@@ -53,7 +53,7 @@ def score_day(plant: Plant, settings: Settings, expected: Plant, noon: float) ->
     except NoFeasibleDecision:
         return unscored("No commitment has a dispatch.")
     if settings.method in HINDSIGHT:
-        x, y, outlook = policy.decision, _foresee(policy, actual, settings.gap), []
+        x, y, outlook = policy.decision, _foresee(policy, actual, settings.gap), list[Line]()
     else:
         controller, outlook = replay_day(planned, policy, actual, noon, is_plain)
         x, y = (controller.x, controller.y) if controller else (policy.decision, None)

@@ -35,12 +35,15 @@ def compared_days(days: pd.DataFrame) -> dict[str, pd.DataFrame]:
     month, or a setting would have that peak for free.
     """
     figures = days.reindex(columns=["date", *_FIGURES]).astype(dict.fromkeys(_FIGURES, "Float64"))
-    wide = figures.assign(setting=setting_names(days)).pivot(index="date", columns="setting").astype(float)
+    figures = figures.assign(setting=setting_names(days))
+    wide = {
+        name: figures.pivot(index="date", columns="setting", values=name).astype(float) for name in _FIGURES
+    }
     common = wide["cost"].notna().all(axis=1)
-    month = pd.to_datetime(wide.index).to_period("M")
-    next_common = wide.index.to_series().where(common).groupby(month).bfill()
+    month = pd.to_datetime(common.index).to_period("M")
+    next_common = common.index.to_series().where(common).groupby(month).bfill()
     moved = wide["demand_charge"].mask(common, 0.0, axis=0).groupby(next_common).sum()
-    tables = {name: pd.DataFrame(wide[name][common]) for name in _FIGURES}
+    tables = {name: table[common] for name, table in wide.items()}
     return tables | {name: tables[name] + moved for name in ("cost", "paid", "demand_charge")}
 
 
