@@ -31,6 +31,8 @@ class WorkLimits:
     few_step_vertices: int = 1000  # a step with more is bounded by affine rules, not by enumeration
     most_enumerations: int = 20  # times that many, where a budget with few vertices multiplies the others'
     few_units: int = 6  # binaries of one step, whose combinations are enumerated for its cuts
+    few_outages: int = 3  # in a budget's total. With more, one scenario covers many steps
+    outage_values: int = 300_000  # outages times elements, of the scenarios that a result then stores
     few_switches: int = 64  # with no more, a scenario's recourse is searched to its exact optimum
     many_switches: int = 400  # with more, rounding raises a small charge and does not try to drop it
     few_rows: int = 2500  # of a program on which branch and cut is quick
@@ -46,6 +48,8 @@ class WorkLimits:
     paper_nodes: int = 150
     diagnosis_nodes: int = 200
     nodes_before_cuts: int = 70  # a tree that outgrows this gets cuts and RINS
+    outage_cuts: int = 3  # of the master over single outages
+    outage_nodes: int = 500
     cut_rounds: int = 3
     tree_probes: int = 1  # strong-branching candidates at a node
     split_probes: int = 2  # strong-branching candidates at a box

@@ -84,6 +84,7 @@ class CompiledPlant:
             prices=moves.through(problem.prices.T).T,
             uncertainty=moves.within(budget),
             timeline=replace(problem.timeline, step_of_z=moves.step),
+            outages=np.flatnonzero(self.days.is_outage.ravel()[moves.value]),
         )
 
     @cached_property

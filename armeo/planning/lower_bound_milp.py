@@ -19,7 +19,9 @@ from armeo.core.text import printable
 from armeo.devices.terms import Label
 from armeo.engine.ccg.blocks import add_first_stage, add_mapped_rows
 from armeo.engine.ccg.modes import SwitchedColumns
+from armeo.engine.ccg.outages import OutageMaster
 from armeo.engine.lp.backend import BACKEND
+from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program, Solution
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.lp.step_cuts import StepCuts
@@ -72,6 +74,12 @@ class NamedMaster:
     def solve_until(self, claim: float, start: Floats) -> Solution:
         """Stop at a dual bound that reaches the claim, or at a solution below it."""
         integer, unit = self.problem.integer, self.support.unit
+        if not self.dual and OutageMaster.fits(self.problem, self.support.scenarios):
+            # A copy for each outage would take a solver hours.
+            master = OutageMaster(self.problem, self.support.scenarios, Clock())
+            for _ in range(_CUT_PASSES):
+                if (bound := master.solve(Tolerance(0.0, 0.0), claim / unit).bound * unit) >= claim:
+                    return Solution(bound)
         if self.dual and (timeline := self.dual.problem.timeline):
             # On a long horizon a solver's own cuts and branching could take days to do as much.
             dated = [(y, timeline.step_of_y) for y in self.copies]

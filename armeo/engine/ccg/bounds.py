@@ -3,6 +3,7 @@
 import math
 
 from armeo.engine.ccg.master import Master
+from armeo.engine.ccg.outages import OutageMaster
 from armeo.engine.lp.highs import Solution
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
@@ -69,7 +70,7 @@ class Bracket:
         """A lower bound this high closes the gap."""
         return self.upper - 0.999 * self.tolerance.slack(self.upper) if self.upper < math.inf else math.inf
 
-    def raise_lower(self, found: Solution, master: Master) -> None:
+    def raise_lower(self, found: Solution, master: Master | OutageMaster) -> None:
         """Take a master's dual bound if it is the best so far. Its problem may have the prices dualised."""
         if found.bound == math.inf:
             raise NoFeasibleDecision(self.scenarios)

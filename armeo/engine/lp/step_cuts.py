@@ -31,7 +31,7 @@ class StepCuts:
 
     def __init__(self, program: Program, binary: Indices) -> None:
         self.program, self.binary, self.own_rows = program, binary, np.zeros(0, int)
-        self.choices: _Choices | None = None
+        self.choices: Choices | None = None
         self.is_disabled = not len(binary)
 
     def tighten(self, column_steps: ColumnSteps, enough: float) -> None:
@@ -40,12 +40,12 @@ class StepCuts:
         if self.is_disabled or (value := program.solve()) >= enough:
             return
         duals, basis, is_first = program.duals()[1], program.basis(), self.choices is None
-        steps = _Steps(program, self.binary, column_steps, self.own_rows)
+        steps = Steps(program, self.binary, column_steps, self.own_rows)
         if not 0 < steps.units <= WORK.few_units:
             self.is_disabled = True
             return
         if self.choices is None:
-            self.choices = _Choices(program, steps)
+            self.choices = Choices(program, steps)
             self.own_rows = self.choices.rows
         for done in range(WORK.cut_rounds):
             before, prices = value, steps.prices(duals)
@@ -63,7 +63,7 @@ class StepCuts:
             duals = program.duals()[1]
 
 
-class _Steps:
+class Steps:
     """The Lagrangian relaxation of a program: an LP of the rows that lie within one step."""
 
     def __init__(
@@ -81,6 +81,7 @@ class _Steps:
         self.units = int(np.bincount(step_of[self.binary]).max(initial=0))
         is_local = _common(matrix, self.step_of) >= 0
         rows, self.links = matrix.rows(is_local), matrix.where(~is_local[matrix.row]).T
+        self.bounds, self.limits, self.is_local = bounds, limits, is_local
         self.is_used = np.bincount(rows.column, minlength=len(step_of)) > 0
         self.is_used[self.binary] = True
         self.program = Program(program.clock)
@@ -93,7 +94,16 @@ class _Steps:
         prices[self.binary] = 0.0
         return np.where(np.abs(prices) > _NOISE, prices, 0.0)
 
-    def least_costs(self, prices: Floats, choices: _Choices) -> Floats | None:
+    def remainder(self, duals: Floats, kept: Indices) -> tuple[float, Floats]:
+        """What the Lagrangian adds to the steps' minima: a constant, and the costs of the `kept` columns."""
+        duals = duals * ~self.is_local * (np.abs(duals) > _NOISE)
+        costs, is_rest = self.cost - self.links @ duals, ~self.is_used
+        is_rest[kept] = False
+        is_rest &= np.abs(costs) > _NOISE
+        ends = np.where(costs > 0, *self.bounds)[is_rest], np.where(duals > 0, *self.limits)[duals != 0]
+        return float(costs[is_rest] @ ends[0] + duals[duals != 0] @ ends[1]), costs[kept]
+
+    def least_costs(self, prices: Floats, choices: Choices) -> Floats | None:
         """The minimum of each step under each choice, or None. One LP solves a choice in all steps."""
         least, used = np.zeros(choices.shares.shape), self.is_used
         self.program.set_costs(np.arange(len(prices)), prices)
@@ -110,10 +120,10 @@ class _Steps:
         return least
 
 
-class _Choices:
+class Choices:
     """Adds columns, `shares`, that write each step's binaries as a convex combination of its choices."""
 
-    def __init__(self, program: Program, steps: _Steps) -> None:
+    def __init__(self, program: Program, steps: Steps) -> None:
         self.program = program
         self.binary = steps.binary[np.argsort(steps.step_of[steps.binary], kind="stable")]
         step, each, count = steps.step_of[self.binary], np.arange(steps.step_of.max() + 1), 2**steps.units

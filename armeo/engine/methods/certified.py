@@ -18,11 +18,13 @@ from armeo.engine.methods.exact_stages import (
     split_spending,
 )
 from armeo.engine.methods.relaxed_stages import (
+    bound_outages,
     choose_by_plan,
     choose_by_plan_exactly,
     dive_for_plan,
     extend_master,
     generate_scenarios,
+    has_rare_outages,
     quick_plan,
     relax_first_stage,
 )
@@ -50,6 +52,7 @@ FIRST_ROUND = (
     Stage(relax_first_stage),
     # On a large problem one plan costs less than a master, and often closes the gap alone.
     Stage(dive_for_plan, when=lambda state: state.is_large),
+    Stage(bound_outages, when=has_rare_outages),
     Stage(generate_scenarios),
     Stage(partial(split_spending, must_close=True), when=splitting_applies),
     Stage(choose_by_plan, when=lambda state: not state.is_large),

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from armeo.engine.ccg.master import Master
+from armeo.engine.ccg.outages import OutageMaster, with_each_outage
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Solution
@@ -60,6 +61,31 @@ def relax_first_stage(state: SolverState) -> Progress:
     for lifted in binding:
         state.master.add(lifted)
     yield "relaxed", math.nan
+
+
+def has_rare_outages(state: SolverState) -> bool:
+    """Whether a few outages may come in any of many steps, so that a master would need many scenarios."""
+    box, outages = state.problem.uncertainty, state.problem.outages
+    totals = box.totals[box.budget_of[outages]]
+    is_rare = ((totals > 0) & (totals <= WORK.few_outages)).any()
+    return bool(is_rare and state.problem.integer.any() and len(outages) * len(box) <= WORK.outage_values)
+
+
+def bound_outages(state: SolverState) -> Progress:
+    """A lower bound from the best plan's worst scenario, with one of its outages moved to every place."""
+    bracket = state.bracket
+    if not state.has_planned:
+        yield from dive_for_plan(state)
+    if (candidate := bracket.most_promising) is None:
+        return
+    master = OutageMaster(
+        state.problem, with_each_outage(state.problem, candidate.scenarios[-1]), state.clock
+    )
+    found = master.solve(state.fine, bracket.enough_lower, WORK.outage_nodes)
+    bracket.raise_lower(found, master)
+    yield "master", math.nan
+    if found.values is not None:
+        yield "search", state.examine(found.values).worst
 
 
 def generate_scenarios(state: SolverState) -> Progress:

@@ -188,6 +188,8 @@ class TwoStageProblem:
     uncertainty: BudgetSet
     switches: Switches
     timeline: Timeline | None = None
+    outages: Indices = field(default_factory=lambda: np.zeros(0, int))
+    """The elements that take a unit out. Their rows hold only columns of y, of their own step."""
 
     @cached_property
     def is_price(self) -> Mask:
