@@ -40,13 +40,13 @@ class Controller:
         self.policy, self.compiled = policy, (compiled := policy.compiled)
         self.day, self.x = compiled.days.forecast.copy(), policy.decision
         """The readings so far, and the commitment in force, with its trips and its starts and stops."""
-        self.notice = Notice(compiled, policy.decision, delay)
         self.y, self.steps_done = np.zeros(len(compiled.every_day.second)), 0
         time = compiled.plant.time
         usual = usual_persistence(time.steps, time.step_hours)
         self.persistence = np.reshape(
             [each.persistence or usual for each in compiled.days.series], self.day.shape
         )
+        self.notice = Notice(compiled, policy.decision, delay, self.persistence)
         self.problem = _serving_now(compiled, _serving_first(compiled, 1.0))
         self.voided: tuple[int, str] | None = None
         """The step from which the promise is void, and why."""

@@ -16,16 +16,15 @@ from armeo.engine.policy.recommitment import Commitments, Recommitment
 from armeo.engine.problem.two_stage import TwoStageProblem
 from armeo.model.compiled import CompiledPlant
 
-_UNKNOWN_AFTER_AN_HOUR = 0.36  # the share of a forecast's variance that the latest reading does not explain
 _RELUCTANCE = 0.01  # what a change must save, as a share of a typical step's cost
 
 
 class Notice:
     """A *call* fixes a unit's state in the first step that its notice still allows. Later steps stay open."""
 
-    def __init__(self, compiled: CompiledPlant, decision: Floats, delay: int) -> None:
-        """`delay` steps are added to every notice."""
-        self.compiled, time = compiled, compiled.plant.time
+    def __init__(self, compiled: CompiledPlant, decision: Floats, delay: int, persistence: Floats) -> None:
+        """`delay` steps are added to every notice. `persistence` is by series and distance."""
+        self.compiled, self.persistence, time = compiled, persistence, compiled.plant.time
         self.step_of_x = np.arange(len(decision)) % time.steps
         self.steps_ahead = np.full(len(decision), np.inf)
         """For each column of x, the notice that a change needs."""
@@ -90,7 +89,7 @@ class Notice:
         return still_off if found is None else self._settled(found)
 
     def _proposals(self, now: Present, x: Floats, free: Mask, has_promise: bool) -> Iterator[Commitments]:
-        """The best calls, then only the starts among them, then none."""
+        """The best calls. If the promise refuses them: only the starts among them, and then no change."""
         assert self.search is not None
         due, now = self._due(now.step) & free, self._narrowed(now)
         reluctance = due * _RELUCTANCE
@@ -101,18 +100,16 @@ class Notice:
             yield Commitments(best, best)
             return
         later = free & (self.step_of_x > now.step + self.steps_ahead)
-        for n, calls in enumerate((best, np.maximum(best, x), x)):
-            called = self._settled(np.where(due, calls, x))
+        choices = [self._settled(np.where(due, calls, x)) for calls in (best, np.maximum(best, x), x)]
+        for called in {each.tobytes(): each for each in choices}.values():
             expected = best
             if (called != best)[due].any():
-                if n == 1 and (called == x).all():
-                    continue
                 again = self.search.best(now, Commitments(called, best), later, 0 * reluctance)
                 if again is None or not self._keeps_rows(x, expected := self._settled(again)):
                     continue
             if (called == x).all():
                 yield Commitments(x, expected)
-                return
+                continue
             # The promise may need the units that the plan has on later, or also those of the outlooks.
             for wanted in (x, np.maximum(x, expected), expected):
                 yield Commitments(self._completed(x, expected, wanted, later), expected)
@@ -135,10 +132,12 @@ class Notice:
         return bool((after <= np.maximum(before, 0.0) + 1e-6).all())
 
     def _narrowed(self, now: Present) -> Present:
-        """The hard outlook moves away from the ordinary one as the latest reading loses its value."""
-        time, ordinary = self.compiled.plant.time, now.outlooks[0]
-        hours = np.maximum(np.arange(len(ordinary)) % time.steps - now.step, 0) * time.step_hours
-        share = np.sqrt(1 - (1 - _UNKNOWN_AFTER_AN_HOUR) ** hours)
+        """The hard outlook keeps only the share of each range that no reading explains by the call."""
+        ordinary, ahead = now.outlooks[0], np.arange(self.persistence.shape[1]) - now.step
+        # A later step is called on a later reading, so the distance that counts stops growing.
+        longest = int(self.steps_ahead[np.isfinite(self.steps_ahead)].max())
+        lasting = self.persistence[:, np.clip(ahead - 1, 0, longest)]
+        share = np.sqrt(np.maximum(1 - lasting**2, 0.0)).ravel()
         return replace(now, outlooks=[ordinary + share * (each - ordinary) for each in now.outlooks])
 
     def _due(self, t: int) -> Mask:
