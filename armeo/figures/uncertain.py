@@ -13,6 +13,7 @@ from armeo.figures.wording import price_unit
 
 # The kind of uncertain series behind each quantity of the schedule.
 _SERIES = {"load": "load", "available": "source", "price": "price", "sale_price": "sell"}
+_RANGE = "Range in the set"
 _TRADES = {"price": ("buys", "Bought", "flow"), "sale_price": ("sells", "Sold", "sale")}
 
 
@@ -39,7 +40,7 @@ def _outages(run: PlottedRun) -> Iterable[Group]:
         shown, marks = units[first : first + MOST_BARS], []
         for row, key in enumerate(shown):
             half = 0.32 * run.daily(key)[-1]
-            marks.append(area("May fail", run.edges, [row - 0.32] * len(half), row + 0.32, color=PALE))
+            marks.append(area(_RANGE, run.edges, [row - 0.32] * len(half), row + 0.32, color=PALE, alpha=0.8))
             if half.any():
                 marks.append(area("Out", run.edges, row - half, row + half, color=ALARM))
         names = [title_of(key.layout, key.name) for key in shown]
@@ -102,7 +103,7 @@ def _band(run: PlottedRun, key: SeriesKey) -> list[Mark]:
     low, high = days.values(-reach)[row], days.values(reach)[row]
     if (low == high).all():
         return []
-    return [area("Range in the set", run.edges, low, high, color=PALE, alpha=0.8, zorder=0.9)]
+    return [area(_RANGE, run.edges, low, high, color=PALE, alpha=0.8, zorder=0.9)]
 
 
 def _both_days(run: PlottedRun, daily: np.ndarray, colour: str) -> list[Mark]:

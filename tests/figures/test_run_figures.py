@@ -41,6 +41,16 @@ def test_the_range_is_what_the_budget_reaches_and_stops_at_zero(budget, deviatio
     assert span(page.axes[0], "Range in the set", 0.5) == approx(expected)
 
 
+def test_loads_show_which_unit_fails_and_how_much_of_it():
+    mapping = plants.chain()
+    mapping["budgets"] = {"trips": {"series": ["outage:*"], "per_step": 0.5}}
+    (page,) = run_pages(plants.solved(mapping, budget=0, deviation=0), "loads")
+
+    low, high = span(page.axes[0], "Out", 0.5)
+    assert (low, high) == approx(np.array(span(page.axes[0], "Range in the set", 0.5)) / 2)
+    assert "hall line 0" in words(page)
+
+
 def test_each_purchase_is_drawn_under_its_price(works):
     (page,) = run_pages(works, "purchases")
     price, power, _, gas = page.axes
