@@ -3,6 +3,7 @@
 import base64
 import io
 import math
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,11 @@ from armeo.report.tables import least_share
 
 
 def render(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(values)
+
+
+@cache
+def _templates() -> Environment:
     loader = PackageLoader("armeo.report")
     templates = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -29,7 +35,7 @@ def render(template: str, **values: Any) -> str:
         least_share=least_share,
         header_rows=header_rows,
     )
-    return templates.get_template(template).render(values)
+    return templates
 
 
 def read_pictures(directory: Path, figures: dict[str, Description]) -> dict[str, dict[str, Any]]:

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from armeo.core.errors import InputError
 from armeo.devices.terms import Label
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.findings import KeyPath
@@ -37,6 +38,11 @@ def read_meters(source: PlantSource, day: date, compiled: CompiledPlant, known: 
         for series, row in zip(days.series, is_good, strict=True)
         if (gaps := np.flatnonzero(~row[:ended]).tolist())
     ]
+    for name in source.measured:
+        try:
+            source.read_measured(name, day, known)
+        except InputError as error:
+            warnings.append(f"{name} is left out. {error.problems[0].message}")
     states: dict[Label, Floats] = {}
     for name, (path, word, _) in source.measured.items():
         if word in ("level", "available") and (label := _label(compiled.plant, path, word)):
@@ -58,8 +64,16 @@ def read_state(source: PlantSource, name: str, plant: Plant, day: date, known: f
     """A level or an availability in each step. One that is not possible counts as no reading."""
     path, word, _ = source.measured[name]
     [most] = [device.meters()[word][1] for device in plant.devices if device.path == path]
-    values = source.read_measured(name, day, known)
+    values = _read_log(source, name, day, known)
     return np.where((values >= 0) & (values <= most * (OVERFULL if word == "level" else 1)), values, np.nan)
+
+
+def _read_log(source: PlantSource, name: str, day: date, known: float) -> Floats:
+    """A log that cannot be read must not stop the plant. `read_meters` names it."""
+    try:
+        return source.read_measured(name, day, known)
+    except InputError:
+        return np.full(source.time_on(day).steps, np.nan)
 
 
 def _label(plant: Plant, path: KeyPath, word: str) -> Label | None:
@@ -85,7 +99,7 @@ def _logged(
         key = (*device.place, "flow" if word == "purchase" else word)
         if word not in ("on", "input", "purchase") or key not in rows:
             continue
-        logged = source.read_measured(name, day, known)
+        logged = _read_log(source, name, day, known)
         values = np.where(np.isnan(logged), rows[key].values, logged)
         if word != "purchase":
             yield key, np.round(values) if word == "on" else values
