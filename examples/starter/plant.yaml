@@ -1,5 +1,4 @@
 # yaml-language-server: $schema=plant.schema.json
-#
 # A small dairy, to edit into your own site. Everything is made up: the equipment is assumed, and
 # meter.csv and prices.csv are synthetic. After each edit, run `armeo check plant.yaml`.
 format: 1
@@ -24,7 +23,7 @@ layouts:
       # min and max limit a unit's input. Outputs are efficiencies.
       transformer: {input: electricity, outputs: {electricity: 0.98}, max: 450}
       boiler: {input: gas, outputs: {heat: 0.9}, max: 500}
-      # A minimum or a start-up cost makes a unit's on/off part of the plan, fixed the day before.
+      # A minimum or a start-up cost makes a unit's on/off part of the plan, chosen the day before.
       chp:
         input: gas
         outputs: {electricity: 0.36, heat: 0.48}
@@ -32,6 +31,7 @@ layouts:
         max: 450
         startup_cost: 12
         min_up_hours: 3
+        notice_hours: 1  # during the day it can still be started or stopped, an hour ahead
 
     storages:
       hot_water_tank:
