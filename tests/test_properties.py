@@ -168,7 +168,9 @@ def test_bounds_hold_with_ramps_tariffs_demand_response_constraints_and_loops(na
         assert_verifies(saved(claim.result, tmp_path))
 
 
-@pytest.mark.parametrize("name", some_slow(OUTAGE_CASES + BUDGET_CASES, quick_every=2))
+@pytest.mark.parametrize(
+    "name", [*some_slow(OUTAGE_CASES, quick_every=2), *some_slow(BUDGET_CASES, quick_every=3)]
+)
 def test_bounds_hold_with_named_budgets_and_outages(name, tmp_path):
     claim = certified(name)
 

@@ -8,7 +8,17 @@ T = TypeVar("T")
 
 PARTS = (
     *("grid", "samples", "deterministic", "growth", "memory", "sweep"),
-    *("hard_plants", "equipment", "constraints", "operation", "backtest", "drivers", "notice", "versions"),
+    *(
+        "hard_plants",
+        "equipment",
+        "constraints",
+        "budgets",
+        "operation",
+        "backtest",
+        "drivers",
+        "notice",
+        "versions",
+    ),
 )
 
 # The workflow's default highlight: (budget, deviation).

@@ -94,7 +94,7 @@ def test_an_affine_bound_on_a_step_has_one_unit_fail_at_a_time():
     assert not separation.exhaustive and bound * compiled.scales.cost == pytest.approx(60, rel=1e-5)
 
 
-@pytest.mark.parametrize("name", case_names(1, BUDGET_THEMES))
+@pytest.mark.parametrize("name", [f"{theme}-1" for theme in BUDGET_THEMES])
 def test_no_vertex_of_the_set_costs_more_than_an_affine_rule_says(name):
     compiled, problem = problem_of(case := draw_case(name))
     master = Master(problem, Clock())

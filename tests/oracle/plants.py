@@ -128,7 +128,7 @@ def _draw_with_budgets(name, what, steps):
     themes = {
         "final": _STORAGE_THEMES,
         "prices": {"sale", *_INTERIOR_THEMES},
-        "loads": {"many_loads", "source"},
+        "loads": {"deep_fade", "source", "heat_pump"},
     }
     draw = _Draw(name, rng.choice(sorted(themes.get(what, THEMES))), steps or 2)
     case = draw.case(room=inf if steps else MAX_MOVING)

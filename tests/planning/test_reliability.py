@@ -143,3 +143,19 @@ def test_changing_or_deleting_every_later_reading_leaves_the_plan_alone(tmp_path
     assert armeo.load_plant(study / "plant.yaml").layouts["dairy"].outputs["electricity"].load != (
         original.plant.layouts["dairy"].outputs["electricity"].load
     )
+
+
+@pytest.mark.parametrize(("series", "total"), [("price:*", 0.1), ("price:*", 2), ("load:*", 0.5)])
+def test_a_reliability_sizes_psi_and_leaves_a_named_budget_as_it_is(tmp_path, series, total):
+    plant = boiler_house(tmp_path, readings(noise=5)) | {
+        "budgets": {"own": {"series": [series], "total": total}}
+    }
+    plant["layouts"]["site"]["inputs"]["gas"]["uncertainty"] = float(series == "price:*")
+
+    result = armeo.solve(plant, deviation=0.1, reliability=0.9, out=tmp_path / "plan")
+
+    assert_verifies(tmp_path / "plan")
+    assert result.summary["budgets"]["own"]["spent"] == pytest.approx(total)
+    assert result.summary["sizing"]["kept_days"] >= 54
+    # Both prices at their limit add 240, more than the loads' errors ever do. A tenth of one adds 12.
+    assert (result.budget > 0) == (total == 0.1)

@@ -110,3 +110,17 @@ def test_every_table_compiles_in_one_document_with_a_label_of_its_own(varied, tm
 
     assert len(set(labels)) == tables.count(r"\caption")
     assert re.findall(r"\\newlabel\{(.*?)\}", (tmp_path / "paper.aux").read_text()) == labels
+
+
+@pytest.mark.slow
+def test_vary_sweeps_the_size_of_a_named_budget(new_study):
+    plant = PLANT | {"budgets": {"heat": {"series": ["load:*"], "total": 1}}}
+    (new_study.path / PLANT_FILE).write_text(yaml.safe_dump(plant))
+    grid = {"budgets": [0], "methods": ["certified"], "highlight": {"budget": 0, "deviation": 0.25}}
+    new_study.configure(**grid, vary={"budgets.heat.total": [1, 0, 2]})
+
+    new_study.complete("tables", cores=2)
+
+    # Loads of 4 and 4 at 8 / 0.8, after one start. Each unit of the budget raises one of them by 1.
+    costs = new_study.table("cost_table").set_index("budgets.heat.total")["cost"]
+    assert costs.to_dict() == pytest.approx({0: 85, 1: 95, 2: 105})
