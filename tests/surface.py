@@ -21,9 +21,9 @@ import armeo
 from armeo.cli import main
 
 DATA = Path(__file__).resolve().parent / "data"
-FUNCTIONS = "load_plant", "solve", "operate", "backtest", "evaluate", "load_result"
+FUNCTIONS = "load_plant", "solve", "run", "operate", "backtest", "evaluate", "load_result"
 METHODS = "save", "set_points"
-COMMANDS = "init", "check", "solve", "operate", "backtest", "dispatch", "evaluate", "verify", "export"
+COMMANDS = "init", "check", "solve", "run", "operate", "backtest", "dispatch", "evaluate", "verify", "export"
 
 
 def signatures():

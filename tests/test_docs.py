@@ -15,7 +15,7 @@ PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/
 COMMANDS = dict(re.findall(r"^\| `armeo (\w+)(.*?)` \|", API, re.MULTILINE))
 
 
-@pytest.mark.parametrize("name", ["solve", "operate", "backtest", "evaluate", "load_result"])
+@pytest.mark.parametrize("name", ["solve", "run", "operate", "backtest", "evaluate", "load_result"])
 def test_each_function_has_the_listed_arguments(name):
     signature = inspect.signature(getattr(armeo, name))
     bare = inspect.Signature([each.replace(annotation=each.empty) for each in signature.parameters.values()])
@@ -28,7 +28,7 @@ def test_each_command_has_the_listed_options(command, capsys):
     listed = set(re.findall(r"--[\w-]+", COMMANDS[command]))
     if "[options]" in COMMANDS[command]:
         listed |= set(re.findall(r"^\| `(--[\w-]+)`", API, re.MULTILINE))
-    if command == "backtest":
+    if command in ("backtest", "run"):
         listed -= {"--date", "--after", "--commitment"}
 
     with pytest.raises(SystemExit):

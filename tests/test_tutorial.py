@@ -1,5 +1,8 @@
 """Follow docs/tutorial.md as a reader would: run its commands, make its edits, and compare its output."""
 
+import contextlib
+import io
+import logging
 import os
 import re
 import shlex
@@ -11,6 +14,7 @@ from pathlib import Path
 import pytest
 
 import armeo
+from armeo.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
@@ -19,6 +23,15 @@ ELISION = "..."
 
 
 def run(command, folder):
+    if re.match(r"armeo (?!sweep)", command):  # in this process, which has loaded the libraries already
+        out, err = io.StringIO(), io.StringIO()
+        with contextlib.chdir(folder), contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+            logging.getLogger("armeo").addHandler(warnings := logging.StreamHandler(err))
+            try:
+                status = main(shlex.split(command)[1:])
+            finally:
+                logging.getLogger("armeo").removeHandler(warnings)
+        return subprocess.CompletedProcess(command, status, out.getvalue(), err.getvalue())
     program = f'armeo() {{ {shlex.quote(sys.executable)} -m armeo "$@"; }}; {command}'
     environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
     return subprocess.run(
@@ -49,7 +62,7 @@ def check_command(command, shown, folder):
     is_refusal = bool(shown) and re.search(r": \d+ problems?$", shown[0])
     assert done.returncode == (2 if is_refusal else 0), f"{command}\n{done.stderr}"
     printed = iter((done.stderr + done.stdout).splitlines())
-    tolerance = 0.01 if re.match(r"armeo (solve|operate|backtest)", command) else 0
+    tolerance = 0.01 if re.match(r"armeo (solve|run|backtest)", command) else 0
     for line in shown:
         if line != ELISION:
             found = any(agrees(line, other, tolerance) for other in printed)
@@ -72,9 +85,10 @@ def test_the_tutorial(tmp_path):
                 else:
                     check_command(command, shown, folder)
 
-    result = armeo.load_result(folder / "plans/wed")
+    result = armeo.load_result(folder / "days/2025-03-12")
     dairy = result.plant.layouts["dairy"]
     assert "battery" in dairy.storages
     assert result.summary["sizing"]["reliability"] == 0.95
     assert result.summary["shed"]["worst"] == pytest.approx(0, abs=1e-6)
+    assert "09:00 trip of chp in dairy" in (folder / "days/today.html").read_text(encoding="utf-8")
     assert "plan at 95" in (folder / "results/backtest/report.html").read_text(encoding="utf-8")

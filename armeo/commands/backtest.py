@@ -8,7 +8,7 @@ from armeo.commands import add_plant_arguments, as_keywords
 from armeo.commands.solve import add_settings
 from armeo.core.money import Money
 from armeo.core.options import BACKTEST_METHODS
-from armeo.core.text import printable, quote_all
+from armeo.core.text import plain, printable, quote_all
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def run(given: Namespace) -> None:
     print(f"of which      {money(row['mean_paid'])} paid, and {money(row['mean_penalty'])} in penalties")
     if charge := row["mean_demand_charge"]:
         print(f"demand charge {money(charge)} a day, within what is paid. {DEMAND_CHARGE_NOTE}")
-    print(f"shed          {scored['shed'].sum():,.4g} in all, on {(scored['shed'] > 0).sum()} days")
+    print(f"shed          {plain(scored['shed'].sum())} in all, on {(scored['shed'] > 0).sum()} days")
     if promised := scored["kept"].count():
         interval = f"95% interval {row['kept_low']:.0%} to {row['kept_high']:.0%}"
         if math.isnan(row["kept_low"]):

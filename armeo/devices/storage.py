@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from armeo.core.text import fold
+from armeo.core.text import fold, plain
 from armeo.devices.base import Device, DeviceKeys
 from armeo.devices.terms import (
     FAR,
@@ -291,7 +291,8 @@ class StorageDevice(Device[Storage]):
             side = "min" if energy.initial < energy.min else "max"
             yield (
                 ("energy",),
-                f"It starts at {energy.initial:.6g}, outside its limits of {energy.min:g} to {energy.max:g}. "
+                f"It starts at {plain(energy.initial, 6)}, outside its limits of {plain(energy.min, 6)} to "
+                f"{plain(energy.max, 6)}. "
                 "The plan brings it back as fast as its rates allow, ahead of any load. To move the limit "
                 f"instead, add --set {self.key}.energy.{side}={energy.initial:.12g}",
             )
@@ -300,8 +301,8 @@ class StorageDevice(Device[Storage]):
             if not math.isclose(reached, target):
                 yield (
                     ("energy", "final"),
-                    f"From {energy.initial:.6g} its rates cannot reach {target:g}. "
-                    f"The plan ends at {reached:.6g}.",
+                    f"From {plain(energy.initial, 6)} its rates cannot reach {plain(target, 6)}. "
+                    f"The plan ends at {plain(reached, 6)}.",
                 )
 
     @property

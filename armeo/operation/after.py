@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from armeo.core.errors import InputError, Problem
-from armeo.core.text import printable
+from armeo.core.text import plain, printable
 from armeo.engine.lp.sparse import Floats
 from armeo.keys.findings import dotted
 from armeo.keys.mapping import with_value
@@ -72,7 +72,8 @@ def start_after(
                 warnings.append(f"{dotted((*device.path, *below))}: {text}")
     for old in earlier.values():
         if (level := days.get(old.place, {}).get("level")) is not None and level[-1] > 0:
-            cause = f"The earlier day left {level[-1]:.6g} in it, and this plant has no storage of that name."
+            left = plain(level[-1], 6)
+            cause = f"The earlier day left {left} in it, and this plant has no storage of that name."
             warnings.append(f"{dotted(old.path)}: {cause} If it was renamed, --set its energy.initial.")
     return plant, warnings
 

@@ -7,7 +7,7 @@ from armeo.core.money import Money
 from armeo.core.text import plain, printable, quote
 from armeo.result.data import Result
 
-Status = Mapping[str, Any]
+Status = Mapping[Any, Any]
 
 
 def status_in_words(result: Result, status: Status) -> Iterator[str]:

@@ -58,7 +58,8 @@ def plan_from_true_state(
             return plan_ahead(plant, settings, warnings)  # It says why.
         method = planned.method if policy.plan or planned.plan_bound is None else GIVEN
         kept = replace(settings, budget=planned.budget, deviation=planned.deviation, method=method)
-        given = replace(planned, **policy.tables())
+        tables = policy.tables()
+        given = replace(planned, commitment=tables["commitment"], decisions=tables["decisions"])
         bounding = kept if policy.plan else replace(kept, method=GIVEN)
         solved = run_method(ranged, bounding, None, math.inf, given, policy if policy.plan else None)
     solved = solved._replace(task=replace(solved.task, settings=kept))

@@ -26,7 +26,7 @@ from armeo.model.compiled import Line
 from armeo.operation.after import operated_lines, start_after
 from armeo.operation.controller import Controller
 from armeo.operation.handover import expected_day, seconds_until_planned, steps_ended
-from armeo.operation.operate import operated_day, react
+from armeo.operation.operate import Operated, operated_day, react
 from armeo.operation.policy import Policy
 from armeo.operation.violations import violation_warnings
 from armeo.planning.daily import plan_ahead, plan_from_true_state
@@ -148,7 +148,7 @@ class Days:
             lines = as_measured(
                 self.source, last, before, operated_lines(earlier[1]), self.seconds_into(last)
             )
-        known = {}
+        known: dict[str, None] = {}
         for device in plant.devices:
             if (
                 name := f"level:{device.layout}:{device.name}"
@@ -173,9 +173,7 @@ class Days:
         controller = _controller(policy, result)
         operated = react(controller, metered.readings, to_the_end=True, present=metered.present)
         table = operated_day(result, policy, operated, metered.readings, metered.warnings)
-        later = np.arange(result.plant.time.steps) >= operated.steps
-        lines = [line._replace(values=line.values * later) for line in operated.schedule.lines]
-        table.attrs["warnings"] += violation_warnings(policy.compiled, "As expected now, the day", lines)
+        table.attrs["warnings"] += _trips_and_outlook(policy, operated)
         table.attrs |= {"digest": digest, "calls": _calls(controller, len(metered.readings))}
         return replace(result, operation=table)
 
@@ -192,6 +190,19 @@ def _dates_in(directory: Path) -> Iterator[date]:
         if match := _DAY_NAME.fullmatch(entry.name):
             with contextlib.suppress(ValueError):
                 yield date.fromisoformat(match[1] or match[2])
+
+
+def _trips_and_outlook(policy: Policy, operated: Operated) -> Iterator[str]:
+    """Warnings of each trip up to the present step, and of load that the rest of the day will shed."""
+    plant, steps = policy.compiled.plant, np.arange(policy.compiled.plant.time.steps)
+    for trip in operated.trips:
+        planned = plant.layouts[trip.layout].converters[trip.name].available or 1.0
+        if out := np.flatnonzero((trip.values < planned) & (steps <= operated.steps)).tolist():
+            yield f"{trip.name} in {trip.layout} is tripped {plant.time.when(out)}."
+    later = [
+        line._replace(values=line.values * (steps >= operated.steps)) for line in operated.schedule.lines
+    ]
+    yield from violation_warnings(policy.compiled, "As expected now, the day", later)
 
 
 def _controller(policy: Policy, result: Result) -> Controller:

@@ -83,7 +83,7 @@ def _label(plant: Plant, path: KeyPath, word: str) -> Label | None:
 
 def as_measured(source: PlantSource, day: date, plant: Plant, lines: list[Line], known: float) -> list[Line]:
     """An operated day's lines, with the logged states and peaks in place of the calculated ones."""
-    rows = {(*line[:3], line.quantity): line for line in lines}
+    rows: dict[tuple[str, ...], Line] = {(*line[:3], line.quantity): line for line in lines}
     for key, values in _logged(source, day, plant, rows, known):
         rows[key] = rows[key]._replace(values=values)
     return list(rows.values())
@@ -102,6 +102,6 @@ def _logged(
         logged = _read_log(source, name, day, known)
         values = np.where(np.isnan(logged), rows[key].values, logged)
         if word != "purchase":
-            yield key, np.round(values) if word == "on" else values
+            yield key, 1.0 * (values > 0.5) if word == "on" else values
         elif charge := device.data.demand_charge:
             yield (*device.place, "peak"), charge.peaks(plant.time, values)

@@ -89,8 +89,9 @@ def _set_points(result: Result, warnings: list[str], progress: Progress | None) 
     warnings = [*table.attrs["warnings"], *warnings, *result.summary["warnings"]]
     for warning in warnings:
         logging.getLogger("armeo").warning("warning: %s", printable(warning))
-    for line in status_in_words(result, table.attrs) if progress else ():
-        progress(line)
+    if progress:
+        for line in status_in_words(result, table.attrs):
+            progress(line)
     rows = table[table["expected"] & (table["quantity"] != "available")].drop(columns="expected")
     rows = rows[["step", *rows.columns.drop("step")]].reset_index(drop=True)
     rows.insert(0, "time", rows["step"].map({t + 1: time.iso(t) for t in range(time.steps)}).astype("str"))

@@ -11,6 +11,7 @@ import pandas as pd
 from armeo.core.digests import code_digest, fingerprint
 from armeo.core.errors import InputError, Problem
 from armeo.core.options import Progress, Settings
+from armeo.core.text import plain
 from armeo.core.version import __version__
 from armeo.evaluation.backtest.bill import monthly_bill
 from armeo.evaluation.backtest.files import Journal, Record, as_table, days_frame
@@ -109,7 +110,7 @@ def _in_words(record: Record) -> str:
     row = {name: values[0] for name, values in record["days"].items()}
     if "unscored" in row:
         return f"not scored. {row['unscored']}"
-    words = f"cost {row['cost']:,.2f}" + (f", shed {row['shed']:,.4g}" if row["shed"] else "")
+    words = f"cost {row['cost']:,.2f}" + (f", shed {plain(row['shed'])}" if row["shed"] else "")
     if "plan_bound" in row:
         words += f", promised {row['plan_bound']:,.2f}: {'kept' if row['kept'] else 'not kept'}"
     return words
