@@ -17,6 +17,7 @@ PARTS = (
         "backtest",
         "drivers",
         "notice",
+        "routine",
         "versions",
     ),
 )
