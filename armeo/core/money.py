@@ -13,11 +13,11 @@ def gap_text(gap: float) -> str:
 
 
 class Money:
-    """Writes costs to the cent, or to six digits where the largest of `costs` is small."""
+    """Writes costs to the cent, or to that many `digits` where the largest of `costs` is small."""
 
-    def __init__(self, costs: Iterable[float]) -> None:
+    def __init__(self, costs: Iterable[float], digits: int = 6) -> None:
         largest = max((abs(cost) for cost in costs if math.isfinite(cost)), default=0.0)
-        decimals = min(12, max(2, 5 - math.floor(math.log10(largest)))) if largest else 2
+        decimals = min(12, max(2, digits - 1 - math.floor(math.log10(largest)))) if largest else 2
         self._last_place = Decimal(1).scaleb(-decimals)
 
     def __call__(self, value: float, rounding: str = ROUND_HALF_EVEN) -> str:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from armeo.model.scaling.units import Sizes
 
 _UNSERVED = (
-    "No start lets the plant supply it: up to {most} short in {when}. "
+    "No start lets the plant supply it: up to {most} short {when}. "
     "Widen earliest to latest, lower its loads, or give its ports more supply."
 )
 _ONCE = Hint(0.9, "The commitment must start it exactly once.")

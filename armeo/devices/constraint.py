@@ -27,7 +27,7 @@ SWITCHES = ("on", "start")
 _NOT_RATES = ("start", "co2", "level")  # A total counts every other quantity times the step's length.
 _WEIGHT = Allowed(is_share=True, keeps_number=True)
 _MOST_UNIT = 100  # times the smallest term, which must stay well above the solver's tolerance
-_BROKEN = "The commitment cannot keep it, in {when}. Change the commitment, or give it an excess_cost."
+_BROKEN = "The commitment cannot keep it, {when}. Change the commitment, or give it an excess_cost."
 
 
 @dataclass(frozen=True)

@@ -36,17 +36,17 @@ if TYPE_CHECKING:
 _FEE = Allowed(0, fault="this fee cannot be negative. Use 0 where there is none.")
 _LIMITS = Hint(
     1,
-    "The plant needs up to {most} more than this in {when}. "
+    "The plant needs up to {most} more than this {when}. "
     "Raise max, or lower the minimums and losses that it must feed.",
     key="max",
     if_short=Hint(
         1,
-        "The plant cannot take this much: up to {most} too much in {when}. "
+        "The plant cannot take this much: up to {most} too much {when}. "
         "Lower min, or give the layout a use for it: a larger converter, a load or a sale.",
         key="min",
     ),
 )
-_DEFINITION = Hint(100, "Its purchase is up to {most} off in {when}. Check its min and max.")
+_DEFINITION = Hint(100, "Its purchase is up to {most} off {when}. Check its min and max.")
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ _LOAD = Allowed(
     0, fault="a load cannot be negative. Correct it, or give the generation in it as a source.", is_power=True
 )
 _UNMATCHED = (
-    "Supply and use cannot be matched: up to {most} apart in {when}. "
+    "Supply and use cannot be matched: up to {most} apart {when}. "
     "Add supply to this port, or give it a load, with which it may shed or vent."
 )
 

@@ -48,7 +48,7 @@ class SourceDevice(Device[Source]):
     kind = "source"
     section = "sources"
     balance: ClassVar = {"supply": 1}
-    hint = Hint(100, "The plant needs up to {most} more than it gives in {when}. Add supply to its port.")
+    hint = Hint(100, "The plant needs up to {most} more than it gives {when}. Add supply to its port.")
     if_idle = "Nothing takes {carrier}, so the source is idle. Check the spelling."
 
     def build(self, m: Builder) -> None:

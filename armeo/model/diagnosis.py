@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from armeo.core.errors import InfeasibleError, Problem
-from armeo.core.text import printable, quote_all, steps_in_words
+from armeo.core.text import plain, printable, quote_all
 from armeo.devices.terms import Label
 from armeo.engine.ccg.elastic import least_violations
 from armeo.engine.ccg.master import Master
@@ -16,6 +16,7 @@ from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.two_stage import Rows, TwoStageProblem
+from armeo.keys.time import Time
 from armeo.model.compiled import CompiledPlant
 from armeo.model.uncertainty import Days
 
@@ -95,22 +96,22 @@ def _keeping(compiled: CompiledPlant, problem: TwoStageProblem, names: Collectio
 
 
 def _day_in_words(compiled: CompiledPlant, scenario: Floats) -> str:
-    days = compiled.days
+    days, time = compiled.days, compiled.plant.time
     day = compiled.moves.day(scenario)
     faded = [
-        f"{printable(series.carrier)} fades in {steps_in_words(np.flatnonzero(fall).tolist())}"
+        f"{printable(series.carrier)} fades {time.when(np.flatnonzero(fall).tolist())}"
         for series, fall in zip(days.series, day < days.forecast, strict=True)
         if series.kind == "source" and fall.any()
     ]
-    if not (when := " and ".join([*faded, *outages_in_words(days, day)])):
+    if not (when := " and ".join([*faded, *outages_in_words(days, day, time)])):
         return "on the forecast day"
     return f"covers the whole set. Lower the budget or the deviation, or provide for when {when}."
 
 
-def outages_in_words(days: Days, day: Floats) -> list[str]:
+def outages_in_words(days: Days, day: Floats, time: Time) -> list[str]:
     """Which units fail on that day, and when."""
     return [
-        printable(f"{series.carrier} in {series.layout} fails in {steps_in_words(steps)}")
+        printable(f"{series.carrier} in {series.layout} fails {time.when(steps)}")
         for series, lost in zip(days.series, day, strict=True)
         if series.kind == "outage" and (steps := np.flatnonzero(lost > 1e-6).tolist())
     ]
@@ -120,6 +121,6 @@ def _problem(compiled: CompiledPlant, label: Label, short: bool, amounts: dict[i
     hint, power = compiled.declared.hints[label], compiled.plant.units.power
     hint = (short and hint.if_short) or hint
     owner = compiled.owner(label)
-    most, total = f"{max(amounts.values()):.4g} {power}", f"{sum(amounts.values()):.4g} {power}·h"
-    text = hint.text.format(most=most, total=total, when=steps_in_words(sorted(amounts)))
+    most, total = f"{plain(max(amounts.values()))} {power}", f"{plain(sum(amounts.values()))} {power}·h"
+    text = hint.text.format(most=most, total=total, when=compiled.plant.time.when(sorted(amounts)))
     return Problem(printable(f"{owner.key}.{hint.key}" if hint.key else owner.key), printable(text))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from armeo.core.errors import InfeasibleError, Problem
-from armeo.core.text import printable, steps_in_words
+from armeo.core.text import plain, printable
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
@@ -34,12 +34,13 @@ def explain_unserved(
         None: "no plan was found that serves its loads on every day of the set",
     }[foresight_serves]
     lines, power = [f"{printable(compiled.plant.name)}: {head}"], compiled.plant.units.power
+    time = compiled.plant.time
     for label in compiled.declared.forbidden:
         if (short := shed[compiled.y_of(label)]).max() > _NOISE:
-            when = steps_in_words(np.flatnonzero(short > _NOISE).tolist())
-            most = f"{short.max() * compiled.unit_of(label):.4g} {power}"
-            outages = " and ".join(outages_in_words(compiled.days, day * (short > _NOISE)))
-            text = f"The closest plan is up to {most} short in {when}{outages and f', when {outages}'}."
+            when = time.when(np.flatnonzero(short > _NOISE).tolist())
+            most = f"{plain(short.max() * compiled.unit_of(label))} {power}"
+            outages = " and ".join(outages_in_words(compiled.days, day * (short > _NOISE), time))
+            text = f"The closest plan is up to {most} short {when}{outages and f', when {outages}'}."
             lines.append(str(Problem(printable(f"{compiled.owner(label).key}.must_serve"), printable(text))))
     for name in _constraints_in_the_way(compiled, budget, deviation):
         text = "It limits the supply. Widen its limit, or give it an excess_cost."

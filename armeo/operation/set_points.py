@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from armeo.core.errors import ArmeoError, InfeasibleError, InputError, Problem
-from armeo.core.text import did_you_mean, printable, quote
+from armeo.core.text import did_you_mean, plain, printable, quote
 from armeo.engine.lp.sparse import Floats
 from armeo.model.compiled import Line
 from armeo.model.uncertainty import Days, Moves
@@ -42,9 +42,9 @@ class OperableResult(Result):
         for line in lines:
             if line.quantity == "shed" and (shed := line.values[step - 1]) > policy.compiled.zero_power:
                 _log.warning(
-                    "This step sheds %.4g %s of %s, with the storages held to the plan. "
+                    "This step sheds %s %s of %s, with the storages held to the plan. "
                     "`armeo operate` lets them react.",
-                    shed,
+                    plain(shed),
                     printable(self.plant.units.power),
                     printable(f"{line.carrier} at {line.layout}"),
                 )

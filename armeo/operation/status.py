@@ -10,9 +10,15 @@ from armeo.result.data import Result
 Status = Mapping[Any, Any]
 
 
+def money_of(result: Result) -> Money:
+    """An operator needs no fraction of a cent."""
+    return Money([result.cost], digits=4)
+
+
 def status_in_words(result: Result, status: Status) -> Iterator[str]:
     yield printable(cost_so_far(result, status))
-    yield f"Budget left: {plain(status['budget_left'])} of {plain(result.budget)}."
+    if result.budget:
+        yield f"Budget left: {plain(status['budget_left'])} of {plain(result.budget)}."
     for name, named in result.plant.budgets.items():
         limits = (
             [] if named.total is None else [f"{plain(status['budgets_left'][name])} of {plain(named.total)}"]
@@ -23,7 +29,7 @@ def status_in_words(result: Result, status: Status) -> Iterator[str]:
 
 
 def cost_so_far(result: Result, status: Status) -> str:
-    time, paid = result.plant.time, f"{Money([result.cost])(status['cost'])} {result.plant.units.currency}"
+    time, paid = result.plant.time, f"{money_of(result)(status['cost'])} {result.plant.units.currency}"
     if time.start is None:
         return f"{status['steps']} of {time.steps} steps cost {paid}."
     return f"Until {time.clock(status['steps'])} the day has cost {paid}."
@@ -35,7 +41,7 @@ def is_below_promise(result: Result, expected_cost: float | None) -> bool:
 
 def promise_in_words(result: Result, status: Status) -> str:
     """The expected cost, if the day was run to its end, beside the promise and how that stands."""
-    money, currency = Money([result.cost]), result.plant.units.currency
+    money, currency = money_of(result), result.plant.units.currency
     expected, is_over = status["expected_cost"], status["steps"] == result.plant.time.steps
     outlook = ""
     if expected is not None:

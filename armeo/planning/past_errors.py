@@ -79,7 +79,8 @@ def history_warnings(plant: Plant) -> list[str]:
     warnings = []
     for name, history in plant.histories.items():
         if (hours := history.silent_hours(start_of(plant))) > _STALE_HOURS:
-            silence = "" if np.isinf(hours) else f" in the {hours:.0f} hours"
+            span = f"{hours:.0f} hours" if hours < 4 * 24 else f"{hours / 24:.0f} days"
+            silence = "" if np.isinf(hours) else f" in the {span}"
             warnings.append(
                 f"{printable(name)} has no good readings{silence} before the plan is made, so its forecast "
                 "may miss by more than usual. Add the latest readings."

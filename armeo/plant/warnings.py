@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from armeo.core.text import quote, quote_all
+from armeo.core.text import plain, quote, quote_all
 from armeo.devices.base import Device
 from armeo.devices.converter.device import ConverterDevice
 from armeo.devices.input_port import InputPort
@@ -50,11 +50,6 @@ def _when(verb: str, plant: Plant, deviation: float) -> str:
     return f"prices {verb} " + ("within their ranges" if has_ranges else f"by {100 * deviation:g} %")
 
 
-def _in_steps(steps: list[int]) -> str:
-    first = f"step {steps[0] + 1}"
-    return f"in {first}" if len(steps) == 1 else f"in {len(steps)} steps (the first is {first})"
-
-
 def _exceeds(value: float, other: float) -> bool:
     return value > other and not math.isclose(value, other)
 
@@ -73,9 +68,10 @@ def _resale(plant: Plant, deviation: float) -> Faults:
                 subject = f"When {_when('move', plant, deviation)}, the plant" if shift else "The plant"
                 yield (
                     (name, "outputs", carrier, "sell", "price"),
-                    f"{subject} can buy and resell at a profit {_in_steps(steps)}: a unit of "
-                    f"{quote(carrier)} costs {paid[steps[0]]:.4g} and earns {earned[steps[0]]:.4g}. It will "
-                    "trade up to its limits. If your contract forbids that, lower the price or sell.max.",
+                    f"{subject} can buy and resell at a profit {plant.time.when(steps)}: at first a unit of "
+                    f"{quote(carrier)} costs {plain(paid[steps[0]])} and earns {plain(earned[steps[0]])}. "
+                    "It will trade up to its limits. If your contract forbids that, lower the price or "
+                    "sell.max.",
                 )
                 break
 
@@ -97,9 +93,9 @@ def _low_shed_costs(plant: Plant, deviation: float) -> Faults:
                 when = f" when {_when('rise', plant, deviation)}" if shift else ""
                 yield (
                     (name, "outputs", carrier, "shed_cost"),
-                    f"{output.shed_cost:g} is so low that shedding beats supplying {_in_steps(steps)}{when}. "
-                    f"Raise it well above {max(worth[at] for at in steps):.4g}, "
-                    "unless the load may go unserved.",
+                    f"{plain(output.shed_cost)} is so low that shedding beats supplying "
+                    f"{plant.time.when(steps)}{when}. Raise it well above "
+                    f"{plain(max(worth[at] for at in steps))}, unless the load may go unserved.",
                 )
                 break
 
@@ -111,9 +107,9 @@ def _high_shed_costs(plant: Plant) -> Faults:
             if cost and cost >= _SAFE_COST_RATIO * highest > 0:
                 yield (
                     (name, "outputs", carrier, key),
-                    f"{cost:g} is at least a million times the highest price ({highest:g}), "
+                    f"{plain(cost)} is at least a million times the highest price ({plain(highest)}), "
                     "so on a day that must pay it, every other cost vanishes within the gap. "
-                    f"About {1000 * highest:.2g} deters as well.",
+                    f"About {plain(1000 * highest, 2)} deters as well.",
                 )
 
 

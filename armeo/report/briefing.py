@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from armeo.core.money import Money
 from armeo.core.text import plain
 from armeo.engine.lp.sparse import Floats
 from armeo.figures.plan import on_periods
-from armeo.operation.status import cost_so_far, promise_in_words
+from armeo.operation.status import cost_so_far, money_of, promise_in_words
 from armeo.report import promise
 from armeo.result.data import Result
 from armeo.result.tables import series_of_table
@@ -33,26 +32,35 @@ def briefing(result: Result, following: Result | None, warnings: Sequence[str]) 
     time, read, events = result.plant.time, result.steps_read, sorted(_events(result))
     status = {} if result.operation is None else result.operation.attrs
     coming = [f"{time.clock(step)} {verb} {unit}" for step, verb, unit in events if step >= read]
-    if following and (start := following.plant.time.moment(0)):
-        coming += [
-            f"{start.day} {start:%b} {following.plant.time.moment(step):%H:%M} {verb} {unit}"
-            for step, verb, unit in sorted(_events(following))
-        ]
+    if following:
+        for step, verb, unit in sorted(_events(following, states_of(result))):
+            moment = following.plant.time.moment(step)
+            assert moment is not None
+            coming.append(f"{moment.day} {moment:%b %H:%M} {verb} {unit}")
     past = [f"{time.clock(step)} {verb} {unit}" for step, verb, unit in events if step < read]
     sections = [
         Section("Next starts and stops", coming or ["None."]),
         Section("Cost", _cost(result)),
         Section("So far", [cost_so_far(result, status), *past] if status and read else past),
-        Section("Warnings", [*status.get("warnings", ()), *warnings, *result.summary.get("warnings", ())]),
+        Section("Next day", _cost(following) if following else []),
+        Section("Warnings", all_warnings(result, following, warnings)),
     ]
     return [section for section in sections if section.sentences]
+
+
+def all_warnings(result: Result, following: Result | None, others: Sequence[str]) -> list[str]:
+    """Those of the day as operated, the `others`, those of its plan, and any new ones of the next plan."""
+    status = {} if result.operation is None else result.operation.attrs
+    today = [*status.get("warnings", ()), *others, *result.summary.get("warnings", ())]
+    later = following.summary["warnings"] if following else ()
+    return [*today, *(f"Next day: {warning}" for warning in later if warning not in today)]
 
 
 def _cost(result: Result) -> list[str]:
     """The expected cost beside the promise."""
     if result.operation is not None:
         return [promise_in_words(result, status)] if (status := result.operation.attrs) else []
-    money, currency = Money([result.cost]), result.plant.units.currency
+    money, currency = money_of(result), result.plant.units.currency
     expected = f"The day is expected to cost {money(result.summary['forecast_cost'])} {currency}."
     if result.plan_bound is None:
         return [expected]
@@ -66,7 +74,7 @@ def promises(result: Result) -> list[str]:
             return [_UNRECORDED]
         if not status["promise_holds"]:
             return ["The proof of the promise no longer covers this day."]
-    return list(filter(None, [promise.proven(result, Money([result.cost])), promise.statistical(result)]))
+    return list(filter(None, [promise.proven(result, money_of(result)), promise.statistical(result)]))
 
 
 def states_of(result: Result) -> dict[tuple[str, str], Floats]:
@@ -92,7 +100,8 @@ def _operated(result: Result, quantity: str) -> dict[tuple[str, str], Floats]:
     return series_of_table(rows[["layout", "name", "step", "value"]], "value")
 
 
-def _events(result: Result) -> Iterator[Event]:
+def _events(result: Result, before: dict[tuple[str, str], Floats] | None = None) -> Iterator[Event]:
+    """`before` has the states of the day before, which may now end otherwise than when this was planned."""
     states, trips = states_of(result), trips_of(result)
     for (layout, name), shares in trips.items():
         usable = np.nan_to_num(shares, nan=1.0)
@@ -100,7 +109,8 @@ def _events(result: Result) -> Iterator[Event]:
             verb = "trip of" if usable[t] == 0 else f"trip to {plain(100 * usable[t])} % of"
             yield Event(t, "repair of" if usable[t] == 1 else verb, f"{name} in {layout}")
     for (layout, name), on in states.items():
-        changes = np.diff(on, prepend=result.plant.layouts[layout].converters[name].initially_on)
+        initial = [result.plant.layouts[layout].converters[name].initially_on]
+        changes = np.diff(on, prepend=float((before or {}).get((layout, name), initial)[-1]))
         is_tripped = np.isfinite(trips.get((layout, name), np.full(len(on), np.nan)))
         for t in np.flatnonzero((changes > 0) | ((changes < 0) & ~is_tripped)).tolist():
             yield Event(t, "start" if changes[t] > 0 else "stop", f"{name} in {layout}")

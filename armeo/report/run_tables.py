@@ -53,7 +53,7 @@ def days_table(result: Result, money: Money) -> TextTable:
 def worst_outages(result: Result) -> list[str]:
     """Which units fail on the worst day found, and when."""
     days = Days(result.plant, result.deviation)
-    return outages_in_words(days, day_of_table(days, result.worst_case))
+    return outages_in_words(days, day_of_table(days, result.worst_case), result.plant.time)
 
 
 def commitment_table(result: Result) -> TextTable | None:

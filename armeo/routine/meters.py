@@ -47,8 +47,14 @@ def read_meters(source: PlantSource, day: date, compiled: CompiledPlant, known: 
     for name, (path, word, _) in source.measured.items():
         if word in ("level", "available") and (label := _label(compiled.plant, path, word)):
             states[label] = read_state(source, name, compiled.plant, day, known)
-            if word == "level" and (gaps := np.flatnonzero(np.isnan(states[label][:ended])).tolist()):
+            lacks = np.isnan(states[label])
+            if word == "level" and (gaps := np.flatnonzero(lacks[:ended]).tolist()):
                 warnings.append(f"{name} has no good reading {time.when(gaps)}, so it is calculated there.")
+            is_wrong = lacks & ~np.isnan(_read_log(source, name, day, known))
+            if word == "available" and (wrong := np.flatnonzero(is_wrong).tolist()):
+                warnings.append(
+                    f"{name} has a value that is left out {time.when(wrong)}. Log a share from 0 to 1."
+                )
 
     def reading(t: int) -> Reading:
         seen = {label: float(row[t]) for label, row in states.items() if not np.isnan(row[t])}

@@ -20,6 +20,7 @@ from armeo.operation.status import status_in_words
 from armeo.plant.data import Plant
 from armeo.plant.load import source_of
 from armeo.plant.source import PlantLike
+from armeo.report.briefing import all_warnings
 from armeo.report.control_room import control_plan
 from armeo.report.html import render
 from armeo.result.data import Result
@@ -67,7 +68,7 @@ def run(
         page = render("control_room.html", plan=control_plan(result, following, days.warnings)).encode()
         if not (sheet.is_file() and sheet.read_bytes() == page):
             write_atomic(sheet, page)
-    return _set_points(result, days.warnings, progress)
+    return _set_points(result, all_warnings(result, following, days.warnings), progress)
 
 
 def _moment(now: datetime.datetime | str | None, time: Time) -> datetime.datetime:
@@ -86,7 +87,6 @@ def _moment(now: datetime.datetime | str | None, time: Time) -> datetime.datetim
 def _set_points(result: Result, warnings: list[str], progress: Progress | None) -> pd.DataFrame:
     table, time = result.operation, result.plant.time
     assert table is not None
-    warnings = [*table.attrs["warnings"], *warnings, *result.summary["warnings"]]
     for warning in warnings:
         logging.getLogger("armeo").warning("warning: %s", printable(warning))
     if progress:

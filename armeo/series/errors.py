@@ -8,3 +8,7 @@ class SeriesError(Exception):
         super().__init__(message)
         self.key = key
         self.line = line
+
+
+class NoRowsError(SeriesError):
+    """A table has only its header, as a log has until the first event."""

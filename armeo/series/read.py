@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from armeo.core.text import did_you_mean, fold, printable, quote, quote_all
 from armeo.series.dates import read_dates
 from armeo.series.encoding import spellings
-from armeo.series.errors import SeriesError
+from armeo.series.errors import NoRowsError, SeriesError
 from armeo.series.formats import format_error, open_tables
 from armeo.series.header import SAMPLE_ROWS, times_across
 from armeo.series.layouts import one_row_per_time, select
@@ -170,15 +170,19 @@ class SeriesReader:
         )
 
     def logged(self, request: Request, horizon: Horizon) -> pd.DataFrame:
-        """A state's rows, which may come at any times. A `value` that cannot be read is NaN.
+        """A state's rows, which may come at any times. A `value` is NaN if empty, and ∞ if unreadable.
 
         `at` is a row's stamp and `since` the start of its interval, in seconds from the horizon's start.
         """
         import pandas as pd
 
         request = replace(request, between=None, values=None)
+        try:
+            with _file_errors(request.file):
+                table, position, columns = self._layout(request, horizon)
+        except NoRowsError:
+            return pd.DataFrame({"at": [], "since": [], "value": [], "is_percent": pd.Series(dtype=bool)})
         with _file_errors(request.file):
-            table, position, columns = self._layout(request, horizon)
             if not columns:
                 raise SeriesError("A log needs dates. Add a column of times.", "time_column")
             timeline = self._timeline(table, position, columns, request, horizon)
@@ -188,6 +192,9 @@ class SeriesReader:
             if error.key == "decimal":
                 raise SeriesError(str(error), error.key, table.lines[row])
         [cells] = table.columns([position])
+        for at, row in enumerate(rows):
+            if row in faults and not is_missing(cells[row]):
+                values[at] = math.inf
         times = {"at": timeline.times - start, "since": timeline.intervals.begins - start}
         return pd.DataFrame(
             {**times, "value": values, "is_percent": ["%" in str(cells[row]) for row in rows]}
@@ -236,7 +243,7 @@ class SeriesReader:
         def find() -> tuple[Table, int, tuple[TimeColumn, ...]]:
             sheet = table = _choose_sheet(self._open(request.file, request.encoding), request)
             if not sheet.sample(0):
-                raise SeriesError(
+                raise NoRowsError(
                     "There are no rows below the header. Export the file again, with its readings.", "file"
                 )
             if where := request.where:

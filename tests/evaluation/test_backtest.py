@@ -142,7 +142,7 @@ def test_the_command_writes_its_tables_and_names_the_days_not_scored(tmp_path, c
     assert "plan at 90%: 2 of 4 days scored" in printed.out
     assert '"2024-04-02", "2024-04-03"' in printed.out
     assert (
-        "day 2 of 4, 2024-04-02: not scored. load:site:heat has a gap or a dead meter in step 2."
+        "day 2 of 4, 2024-04-02: not scored. load:site:heat has a gap or a dead meter from 12:00 to 24:00."
         in printed.err
     )
     days, operation, forecasts = (
@@ -227,4 +227,4 @@ def test_readings_may_be_a_pandas_series(tmp_path):
     plant["layouts"]["site"]["outputs"]["heat"]["load"] = {"file": heat, "forecast": "history"}
     days = armeo.backtest(armeo.load_plant(plant), pd.Timestamp("2024-08-31"), 2, reliability=0.9)
     assert days["cost"][0] == pytest.approx(12 * heat["2024-08-31"].sum())
-    assert "gap or a dead meter in step 2" in days["unscored"][1]
+    assert "gap or a dead meter from 12:00 to 24:00" in days["unscored"][1]

@@ -68,7 +68,7 @@ def test_ramps_minimum_times_and_the_units_own_constraints_give_way(tmp_path):
 def test_a_gap_in_the_log_leaves_that_day_unscored(tmp_path):
     days = armeo.backtest(logged(tmp_path, [0, np.nan, 0, 0]), "2024-04-01", 2, "metered")
 
-    assert days["unscored"][0] == f"{HEAT} has a gap in step 2."
+    assert days["unscored"][0] == f"{HEAT} has a gap from 12:00 to 24:00."
     assert days["paid"][1] == pytest.approx(2400)
 
 

@@ -73,3 +73,8 @@ def test_check_reads_the_logs_and_a_plan_does_not(tmp_path, capsys):
     assert plant.on(DAY).time.steps == 4
     assert main(["check", str(tmp_path / "plant.yaml")]) == 2
     assert "measured.level:site:tank" in capsys.readouterr().err.replace('"', "")
+
+
+def test_a_log_with_no_event_yet_is_no_fault(tmp_path):
+    assert_reads(source(tmp_path, "available:site:boiler", []), [NAN] * 4)
+    assert_reads(source(tmp_path, "level:site:tank", []), [NAN] * 4)

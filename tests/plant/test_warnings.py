@@ -64,7 +64,7 @@ def storing(carrier, port, text):
         (passing_on("power", 0.5), 0, "costs 2 and earns 5"),
         (passing_on("high_voltage", 0.98), 0, "buy and resell"),
         (selling("price: 3.4"), 0, "resell at a profit in step 1"),
-        (selling("price: 5"), 0, "in 2 steps"),
+        (selling("price: 5"), 0, "in steps 1 to 2"),
         # 3 × 1.1 against 3.333 × 0.9.
         (selling("price: 3"), 0.1, "When prices move by 10 %"),
         # The exchanger halves the heat, so it costs 6.667 in the office.

@@ -18,14 +18,12 @@ if TYPE_CHECKING:
     from armeo.model.builder import Builder
 
 _UP = Hint(
-    1, "The commitment stops it too soon after a start, in {when}. Keep it on for longer.", "min_up_hours"
+    1, "The commitment stops it too soon after a start, {when}. Keep it on for longer.", "min_up_hours"
 )
 _DOWN = Hint(
-    1, "The commitment starts it too soon after a stop, in {when}. Keep it off for longer.", "min_down_hours"
+    1, "The commitment starts it too soon after a stop, {when}. Keep it off for longer.", "min_down_hours"
 )
-_HELD = Hint(
-    1, "Its minimum time holds it in its initial state in {when}. Leave it so there.", "initial_hours"
-)
+_HELD = Hint(1, "Its minimum time holds it in its initial state {when}. Leave it so there.", "initial_hours")
 
 
 class Commitment:

@@ -25,12 +25,12 @@ if TYPE_CHECKING:
     from armeo.model.scaling.units import Sizes
 
 _RANGE = (
-    "It must be on in {when}, but is up to {most} outside its range. "
+    "It must be on {when}, but is up to {most} outside its range. "
     "Lower min, raise max or available, shorten min_up_hours, or give its output a load or a sale."
 )
 _RAMP = Hint(
     1.2,
-    "Its input must change by up to {most} more than this allows, in {when}. "
+    "Its input must change by up to {most} more than this allows, {when}. "
     "Raise the ramp, change initial_input, or give its output a load or a sale.",
     key="ramp",
     gives="when all else fails",

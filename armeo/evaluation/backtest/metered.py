@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from armeo.core.errors import InputError, Problem
-from armeo.core.text import printable, steps_in_words
+from armeo.core.text import printable
 from armeo.devices.constraint import Constraint, ConstraintDevice, Quantity
 from armeo.devices.converter.keys import Converter, Point, Ramp
 from armeo.engine.lp.sparse import Floats
@@ -44,7 +44,7 @@ def as_metered(plant: Plant, source: PlantSource, day: date) -> Plant:
     for name, (path, _, carrier) in meters.items():
         readings = np.array(source.read_measured(name, day))
         if gaps := np.flatnonzero(np.isnan(readings)).tolist():
-            cause = f"{printable(name)} has a gap in {steps_in_words(gaps)}."
+            cause = f"{printable(name)} has a gap {plant.time.when(gaps)}."
             raise InputError("plant", [Problem("", cause)])
         unit, intake = _following(units[path], carrier, np.maximum(readings, 0.0))
         plant = with_value(plant, path, unit)

@@ -6,12 +6,13 @@ import numpy as np
 
 from armeo.core.errors import InfeasibleError, InputError
 from armeo.core.options import HINDSIGHT, Settings
-from armeo.core.text import printable, steps_in_words
+from armeo.core.text import printable
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.problem.outcome import NoFeasibleDecision
 from armeo.evaluation.backtest.bill import money_columns
 from armeo.evaluation.backtest.files import Record
+from armeo.keys.time import Time
 from armeo.model.compile import compile_plant
 from armeo.model.compiled import CompiledPlant, Line
 from armeo.model.scaling.oversize import refuse_oversize
@@ -36,7 +37,7 @@ def score_day(plant: Plant, settings: Settings, expected: Plant, noon: float) ->
     compiled = compile_plant(plant, settings.deviation)
     refuse_oversize(compiled)
     actual = actual_day(plant.histories, plant.time, compiled.days)
-    if faults := _faulty_readings(compiled.days, actual):
+    if faults := _faulty_readings(compiled.days, actual, plant.time):
         return unscored(faults)
     if is_plain := settings.method == "mpc":  # It commits as `deterministic` does, and keeps no reserve.
         settings = replace(settings, method="deterministic")
@@ -117,9 +118,9 @@ def _foresee(policy: Policy, actual: Floats, gap: float) -> Floats | None:
     return None if y is None else policy.compiled.settled(policy.decision, y)[1]
 
 
-def _faulty_readings(days: Days, actual: Floats) -> str:
+def _faulty_readings(days: Days, actual: Floats, time: Time) -> str:
     return " ".join(
-        f"{printable(series.name)} has a gap or a dead meter in {steps_in_words(steps)}."
+        f"{printable(series.name)} has a gap or a dead meter {time.when(steps)}."
         for series, row in zip(days.series, actual, strict=True)
         if (steps := np.flatnonzero(np.isnan(row)).tolist())
     )

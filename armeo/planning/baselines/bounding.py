@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from armeo.core.errors import InfeasibleError
-from armeo.core.text import printable, steps_in_words
+from armeo.core.text import printable
 from armeo.engine.lp.clock import Stopped
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.methods.cost_scaling import in_unit, search_by_tiers
@@ -74,7 +74,7 @@ def _failure_in_words(task: Task, scenario: Floats, day: Answer | None) -> str:
     if day is None:
         days = compiled.days
         moves = [
-            f"{series.name} moves in {steps_in_words(np.flatnonzero(moved).tolist())}"
+            f"{series.name} moves {compiled.plant.time.when(np.flatnonzero(moved).tolist())}"
             for series, moved in zip(days.series, compiled.moves.day(scenario) != days.forecast, strict=True)
             if not series.is_price and moved.any()
         ]

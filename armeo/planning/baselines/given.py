@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from armeo.core.errors import InputError, Problem
-from armeo.core.text import printable, quote, steps_in_words
+from armeo.core.text import printable, quote
 from armeo.devices.terms import Label, Values
 from armeo.engine.lp.sparse import Floats
 from armeo.model.compiled import CompiledPlant
@@ -77,7 +77,7 @@ def _broken_rules(compiled: CompiledPlant, decisions: Values) -> Iterator[Proble
         if wrong := np.flatnonzero(~is_allowed[compiled.columns[label]]).tolist():
             is_binary = compiled.declared.variables[label].binary
             fix = "Give 0 or 1, within earliest to latest" if is_binary else "Give 0 up to its max"
-            text = f"Its `{label.symbol}` is not allowed in {steps_in_words(wrong)}. {fix}."
+            text = f"Its `{label.symbol}` is not allowed {compiled.plant.time.when(wrong)}. {fix}."
             faults.append(_problem(compiled, label, text))
     if faults:
         yield from faults
@@ -90,7 +90,7 @@ def _broken_rules(compiled: CompiledPlant, decisions: Values) -> Iterator[Proble
     for label, steps in broken.items():
         if label not in compiled.declared.symmetry_breaking:
             hint = compiled.declared.hints[label]
-            yield _problem(compiled, label, hint.text.format(when=steps_in_words(steps)), hint.key)
+            yield _problem(compiled, label, hint.text.format(when=compiled.plant.time.when(steps)), hint.key)
 
 
 def _problem(compiled: CompiledPlant, label: Label, text: str, key: str = "") -> Problem:
