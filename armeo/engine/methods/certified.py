@@ -25,6 +25,7 @@ from armeo.engine.methods.relaxed_stages import (
     extend_master,
     generate_scenarios,
     has_rare_outages,
+    may_raise_lower,
     quick_plan,
     relax_first_stage,
 )
@@ -53,7 +54,7 @@ FIRST_ROUND = (
     # On a large problem one plan costs less than a master, and often closes the gap alone.
     Stage(dive_for_plan, when=lambda state: state.is_large),
     Stage(bound_outages, when=has_rare_outages),
-    Stage(generate_scenarios),
+    Stage(generate_scenarios, when=may_raise_lower),
     Stage(partial(split_spending, must_close=True), when=splitting_applies),
     Stage(choose_by_plan, when=lambda state: not state.is_large),
     Stage(choose_by_plan_exactly, when=_lacks_its_plan),

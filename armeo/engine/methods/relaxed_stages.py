@@ -88,6 +88,13 @@ def bound_outages(state: SolverState) -> Progress:
         yield "search", state.examine(found.values).worst
 
 
+def may_raise_lower(state: SolverState) -> bool:
+    """False where `bound_outages` has left far less to gain below the known costs than above them."""
+    bracket = state.bracket
+    room, gap = bracket.least_worst - bracket.lower, bracket.upper - bracket.lower
+    return not (has_rare_outages(state) and room < _EARLY_SHARE * gap < math.inf)
+
+
 def generate_scenarios(state: SolverState) -> Progress:
     """Column-and-constraint generation, with the multistart search as its subproblem."""
     bracket, master, finest = state.bracket, state.master, state.bracket.tolerance.share(0.2)
