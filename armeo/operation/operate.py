@@ -38,6 +38,8 @@ _log = logging.getLogger("armeo")
 @dataclass(frozen=True)
 class Operated:
     schedule: Schedule
+    day: Floats
+    """The values that it ran on, with a whole outage for each trip that a budget covered."""
     steps: int
     """How many steps have set-points."""
     keeps_promise: bool = True
@@ -63,7 +65,7 @@ def operate_result(
         operated = _dispatch(policy, readings, recourse)
     readings = readings[: operated.steps]
     warnings = [*given.gap_warnings(), *meter_warnings(policy.compiled, readings)]
-    table = operated_day(result, policy, operated, readings, warnings)
+    table = operated_day(result, policy, operated, warnings)
     if out is not None:
         replace(result, operation=table).save(out)
     for warning in table.attrs["warnings"]:
@@ -78,9 +80,7 @@ def operate_result(
     return rows
 
 
-def operated_day(
-    result: Result, policy: Policy, operated: Operated, readings: list[Reading], warnings: Sequence[str]
-) -> pd.DataFrame:
+def operated_day(result: Result, policy: Policy, operated: Operated, warnings: Sequence[str]) -> pd.DataFrame:
     """The table of `operation.parquet`. Its `attrs` hold the day's status, and these and its own warnings."""
     table, time = operation_table(operated.schedule, operated.trips), result.plant.time
     table["expected"] = table["step"] > operated.steps
@@ -90,9 +90,8 @@ def operated_day(
         float(costs.sum()) if operated.is_whole else None,
     )
 
-    moves, day, notes = policy.compiled.moves, policy.compiled.days.forecast.copy(), list(warnings)
-    for t, reading in enumerate(readings[: operated.steps]):
-        day[:, t] = reading.values
+    moves, notes, read = policy.compiled.moves, list(warnings), np.arange(time.steps) < operated.steps
+    day = np.where(read, operated.day, policy.compiled.days.forecast)
     steps_inside = moves.steps_inside(day, policy.budget)
     if not (inside := steps_inside == time.steps):
         notes.append(_why_outside(moves, day, policy.budget, steps_inside, time))
@@ -100,7 +99,6 @@ def operated_day(
         step, cause = operated.voided
         state = "no longer proven" if is_below_promise(result, expected_cost) else "void"
         notes.append(f"The promise is {state} from {time.name(step)}: {cause}. Load is now served first.")
-    read = np.arange(time.steps) < operated.steps
     so_far = [line._replace(values=line.values * read) for line in operated.schedule.lines]
     left = np.maximum(moves.days.sizes(result.budget)[0] - moves.spent(day).sum(axis=1), 0.0).tolist()
     table.attrs = {
@@ -173,7 +171,9 @@ def react(
         for label, off in missed.items()
     ]
     keeps_promise = not voided and not (missed and done == plant.time.steps)
-    return Operated(schedule, done, keeps_promise, notes, controller.trips(), voided, is_whole)
+    return Operated(
+        schedule, controller.day, done, keeps_promise, notes, controller.trips(), voided, is_whole
+    )
 
 
 def _dispatch(policy: Policy, readings: list[Reading], recourse: str) -> Operated:
@@ -213,7 +213,7 @@ def _dispatch(policy: Policy, readings: list[Reading], recourse: str) -> Operate
 def _settled(policy: Policy, y: Floats, day: Floats, steps: int) -> Operated:
     compiled = policy.compiled
     x, y = compiled.settled(policy.decision, compiled.every_day.with_levels(y))
-    return Operated(Schedule(compiled, x, y, day), steps)
+    return Operated(Schedule(compiled, x, y, day), day, steps)
 
 
 def _why_outside(moves: Moves, day: Floats, budget: float, t: int, time: Time) -> str:

@@ -172,7 +172,7 @@ class Days:
             return result
         controller = _controller(policy, result)
         operated = react(controller, metered.readings, to_the_end=True, present=metered.present)
-        table = operated_day(result, policy, operated, metered.readings, metered.warnings)
+        table = operated_day(result, policy, operated, metered.warnings)
         table.attrs["warnings"] += _trips_and_outlook(policy, operated)
         table.attrs |= {"digest": digest, "calls": _calls(controller, len(metered.readings))}
         return replace(result, operation=table)
