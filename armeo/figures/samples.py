@@ -45,7 +45,7 @@ def out_of_sample_infeasibility(study: StudyTables) -> Iterable[Figure]:
     columns = {_label("deterministic", "foresight"): (foresight, "deterministic_")}
     columns[_label(method, "foresight")] = (foresight, "")
     # With no budget the plan is the frozen forecast schedule, which says nothing of the method.
-    if len(planned := planned[planned["budget"] > 0]):
+    if len(planned := planned[(planned["budget"] > 0) | bool(study.highlight.plant.budgets)]):
         columns[_label(method, "plan")] = (planned, "")
     groups = []
     for styles in deviation_sets(study.costs["deviation"]):

@@ -38,6 +38,8 @@ def write_report(
         "failures": grid.failures(study),
         "loose": grid.loose_runs(study),
         "uncertain": promise.uncertain_values(run),
+        "is_uncertain": promise.is_uncertain(run),
+        "conditions": promise.conditions(run),
         "own_ranges": promise.has_own_ranges(run),
         "proven": promise.proven(run, money),
         "statistical": promise.statistical(run),

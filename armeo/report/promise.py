@@ -17,24 +17,31 @@ def uncertain_values(result: Result) -> int:
     return int(((days.reach(result.budget) > 0) & ~days.is_outage).sum())
 
 
+def is_uncertain(result: Result) -> bool:
+    """Whether the set holds any day but the forecast."""
+    return bool(Days(result.plant, result.deviation).reach(result.budget).any())
+
+
 def proven(result: Result, money: Money) -> str:
     if result.plan_bound is None:
         return "Nothing is promised for a day run step by step: this result has no plan with a proven bound."
     bound = f"{money.at_most(result.plan_bound)}\N{NO-BREAK SPACE}{result.plant.units.currency}"
     cost = f"following this plan costs at most {bound}"
-    days = Days(result.plant, result.deviation)
-    if not days.reach(result.budget).any():
+    if not is_uncertain(result):
         return f"Proven: if the forecast holds, {cost}.{_avoided(result, 'On that day')}"
-    condition = ", and ".join(_conditions(result, days))
     outputs = [port for layout in result.plant.layouts.values() for port in layout.outputs.values()]
     served = ", and sheds no load that must be served" * any(port.must_serve for port in outputs)
     if not result.summary.get("no_shed"):
         cost += f", penalties for shed load included{served}"
-    return f"Proven: if {condition}, {cost}.{_avoided(result, 'On every such day')}"
+    return f"Proven: if {conditions(result)}, {cost}.{_avoided(result, 'On every such day')}"
 
 
-def _conditions(result: Result, days: Days) -> Iterator[str]:
+def conditions(result: Result) -> str:
     """The set in words: the ranges, each named budget, and Ψ."""
+    return ", and ".join(_clauses(result, Days(result.plant, result.deviation)))
+
+
+def _clauses(result: Result, days: Days) -> Iterator[str]:
     if not (has_errors := uncertain_values(result) > 0):
         yield "the forecast holds"
     else:
