@@ -7,7 +7,7 @@ import json
 import sys
 import tempfile
 import time
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -89,6 +89,17 @@ def backtest_days(plant_file: str, start: str, days: int, options: dict[str, Any
     armeo.backtest(plant, date.fromisoformat(start) - timedelta(7), 1, "deterministic")
     table, seconds = timed(armeo.backtest, plant, start, days, **options)
     return seconds / table["cost"].notna().mean()
+
+
+def forecast_days(plant_file: str, start: str, days: int) -> dict[str, list[list[float]]]:
+    """Each series' forecast for the first 24 steps of each day. No public function gives these alone."""
+    source = armeo.load_plant(plant_file).source
+    assert source is not None
+    midnights = [datetime.fromisoformat(start) + timedelta(day) for day in range(days)]
+    return {
+        name: [history.forecast(midnight, 24).tolist() for midnight in midnights]
+        for name, history in source.histories.items()
+    }
 
 
 if __name__ == "__main__":
