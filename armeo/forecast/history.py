@@ -184,16 +184,16 @@ class History:
     def driver_gaps(self, start: datetime, steps: int, days: int = len(AGES)) -> dict[str, list[date]]:
         """For each driver with a gap, the days that have one: that day, and so many earlier ones.
 
-        A gap counts in the forecasts, and in the readings that should be known by then.
+        A gap counts from the series' first reading on: in the driver's forecasts, and in its readings
+        before the day of planning, whose own may not have come yet.
         """
         first, length, _ = self._on_the_clock(start, steps)
         known, gaps = self._known, {}
         starts, moment = first - DAY * np.arange(days, -1, -1), known.planned(first)
         times = known.times(0, length) + starts[:, None]
-        is_read = np.isfinite(known.at(times, first))
-        is_needed = is_read | (starts == first)[:, None]
+        is_needed = np.isfinite(known.at(times, first)).cumsum().reshape(times.shape) > 0
+        is_due = is_needed & (starts < first - DAY * (1 + known.notice_hours // 24))[:, None]
         for name, driver in known.drivers.items():
-            is_due = is_read & (starts < first - DAY * (1 + known.notice_hours // 24))[:, None]
             lacks = is_due & np.isnan(driver.observed(times, moment))
             lacks |= is_needed & np.isnan((driver.forecasts or driver.readings).at(times))
             if lacks.any():

@@ -30,6 +30,15 @@ class Driver:
     readings: Readings
     forecasts: Readings | None = None
 
+    def drop_outside(self, least: float, most: float) -> bool:
+        """Turn all other values into gaps. True if there were any."""
+        dropped = False
+        for each in filter(None, (self.readings, self.forecasts)):
+            is_outside = (each.values < least) | (each.values > most)
+            each.values[is_outside] = np.nan
+            dropped |= bool(is_outside.any())
+        return dropped
+
     def observed(self, times: ClockTimes, moment: pd.Timestamp) -> Floats:
         return self.readings.at(times, self.readings.count_before(moment) if self.forecasts else None)
 

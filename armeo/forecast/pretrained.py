@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
@@ -12,6 +13,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from armeo.core.digests import file_stamp, fingerprint
+from armeo.core.errors import ArmeoError
 from armeo.core.files import write_atomic
 from armeo.core.text import printable, quote
 from armeo.forecast.known import Known
@@ -48,8 +50,19 @@ class Chronos:
         with suppress(OSError, ValueError):
             return np.array(json.loads(path.read_bytes()), float).reshape(covariates.shape[1] - len(target))
         values = median_forecast(self._model, target, covariates)
-        write_atomic(path, json.dumps(values.tolist()))
+        try:
+            write_atomic(path, json.dumps(values.tolist()))
+        except ArmeoError:
+            _warn_of_unwritable(path.parent)
         return values
+
+
+@cache
+def _warn_of_unwritable(folder: Path) -> None:
+    fix = "Make it writable, or set XDG_CACHE_HOME to a folder that is."
+    logging.getLogger("armeo").warning(
+        "warning: %s cannot be written, so each call makes all past forecasts again. %s", folder, fix
+    )
 
 
 def model_version(model: str | Path) -> str:

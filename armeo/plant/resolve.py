@@ -36,6 +36,11 @@ if TYPE_CHECKING:
 _log = logging.getLogger("armeo")
 
 _BETWEEN_VALUES = re.compile(r"[\s,;]+")
+_CELSIUS = -70, 60
+_NOT_CELSIUS = (
+    f"Some values lie outside {_CELSIUS[0]} to {_CELSIUS[1]} °C, and count as gaps. If the file is in °F, "
+    "add `scale: 0.5556, offset: -17.78`. If it is in kelvins, add `offset: -273.15`."
+)
 
 
 def check_size(parts: ValidParts, findings: Findings) -> None:
@@ -257,8 +262,10 @@ class Resolver:
         for title, driver in table.drivers.items():
             if found := self._with_forecasts((*path, "drivers", title), driver, table, Allowed(), findings):
                 rows, forecasts = found
-                own_readings = None if forecasts is None else Readings(forecasts, hours)
-                drivers[title] = Driver(Readings(rows["value"], hours, rows["delay"]), own_readings)
+                readings = Readings(rows["value"], hours, rows["delay"])
+                drivers[title] = Driver(readings, None if forecasts is None else Readings(forecasts, hours))
+                if title == "temperature" and drivers[title].drop_outside(*_CELSIUS):
+                    _log.warning("warning: %s: %s", dotted((*path, "drivers", title)), _NOT_CELSIUS)
         found, closed = self._with_forecasts(path, table, table, allowed, findings), self._closed(findings)
         if found is None or closed is None or len(drivers) < len(table.drivers):
             return None

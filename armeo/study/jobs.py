@@ -157,17 +157,19 @@ def backtest_block(study: ResolvedStudy, block: BacktestBlock) -> None:
 
 
 def backtest(study: ResolvedStudy) -> None:
-    import pandas as pd
-
-    from armeo.plant.load import load_plant
+    from armeo.evaluation.backtest.notes import backtest_notes
+    from armeo.plant.load import load_plant, source_of
     from armeo.report.backtest import write_backtest_report
     from armeo.study.tables.files import write_backtest_tables
 
     plant, folder = load_plant(study.config.plant), study.results / "backtest"
     blocks = [study.outputs("backtest_block", block) for block in study.blocks]
     write_backtest_tables(plant, blocks, folder)
-    notes = dict.fromkeys(note for days, _ in blocks for note in pd.read_parquet(days).attrs["notes"])
-    write_backtest_report(folder, plant, style=_style(study), notes=list(notes))
+    trial, notes = study.config.backtest, []
+    assert trial is not None
+    for source in (source_of(plant, trial.overrides(variant)) for variant in trial.variants):
+        notes += backtest_notes(source, source.read_date(trial.start), trial.days)
+    write_backtest_report(folder, plant, style=_style(study), notes=list(dict.fromkeys(notes)))
 
 
 def manifest(study: ResolvedStudy) -> None:

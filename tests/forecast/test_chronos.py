@@ -62,7 +62,7 @@ def test_the_model_is_given_what_is_known_at_noon_and_no_more(tmp_path, calls):
 def test_a_daily_call_makes_one_forecast(tmp_path, calls):
     def solve(day, heat):
         calls.clear()
-        plant = heated_site(tmp_path, WEATHER + 60, heat=heat[: pd.Timestamp(day) - pd.Timedelta(days=1)])
+        plant = heated_site(tmp_path, WEATHER + 40, heat=heat[: pd.Timestamp(day) - pd.Timedelta(days=1)])
         armeo.solve(with_chronos(plant), set={"time.start": day}, reliability=0.9)
         return len(calls)
 
@@ -72,6 +72,12 @@ def test_a_daily_call_makes_one_forecast(tmp_path, calls):
     for file in (tmp_path / "cache/forecasts").iterdir():
         file.write_text("[1, 2")
     assert solve("2024-03-09", heat) > 10
+
+
+def test_a_cache_that_cannot_be_written_gives_one_warning(tmp_path, calls, caplog):
+    (tmp_path / "cache").touch()
+    assert forecast_of(with_chronos(heated_site(tmp_path))) == pytest.approx(WEATHER["2024-04-01"].clip(0))
+    assert caplog.text.count("cannot be written") == 1
 
 
 def test_a_folder_is_the_model_and_a_new_model_makes_new_forecasts(tmp_path, calls, monkeypatch):

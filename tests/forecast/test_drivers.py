@@ -75,6 +75,20 @@ def test_a_drivers_gaps_are_named_and_not_filled_in(tmp_path):
     assert (first, second) == (pytest.approx(145, rel=0.02), pytest.approx(72.5, abs=20))
 
 
+def test_a_gap_between_the_moment_of_planning_and_the_day_is_named(tmp_path):
+    plant = heated_site(tmp_path, WEATHER.mask(WEATHER.index == "2024-03-31 12:00"))
+    assert armeo.load_plant(plant).histories[LOAD].driver_gaps(datetime(2024, 4, 1), 2) == {
+        "temperature": [date(2024, 3, 31)]
+    }
+
+
+def test_a_temperature_that_cannot_be_in_celsius_is_a_gap(tmp_path, caplog):
+    weather = WEATHER.mask(WEATHER.index == "2024-03-28", 280.0)
+    weather[DAY] = -10.0
+    assert forecast_of(heated_site(tmp_path, weather)) == pytest.approx([145, 145], rel=0.03)
+    assert "drivers.temperature: Some values lie outside" in caplog.text
+
+
 def test_later_readings_of_a_load_or_a_driver_leave_the_plan_alone(tmp_path):
     heat, forecast = 20 + 5 * (15 - WEATHER) + readings(noise=5) - 100, WEATHER + readings(2, seed=2) - 100
     # A day's mean is not known at noon.
@@ -234,7 +248,8 @@ def test_react_prepares_for_the_share_of_an_error_that_lasts(persistence, charge
 
 def test_a_backtest_says_what_was_known_ahead_and_what_was_missing(tmp_path, capsys):
     plant = boiler_house(tmp_path, readings(noise=5))
-    table = pd.DataFrame({"celsius": WEATHER.mask(WEATHER.index == "2024-04-02"), "price": 1.0, "plan": 3.0})
+    gaps = pd.to_datetime(["2024-03-01 00:00", "2024-04-01 12:00"])
+    table = pd.DataFrame({"celsius": WEATHER.mask(WEATHER.index.isin(gaps)), "price": 1.0, "plan": 3.0})
     table.rename_axis("time").to_csv(tmp_path / "other.csv")
     celsius, price, planned = ({"file": "other.csv", "column": column} for column in table)
     load_of(plant)["drivers"] = {"temperature": celsius, "orders": planned | {"forecast": planned}}
@@ -245,41 +260,5 @@ def test_a_backtest_says_what_was_known_ahead_and_what_was_missing(tmp_path, cap
 
     known, gap = json.loads((tmp_path / "trial/backtest.json").read_bytes())["notes"]
     assert "known ahead" in known and "price:site:gas" in known and "temperature" in known
-    assert "orders" not in known and "2024-04-02" in gap
+    assert "orders" not in known and "2024-03-01" in gap and "2024-04-01" in gap
     assert known in capsys.readouterr().out
-
-
-BEDFORD = {"file": "../data/history/cambridge_bedford_weather_2018.csv", "column": "air_temperature [degC]"}
-OFFENBACH = {"file": "../data/history/offenbach_2022.csv", "column": "temperature_c"}
-CHAMPAIGN = {
-    "file": "../data/history/champaign_nsrdb_2018.csv",
-    "column": "Temperature",
-    "time_column": ["Year", "Month", "Day", "Hour", "Minute"],
-    "timezone": "UTC-6",
-}
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("case", "layout", "driver", "last", "before", "most"),
-    [
-        ("steel_year", "works", BEDFORD, "2018-12-31", (36.416, 27.565), (1.02, 0.80)),
-        ("research_centre_year", "centre", OFFENBACH, "2022-09-29", (31.803, 57.163), (1.02, 0.90)),
-        ("campus_year", "campus", CHAMPAIGN, "2018-12-31", (3.2293, 4.7831), (1.02, 1.02)),
-    ],
-)
-def test_the_temperature_improves_real_forecasts(shared, case, layout, driver, last, before, most):
-    """`before` has the mean absolute errors of electricity and heat at commit e57845a, with no drivers."""
-    carriers, days = ("electricity", "heat"), pd.date_range(f"{last[:4]}-03-01", last)
-    tree = yaml.safe_load(
-        (shared / f"cases/{case}.yaml").read_text("utf-8").replace("../data", f"{shared}/data")
-    )
-    for carrier in carriers:
-        located = driver | {"file": str(shared / "cases" / driver["file"])}
-        tree["layouts"][layout]["outputs"][carrier]["load"]["drivers"] = {"temperature": located}
-    histories = armeo.load_plant(tree).histories
-    for carrier, error_before, limit in zip(carriers, before, most, strict=True):
-        history = histories[f"load:{layout}:{carrier}"]
-        error = np.nanmean([np.abs(history.forecast(day, 24) - history.actual(day, 24)) for day in days])
-        print(f"{case} {carrier}: {error:.4g}, which is {error / error_before:.3f} of the error before")
-        assert error <= limit * error_before

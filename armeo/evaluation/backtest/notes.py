@@ -3,6 +3,7 @@
 from datetime import date, datetime, timedelta
 
 from armeo.core.text import printable, quote
+from armeo.forecast.known import MEMORY_DAYS
 from armeo.planning.past_errors import driver_gap
 from armeo.plant.source import PlantSource
 
@@ -14,7 +15,9 @@ def backtest_notes(source: PlantSource, start: date, days: int) -> list[str]:
         known += [
             f"the driver {quote(driver)} of {printable(name)}" for driver in history.drivers_known_ahead
         ]
-        gaps = history.driver_gaps(datetime.fromisoformat(str(last.start)), last.steps, days - 1)
+        gaps = history.driver_gaps(
+            datetime.fromisoformat(str(last.start)), last.steps, days - 1 + MEMORY_DAYS
+        )
         notes += [driver_gap(name, driver, dates) for driver, dates in gaps.items()]
     if known:
         caveat = "That flatters the result, unless they really are known when a day is planned."
