@@ -1,4 +1,4 @@
-"""Opt-in, as it submits real jobs: see docs/cluster.md."""
+"""Opt-in, as it submits real jobs: see docs/architecture.md."""
 
 import json
 import os
@@ -15,7 +15,7 @@ from tests.study.test_backtest import with_history
 
 pytestmark = pytest.mark.skipif(
     "ARMEO_TEST_SLURM" not in os.environ or not shutil.which("sbatch"),
-    reason="submits real jobs: it needs sbatch, and ARMEO_TEST_SLURM to be set (see docs/cluster.md)",
+    reason="submits real jobs: it needs sbatch, and ARMEO_TEST_SLURM to be set (see docs/architecture.md)",
 )
 OPTIONS = ["--profile", str(ROOT / "profiles/slurm"), *shlex.split(os.environ.get("ARMEO_TEST_SLURM", ""))]
 
