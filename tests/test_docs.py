@@ -11,11 +11,16 @@ from armeo.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 API = (ROOT / "docs/api.md").read_text("utf-8")
-PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "config/README.md",
+    ROOT / "results/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 COMMANDS = dict(re.findall(r"^\| `armeo (\w+)(.*?)` \|", API, re.MULTILINE))
 
 
-@pytest.mark.parametrize("name", ["solve", "run", "operate", "backtest", "evaluate", "load_result"])
+@pytest.mark.parametrize("name", [name for name in armeo.__all__ if name[0].islower()])
 def test_each_function_has_the_listed_arguments(name):
     signature = inspect.signature(getattr(armeo, name))
     bare = inspect.Signature([each.replace(annotation=each.empty) for each in signature.parameters.values()])
