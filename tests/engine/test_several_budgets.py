@@ -5,6 +5,7 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
+import yaml
 from scipy.optimize import linprog
 
 import armeo
@@ -131,3 +132,30 @@ def test_the_master_over_single_outages_is_below_the_full_one_and_often_meets_it
         assert OutageMaster.fits(problem, scenarios) and bound <= optimum + 1e-5 * max(1, abs(bound)), name
         gaps += [(optimum - bound) / max(1, abs(optimum))] * bool(math.isfinite(optimum - bound))
     assert np.count_nonzero(np.array(gaps) < 1e-4) >= 4
+
+
+# The total's excess ties the unit's `on` to the last step, so its minimum is not a row of one step.
+TIED = yaml.safe_load("""
+format: 1
+time: {steps: 3}
+layouts:
+  s:
+    inputs: {gas: {price: 1}, oil: {price: 5}}
+    converters:
+      unit: {input: gas, outputs: {heat: 1}, min: 60, max: 100}
+      backup: {input: oil, outputs: {heat: 1}, max: 100}
+      fan: {input: gas, outputs: {air: 1}, min: 1, max: 2}
+    outputs: {heat: {load: 40, shed_cost: 100, vent_cost: 0}, air: {load: 1, shed_cost: 100}}
+constraints:
+  hours: {sum: {"on:s:unit": 1}, over: horizon, min: 3, excess_cost: 1000}
+budgets: {trips: {series: ["outage:s:unit"], total: 1}}
+""")
+
+
+def test_the_master_over_single_outages_counts_the_fuel_that_a_tripped_unit_saves():
+    compiled = compile_plant(armeo.load_plant(TIED), 0)
+    problem = compiled.with_budget(0)
+    master = OutageMaster(problem, with_each_outage(problem, problem.uncertainty.forecast), Clock())
+
+    # Two steps at the minimum of 60, one on 40 of oil, and the fan.
+    assert 0 < master.solve(EXACT, math.inf).bound * compiled.scales.cost <= 2 * 60 + 200 + 3 + 1e-6

@@ -31,7 +31,7 @@ def optimum(model):
     "path", [pytest.param(p, id=p.stem, marks=pytest.mark.slow if p.stem in SLOW else ()) for p in PLANTS]
 )
 def test_it_has_the_deterministic_optimum_of_each_example(path):
-    result, found = armeo.solve(path), optimum(armeo.to_pyomo(path))
+    result, found = armeo.solve(path, set={"budgets": {}}), optimum(armeo.to_pyomo(path))
 
     assert result.lower_bound - 2e-4 * abs(found) <= found <= result.upper_bound + 2e-4 * abs(found)
 

@@ -99,6 +99,8 @@ class OutageMaster:
         if (choices := self.choices) is None or self.day.solve() == math.inf:
             return False
         duals, steps, program = self.day.duals()[1], self.steps, self.program
+        for variant in self.variants:  # One constant must serve for all, so no priced row may hold an outage.
+            duals = duals * (variant.limits == steps.limits).all(axis=0)
         prices = steps.prices(duals)
         tables = [each.least_costs(prices, choices) for each in (steps, *self.variants)]
         if any(table is None for table in tables):

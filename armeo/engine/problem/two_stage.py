@@ -189,7 +189,7 @@ class TwoStageProblem:
     switches: Switches
     timeline: Timeline | None = None
     outages: Indices = field(default_factory=lambda: np.zeros(0, int))
-    """The elements that take a unit out. Their rows hold only columns of y, of their own step."""
+    """The elements that take a unit out. Each appears only in rows of its own step."""
 
     @cached_property
     def is_price(self) -> Mask:
