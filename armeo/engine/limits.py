@@ -13,7 +13,7 @@ class WorkLimits:
     master_nodes: int = 100
     master_columns: int = 16_000  # summed over the masters that go to branch and cut
     splits: int = 60
-    spending_ranges: int = 6
+    least_range: float = 1 / 12  # of spending, as a share of what the worst scenario's prices spend
     exact_rounds: int = 30
     exact_nodes: int = 1000
     exact_columns: int = 2000  # of a master with binary switches, over all its scenarios

@@ -55,8 +55,9 @@ def _serving_plans(task: Task, answer: Answer, avoided: tuple[str, ...], may_rep
     if any(policy.recomputed_bound(tier, unchanged) <= unchanged for tier in tiers(policy.plan_problem)):
         yield answer.plan
     if may_replan and task.clock.remaining:
-        found = plan_alone(policy.plan_problem, task.tolerance.share(0.1), answer.decision)
-        if found and task.tolerance.closed(bound, found[1].bound):
+        most = task.tolerance.highest_upper(bound)
+        found = plan_alone(policy.plan_problem, task.tolerance.share(0.1), answer.decision, most)
+        if found and found[1].bound <= most:
             yield found[1]
 
 

@@ -1,13 +1,10 @@
 """The stages that close the gap that a plan leaves: the value of foresight, and the binary switches."""
 
-import itertools
 import math
-
-import numpy as np
 
 from armeo.engine.limits import WORK
 from armeo.engine.methods.state import Progress, SolverState
-from armeo.engine.policy.bound import prove_plan
+from armeo.engine.policy.bound import plan_below
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.partition import Partition
 from armeo.engine.policy.spending import SpendingProgram, budget_with_idle_reserve
@@ -111,22 +108,29 @@ def split_spending(state: SolverState, must_close: bool = False) -> Progress:
     problem, best, enough = state.problem, state.bracket.best, state.bracket.enough_upper
     if best is None or (budget := budget_with_idle_reserve(problem, best)) is None:
         return
+    assert best.plan is not None
+    total = problem.uncertainty.totals[budget]
+    spent = problem.uncertainty.spending(best.scenarios[-1] * ~problem.is_price)[budget]
     # What an idle reserve costs grows about in proportion to the width of its range.
     room = max(_RANGE_MARGIN * (enough - best.worst), state.fine.slack(best.worst))
-    assert best.plan is not None
-    count, most = math.ceil((best.plan.bound - best.worst) / room), WORK.spending_ranges * state.effort
-    if not _is_open(state, best) or (must_close and count > most):
+    share, least_share = room / max(best.plan.bound - best.worst, 2 * room), WORK.least_range / state.effort
+    if not _is_open(state, best) or (must_close and share < 2 * least_share):
         return
     program = SpendingProgram(state.separation.stepwise, budget, best, state.clock)
     for vertex, steps in state.first_vertices:
         program.add_vertex(vertex, steps)
-    spent = problem.uncertainty.spending(best.scenarios[-1] * ~problem.is_price)[budget]
-    ends = np.linspace(spent, problem.uncertainty.totals[budget], max(min(count, most), 2) + 1)
-    highest, limit = -math.inf, enough if must_close else best.upper
-    for least, greatest in itertools.pairwise([0.0, *ends[1:]]):
+    least, highest, share = 0.0, -math.inf, max(share, least_share)
+    while least < total:
+        greatest = min(max(least, spent) + share * (total - spent), total)
         program.within(least, greatest)
-        plan = prove_plan(program, state.fine.share(2), max(enough, highest), mode_nodes=0)
-        if plan is None or (highest := max(highest, plan.bound)) > limit:
+        goal, may_narrow = max(enough, highest), share > least_share
+        limit = goal if may_narrow or must_close else best.upper
+        if plan := plan_below(program, state.fine.share(5), limit, goal, mode_nodes=0):
+            # Days cost less the further they are from the worst one's spending, so the ranges may widen.
+            least, highest, share = greatest, max(highest, plan.bound), 1.5 * share
+        elif may_narrow:
+            share = max((greatest - max(least, spent)) / (total - spent) / 2, least_share)
+        else:
             return
     best.upper = min(best.upper, highest)
     yield "split", best.worst

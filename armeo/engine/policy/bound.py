@@ -51,6 +51,20 @@ def prove_plan(
     return best
 
 
+def plan_below(
+    program: PlanProgram,
+    tolerance: Tolerance,
+    limit: float,
+    enough: float = -math.inf,
+    mode_nodes: int = WORK.plan_mode_nodes,
+) -> Plan | None:
+    """The same, but None as soon as no plan can have a bound below `limit`."""
+    if program.generate(tolerance, limit) >= limit:
+        return None
+    plan = prove_plan(program, tolerance, enough, mode_nodes)
+    return plan if plan and plan.bound < limit else None
+
+
 def _allowed_error(value: float, enough: float) -> float:
     """A plan that cannot close the gap need only be optimal to a tenth of what it leaves open."""
     return 0.1 * (value - enough) if enough > -math.inf else 0.0

@@ -64,6 +64,8 @@ class EnumeratedStep(Step):
             if not len(missing):
                 self.bases = useful + useless + self.bases[tried + 1 :]
                 return
+        # The vertex that spends most is likely to be the one that is furthest from feasible.
+        missing = missing[np.argsort(-self.spent[missing].sum(axis=1), kind="stable")]
         while len(missing):
             vertex = self.vertices[:, missing[0]]
             self.costs[missing[0]] = self.cost(shift, vertex)

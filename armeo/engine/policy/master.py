@@ -120,9 +120,9 @@ class PlanProgram:
         value = self.stepwise.problem.first.cost @ values[self.first] + values[self.theta].sum()
         return self.add_violated(vertex, worst - values[self.theta], tolerance.slack(value))
 
-    def generate(self, tolerance: Tolerance) -> float:
-        """Solve and refine in turn. No plan's bound is below the value returned."""
-        while (value := self.program.solve()) < math.inf and self.refine(tolerance):
+    def generate(self, tolerance: Tolerance, cutoff: float = math.inf) -> float:
+        """Solve and refine in turn, or until `cutoff`. No plan's bound is below the value returned."""
+        while (value := self.program.solve(cutoff)) < cutoff and self.refine(tolerance):
             pass
         return value
 
