@@ -69,6 +69,7 @@ def check_command(command, shown, folder):
             assert found, f"`{command}` does not print:\n{line}\n\n{done.stdout}{done.stderr}"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(shutil.which("bash") is None, reason="the tutorial's commands need bash")
 def test_the_tutorial(tmp_path):
     folder = tmp_path

@@ -18,7 +18,7 @@ from armeo.core.digests import fingerprint
 from armeo.core.directories import held
 from armeo.core.errors import ArmeoError, InfeasibleError, InputError, Problem
 from armeo.core.options import Progress, Settings
-from armeo.core.text import plain
+from armeo.core.text import plain, runs_of
 from armeo.devices.terms import Label
 from armeo.engine.problem.outcome import Status
 from armeo.keys.mapping import value_at, with_value
@@ -64,6 +64,7 @@ class Days:
     def catch_up(self, today: date) -> None:
         """Do all that has fallen due, in its order. Only a failure to run `today` is an error."""
         events, day = [], self._first_open_day(today)
+        self._check_steps(day)
         while (late := self.seconds_into(day) + 3600 * self.source.time_on(day).notice_hours) >= 0:
             events += [(-late, False, day), (-self.seconds_into(day), True, day)]
             day += DAY
@@ -96,6 +97,15 @@ class Days:
                 return day
         return min([today, *self.dates])
 
+    def _check_steps(self, day: date) -> None:
+        """The files are read in the plant's present steps, which must be those of the open day."""
+        if stored := self.stored(day):
+            old, new = stored.plant.time, self.source.time_on(day)
+            if (old.moment(0), old.steps, old.step_hours) != (new.moment(0), new.steps, new.step_hours):
+                cause = f"{day} was planned in other steps than the plant has now."
+                fix = "Nothing was changed. Restore the plant's time, or give another directory."
+                raise InputError(self.directory, [Problem("time", f"{cause} {fix}")])
+
     def _earlier(self, day: date) -> Iterator[tuple[date, Result]]:
         for other in sorted((other for other in self.dates if other < day), reverse=True):
             if result := self.stored(other):
@@ -127,10 +137,8 @@ class Days:
                 usual = np.array(value_at(plant.layouts, *path[1:], "available") or [1.0] * plant.time.steps)
                 if share < usual[min(ended, len(usual)) - 1]:
                     plant = with_value(plant, (*path, "available"), tuple(np.minimum(usual, share).tolist()))
-                    cause = f"{path[3]} in {path[1]} had tripped to {plain(100 * share)} % of its max"
-                    warnings.append(
-                        f"{cause} when this day was planned, so the commitment counts on no more."
-                    )
+                    cause = f"{path[3]} in {path[1]} was {_tripped(share)} when the day was planned"
+                    warnings.append(f"{cause}, and the commitment counts on no repair.")
         return plant, warnings
 
     def _run(self, day: date) -> None:
@@ -150,9 +158,8 @@ class Days:
             )
         known: dict[str, None] = {}
         for device in plant.devices:
-            if (
-                name := f"level:{device.layout}:{device.name}"
-            ) in self.source.measured and "level" in device.meters():
+            name = f"level:{device.layout}:{device.name}"
+            if name in self.source.measured and "level" in device.meters():
                 level = read_state(self.source, name, plant, day, self.seconds_into(day))[:1]
                 if not np.isnan(level[0]):
                     lines.append(Line(*device.place, device.data.carrier, "level", level))
@@ -173,7 +180,7 @@ class Days:
         controller = _controller(policy, result)
         operated = react(controller, metered.readings, to_the_end=True, present=metered.present)
         table = operated_day(result, policy, operated, metered.warnings)
-        table.attrs["warnings"] += _trips_and_outlook(policy, operated)
+        table.attrs["warnings"] = [*_trips_and_outlook(policy, operated), *table.attrs["warnings"]]
         table.attrs |= {"digest": digest, "calls": _calls(controller, len(metered.readings))}
         return replace(result, operation=table)
 
@@ -192,13 +199,22 @@ def _dates_in(directory: Path) -> Iterator[date]:
                 yield date.fromisoformat(match[1] or match[2])
 
 
+def _tripped(share: float) -> str:
+    return f"limited to {plain(100 * share)} % of its max" if share else "out"
+
+
 def _trips_and_outlook(policy: Policy, operated: Operated) -> Iterator[str]:
     """Warnings of each trip up to the present step, and of load that the rest of the day will shed."""
     plant, steps = policy.compiled.plant, np.arange(policy.compiled.plant.time.steps)
     for trip in operated.trips:
         planned = plant.layouts[trip.layout].converters[trip.name].available or 1.0
-        if out := np.flatnonzero((trip.values < planned) & (steps <= operated.steps)).tolist():
-            yield f"{trip.name} in {trip.layout} is tripped {plant.time.when(out)}."
+        is_out = (trip.values < planned) & (steps <= operated.steps)
+        for run in runs_of(np.flatnonzero(is_out).tolist()):
+            unit = f"{trip.name} in {trip.layout}"
+            if operated.steps in run:
+                yield f"{unit} is {_tripped(trip.values[run[-1]])}. It tripped at {plant.time.clock(run[0])}."
+            else:
+                yield f"{unit} was {_tripped(trip.values[run].min())} {plant.time.when(run)}."
     later = [
         line._replace(values=line.values * (steps >= operated.steps)) for line in operated.schedule.lines
     ]

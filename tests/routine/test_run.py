@@ -17,10 +17,6 @@ from tests.report.pages import Report
 from tests.routine.works import SET, Works, assert_same_days, at, files, values
 
 BOILER, TANK = "available:site:boiler", "level:site:tank"
-each_pace = pytest.mark.parametrize(
-    ("hours", "first", "last"),
-    [(6, "2024-03-30", "2024-04-01"), pytest.param(1, "2024-03-28", "2024-04-04", marks=pytest.mark.slow)],
-)
 
 
 def command(works, now):
@@ -28,7 +24,10 @@ def command(works, now):
     return ["run", str(works.folder / "plant.yaml"), "--dir", str(works.days), "--now", now, *options]
 
 
-@each_pace
+@pytest.mark.parametrize(
+    ("hours", "first", "last"),
+    [(6, "2024-03-30", "2024-04-01"), pytest.param(1, "2024-03-28", "2024-04-04", marks=pytest.mark.slow)],
+)
 def test_calls_on_time_leave_the_days_of_one_late_call(tmp_path, hours, first, last):
     works = Works(tmp_path, hours, notice=0)
     works.log(BOILER, {"2024-03-10": 1, "2024-03-30 01:20": 0, "2024-03-30 17:30": 1})
@@ -98,7 +97,22 @@ def test_the_command_prints_the_rest_of_the_day_and_a_second_call_changes_nothin
     assert "Until 01:00 CET the day has cost" in printed.err
     assert main(command(works, "2024-03-31 00:30")) == main(command(works, "soon")) == 2
     assert "already been run until 2024-03-31 01:00" in capsys.readouterr().err
+    assert main([*command(works, "2024-03-31 01:30"), "--set", "time.step_hours=0.5"]) == 2
+    assert "2024-03-31 was planned in other steps" in capsys.readouterr().err
     assert files(works.days) == before
+
+
+def test_a_log_that_cannot_be_read_is_named_and_stops_nothing(tmp_path):
+    works = Works(tmp_path, 6)
+    works.log(BOILER, {"2024-03-26 00:00": "broken", "2024-03-26 06:00": 80})
+    works.log(TANK, {})
+    works.write()
+    (tmp_path / "log1.csv").unlink()
+
+    warnings = armeo.run(tmp_path / "plant.yaml", works.days, "2024-03-26 06:00").attrs["warnings"]
+
+    assert f"{BOILER} has a value that is left out from 00:00 to 12:00. Log a share from 0 to 1." in warnings
+    assert any(warning.startswith(f"{TANK} is left out. log1.csv") for warning in warnings)
 
 
 def test_changing_or_deleting_every_later_reading_changes_nothing(tmp_path):
@@ -150,6 +164,8 @@ def test_tomorrow_is_planned_without_a_unit_that_is_out_and_the_sheet_says_what_
     for words in "06:00 trip of boiler in site", "is void from 06:00", "standby.notice_hours":
         assert words in text and words in table["notes"][0]
     assert re.search(r"The day sheds \d\d,\d\d\d kW·h of heat at site, from 06:00 to 12:00", text)
+    assert "Warnings boiler in site is out. It tripped at 06:00." in text
+    assert "Next day: boiler in site was out when the day was planned" in text
     assert all(warning in text for warning in rows.attrs["warnings"])
     assert "Proven" not in text and not re.search(r"step \d|\de\+", text)
 
@@ -171,14 +187,14 @@ def test_old_readings_and_a_day_that_cannot_be_planned_are_named_and_stop_nothin
     prices.to_csv(tmp_path / "prices.csv", index_label="time")
     works.keys["layouts"]["site"]["inputs"]["gas"]["price"] = {"file": "prices.csv", "column": "price"}
 
-    works.log(BOILER, {"2024-04-05": 0})
-
+    works.log(BOILER, {"2024-03-10": 1})
+    works.log(TANK, {"2024-04-05": 0})
     rows = works.call("2024-04-04 13:00", until=at("2024-03-20"))
 
     assert rows["step"].unique().tolist() == [3, 4]
-    for words in "2024-04-05 is not planned yet", "no good readings in the 347 hours", "from 00:00 to 12:00":
+    for words in "2024-04-05 is not planned yet", "no good readings in the 14 days", "from 00:00 to 12:00":
         assert words in works.sheet()
-    assert f"{BOILER} is left out. log0.csv: There are no rows" in works.sheet()
+    assert f"{TANK} has no good reading from 00:00 to 12:00" in works.sheet()
 
 
 @pytest.mark.slow

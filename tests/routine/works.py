@@ -53,7 +53,9 @@ class Works:
         self.keys["layouts"]["site"]["converters"]["standby"]["notice_hours"] = notice
 
     def log(self, name, rows):
-        self.logs[name] = pd.Series(list(rows.values()), list(map(at, rows)), name="value")
+        self.logs[name] = pd.Series(
+            list(rows.values()), pd.DatetimeIndex(map(at, rows), tz=ZONE), name="value"
+        )
 
     def write(self, until=STAMPS[-1]):
         """The plant file, and its data files as they are at that time."""
