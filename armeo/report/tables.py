@@ -212,30 +212,28 @@ def _with_share(amount: str, fraction: str) -> str:
 def backtest_tables(summary: pd.DataFrame, about: Subject) -> list[TextTable]:
     """The settings' costs and promises, and then what they paid."""
     money = Money(summary["mean_cost"])
-    settings: Any = summary.itertuples()
+    settings: Any = list(summary.itertuples())
     best = "(best of its variant)" if "variant" in summary else "(recommended)"
-    rows = [
-        [
-            [row.setting, *[best] * row.recommended],
-            [money(row.mean_cost)],
-            estimate(row, "saving", money),
-            [share(row.gap_closed)],
-            [share(row.shed_days)],
-            estimate(row, "kept", share),
-        ]
-        for row in settings
-    ]
+    columns = {
+        "Setting": [[row.setting, *[best] * row.recommended] for row in settings],
+        "Mean cost": [[money(row.mean_cost)] for row in settings],
+    }
     note = (
-        f"Means over the {summary['days'].max():,} days that every setting scored. The saving is over the "
-        "deterministic commitment with no margin. Intervals are at 95 %, need 14 days, and allow for the "
-        "correlation from one day to the next."
+        f"Means over the {summary['days'].max():,} days that every setting scored. Intervals are at 95 %, "
+        "need 14 days, and allow for the correlation from one day to the next."
     )
-    header = ["Setting", "Mean cost", "Saving", "Of perfect's saving", "Days that shed", "Promise kept"]
-    if "variant" in summary:
-        note += " Savings are within each variant."
+    if summary["saving"].notna().any():
+        columns["Saving"] = [estimate(row, "saving", money) for row in settings]
+        within = ", in the same variant" if "variant" in summary else ""
+        note += f" The saving is over the deterministic commitment with no margin{within}."
+    if summary["gap_closed"].notna().any():
+        columns["Of perfect's saving"] = [[share(row.gap_closed)] for row in settings]
+    columns["Days that shed"] = [[share(row.shed_days)] for row in settings]
+    columns["Promise kept"] = [estimate(row, "kept", share) for row in settings]
     if summary["mean_demand_charge"].any():
         note += f" {DEMAND_CHARGE_NOTE}"
-    costs = about.table("backtest", "a day of each setting in the backtest", note, header, rows)
+    rows = list(map(list, zip(*columns.values(), strict=True)))
+    costs = about.table("backtest", "a day of each setting in the backtest", note, list(columns), rows)
     return [costs, _paid_table(summary, about, money)]
 
 

@@ -9,6 +9,7 @@ from armeo.evaluation.backtest.summary import summarise
 from armeo.figures.catalog import BACKTEST_FILES
 from armeo.plant.load import load_plant
 from armeo.report.backtest import write_backtest_report
+from armeo.report.tables import Subject, backtest_tables
 from tests.figures import plants, tables
 from tests.report.pages import Report
 
@@ -92,3 +93,11 @@ def test_under_14_days_it_gives_no_interval_and_no_verdict(report_of):
 
     assert "too few for an interval" in report["answer"]
     assert "on 84.6 % of the days. The days are too few to judge" in report["promise"]
+
+
+def test_with_no_deterministic_setting_the_table_has_no_saving_over_it():
+    summary = summarise(tables.backtest_days().query("method == 'plan'"))
+
+    costs, _ = backtest_tables(summary, Subject("Works", "EUR"))
+
+    assert costs.header == ["Setting", "Mean cost", "Days that shed", "Promise kept"]
