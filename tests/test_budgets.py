@@ -15,6 +15,7 @@ from armeo.core.money import Money
 from armeo.model.uncertainty import Days
 from armeo.planning.draws import draw_scenarios
 from armeo.planning.lower_bound_milp import master_as_mps
+from armeo.report.plant_text import describe
 from armeo.report.promise import proven
 from armeo.verify.checks import verify_directory
 from tests.cases import DATA, assert_verifies, saved, verdicts
@@ -181,3 +182,9 @@ def test_a_named_budget_of_all_loads_is_psi_with_certain_prices(name):
     assert one.cost > one.summary["forecast_cost"]
     for bound in ("lower_bound", "upper_bound", "plan_bound"):
         assert getattr(other, bound) == pytest.approx(getattr(one, bound), rel=1e-6)
+
+
+def test_check_says_which_budget_holds_each_series():
+    lines = describe(armeo.load_plant(TANK)).splitlines()
+
+    assert [line.split()[0] for line in lines if line.endswith('in the budget "kiln"')] == ["load:t:kiln"]

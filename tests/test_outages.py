@@ -116,6 +116,11 @@ def test_a_load_that_one_trip_leaves_unserved_is_named_with_the_unit_and_the_ste
     assert "Even with no forecast error" in str(error.value)
 
 
+def test_short_steps_with_more_outages_than_a_day_can_have_say_so():
+    with pytest.raises(armeo.InfeasibleError, match="no one day has all of those"):
+        armeo.solve(BOILERS, set={"layouts.s.outputs.heat.load": 21, "budgets.trips.total": 1})
+
+
 def test_the_largest_deviation_that_can_be_served_keeps_the_outages_whole():
     # Two boilers give 20, which is 25 % above the load.
     with pytest.raises(armeo.InfeasibleError, match=r"a deviation of 25% at most"):

@@ -39,8 +39,11 @@ def explain_unserved(
         if (short := shed[compiled.y_of(label)]).max() > _NOISE:
             when = time.when(np.flatnonzero(short > _NOISE).tolist())
             most = f"{plain(short.max() * compiled.unit_of(label))} {power}"
-            outages = " and ".join(outages_in_words(compiled.days, day * (short > _NOISE), time))
+            failing = day * (short > _NOISE) * compiled.days.is_outage
+            outages = " and ".join(outages_in_words(compiled.days, failing, time))
             text = f"The closest plan is up to {most} short {when}{outages and f', when {outages}'}."
+            if compiled.moves.overspent(np.where(failing, failing, compiled.days.forecast), budget).any():
+                text += " Each step is taken at its hardest, so no one day has all of those."
             lines.append(str(Problem(printable(f"{compiled.owner(label).key}.must_serve"), printable(text))))
     for name in _constraints_in_the_way(compiled, budget, deviation):
         text = "It limits the supply. Widen its limit, or give it an excess_cost."

@@ -4,6 +4,7 @@ import csv
 import io
 from typing import get_args
 
+from armeo.core.text import quote
 from armeo.devices.terms import Uncertain
 from armeo.figures.wording import count
 from armeo.keys.series import SeriesKind
@@ -48,7 +49,9 @@ def describe(plant: Plant) -> str:
         unit, values = power if each.is_power else f"{plant.units.currency} per {power}·h", each.forecast
         low, high, mean = min(values), max(values), sum(values) / len(values)
         spread = f"{low:g} {unit}" if low == high else f"{low:g} to {high:g} {unit}, mean {mean:g}"
-        lines.append(f"  {each.name:<{width}}  {'the unit may fail' if each.kind == 'outage' else spread}")
+        spread = "the unit may fail" if each.kind == "outage" else spread
+        budget = "" if (name := plant.budget_of(each.name)) is None else f", in the budget {quote(name)}"
+        lines.append(f"  {each.name:<{width}}  {spread}{budget}")
     if uncertain:
         lines.append(
             "The budget Ψ counts values, one for each series and step: "
