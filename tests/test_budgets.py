@@ -92,6 +92,12 @@ def test_the_promise_names_each_budget(tank):
     ) in proven(tank, Money([tank.cost]))
 
 
+def test_the_promise_says_that_an_empty_budget_allows_nothing():
+    result = armeo.solve(TANK, 1, 0.5, set={"budgets.market.total": 0})
+
+    assert 'there are no errors in the budget "market", and' in proven(result, Money([result.cost]))
+
+
 def test_the_exported_master_has_the_optimum(tank, tmp_path):
     (tmp_path / "master.mps").write_text(text := master_as_mps(tank))
     solver = highspy.Highs()

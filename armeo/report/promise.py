@@ -59,8 +59,12 @@ def _clauses(result: Result, days: Days) -> Iterator[str]:
             most = " and ".join(
                 f"{wording.number(size)} {where}" for size, where in sizes if size is not None
             )
-            yield f"the {' and '.join(kinds)} in the budget {quote(name)}{unit} add up to at most {most}"
-            shares = "" if errors else shares
+            what = f"{' and '.join(kinds)} in the budget {quote(name)}"
+            if 0 in (budget.total, budget.per_step):
+                yield f"there are no {what}"
+            else:
+                yield f"the {what}{unit} add up to at most {most}"
+                shares = "" if errors else shares
     if has_errors and result.budget < (days.uncertain & (days.budget_of == 0)).sum():
         what = (
             "the other errors"
