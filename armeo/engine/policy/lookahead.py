@@ -9,6 +9,7 @@ import numpy as np
 
 from armeo.engine.ccg.blocks import SingleColumnRows, add_mapped_rows
 from armeo.engine.ccg.elastic import with_slack
+from armeo.engine.ccg.modes import SwitchedColumns
 from armeo.engine.lp.highs import Bounds, Program
 from armeo.engine.lp.sparse import Floats, Indices, Sparse
 from armeo.engine.problem.two_stage import Columns, Rows, TwoStageProblem
@@ -111,20 +112,34 @@ class Lookahead:
             columns = Columns(columns.cost, *ends)
         corrections = np.pad(now.corrections, (0, len(self.problem.rows) - len(now.corrections)))
         is_past, past = self.step_of_y < t, np.append(now.past, np.zeros(len(self.slacks)))
-        released = np.where(self.step_of_core < t, np.inf, 0.0)
+        # The past keeps its costs, and its rows are held where they are. The last basis then stays dual
+        # feasible, and the solver needs a few pivots. Releasing those rows would take a thousand.
+        is_over, activity, paid = self.step_of_core < t, self.core.y @ past, 0.0
+        leeway = np.where(self.core.x.row_counts() > 0, np.inf, 0.0)
         for y, rows, weight, outlook in zip(self.copies, self.rows, self.weights, now.outlooks, strict=True):
             lower, upper = (np.where(is_past, past, side) for side in self.single.bounds(columns, outlook))
             shift = self.core.z @ outlook - corrections[~self.single.chosen]
             program.set_bounds(y, lower, upper)
-            program.set_costs(y, weight * self.problem.second_cost(outlook) * ~is_past)
+            program.set_costs(y, cost := weight * self.problem.second_cost(outlook))
+            paid += cost[is_past] @ past[is_past]
             program.set_row_bounds(
-                rows, self.core.lower - shift - released, self.core.upper - shift + released
+                rows,
+                np.where(is_over, activity - leeway, self.core.lower - shift),
+                np.where(is_over, activity + leeway, self.core.upper - shift),
             )
             if y is self.copies[0]:
                 self.bounds = lower, upper
             else:
                 shared = np.flatnonzero(self.step_of_y[: self.width] == t)
                 program.equate(y[shared], self.y[shared])
+        program.set_constant(-paid)
+
+    def switches_within(self, t: int, window: int) -> SwitchedColumns:
+        """Those of the first outlook, in that many steps from t on."""
+        switches, (lower, upper) = self.original.switches, self.bounds
+        step = self.step_of_y[switches.column]
+        near = switches[(step >= t) & (step < t + window)]
+        return SwitchedColumns(self.program, near.within(self.y), (lower[near.column], upper[near.column]))
 
 
 def _with_level_limits_as_rows(problem: TwoStageProblem) -> TwoStageProblem:

@@ -8,26 +8,25 @@ import math
 
 import numpy as np
 
+from armeo.engine.limits import WORK
 from armeo.engine.lp.highs import Bounds
 from armeo.engine.lp.sparse import Floats, Indices
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.separation import Separation
+
+_FAR = 1e6  # a limit that no row of a scaled problem comes near
 
 
 class Tail:
     """A `PlanProgram` whose columns up to the present step are set equal to a dispatch."""
 
     def __init__(self, separation: Separation, decision: Floats | None, vertex: Floats) -> None:
-        """It has no objective of its own. `vertex` gives each step its first cut.
-
-        With no `decision`, x is whatever `commit` last gave.
-        """
+        """`vertex` gives each step its first cut. With no `decision`, x is whatever `commit` last gave."""
         self.separation, self.stepwise = separation, separation.stepwise
         self.allowances = self.stepwise.allowances
         self.plan = PlanProgram(separation, decision, separation.clock)
         self.program = self.plan.program
         self.plan.add_vertex(vertex, np.ones(self.stepwise.steps, bool))
-        self.program.set_costs(np.append(self.plan.first, self.plan.theta), 0.0)
         timeline, place = self.allowances.problem.timeline, self.stepwise.place_of_planned
         assert timeline is not None
         self.step_of_first = np.full(len(self.plan.first), -1)
@@ -40,7 +39,7 @@ class Tail:
         self.step_of_switch = timeline.step_of_y[self.allowances.problem.switches.column]
         self.is_tied = self.allowances.ranged
         self.is_tied[np.setdiff1d(self.allowances.switched, self.allowances.banded)] = False
-        self.tied, self.promise_row = 0, np.zeros(0, int)
+        self.tied = 0
 
     def commit(self, decision: Floats) -> None:
         """The decision must keep the rows of x alone, which are not checked here."""
@@ -61,9 +60,7 @@ class Tail:
             y[np.append(columns, banded)],
         )
         gone = [rows[(step >= self.tied) & (step <= t)] for rows, step in plan.copied_rows]
-        program.release(
-            np.concatenate([np.flatnonzero(self.step_of_first_row <= t), *gone, self.promise_row])
-        )
+        self._release(np.concatenate([np.flatnonzero(self.step_of_first_row <= t), *gone]))
         self.step, self.tied, self.step_cost, self.cost_left, self.y = t, t + 1, step_cost, cost_left, y
 
         # A reserve's row reads  range's end − path ± Σ Bν = 0.  They come by side, budget, stock and step.
@@ -82,9 +79,9 @@ class Tail:
 
         self.first_cost = self.stepwise.problem.first.cost * (self.step_of_first > t)
         self.first_cost[self.stepwise.budget_price] = budget_left
-        is_later = np.arange(len(plan.theta)) > t
-        terms = (0, plan.first, self.first_cost), (0, plan.theta[is_later], 1.0), (0, y, step_cost)
-        self.promise_row = program.constrain(1, -np.inf, cost_left, *terms)
+
+    def _release(self, rows: Indices) -> None:
+        self.program.release(rows)
 
     def switch_bounds(self, planned: Floats | None) -> Bounds:
         """Bounds that fix the later steps' switches as in `planned`, or leave them free if that is None."""
@@ -108,3 +105,51 @@ class Tail:
         is_later = np.arange(len(worst)) > t
         excess = np.where(is_later, worst - values[plan.theta], -math.inf)
         return None if plan.add_vertex(vertex, excess > noise / (10 * len(worst))) else False
+
+
+class BindingTail(Tail):
+    """A tail with no objective of its own, which limits a dispatch in its program to keeping the promise."""
+
+    def __init__(self, separation: Separation, decision: Floats | None, vertex: Floats) -> None:
+        super().__init__(separation, decision, vertex)
+        self.program.set_costs(np.append(self.plan.first, self.plan.theta), 0.0)
+        self.promise_row = np.zeros(0, int)
+
+    def move_to(self, t: int, y: Indices, step_cost: Floats, budget_left: Floats, cost_left: float) -> None:
+        super().move_to(t, y, step_cost, budget_left, cost_left)
+        terms = (0, self.plan.first, self.first_cost), (0, self.plan.theta[t + 1 :], 1.0), (0, y, step_cost)
+        self.program.release(self.promise_row)
+        self.promise_row = self.program.constrain(1, -np.inf, cost_left, *terms)
+
+
+class TrialTail(Tail):
+    """The cheapest tail after a given dispatch, with the last tail's μ, ν and switches.
+
+    From step to step only its limits change, so its basis stays dual feasible and it is quick to solve.
+    """
+
+    def __init__(self, separation: Separation, decision: Floats | None, vertex: Floats) -> None:
+        super().__init__(separation, decision, vertex)
+        self.dispatch = self.program.add_columns(np.zeros(len(self.allowances.least)), 0.0, 0.0)
+        self.held = np.append(self.stepwise.budget_price, np.flatnonzero(self.stepwise.per_spending >= 0))
+
+    def _release(self, rows: Indices) -> None:
+        self.program.set_row_bounds(rows, np.full(len(rows), -_FAR), np.full(len(rows), _FAR))
+
+    def after(self, dispatch: Floats, last: Floats, noise: float) -> Floats | None:
+        """Its first stage if it provably keeps the promise, or else None. `last` is the last tail's."""
+        program, plan = self.program, self.plan
+        program.set_bounds(self.dispatch, dispatch, dispatch)
+        program.set_bounds(plan.first[self.held], last[self.held], last[self.held])
+        program.set_bounds(self.switches.column, *self.switch_bounds(self.stepwise.planned(last)))
+        over = [plan.theta[: self.step + 1], *(y[step <= self.step] for y, step in plan.column_steps[1:])]
+        program.set_bounds(columns := np.concatenate(over), np.zeros(len(columns)), np.zeros(len(columns)))
+        for _ in range(WORK.react_rounds):
+            if (
+                program.solve() == math.inf
+                or (holds := self.holds(values := program.values(), noise)) is False
+            ):
+                break
+            if holds:
+                return values[plan.first]
+        return None
