@@ -20,7 +20,7 @@ GET_THE_DATA = "benchmarks/sites/README.md says where to get the data."
 GAP = 0.01
 PERIODS = {
     "research_centre": ("2022-01-01", 273),
-    "steel_works": ("2018-07-01", 184),
+    "steel_works": ("2018-10-01", 92),
     "campus": ("2018-04-01", 91),
 }
 SETTINGS: dict[str, dict[str, Any]] = {
@@ -81,8 +81,11 @@ def comparison(days: pd.DataFrame) -> str:
 def paid_by_quarter(days: pd.DataFrame) -> str:
     paid = compared_days(days)["paid"]
     quarters = paid.groupby(pd.to_datetime(paid.index).to_period("Q").astype(str)).mean()
-    table = quarters.map("{:,.0f}".format).reset_index(names="paid in")
-    return markdown_table([dict(zip(table, row, strict=True)) for row in table.to_numpy()])  # type: ignore[arg-type]
+    rows = [
+        {"paid in": quarter, **{str(setting): f"{mean:,.0f}" for setting, mean in means.items()}}
+        for quarter, means in quarters.iterrows()
+    ]
+    return markdown_table(rows)
 
 
 def main(arguments: list[str] | None = None) -> int:
