@@ -197,7 +197,10 @@ def _rounded(column: Column) -> Column:
 def _notes(result: Result, headings: set[str]) -> list[str]:
     fixed = "Batches and nominations are fixed, and so are the states of units that take no notice."
     if result.operation is not None:
-        opening = "Grey rows are over. The marked row and those below it rest on the corrected forecast."
+        opening = (
+            "Grey rows are over. The marked row and those below it rest on the corrected forecast. "
+            "A start or stop may still change until its unit's notice begins."
+        )
     elif result.plan_bound is None:
         opening = f"{fixed} The rest is the best dispatch if the forecast holds exactly."
     else:
