@@ -41,9 +41,9 @@ class WorkLimits:
     # Inner searches.
     simplex_slice: int = 3000  # iterations between two checks of the clock
     relaxed_rounds: int = 3
-    relaxed_starts: int = 6  # of the scenario search, drawn from the duals with x relaxed
-    search_starts: int = 10  # the same with x fixed
-    search_windows: int = 6  # of steps, each of which gives one more start
+    relaxed_starts: int = 4  # of the scenario search, drawn from the duals with x relaxed
+    search_starts: int = 6  # the same with x fixed
+    search_windows: int = 4  # of steps, each of which gives one more start
     deterministic_nodes: int = 300
     paper_nodes: int = 150
     diagnosis_nodes: int = 200

@@ -60,13 +60,15 @@ class Policy:
         """Without what the plan avoids, which foresight may still choose."""
         return self.problem.forbidding(self.compiled.violating(self.avoided))
 
-    def recomputed_bound(self, tier: Tier, enough: float = -math.inf) -> float:
+    def recomputed_bound(
+        self, tier: Tier, enough: float = -math.inf, separation: Separation | None = None
+    ) -> float:
         """The plan's bound, recomputed with a tier's costs. Infinite if it needs what the tier forbids."""
         assert self.plan is not None
         problem, plan = tier.forbidding, tier.own_plan(self.plan)
         if (plan.least > problem.second.upper + ZERO).any():
             return math.inf
-        separation = Separation(separate_steps(problem), Clock())
+        separation = separation or Separation(separate_steps(problem), Clock())
         decision = separation.stepwise.decision(self.decision, plan)
         priced = evaluate_plan(separation, decision, enough / tier.unit)[0]
         return priced.bound * tier.unit + tier.unpaid(self.plan_problem, self.decision)
@@ -88,7 +90,12 @@ class Policy:
 
     @cached_property
     def recourse(self) -> Recourse:
-        recourse = Recourse(self.compiled.every_day, self.decision)
+        """The rows that modes imply only slow it, unless it pays to use both modes of a storage at once."""
+        whole, days = self.compiled.every_day, self.compiled.days
+        is_implied = np.array([label.symbol == "shared_rate" for label, _ in self.compiled.row_labels], bool)
+        recourse = Recourse(replace(whole, rows=whole.rows[~is_implied]), self.decision)
+        if any(recourse.uses_both_modes(days.offsets(day)) for day in (days.low, days.forecast)):
+            recourse = Recourse(whole, self.decision)
         recourse.start_at_forecast()
         return recourse
 
@@ -97,11 +104,14 @@ class Policy:
         assert self.plan is not None
         return Follower(self.compiled.every_day, self.decision, self.allowances.planned(self.plan))
 
+    @cached_property
+    def _unused_by_plan(self) -> Indices:
+        return np.union1d(self.compiled.forbidden, self.compiled.violating(self.avoided))
+
     def _forbidden(self, day: Floats, whole_day: bool) -> list[Indices]:
         """The columns to hold at 0, in the order to try: those that the set rules out, then none."""
-        columns, steps = self.compiled.forbidden, day.shape[1]
-        if not whole_day:  # What the plan avoids, foresight may still choose.
-            columns = np.union1d(columns, self.compiled.violating(self.avoided))
+        # What the plan avoids, foresight may still choose.
+        columns, steps = self.compiled.forbidden if whole_day else self._unused_by_plan, day.shape[1]
         inside = self.compiled.moves.steps_inside(day, self.budget) if len(columns) else 0
         held = columns[columns % steps < (inside * (inside == steps) if whole_day else inside)]
         return [held, held[:0]] if len(held) else [held]

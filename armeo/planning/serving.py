@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from armeo.core.errors import ArmeoError
-from armeo.engine.lp.clock import Stopped
+from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.sparse import Indices
-from armeo.engine.methods.cost_scaling import tiers
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.cost_scaling import Tier, tiers
 from armeo.engine.methods.finalize import Answer, settle
-from armeo.engine.methods.plan import plan_alone
+from armeo.engine.policy.bound import prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.replanning import plan_like
 from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision, Outcome, Plan, Status
 from armeo.operation.policy import Policy
@@ -52,13 +54,28 @@ def _serving_plans(task: Task, answer: Answer, avoided: tuple[str, ...], may_rep
             yield answer.plan
         return
     unchanged = bound + 1e-7 * abs(bound) + task.compiled.zero_cost
-    if any(policy.recomputed_bound(tier, unchanged) <= unchanged for tier in tiers(policy.plan_problem)):
-        yield answer.plan
-    if may_replan and task.clock.remaining:
-        most = task.tolerance.highest_upper(bound)
-        found = plan_alone(policy.plan_problem, task.tolerance.share(0.1), answer.decision, most)
-        if found and found[1].bound <= most:
-            yield found[1]
+    separations = []
+    for tier in tiers(policy.plan_problem):
+        separations.append((tier, separation := Separation(separate_steps(tier.forbidding), Clock())))
+        if policy.recomputed_bound(tier, unchanged, separation) <= unchanged:
+            yield answer.plan
+    for tier, separation in separations if may_replan and task.clock.remaining else ():
+        if plan := _new_plan(policy, tier, separation, task.tolerance):
+            yield plan
+
+
+def _new_plan(policy: Policy, tier: Tier, separation: Separation, tolerance: Tolerance) -> Plan | None:
+    """One whose bound is within the tolerance of that of the policy's plan."""
+    assert policy.plan is not None
+    program, fine = PlanProgram(separation, policy.decision, separation.clock), tolerance.share(0.03)
+    added = tier.unpaid(policy.plan_problem, policy.decision) + tier.noise(tolerance.share(0.1))
+    old, limit = tier.own_plan(policy.plan), (tolerance.highest_upper(policy.plan.bound) - added) / tier.unit
+    if program.generate(fine, limit) >= limit:
+        return None
+    plan = plan_like(program, fine, old)
+    if not (plan and tolerance.share(0.2).closed(old.bound, plan.bound)):
+        plan = prove_plan(program, fine)
+    return tier.true_plan(plan, added) if plan and plan.bound <= limit else None
 
 
 def _recommit(task: Task, answer: Answer, columns: Indices) -> Answer | None:

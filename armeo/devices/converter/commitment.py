@@ -91,7 +91,8 @@ class Commitment:
 
     def _count_switches(self, values: Values) -> None:
         label = self.device.label
-        change = np.diff(values[label("on")], prepend=self.was_on(-1))
+        on = values[label("on")]
+        change = on - np.concatenate([[self.was_on(-1)], on[:-1]])
         values[label("start")][:] = np.maximum(change, 0.0)
         if self.unit.shutdown_cost:
             values[label("stop")][:] = np.maximum(-change, 0.0)

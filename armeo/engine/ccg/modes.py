@@ -109,7 +109,7 @@ class SwitchedColumns:
         batch = 1 + untried.sum() // WORK.mode_batches
         while value > enough:
             if savings is None:
-                savings = self.program.duals()[0][self.columns] * bounds[0]
+                savings = self.program.reduced_costs()[self.columns] * bounds[0]
             worth = np.where(untried & (savings > 0.01 * (value - enough) / batch), savings, 0.0)
             chosen = (worth > 0) & (worth >= np.sort(worth)[-batch])
             if not chosen.any():

@@ -12,7 +12,7 @@ from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Basis, Program, Solution, SolverError
 from armeo.engine.lp.sparse import Floats, Indices, Mask
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.problem.two_stage import TwoStageProblem
+from armeo.engine.problem.two_stage import ZERO, TwoStageProblem
 
 
 class Recourse:
@@ -28,7 +28,7 @@ class Recourse:
         self.bounds = self.single.bounds(problem.second, self.scenario)
         self.y, self.rows = np.arange(len(problem.second)), np.arange(len(self.core))
         self.moving_rows = np.unique(self.core.z.row)
-        self.moving_bounds = np.unique(self.single.column[self.single.slope.row])
+        self.has_moving_bounds = np.isin(self.y, self.single.column[self.single.slope.row])
         self.priced = np.unique(problem.prices.column)
         self.program = self._build()
         self.forecast_basis: Basis | None = None
@@ -44,7 +44,7 @@ class Recourse:
     def _move_to(self, scenario: Floats) -> None:
         self.scenario = scenario
         lower, upper = self.bounds = self.single.bounds(self.columns, scenario)
-        rows, columns = self.moving_rows, self.moving_bounds
+        rows, columns = self.moving_rows, np.flatnonzero(self.has_moving_bounds)
         shift = (self.core.z @ scenario)[rows]
         self.program.set_row_bounds(rows, self.core.lower[rows] - shift, self.core.upper[rows] - shift)
         self.program.set_bounds(columns, lower[columns], upper[columns])
@@ -53,8 +53,7 @@ class Recourse:
     def forbid(self, columns: Indices) -> None:
         """Hold these columns at 0, and no others, from the next scenario on."""
         self.columns = self.problem.second.held_at_zero(columns)
-        if len(columns):
-            self.moving_bounds = np.union1d(self.moving_bounds, columns)
+        self.has_moving_bounds[columns] = True
 
     def start_at_forecast(self) -> None:
         """Solve each scenario from the forecast's basis, which is nearer than another random scenario's."""
@@ -67,6 +66,13 @@ class Recourse:
         if self.forecast_basis:
             self.program.start_from(self.forecast_basis)
         return self.program.solve()
+
+    def uses_both_modes(self, scenario: Floats) -> bool:
+        """Whether the relaxation uses a switch along with its opposite."""
+        if self.relaxed(scenario) == math.inf:
+            return False
+        used = self.program.values()[self.switched.columns] > ZERO
+        return bool((used & used[self.switched.opposite]).any())
 
     def gradient(self) -> Floats:
         """A subgradient in z of the LP that was solved last."""

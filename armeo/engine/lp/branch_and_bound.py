@@ -135,7 +135,7 @@ class Tree:
         """The bounds after fixing each binary whose other value would be pruned."""
         if self._prune_at == math.inf:
             return lower, upper
-        costs = self.program.duals()[0][self.columns]
+        costs = self.program.reduced_costs()[self.columns]
         fixed = (np.abs(costs) >= self._prune_at - bound) & (np.abs(costs) > _INTEGRALITY) & (lower < upper)
         self.least_pruned = min(self.least_pruned, bound + np.abs(costs[fixed]).min(initial=math.inf))
         return np.where(fixed & (costs < 0), upper, lower), np.where(fixed & (costs > 0), lower, upper)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -32,6 +33,8 @@ _OPTIONS = {
     # The problem is scaled already, and Devex weights are cheap to restart.
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
+    # These LPs have many ties. A larger perturbation reorders them in each warm start, which takes pivots.
+    "dual_simplex_cost_perturbation_multiplier": 0.01,
     "simplex_iteration_limit": WORK.simplex_slice,
     "mip_feasibility_tolerance": FEASIBILITY,
     "mip_detect_symmetry": False,
@@ -56,6 +59,11 @@ class SolverError(ArmeoError):
 
 def _spread(values: ArrayLike, count: int) -> Floats:
     return np.full(count, values, float)
+
+
+def _array(values: list[float]) -> Floats:
+    """Twice as quick as numpy's own conversion, which matters beside a hot-started solve."""
+    return np.frombuffer(bytearray(struct.pack(f"{len(values)}d", *values)))
 
 
 class Program:
@@ -299,12 +307,15 @@ class Program:
         return self.highs.getObjectiveValue()
 
     def values(self) -> Floats:
-        return np.fromiter(self.highs.getSolution().col_value, float)
+        return _array(self.highs.getSolution().col_value)
+
+    def reduced_costs(self) -> Floats:
+        return _array(self.highs.getSolution().col_dual)
 
     def duals(self) -> tuple[Floats, Floats]:
         """Reduced costs and row duals: the optimum's slope in each binding bound and limit."""
         solution = self.highs.getSolution()
-        return np.fromiter(solution.col_dual, float), np.fromiter(solution.row_dual, float)
+        return _array(solution.col_dual), _array(solution.row_dual)
 
     def basic_variables(self) -> Indices:
         """The last solve's basis: columns by their number, and rows numbered on after them."""

@@ -9,7 +9,7 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.cost_scaling import tiers
 from armeo.engine.methods.relaxed_stages import choose_by_plan_exactly
 from armeo.engine.methods.state import Progress, SolverState, Stage
-from armeo.engine.policy.bound import best_plan, plan_below
+from armeo.engine.policy.bound import best_plan, prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
 from armeo.engine.policy.separation import Separation
@@ -55,19 +55,16 @@ def bound_given(
 
 
 def plan_alone(
-    problem: TwoStageProblem, tolerance: Tolerance, decision: Floats | None = None, limit: float = math.inf
+    problem: TwoStageProblem, tolerance: Tolerance, decision: Floats | None = None
 ) -> tuple[Floats, Plan] | None:
-    """The best decision, or the given one, and its plan, with no lower bound. None if no plan is found.
-
-    A given decision's plan counts only if its bound is below `limit`.
-    """
+    """The best decision, or the given one, and its plan, with no lower bound. None if no plan is found."""
     for tier in tiers(problem):
         clock = Clock()
         program = PlanProgram(Separation(separate_steps(tier.forbidding), clock), decision, clock)
         if decision is None:
             found = best_plan(program, tolerance)
         else:
-            plan = plan_below(program, tolerance.share(0.3), limit / tier.unit)
+            plan = prove_plan(program, tolerance.share(0.3))
             found = (decision, plan) if plan else None
         if found:
             return found[0], tier.true_plan(found[1], tier.unpaid(problem, found[0]) + tier.noise(tolerance))

@@ -52,7 +52,7 @@ def relax_first_stage(state: SolverState) -> Progress:
     for _ in range(1 if state.is_large else WORK.relaxed_rounds):
         if decision is not None:
             cost, scenario = Search(state.dual, decision, state.clock).run(starts)
-            if state.fine.closed(bracket.lower, cost):
+            if bracket.tolerance.share(0.5).closed(bracket.lower, cost):
                 break
         if not state.add_scenario(trial, scenario):
             break

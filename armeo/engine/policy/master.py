@@ -22,6 +22,8 @@ from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.sets import BudgetSet
 
+_FAR = 1e4  # in scaled costs. A cut that still binds there can only make a plan worse
+
 
 class PlanProgram:
     """It holds a copy of one step's recourse for each vertex. With no `decision`, x is free and relaxed."""
@@ -98,7 +100,8 @@ class PlanProgram:
         """From now on, count the costs of only the vertices in this box of the set."""
         self.separation, exists = self.separation.within(box), self.cuts >= 0
         is_inside = self._cuts_where(box.nearest(self.vertices) == self.vertices)
-        lower = np.where(is_inside, 0.0, -np.inf)[exists]
+        # With a finite limit the basis stays dual feasible, and HiGHS keeps it.
+        lower = np.where(is_inside, 0.0, -_FAR)[exists]
         self.program.set_row_bounds(self.cuts[exists], lower, np.full(len(lower), np.inf))
         # The vertex that spends least keeps μ bounded.
         self.add_vertex(box.nearest(0.0), np.ones(self.stepwise.steps, bool))

@@ -14,6 +14,7 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.policy.bound import likely_vertices, prove_plan
 from armeo.engine.policy.master import PlanProgram
+from armeo.engine.policy.replanning import plan_like
 from armeo.engine.problem.outcome import Plan
 from armeo.engine.problem.sets import BudgetSet
 
@@ -50,14 +51,26 @@ class Partition:
             return False
         halves = []
         for half in _halves(box, element):
-            program.restrict(half)
-            plan = prove_plan(program, self.tolerance, enough, mode_nodes=0)
-            halves.append((-min(self.upper, plan.bound if plan else math.inf), next(self.order), half, plan))
+            own = self._plan_for(half, plan, enough)
+            halves.append((-min(self.upper, own.bound if own else math.inf), next(self.order), half, own))
         # The box is replaced only now, since the clock may stop either proof.
         heapq.heappop(self.boxes)
         for entry in halves:
             heapq.heappush(self.boxes, entry)
         return True
+
+    def _plan_for(self, box: BudgetSet, parent: Plan | None, enough: float) -> Plan | None:
+        """It keeps the parent's switches, unless they cause much of what is left above `enough`."""
+        program, tolerance = self.program, self.tolerance
+        program.restrict(box)
+        if parent and (plan := plan_like(program, tolerance, parent)):
+            if plan.bound <= enough:
+                return plan
+            relaxed = program.generate(tolerance)
+            left = relaxed - enough if enough > -math.inf else 0.0
+            if plan.bound - relaxed <= max(2 * tolerance.slack(relaxed), left / 2):
+                return plan
+        return prove_plan(program, tolerance, enough, mode_nodes=0)
 
     def _choose(self, box: BudgetSet, switches_matter: bool) -> int | None:
         """The element to split, by strong branching on those that vary most among the binding vertices."""
