@@ -83,10 +83,16 @@ class ControlPlan:
 
     @property
     def pages(self) -> list[list[Column]]:
-        """The columns side by side, or in equal parts where they would be too small to read."""
-        parts = math.ceil(sum(column.letters for column in self.columns) / _LETTERS_A_PAGE)
-        size = math.ceil(len(self.columns) / parts) if parts else 1
-        return [self.columns[first : first + size] for first in range(0, len(self.columns) or 1, size)]
+        """The columns side by side or, if they would be too small to read, in parts of whole devices."""
+        letters = sum(column.letters for column in self.columns)
+        parts, before = math.ceil(letters / _LETTERS_A_PAGE), 0
+        pages: dict[int, list[Column]] = {}
+        for _, same in groupby(self.columns, attrgetter("layout", "kind", "name")):
+            columns = list(same)
+            width = sum(column.letters for column in columns)
+            pages.setdefault(int(parts * (before + width / 2) / letters), []).extend(columns)
+            before += width
+        return list(pages.values()) or [[]]
 
 
 def stretch(columns: Sequence[Column]) -> float:

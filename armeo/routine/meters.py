@@ -38,6 +38,8 @@ def read_meters(source: PlantSource, day: date, compiled: CompiledPlant, known: 
         for series, row in zip(days.series, is_good, strict=True)
         if (gaps := np.flatnonzero(~row[:ended]).tolist())
     ]
+    if not source.histories:
+        warnings.append("No series has a `forecast`, so no meter is read: each is taken as it was planned.")
     for name in source.measured:
         try:
             source.read_measured(name, day, known)

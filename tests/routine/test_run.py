@@ -115,6 +115,14 @@ def test_a_log_that_cannot_be_read_is_named_and_stops_nothing(tmp_path):
     assert any(warning.startswith(f"{TANK} is left out. log1.csv") for warning in warnings)
 
 
+def test_a_plant_that_names_no_meter_says_so(tmp_path):
+    works = Works(tmp_path, 6)
+    for output in works.keys["layouts"]["site"]["outputs"].values():
+        output["load"] = 10
+
+    assert "no meter is read" in works.call("2024-03-26 06:00").attrs["warnings"][0]
+
+
 def test_changing_or_deleting_every_later_reading_changes_nothing(tmp_path):
     works, now = Works(tmp_path, 6, notice=0), at("2024-03-26 12:10")
     works.log(BOILER, {"2024-03-10": 1, "2024-03-26 12:11": 0})
