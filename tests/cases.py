@@ -99,10 +99,18 @@ def assert_verifies(directory):
     assert sum(line.startswith("ok") for line in lines) >= 6
 
 
-def some_slow(names, quick_every):
+def slow_except(cases, quick):
+    """Parameters for a test. A case is one argument, or a tuple of several."""
     return [
-        pytest.param(name, marks=pytest.mark.slow if n % quick_every else ()) for n, name in enumerate(names)
+        pytest.param(
+            *(case if isinstance(case, tuple) else [case]), marks=() if case in quick else pytest.mark.slow
+        )
+        for case in cases
     ]
+
+
+def some_slow(cases, quick_every):
+    return slow_except(cases, cases[::quick_every])
 
 
 def verdicts(directory):

@@ -1,9 +1,13 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+
+# As in the command line: at Python's default, collecting garbage takes much of a short solve.
+gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session")
@@ -17,6 +21,14 @@ def shared():
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: takes long, so it runs only with ARMEO_SLOW=1")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share fixtures and cached solves, so one worker runs them all."""
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(item.path.relative_to(ROOT).with_suffix("").as_posix()))
 
 
 def pytest_runtest_setup(item):

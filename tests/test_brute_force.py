@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import yaml
 
+from tests.cases import some_slow
 from tests.oracle.bracket import BruteForce, Grid
 from tests.oracle.commitments import Commitment, all_commitments
 from tests.oracle.keys import KEYS
@@ -122,7 +123,7 @@ def test_a_stop_costs_what_its_keys_say(keys, optimum):
     assert (bracket.lower, bracket.upper) == pytest.approx((optimum, optimum))
 
 
-@pytest.mark.parametrize("name", case_names(per_theme=1) + case_names(1, KEYS))
+@pytest.mark.parametrize("name", some_slow(case_names(per_theme=1) + case_names(1, KEYS), quick_every=3))
 def test_no_random_day_of_the_whole_set_passes_the_upper_bound(name):
     case = draw_case(name)
     problem = BruteForce(case.plant, case.budget, case.deviation)

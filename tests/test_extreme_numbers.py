@@ -15,7 +15,7 @@ import armeo
 from armeo.cli import main
 from armeo.engine.lp.highs import SolverError
 from armeo.planning import methods
-from tests.cases import DATA, site_mapping
+from tests.cases import DATA, site_mapping, some_slow
 from tests.oracle.bracket import BruteForce
 from tests.oracle.extremes import limits, penalties, with_fuel_in, with_value
 from tests.oracle.plants import case_names, draw_case
@@ -80,10 +80,13 @@ def drawn(name, find, moderate):
 
 @pytest.mark.parametrize(
     ("name", "find", "moderate"),
-    [
-        *((name, limits, 200) for name in case_names(1, (*THEMES, "input_storage", "no_load", "ramp"))),
-        *((name, penalties, 2000) for name in case_names(1, THEMES)),
-    ],
+    some_slow(
+        [
+            *((name, limits, 200) for name in case_names(1, (*THEMES, "input_storage", "no_load", "ramp"))),
+            *((name, penalties, 2000) for name in case_names(1, THEMES)),
+        ],
+        quick_every=2,
+    ),
 )
 def test_a_value_that_does_not_bind_may_be_huge(name, find, moderate, tmp_path):
     case, truth = drawn(name, find, moderate)

@@ -18,7 +18,7 @@ import yaml
 import armeo
 from armeo.core.errors import InfeasibleError, InputError
 from armeo.engine.limits import WORK
-from tests.cases import assert_verifies, saved, some_slow
+from tests.cases import assert_verifies, saved, slow_except, some_slow
 from tests.oracle.bracket import BruteForce
 from tests.oracle.budgets import BUDGET_THEMES
 from tests.oracle.commitments import Commitment
@@ -159,7 +159,9 @@ def is_frozen(store):
     return len(set(final_range(store))) == 1 and "shortfall_cost" not in store["energy"]
 
 
-@pytest.mark.parametrize("name", KEY_CASES + OPEN_CASES)
+@pytest.mark.parametrize(
+    "name", slow_except(KEY_CASES + OPEN_CASES, [*FEW_KEY_CASES, *FEW_OPEN_CASES, OPEN_CASES[-1]])
+)
 def test_bounds_hold_with_ramps_tariffs_demand_response_constraints_and_loops(name, tmp_path):
     claim = certified(name)
 
@@ -205,6 +207,7 @@ def test_most_drawn_outages_raise_the_optimum_and_nearly_all_those_gaps_close():
     assert np.mean([claim.status == "optimal" for claim in claims.values()]) >= 0.9
 
 
+@pytest.mark.slow
 def test_many_drawn_constraints_change_the_optimum_and_nearly_all_those_gaps_close():
     claims = {name: claim for name in OPEN_CASES if (claim := certified(name))}
     binding = 0
@@ -217,7 +220,7 @@ def test_many_drawn_constraints_change_the_optimum_and_nearly_all_those_gaps_clo
     assert np.mean([claim.status == "optimal" for claim in claims.values()]) >= 0.9
 
 
-@pytest.mark.parametrize("name", FEW_CASES + FEW_KEY_CASES + FEW_OPEN_CASES[::2])
+@pytest.mark.parametrize("name", some_slow(FEW_CASES + FEW_KEY_CASES + FEW_OPEN_CASES[::2], quick_every=4))
 def test_bounds_hold_when_every_tree_gets_cuts_and_new_scenarios(name, monkeypatch, tmp_path):
     monkeypatch.setitem(vars(WORK), "nodes_before_cuts", 0)
 
@@ -228,6 +231,7 @@ def test_bounds_hold_when_every_tree_gets_cuts_and_new_scenarios(name, monkeypat
         assert_verifies(saved(claim.result, tmp_path))
 
 
+@pytest.mark.slow
 def test_the_gap_closes_where_the_worst_day_lies_between_patterns():
     plant = yaml.safe_load(
         (Path(__file__).parents[1] / "benchmarks/cases/discharge_minimum.yaml").read_bytes()
@@ -245,8 +249,9 @@ def test_the_gap_closes_where_the_worst_day_lies_between_patterns():
     assert at_most(truth.costs(claim.commitment, days).max(), claim.upper_bound)
 
 
-def test_nearly_all_of_those_gaps_close():
-    assert np.mean([claim.status == "optimal" for claim in map(certified, KEY_CASES) if claim]) >= 0.9
+@pytest.mark.parametrize("names", slow_except([FEW_KEY_CASES, KEY_CASES], [FEW_KEY_CASES]))
+def test_nearly_all_of_those_gaps_close(names):
+    assert np.mean([claim.status == "optimal" for claim in map(certified, names) if claim]) >= 0.9
 
 
 @pytest.mark.parametrize("name", case_names(6, ["must_serve"]))
@@ -268,7 +273,8 @@ BASELINES = ["plan", "deterministic", "stochastic", "by_layout"]
 
 
 @pytest.mark.parametrize(
-    ("name", "method"), list(zip(FEW_KEY_CASES + FEW_OPEN_CASES + BUDGET_CASES[:4], cycle(BASELINES)))
+    ("name", "method"),
+    some_slow(list(zip(FEW_KEY_CASES + FEW_OPEN_CASES + BUDGET_CASES[:4], cycle(BASELINES))), quick_every=3),
 )
 def test_every_methods_bounds_hold_for_its_own_commitment(name, method):
     check_baseline(solve(draw_case(name), method), certified(name), brute_force(name))
@@ -285,12 +291,12 @@ def check_baseline(claim, best, truth):
         assert best is None or at_most(best.lower_bound, claim.upper_bound)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", slow_except(CASES, [*FEW_CASES, CASES[-1]]))
 def test_certified_bounds_agree_with_the_brute_force(name):
     check_certificate(certified(name), brute_force(name))
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", slow_except(CASES, [*FEW_CASES[::2], CASES[-1]]))
 def test_paper_method_gives_a_real_day_and_a_true_lower_bound(name):
     claim = solve(draw_case(name), method="paper")
 
@@ -299,7 +305,7 @@ def test_paper_method_gives_a_real_day_and_a_true_lower_bound(name):
         assert (claim.status, claim.upper_bound, claim.plan_bound) == ("converged", None, None)
 
 
-@pytest.mark.parametrize("name", FEW_CASES)
+@pytest.mark.parametrize("name", some_slow(FEW_CASES, quick_every=5))
 def test_the_optimum_never_falls_as_the_set_grows(name):
     case = draw_case(name)
     no_budget, wider = replace(case, budget=0), replace(case, deviation=1.5 * case.deviation)
@@ -320,10 +326,13 @@ def test_the_optimum_never_falls_as_the_set_grows(name):
 
 @pytest.mark.parametrize(
     ("name", "power", "money"),
-    [
-        (name, *UNIT_CHANGES[k % len(UNIT_CHANGES)])
-        for k, name in enumerate(FEW_CASES + FEW_KEY_CASES[::2] + FEW_OPEN_CASES[1::2])
-    ],
+    some_slow(
+        [
+            (name, *UNIT_CHANGES[k % len(UNIT_CHANGES)])
+            for k, name in enumerate(FEW_CASES + FEW_KEY_CASES[::2] + FEW_OPEN_CASES[1::2])
+        ],
+        quick_every=3,
+    ),
 )
 def test_a_change_of_units_scales_the_answer_and_nothing_else(name, power, money):
     original, converted = certified(name), solve(draw_case(name), power=power, money=money)
@@ -336,8 +345,9 @@ def test_a_change_of_units_scales_the_answer_and_nothing_else(name, power, money
         assert at_most(original.lower_bound, converted.upper_bound)
 
 
-def test_the_brute_force_is_tight_on_nearly_all_cases():
-    tight = [brute_force(name).optimum.within(GAP) for name in CASES]
+@pytest.mark.parametrize("names", slow_except([FEW_CASES, CASES], [FEW_CASES]))
+def test_the_brute_force_is_tight_on_nearly_all_cases(names):
+    tight = [brute_force(name).optimum.within(GAP) for name in names]
 
     assert np.mean(tight) >= 0.9
 
@@ -347,7 +357,7 @@ def cases_of(theme):
 
 
 def test_some_drawn_plant_has_no_feasible_plan():
-    assert any(brute_force(name).optimum.lower == inf for name in CASES)
+    assert any(brute_force(name).optimum.lower == inf for name in reversed(CASES))
 
 
 def test_some_drawn_plant_has_its_worst_day_off_the_vertices():

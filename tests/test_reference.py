@@ -11,7 +11,6 @@ QUICK = [
     ("three_layout", 120, 0.1),
     ("three_layout", 120, 0.2),
     ("steel_works", 24, 0.1),
-    ("district_site", 24, 0.1),
 ]
 ROUNDING = 0.005
 

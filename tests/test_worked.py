@@ -5,7 +5,7 @@ import yaml
 
 import armeo
 from armeo.evaluation.audit import audit_cost
-from tests.cases import DATA, WORKED, assert_verifies, saved, site, solved, worked
+from tests.cases import DATA, WORKED, assert_verifies, saved, site, slow_except, solved, worked
 
 WORKED_KEYS = yaml.safe_load((DATA / "worked_keys.yaml").read_text("utf-8"))
 CERTAIN = [name for name, case in WORKED.items() if "budget" not in case]
@@ -38,7 +38,7 @@ def test_each_key_closes_around_its_optimum_and_the_plan_reaches_its_bound(name,
     assert_verifies(saved(result, tmp_path))
 
 
-@pytest.mark.parametrize("name", WORKED)
+@pytest.mark.parametrize("name", slow_except(WORKED, WORKED.keys() - {"interior_load_and_price"}))
 def test_a_gap_of_zero_keeps_the_bounds_true_and_the_status_honest(name, tmp_path):
     result, optimum = armeo.solve(*worked(name), gap=0), WORKED[name]["optimum"]
     noise = 1e-6 * max(abs(optimum), 1)

@@ -10,6 +10,7 @@ from armeo.core import limits
 from tests.series.reading import read, refusal
 
 
+@pytest.mark.slow
 def test_a_year_of_one_minute_readings(save):
     minutes = np.arange("2023-01-01", "2024-01-01", dtype="datetime64[m]").astype(str)
     file = save("time,load\n" + "".join(f"{stamp},{row // 1440}\n" for row, stamp in enumerate(minutes)))

@@ -1,6 +1,7 @@
 """Run `armeo` in a fork of a process that has Snakemake, whose import takes longer than a small sweep."""
 
 import atexit
+import gc
 import multiprocessing
 import os
 import subprocess
@@ -23,6 +24,7 @@ def run_forked(arguments, folder, environment):
 
 
 def _be_armeo(arguments, folder, environment, output):
+    gc.disable()  # the process is short, and a collection would copy every page of the fork
     from armeo.cli import main
 
     os.chdir(folder)

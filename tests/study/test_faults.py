@@ -116,6 +116,7 @@ def test_a_write_that_fails_partway_leaves_earlier_results_whole(study, job, cha
     assert job in study.pending(*command)  # what was kept does not pass for what was asked
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_earlier_results_whole(study, after_mounting):
     before = study.files()
     study.set_load(6)
@@ -132,7 +133,7 @@ def test_a_full_disk_leaves_earlier_results_whole(study, after_mounting):
     assert study.files() == before
 
 
-@pytest.mark.parametrize("folder", [".", f"{RESULTS}/runs"])
+@pytest.mark.parametrize("folder", [".", pytest.param(f"{RESULTS}/runs", marks=pytest.mark.slow)])
 def test_a_read_only_folder_leaves_earlier_results_whole(study, after_mounting, folder):
     before = study.files()
     study.set_load(6)

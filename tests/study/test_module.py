@@ -9,8 +9,6 @@ import yaml
 
 from tests.study.harness import CONFIG, ROOT, Folder, optimum
 
-pytestmark = pytest.mark.xdist_group("module")
-
 ONE_RUN = CONFIG | {"budgets": [1], "methods": ["paper"]}
 RUN = "results/runs/paper/deviation_0.25/budget_1"
 SOLVED = [f"{name}/{RUN}/summary.json" for name in "ab"]
@@ -87,6 +85,7 @@ def test_a_module_is_locked_and_sets_the_runs_of_an_earlier_plant_aside(twice):
     assert costs == pytest.approx([optimum(1, load=6), optimum(1), optimum(1)])
 
 
+@pytest.mark.slow
 def test_the_failed_runs_of_both_modules_show_in_their_tables(twice):
     for name in "ab":
         (twice.path / name / RUN / "notes.txt").write_text("not a result")
@@ -122,6 +121,7 @@ def test_a_deployed_module_plans_the_whole_study(new_study):
     assert (jobs["solve"], jobs["manifest"]) == (4, 1)
 
 
+@pytest.mark.slow
 def test_touch_marks_only_what_exists_and_only_for_the_same_plant(twice):
     summary = twice.path / SOLVED[0]
     before = summary.read_bytes()

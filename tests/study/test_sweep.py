@@ -106,7 +106,7 @@ def test_a_change_is_seen_even_without_snakemakes_records(study):
     ("module", "jobs"),
     [
         ("engine/__init__.py", EVERYTHING),
-        ("figures/style.py", SUMMARY | {"run_figures": 1}),
+        pytest.param("figures/style.py", SUMMARY | {"run_figures": 1}, marks=pytest.mark.slow),
     ],
 )
 def test_changed_code_reruns_only_what_uses_it(study, tmp_path, module, jobs):

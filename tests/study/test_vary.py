@@ -13,8 +13,6 @@ import yaml
 from armeo.study.tables import TABLE_FILES
 from tests.study.harness import PLANT, PLANT_FILE, PRICE, RESULTS, Folder
 
-pytestmark = pytest.mark.xdist_group("vary")
-
 START = "layouts.site.converters.furnace.startup_cost"
 GRID = {"budgets": [1], "methods": ["certified"], "compare": ["plan"]}
 
@@ -45,7 +43,7 @@ def test_named_variants_are_one_more_column_and_null_removes_a_part(new_study):
         "base": {},
         "no/storage 50%": {PRICE: 4, "layouts.site.converters.furnace.outputs": {"heat": 0.5}},
     }
-    new_study.configure(budgets=[1], methods=["paper"], variants=variants, vary={boiler: [None]})
+    new_study.configure(budgets=[1], methods=["certified"], variants=variants, vary={boiler: [None]})
 
     new_study.complete("tables", cores=2)
 
