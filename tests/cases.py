@@ -1,6 +1,7 @@
 """Small plants, and the runs that several test files share."""
 
 import csv
+import os
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import yaml
 import armeo
 from armeo.verify.checks import verify_directory
 
+SLOW = os.environ.get("ARMEO_SLOW") == "1"
 DATA = Path(__file__).parent / "data"
 EXAMPLES = Path(__file__).parent.parent / "examples"
 REFERENCE = EXAMPLES / "three_layout.yaml"

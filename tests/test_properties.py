@@ -231,7 +231,6 @@ def test_bounds_hold_when_every_tree_gets_cuts_and_new_scenarios(name, monkeypat
         assert_verifies(saved(claim.result, tmp_path))
 
 
-@pytest.mark.slow
 def test_the_gap_closes_where_the_worst_day_lies_between_patterns():
     plant = yaml.safe_load(
         (Path(__file__).parents[1] / "benchmarks/cases/discharge_minimum.yaml").read_bytes()

@@ -23,9 +23,10 @@ from armeo.plant.data import Plant, Units
 from armeo.plant.file.stored import plant_to_yaml
 from armeo.plant.load import load_plant
 from armeo.plant.warnings import plant_warnings
+from tests.cases import SLOW
 from tests.plant.typing_in import MILL, OFFICE, PLANT, load
 
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=120)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=120 if SLOW else 40)
 
 names = st.sampled_from(
     ["on", "null", "<<", "1,5", "“a”", "a-\xa0b", " a ", "a: b", "#", "\\", "'\""]

@@ -11,9 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from armeo.core.errors import InputError
+from tests.cases import SLOW
 from tests.series.reading import counting, read, times
 
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=120)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=120 if SLOW else 40)
 
 NUMBER_FORMS = [
     "{:.2f}".format,

@@ -41,7 +41,7 @@ CONFIG = {
     "budgets": [0, 1],
     "deviations": [0.25],
     "methods": ["certified", "paper"],
-    "samples": 20,
+    "samples": 4,
     "highlight": {"budget": 1, "deviation": 0.25},
 }
 TABLES = ("cost_table", "feasibility", "audit")

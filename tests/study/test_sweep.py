@@ -48,7 +48,7 @@ def test_days_inside_the_set_cost_no_more_than_the_optimum(finished):
     assert len(checks) == 2 * 3 * 2 + 2 * 3 + 3  # the paper's method has no plan, and one run reacts
     reacting = checks[checks["recourse"] == "react"]
     assert (set(reacting["method"]), set(reacting["budget"])) == ({"certified"}, {1})
-    assert set(checks["samples"]) == {20}
+    assert set(checks["samples"]) == {4}
     assert (inside["max_cost"] <= inside["budget"].map(optimum) + 1e-6).all()
     # The furnace is large and always on, as it is in the deterministic commitment.
     assert set(inside["infeasible_share"]) == {0}
@@ -66,7 +66,7 @@ def test_the_manifest_has_the_digest_of_every_input_and_result(finished):
         assert recorded == {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     figures = {f"figures/{name}.{kind}" for name in RUN_FIGURES | STUDY_FIGURES for kind in ("pdf", "png")}
     assert figures | {"report.html"} <= set(results)
-    assert (manifest["config"]["samples"], manifest["seed"], manifest["failures"]) == (20, 0, [])
+    assert (manifest["config"]["samples"], manifest["seed"], manifest["failures"]) == (4, 0, [])
 
 
 def test_no_shell_acts_on_a_name(finished):

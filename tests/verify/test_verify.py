@@ -61,7 +61,6 @@ def test_an_untouched_result_passes(run, capsys):
     assert "FAILED" not in capsys.readouterr().out
 
 
-@pytest.mark.slow
 def test_a_plant_with_too_many_vertices_to_list_passes(tmp_path):
     plant = armeo.load_plant(chained_plant(6, steps=3, step_hours=8))
     result = armeo.solve(plant, 5, 0.1, gap=0.01)
