@@ -84,7 +84,9 @@ class Notice:
             return after
         still_off = self._settled(np.minimum(before, after))
         follows = ~self.compiled.every_day.integer & (self.step_of_x >= t)
-        units = [label[:3] for label, on in self.compiled.decisions(comes_on * 1.0).items() if on.any()]
+        units = [
+            label[:3] for label, on in self.compiled.decisions(comes_on.astype(float)).items() if on.any()
+        ]
         found = self.search.nearest(after, still_off, comes_on | (follows & self._columns_of(units)))
         return still_off if found is None else self._settled(found)
 
@@ -92,7 +94,7 @@ class Notice:
         """The best calls. If the promise refuses them: only the starts among them, and then no change."""
         assert self.search is not None
         due, now = self._due(now.step) & free, self._narrowed(now)
-        reluctance = due * _RELUCTANCE
+        reluctance = np.where(due, _RELUCTANCE, 0.0)
         if (best := self.search.best(now, Commitments(x, self.expected), free, reluctance)) is None:
             return
         best = self._settled(best)

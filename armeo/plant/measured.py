@@ -11,7 +11,9 @@ _LEVEL_AGE = 0.25  # steps: an older level says too little about the step's star
 
 def flows_of(readings: Readings, time: Time, known: float) -> Floats:
     """Each step's mean, or NaN. `known` is the present moment, in seconds from the day's start."""
-    first, zone = pd.Timestamp(time.moment(0)), readings.stamps.tz
+    start = time.moment(0)
+    assert start is not None
+    first, zone = pd.Timestamp(start), readings.stamps.tz
     first = first.tz_convert(zone) if zone and time.has_zone else first.tz_localize(None).tz_localize(zone)
     return readings.over(pd.date_range(first, periods=time.steps, freq=readings.step), known)
 

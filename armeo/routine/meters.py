@@ -110,6 +110,6 @@ def _logged(
         logged = _read_log(source, name, day, known)
         values = np.where(np.isnan(logged), rows[key].values, logged)
         if word != "purchase":
-            yield key, 1.0 * (values > 0.5) if word == "on" else values
+            yield key, (values > 0.5).astype(float) if word == "on" else values
         elif charge := device.data.demand_charge:
             yield (*device.place, "peak"), charge.peaks(plant.time, values)

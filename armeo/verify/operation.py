@@ -20,7 +20,7 @@ _GIVEN = {
 
 def check_operation(plant: Plant, planned: Commitment, rows: Values, noise: float) -> Faults:
     """A day outside the set may rightly break any limit on its flows, so those are not checked."""
-    on = {(key[0], key[2]): row for key, row in rows.items() if key[-1] == "on"}
+    on: Values = {(key[0], key[2]): row for key, row in rows.items() if key[-1] == "on"}
     tripped = {(key[0], key[2]) for key in rows if (key[1], key[-1]) == ("converter", "available")}
     hours = plant.time.step_hours
     for layout, name in sorted(planned.on.keys() - tripped):
@@ -31,7 +31,7 @@ def check_operation(plant: Plant, planned: Commitment, rows: Values, noise: floa
         yield from where(f"{what} leaves its commitment without notice", is_changed & is_fixed)
         yield from check_minimum_times(what, unit, hours, on[layout, name])
 
-    values = {
+    values: Values = {
         (kind, key[0], key[2]): row for key, row in rows.items() if (kind := _GIVEN.get((key[1], key[-1])))
     }
     cost = ScheduleCheck(plant, planned._replace(on=on), values, rows, may_shed=True).cost
