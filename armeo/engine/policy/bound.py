@@ -86,7 +86,9 @@ def _solve_with_switches(
         if (relaxed := program.generate(tolerance)) == math.inf:
             return Solution(relaxed)
         slack = max(tolerance.slack(relaxed), _allowed_error(relaxed, enough) / 2)
-        found = program.switched.search(max(2 * slack, (enough - relaxed) / 2), nodes)
+        # Branching seldom improves on a rounding that is within twice the allowed error.
+        loss = max(2 * slack, (enough - relaxed) / 2, 2 * _allowed_error(relaxed, enough))
+        found = program.switched.search(loss, nodes)
         is_thorough = nodes > 0 or len(program.switched.columns) <= WORK.few_switches
         may_cut = found.values is None or (is_thorough and program.program.row_count <= WORK.few_rows)
         if may_cut and not found.within(20 * slack) and found.value > enough:
