@@ -20,10 +20,12 @@ def without_past_dips(known: Known, first: int) -> Readings:
     table, is_off = readings.at(times), known.days_off.is_off(times)
     normal = np.where(is_off, _median(table, is_off), _median(table, ~is_off))
     levels = _ratios(table, normal)
-    if np.isfinite(levels).sum() < 2 * FORECAST_DAYS:
+    if len(read := levels[np.isfinite(levels)]) < 2 * FORECAST_DAYS:
         return readings
-    # A load that swings with the weather or the orders has no dips, only a wide spread.
-    limit = 1 - max(_LEAST_DEPTH, _DEVIATIONS * float(np.nanmedian(np.abs(levels - 1))))
+    # A load that swings with the weather or the orders has no dips, only a wide spread. A season's slow
+    # drift is no such swing, and hardly shows in the changes from day to day.
+    spread = min(np.median(np.abs(read - 1)), np.median(np.abs(np.diff(read))))
+    limit = 1 - max(_LEAST_DEPTH, _DEVIATIONS * float(spread))
     if not (is_low := levels < limit).any():
         return readings
     if is_low[:_LONG_WEEKEND_DAYS].any():

@@ -203,6 +203,14 @@ def test_a_meter_that_recovers_from_a_dip_is_believed_at_once(days, recovery):
     )
 
 
+def test_so_is_one_whose_load_grows_with_the_season():
+    series, day = meter(noise=2), datetime(2024, 3, 14)
+    series *= 1.008 ** (series.index - day).days.to_numpy()
+    series["2024-03-06 11:00":"2024-03-13 10:00"] *= 0.5
+    # The usual day lags behind that growth by about a tenth.
+    assert History(series, 1, 12).forecast(day, 24) == pytest.approx(100 + np.arange(24), rel=0.2)
+
+
 def test_a_fall_in_the_working_days_load_is_believed_over_a_weekend():
     series = meter(noise=2)
     series[(series.index >= "2024-02-26") & (series.index.day_of_week < 5)] -= 50
