@@ -5,6 +5,7 @@ import yaml
 
 import armeo
 from armeo.evaluation.audit import audit_cost
+from armeo.operation.policy import Policy
 from tests.cases import DATA, WORKED, assert_verifies, saved, site, slow_except, solved, worked
 
 WORKED_KEYS = yaml.safe_load((DATA / "worked_keys.yaml").read_text("utf-8"))
@@ -73,11 +74,11 @@ def test_the_papers_method_claims_only_a_lower_bound(name):
         ("interior_prices", 10),  # It raises one price, and the other fuel takes over.
     ],
 )
-def test_the_papers_method_is_fooled_and_the_audit_shows_it(name, claimed, tmp_path):
+def test_the_papers_method_is_fooled_and_the_audit_shows_it(name, claimed):
     result = solved(name, method="paper")
 
     assert result.cost == pytest.approx(claimed)
-    assert audit_cost(saved(result, tmp_path)) == pytest.approx(WORKED[name]["optimum"])
+    assert audit_cost(Policy.of(result), result) == pytest.approx(WORKED[name]["optimum"])
 
 
 def test_a_fixed_plan_cannot_cover_the_spike():

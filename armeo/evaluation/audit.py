@@ -1,7 +1,5 @@
 """A fixed commitment's worst day, by the certified method's search and with none of its bounding."""
 
-from pathlib import Path
-
 from armeo.engine.ccg.recourse import Recourse
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Solution
@@ -10,7 +8,7 @@ from armeo.engine.methods.cost_scaling import lowered_to
 from armeo.engine.methods.finalize import DAY_GAP
 from armeo.engine.methods.state import SolverState
 from armeo.operation.policy import Policy
-from armeo.result.data import Result, load_result
+from armeo.result.data import Result
 from armeo.result.tables import day_of_table
 
 
@@ -28,10 +26,8 @@ def search_worst_day(policy: Policy, result: Result) -> Solution:
     return Recourse(policy.problem, policy.decision).solve(scenario, tolerance)
 
 
-def audit_cost(directory: Path | str) -> float:
+def audit_cost(policy: Policy, result: Result) -> float:
     """The cost, with binary modes, of the most expensive day found in the set. It is not a bound."""
-    result = load_result(directory)
-    policy = Policy.of(result)
     if policy.problem.uncertainty.is_point:
         return result.cost
     found, money = search_worst_day(policy, result), policy.compiled.scales.cost

@@ -19,7 +19,7 @@ from armeo.engine.lp.highs import SolverError
 from armeo.engine.lp.sparse import Floats
 from armeo.engine.methods.finalize import DAY_GAP
 from armeo.engine.problem.outcome import Plan
-from armeo.evaluation.audit import search_worst_day
+from armeo.evaluation.audit import audit_cost, search_worst_day
 from armeo.evaluation.cache import Cache, code_version
 from armeo.evaluation.costing import DayCoster, DayTotals, sampled_days
 from armeo.evaluation.own_days import read_own_days
@@ -58,6 +58,9 @@ def evaluate_directory(
     table, deterministic = evaluation.of_result(), evaluation.of_deterministic()
     if own_days is None:
         deterministic.attrs |= evaluation.deterministic_costs()
+    if result.method == "paper":
+        with suppress(SolverError):  # A search that fails must not lose the samples.
+            table.attrs["audited_cost"] = float(audit_cost(evaluation.policy, result))
     tables = {"samples": table, "deterministic_samples": deterministic, "own_days": own_days}
     update_directory(
         directory,
@@ -169,7 +172,7 @@ class Evaluation:
 
     def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
         """One table, whose attrs hold all that `verify` needs to make it again."""
-        table = pd.concat(tables, ignore_index=True)
+        table = pd.concat(tables, ignore_index=True).astype(COLUMNS["samples"])
         table.attrs = {
             "seed": self.seed,
             "samples": self.samples,
@@ -259,4 +262,4 @@ def _cost_scale(days: Days, step_hours: float) -> float:
 def _table(draws: str, recourse: str, totals: Floats) -> pd.DataFrame:
     cost, shed, surplus = totals.T
     columns = draws, recourse, np.arange(1, len(cost) + 1), cost, shed, surplus, (shed == 0) & (surplus == 0)
-    return pd.DataFrame(dict(zip(COLUMNS["samples"], columns, strict=True))).astype(COLUMNS["samples"])
+    return pd.DataFrame(dict(zip(COLUMNS["samples"], columns, strict=True)))

@@ -76,26 +76,14 @@ def evaluate(study: ResolvedStudy, run: SweepRun) -> None:
         evaluate_directory(study.folder(run), config.samples, config.seed, cache, print, study.recourses(run))
 
 
-def audit(study: ResolvedStudy, run: SweepRun) -> None:
-    from armeo.evaluation.audit import audit_cost
-
-    cost = float(audit_cost(study.folder(run)))
-    print(f"The most expensive day found costs {cost}.")
-    write_atomic(study.outputs("audit", run)[0], json.dumps(cost))
-
-
 def tables(study: ResolvedStudy) -> None:
     from armeo.plant.load import load_plant
     from armeo.study.tables.files import write_tables
 
     config = study.config
     directories = {run: study.folder(run) if study.succeeded(run) else None for run in config.runs}
-    found_costs = {
-        run: json.loads(study.outputs("audit", run)[0].read_bytes()) if study.is_done("audit", run) else None
-        for run in config.audited
-    }
     plant = load_plant(study.resolved_plant(study.highlight))
-    write_tables(plant, config, directories, found_costs, study.results)
+    write_tables(plant, config, directories, study.results)
 
 
 def run_figures(study: ResolvedStudy) -> None:

@@ -18,7 +18,7 @@ from armeo.study import tables
 from armeo.study.config import StudyConfig, parse_config
 from armeo.study.grid import BacktestBlock, PlantCopy, Point, SweepRun
 
-RUN_RULES = ("solve", "evaluate", "audit")
+RUN_RULES = ("solve", "evaluate")
 SUMMARY_RULES = ("tables", "run_figures", "study_figures", "report", "manifest")
 DRAWING_RULES = ("run_figures", "study_figures", "backtest")
 # The rules with a job for each point of some kind. Every other has one job.
@@ -102,7 +102,7 @@ class ResolvedStudy:
 
     def points(self, rule: str) -> Sequence[Point | None]:
         if rule in RUN_RULES:
-            return self.config.audited if rule == "audit" else self.config.runs
+            return self.config.runs
         return self.blocks if rule == "backtest_block" else [None]
 
     def jobs(self, *rules: str) -> list[tuple[str, Point | None]]:
@@ -154,7 +154,7 @@ class ResolvedStudy:
         from armeo.figures.catalog import BACKTEST_FILES, RUN_FILES, STUDY_FILES
         from armeo.study.tables import BACKTEST_TABLE_FILES, TABLE_FILES
 
-        if rule in ("solve", "evaluate"):
+        if rule in RUN_RULES:
             from armeo.result.tables import COLUMNS, OPTIONAL
 
             solved = [f"{name}.parquet" for name in COLUMNS if name not in OPTIONAL]
@@ -163,9 +163,8 @@ class ResolvedStudy:
             return [self.folder(point if isinstance(point, SweepRun) else None) / name for name in names]
         if rule == "backtest_block":
             return [self.work / self.job_name(rule, point) / f"{name}.parquet" for name in ("days", "bill")]
-        if rule in POINTS:
-            kind = {"resolve_plant": "yaml", "audit": "json"}[rule]
-            return [self.work / f"{self.job_name(rule, point)}.{kind}"]
+        if rule == "resolve_plant":
+            return [self.work / f"{self.job_name(rule, point)}.yaml"]
         folder, files = {
             "tables": ("", TABLE_FILES),
             "run_figures": ("figures", RUN_FILES),

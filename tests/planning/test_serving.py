@@ -6,6 +6,7 @@ import pytest
 
 import armeo
 from armeo.evaluation.audit import audit_cost
+from armeo.operation.policy import Policy
 from tests.cases import EXAMPLES, assert_verifies, saved, site, solved, verdicts
 
 BOILERS = """
@@ -32,11 +33,11 @@ def test_a_load_is_served_where_shedding_saves_less_than_the_gap(recourse, tmp_p
     assert_verifies(saved(result, tmp_path))
 
 
-def test_the_audit_lets_foresight_shed_what_the_plan_serves(tmp_path):
+def test_the_audit_lets_foresight_shed_what_the_plan_serves():
     result = armeo.solve(site(BOILERS % (20, 30, 9.999)), 1, 0.2)
 
     assert result.summary["no_shed"]
-    assert audit_cost(saved(result, tmp_path)) == pytest.approx(12 * 9.999)
+    assert audit_cost(Policy.of(result), result) == pytest.approx(12 * 9.999)
 
 
 def test_a_unit_is_committed_where_that_costs_less_than_the_gap(tmp_path):

@@ -74,7 +74,7 @@ def test_failed_runs_show_in_every_table_and_lose_nothing(study):
         ("paper", 2),
     ]
     assert {"report.html", "figures/loads.png"} <= set(manifest["outputs"])  # of the nearest run
-    assert study.pending(f"{RESULTS}/cost_table.md") == {"solve": 2, "evaluate": 2, "audit": 1, "tables": 1}
+    assert study.pending(f"{RESULTS}/cost_table.md") == {"solve": 2, "evaluate": 2, "tables": 1}
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,7 @@ def test_touch_marks_only_what_exists_and_only_for_the_same_plant(twice):
 
     twice.complete("a_tables", *OPTIONS, "--touch")
 
-    jobs = {"a_evaluate": 1, "a_audit": 1, "a_tables": 1}
+    jobs = {"a_evaluate": 1, "a_tables": 1}
     assert twice.pending("a_tables", *OPTIONS) == jobs
     twice.set_load(6)
     refused = twice.sweep("a_tables", *OPTIONS, "--touch")

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.xdist_group("sweep")
 SUMMARY = {"tables": 1, "study_figures": 1, "report": 1, "manifest": 1}
 CHECKS = SUMMARY | {"run_figures": 1, "evaluate": 4}
 ONE_RUN = SUMMARY | {"solve": 1, "evaluate": 1}
-EVERYTHING = CHECKS | {"solve": 4, "audit": 2}
+EVERYTHING = CHECKS | {"solve": 4}
 
 
 def test_the_cost_table_holds_the_costs_worked_out_by_hand(finished):
@@ -79,7 +79,7 @@ def test_no_shell_acts_on_a_name(finished):
     ("setting", "jobs"),
     [
         ("budgets=1,0,1.0", {}),
-        ("budgets=0,1,2", SUMMARY | {"solve": 2, "evaluate": 2, "audit": 1}),
+        ("budgets=0,1,2", SUMMARY | {"solve": 2, "evaluate": 2}),
         ("seed=1", CHECKS),
         ("gap=1%", EVERYTHING),
         ("figures={width: 3.5}", {"run_figures": 1, "study_figures": 1, "report": 1, "manifest": 1}),
@@ -199,7 +199,7 @@ def test_forcing_one_run_redoes_it_alone(study):
     after = study.written("*.parquet")
     assert {path for path in before if after[path] != before[path]} == set(run.glob("*.parquet"))
     assert (run / "samples.parquet").read_bytes() == samples
-    assert study.pending() == SUMMARY | {"audit": 1}
+    assert study.pending() == SUMMARY
 
 
 @pytest.mark.parametrize(

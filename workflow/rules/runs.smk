@@ -73,25 +73,6 @@ rule evaluate:
         POINT_JOB
 
 
-use rule evaluate as audit with:
-    input:
-        files_of("solve"),
-        unless_done("audit"),
-    output:
-        outputs("audit"),
-    log:
-        log_of("audit"),
-    priority: 10
-    resources:
-        mem_mb=growing(1000),
-        runtime=growing(15),
-    params:
-        command=command,
-        job="audit",
-        point=STUDY.pattern("audit"),
-        settings=settings("audit"),
-
-
 # This lets a run be asked for by its folder. As an output, the folder could not hold those of two rules.
 rule whole_run:
     input:

@@ -1,6 +1,5 @@
 """Write the tables in each of their formats."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -11,20 +10,14 @@ from armeo.evaluation.backtest.summary import summarise
 from armeo.plant.data import Plant
 from armeo.report import tables as wording
 from armeo.study.config import StudyConfig
-from armeo.study.grid import SweepRun
 from armeo.study.tables import frames
 from armeo.study.tables.markup import to_latex, to_markdown
 
 
-def write_tables(
-    plant: Plant,
-    config: StudyConfig,
-    directories: frames.Directories,
-    found_costs: Mapping[SweepRun, float | None],
-    out: Path,
-) -> None:
+def write_tables(plant: Plant, config: StudyConfig, directories: frames.Directories, out: Path) -> None:
     grid = {run: directories[run] for run in config.grid}
     leading = {run: grid[run] for run in grid if run.method == config.runs_nearest_highlight[0].method}
+    found_costs = {run: frames.audited_cost(grid[run]) for run in config.audited}
     tables = {
         "payoff": (frames.payoff_table(leading), wording.payoff_tables),
         "cost_table": (frames.cost_table(grid), wording.cost_tables),

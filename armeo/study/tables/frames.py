@@ -132,6 +132,10 @@ def _share(part: pd.Series, whole: pd.Series) -> pd.Series:
     return part / whole.abs().where(whole != 0)
 
 
+def audited_cost(directory: Path | None) -> float | None:
+    return pd.read_parquet(directory / "samples.parquet").attrs.get("audited_cost") if directory else None
+
+
 def audit_table(directories: Directories, found_costs: Mapping[SweepRun, float | None]) -> pd.DataFrame:
     """One row for each run of the paper's method. `found_costs` is None where its audit failed."""
     rows = []
