@@ -36,7 +36,7 @@ def run(options: Namespace, scratch: Path) -> Record:
     least = min(row["baseline (s)"] / row["certified (s)"] for row in rows)
     left_open = sum(row["status"] != "optimal" for row in rows)
     targets = [
-        Target("the grid, `certified` beside the baseline", ratio("baseline", "certified"), "×", at_least=7),
+        Target("the grid, `certified` beside the baseline", ratio("baseline", "certified"), "×", at_least=10),
         Target("its least favourable point", least, "×", at_least=1),
         Target(f"points left open, of {len(rows)}", left_open, "", at_most=0),
         Target("the grid, `paper` beside the baseline", ratio("baseline", "paper"), "×", at_least=10),

@@ -64,7 +64,7 @@ def run(options: Namespace, scratch: Path) -> Record:
 
     beside = {tool: row["ms a day"] / rows["ARMEO"]["ms a day"] for tool, row in rows.items()}
     targets = [
-        Target("a sampled day, in hot-started LPs", 1 / beside[KEPT], "×", at_most=2),
+        Target("a sampled day, in hot-started LPs", 1 / beside[KEPT], "×", at_most=1.5),
         Target("a sampled day beside the faster peer", min(beside[name] for name in PEERS), "×", at_least=50),
     ]
     if RELEASE in trees:

@@ -12,7 +12,6 @@ from benchmarks.measure import BenchmarkError, run_module
 from benchmarks.parts import say, sized
 from benchmarks.records import Record, Row, Target
 from benchmarks.release import RELEASE
-from benchmarks.tolerances import NO_SLOWER
 
 
 def run(options: Namespace, scratch: Path) -> Record:
@@ -42,9 +41,7 @@ def run(options: Namespace, scratch: Path) -> Record:
     )
     targets = [Target(f"{what} on two cores", ours, " min", at_most=20)]
     if RELEASE in trees:
-        targets.append(
-            Target(f"{what} beside {RELEASE}", minutes[RELEASE, 2] / ours, "×", at_least=NO_SLOWER)
-        )
+        targets.append(Target(f"{what} beside {RELEASE}", minutes[RELEASE, 2] / ours, "×", at_least=1))
     if options.full:
         require_equal_tables(scratch / "ARMEO_1" / "results", scratch / "ARMEO_2" / "results")
         targets.append(
