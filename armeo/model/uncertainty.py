@@ -127,7 +127,8 @@ class Moves:
         days, reach = self.days, np.zeros(self.days.forecast.size)
         # No one move can pass its budget, so a plan need not cover the vertices that do.
         most = days.reach(budget).ravel()[self.value]
-        box = days.set_of(self.value, *np.clip([self.lower, self.upper], -most, most) + 0.0, budget)
+        lower, upper = np.clip([self.lower, self.upper], -most, most) + 0.0
+        box = days.set_of(self.value, lower, upper, budget)
         np.maximum.at(reach, self.value, np.maximum(self.upper, -self.lower))
         values = days.set_of(np.arange(len(reach)), -reach, reach, budget)
         by_step = values.spending_by_step(reach, days.forecast.shape[1])

@@ -18,7 +18,7 @@ from armeo.keys.closed_days import DateColumn, DayRange
 from armeo.keys.data_file import DataFile, FileSeries
 from armeo.keys.findings import Findings, KeyPath
 from armeo.keys.mapping import mapping_at, value_at
-from armeo.keys.series import SeriesField, SeriesFile, series_in
+from armeo.keys.series import DriverFile, SeriesField, SeriesFile, series_in
 from armeo.keys.time import TimeKeys
 from armeo.plant.schema import Model, PlantFile, keys_of, model_within
 
@@ -74,15 +74,18 @@ class ValidParts:
             yield ("data",), self.data
         for path, value, *_ in self.series:
             if isinstance(value, SeriesFile):
-                drivers = {(*path, "drivers", name): driver for name, driver in value.drivers.items()}
-                for key, table in ((path, value), *drivers.items()):
+                drivers: dict[KeyPath, DriverFile] = {
+                    (*path, "drivers", name): driver for name, driver in value.drivers.items()
+                }
+                tables: dict[KeyPath, SeriesFile | DriverFile] = {path: value, **drivers}
+                for key, table in tables.items():
                     yield key, table
                     if isinstance(table.forecast, FileSeries):
                         yield (*key, "forecast"), table.forecast
         if isinstance(self.closed_days, DateColumn):
             yield ("closed_days",), self.closed_days.table
-        for name, table in self.measured.items():
-            yield ("measured", name), table
+        for name, meter in self.measured.items():
+            yield ("measured", name), meter
 
 
 def check_outline(tree: Any, findings: Findings) -> None:

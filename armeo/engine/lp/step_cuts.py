@@ -100,8 +100,9 @@ class Steps:
         costs, is_rest = self.cost - self.links @ duals, ~self.is_used
         is_rest[kept] = False
         is_rest &= np.abs(costs) > _NOISE
-        ends = np.where(costs > 0, *self.bounds)[is_rest], np.where(duals > 0, *self.limits)[duals != 0]
-        return float(costs[is_rest] @ ends[0] + duals[duals != 0] @ ends[1]), costs[kept]
+        bounds = np.where(costs > 0, self.bounds[0], self.bounds[1])[is_rest]
+        limits = np.where(duals > 0, self.limits[0], self.limits[1])[duals != 0]
+        return float(costs[is_rest] @ bounds + duals[duals != 0] @ limits), costs[kept]
 
     def least_costs(self, prices: Floats, choices: Choices) -> Floats | None:
         """The minimum of each step under each choice, or None. One LP solves a choice in all steps."""

@@ -43,13 +43,14 @@ class BudgetSet:
         return len(self.lower)
 
     def __getitem__(self, elements: Mask | Indices) -> BudgetSet:
-        own = (each[elements] for each in (self.lower, self.upper, self.budget_of, self.step_of))
+        own = self.lower[elements], self.upper[elements], self.budget_of[elements], self.step_of[elements]
         return BudgetSet(*own, self.totals, self.per_step)
 
     def padded(self, count: int) -> BudgetSet:
         """The set with this many more elements, which are held at 0."""
-        own = (np.pad(each, (0, count)) for each in (self.lower, self.upper, self.budget_of, self.step_of))
-        return BudgetSet(*own, self.totals, self.per_step)
+        ends = np.pad(self.lower, (0, count)), np.pad(self.upper, (0, count))
+        places = np.pad(self.budget_of, (0, count)), np.pad(self.step_of, (0, count))
+        return BudgetSet(*ends, *places, self.totals, self.per_step)
 
     @property
     def budgets(self) -> int:

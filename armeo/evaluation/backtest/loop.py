@@ -52,7 +52,8 @@ def run_backtest(
             if progress:
                 progress(f"day {len(rows)} of {days}, {day}: {_in_words(record)}")
     frame, bill = days_frame(rows), monthly_bill(days_frame(costs))
-    bill.attrs, frame.attrs = {**source.labels}, {"notes": backtest_notes(source, start, days)}
+    bill.attrs.update(source.labels.items())
+    frame.attrs = {"notes": backtest_notes(source, start, days)}
     if journal:
         if frame["cost"].isna().all():  # which must not replace an earlier backtest
             journal.discard()
