@@ -57,7 +57,14 @@ def test_with_no_time_at_all_there_is_a_commitment_and_no_upper_bound(method, bu
 
 
 @pytest.mark.parametrize("method", ["certified", "paper"])
-@pytest.mark.parametrize("name", ["storage_covers_spike", "interior_load_and_price", "minimum_up_time"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "storage_covers_spike",
+        pytest.param("interior_load_and_price", marks=pytest.mark.slow),
+        "minimum_up_time",
+    ],
+)
 def test_a_stop_at_any_point_keeps_the_optimum_within_the_bounds(name, method, monkeypatch):
     optimum, looks, statuses = WORKED[name]["optimum"], 0, []
     while statuses[-1:] in ([], ["time_limit"]):

@@ -18,6 +18,7 @@ def contents(directory):
     return {path.name: path.read_bytes() for path in directory.iterdir()}
 
 
+@pytest.mark.slow
 def test_the_catalogs_files_are_written_and_are_the_same_in_another_process(trader, tmp_path):
     run, first, second = tmp_path / "run", tmp_path / "first", tmp_path / "second"
     trader.save(run)
@@ -37,6 +38,13 @@ def test_the_catalogs_files_are_written_and_are_the_same_in_another_process(trad
     assert is_notice(first / "cost_against_varied.png")
     assert not is_notice(first / "cost_against_budget.png")
     assert not any(b"CreationDate" in data or b"/Type3" in data for data in written.values())
+
+
+def test_equal_figures_give_equal_bytes_with_no_date():
+    first, second = (encode(notice("Text"), "Title", "Subject") for _ in range(2))
+
+    assert first == second
+    assert b"CreationDate" not in first[0]
 
 
 @pytest.mark.parametrize(("pages", "in_png"), [(2, 2), (4, 3)])

@@ -20,6 +20,7 @@ def test_the_most_expensive_of_n_days_is_passed_once_in_n_plus_one(reliability, 
     )
 
 
+@pytest.mark.slow
 def test_the_promise_is_kept_about_as_often_as_asked(tmp_path):
     days = armeo.backtest(boiler_house(tmp_path, readings(noise=5)), "2024-04-01", 50, reliability=0.8)
     # A day costs 2400 ± 12 × 5 × √2, and 80 % of a normal lies under 0.84 of that. The share has σ = 0.06.
@@ -116,6 +117,7 @@ def test_refusals(options, message):
         armeo.solve(EXAMPLES / "two_voltage_loads.yaml", **options)
 
 
+@pytest.mark.slow
 def test_changing_or_deleting_every_later_reading_leaves_the_plan_alone(tmp_path):
     study = shutil.copytree(EXAMPLES / "starter", tmp_path / "study")
     lines = (study / "meter.csv").read_text("utf-8").splitlines()

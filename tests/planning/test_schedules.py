@@ -3,7 +3,7 @@
 import pytest
 
 import armeo
-from tests.cases import assert_verifies, saved, site, solved
+from tests.cases import assert_verifies, saved, site, solved, some_slow
 
 SMALL = ["hubs_in_series", "storage_at_both_ports", "two_voltage_chps", "two_voltage_loads"]
 RUNS = [
@@ -21,8 +21,10 @@ def line(result, quantity):
     return result.schedule.query("day == 'worst' and quantity == @quantity")["value"].tolist()
 
 
-@pytest.mark.parametrize("method", ["certified", "paper"])
-@pytest.mark.parametrize(("name", "budget", "deviation"), RUNS)
+@pytest.mark.parametrize(
+    ("name", "budget", "deviation", "method"),
+    [*((*run, "certified") for run in RUNS), *some_slow([(*run, "paper") for run in RUNS], quick_every=5)],
+)
 def test_an_examples_schedules_keep_every_equation(name, budget, deviation, method, tmp_path):
     assert_verifies(saved(solved(name, budget, deviation, method), tmp_path))
 

@@ -16,6 +16,7 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.skipif(shutil.which("bash") is None, reason="the page's commands need bash")
+@pytest.mark.slow
 def test_the_page_is_current(tmp_path):
     page = (ROOT / "docs/paper-mill.md").read_text(encoding="utf-8")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
