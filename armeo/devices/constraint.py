@@ -181,7 +181,7 @@ class ConstraintDevice(Device[Constraint]):
                 rows = {self.steps[-1]: sign * sum(sums) - excess[-1] <= limit[0]}
                 m.constrain(name, rows.__getitem__, rows)
                 continue
-            # A step may count more than it uses. Otherwise a plan's allowance could force it to use more.
+            # A stock's inflow must be a flow of its own step, and a sum may hold levels or only decisions.
             counted = m.var(f"counted_{name}", lower=-math.inf)
             rows = {t: sign * (sums[t] - counted[t]) <= 0 for t in self.steps}
             m.constrain(f"counts_{name}", rows.__getitem__, hint=replace(self.hint, gives="never"))

@@ -50,6 +50,10 @@ class Allowances:
 
         self.rows = rows[~links & ~balances]
         self._split_links(rows[links])
+        ends = np.array([self.least[self.levels], self.most[self.levels]])
+        is_unread = np.isinf(self.columns.bounds).all(axis=0)[ends] & ~np.isin(ends, self.rows.y.column)
+        self.is_open = is_unread.all(axis=2)
+        """Below and above, the stocks that nothing limits. A total with one limit needs one allowance."""
         self._split_balances()
         self._fix_modes()
         self.problem = self._assemble() if len(self.columns) > len(original.second) else original
@@ -89,15 +93,15 @@ class Allowances:
         row = np.arange(len(balances)).reshape(self.levels.shape)
         sides = replace(balances, lower=-unlimited), replace(balances, upper=unlimited)
         widening, spendable = self.widening.swapaxes(0, 1)[..., None], self.spendable()[:, None]
-        for sign, side, ends, path, nu in zip(
-            (-1.0, 1.0), sides, (self.least, self.most), self.paths, widening, strict=True
+        for sign, side, ends, path, nu, is_open in zip(
+            (-1.0, 1.0), sides, (self.least, self.most), self.paths, widening, self.is_open, strict=True
         ):
             column = np.arange(y.shape[1])
             column[self.levels] = path
             terms = Sparse.of(
                 (len(balances), len(self.columns)), (y.row, column[y.column], y.value), (row, nu, sign)
             )
-            self.rows = self.rows.followed_by(replace(side, y=terms))
+            self.rows = self.rows.followed_by(replace(side, y=terms)[row[~is_open].ravel()])
             self._constrain(0.0, 0.0, (ends[self.levels], 1.0), (path, -1.0), (nu, -sign * spendable))
 
     def _fix_modes(self) -> None:
@@ -157,6 +161,8 @@ class Allowances:
         least, most = planned[self.least], planned[self.most]
         reserves = np.zeros((len(self.widening), 2, len(least)))
         reserves[:, :, self.levels] = planned[self.widening][..., None] * self.spendable()[:, None, None]
+        below, above = (self.levels[side] for side in self.is_open)
+        least[below], most[above] = most[below], least[above]  # An open end limits nothing.
         on = planned[self.on] > ZERO
         least[self.switched] = on * self.original.switches.least[self.free_switches]
         most[self.switched] = on * self.columns.upper[self.switched]
