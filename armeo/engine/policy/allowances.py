@@ -52,7 +52,7 @@ class Allowances:
         self._split_links(rows[links])
         ends = np.array([self.least[self.levels], self.most[self.levels]])
         is_unread = np.isinf(self.columns.bounds).all(axis=0)[ends] & ~np.isin(ends, self.rows.y.column)
-        self.is_open = is_unread.all(axis=2)
+        self.is_open = np.asarray(is_unread.all(axis=2))
         """Below and above, the stocks that nothing limits. A total with one limit needs one allowance."""
         self._split_balances()
         self._fix_modes()

@@ -121,7 +121,7 @@ class Lookahead:
             shift = self.core.z @ outlook - corrections[~self.single.chosen]
             program.set_bounds(y, lower, upper)
             program.set_costs(y, cost := weight * self.problem.second_cost(outlook))
-            paid += cost[is_past] @ past[is_past]
+            paid += float(cost[is_past] @ past[is_past])
             program.set_row_bounds(
                 rows,
                 np.where(is_over, activity - leeway, self.core.lower - shift),

@@ -92,7 +92,7 @@ class _Rule:
     def __init__(self, step: Step, decision: Floats, box: BudgetSet, vertex: Floats) -> None:
         shift, budget_price = step.shift(decision), decision[step.budget_price]
         spending = step.uncertainty.spending(vertex)
-        self.value = step.cost(shift, vertex) - budget_price @ spending
+        self.value = step.cost(shift, vertex) - float(budget_price @ spending)
         y, rows = step.program.values(), step.rows.given(decision * (step.per_spending < 0))
         # The step's spending of a budget shifts its rows like one more element of z.
         rows = replace(rows, z=Sparse.from_dense(np.column_stack([rows.z.dense(), shift[1:].T])))
