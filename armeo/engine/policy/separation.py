@@ -14,9 +14,9 @@ from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.sparse import Floats, Mask
 from armeo.engine.policy.decompose import Stepwise
-from armeo.engine.policy.enumeration import EnumeratedStep
+from armeo.engine.policy.enumeration import EnumeratedStep, Shared, key_of
 from armeo.engine.policy.step_affine import bound_vertices
-from armeo.engine.policy.step_lp import Step
+from armeo.engine.policy.step_lp import Step, by_step, step_problems
 from armeo.engine.problem.sets import BudgetSet
 
 _LEAST_SLACK = 1e-6
@@ -32,11 +32,15 @@ class Separation:
         self, stepwise: Stepwise, clock: Clock, few_step_vertices: int = WORK.few_step_vertices
     ) -> None:
         self.stepwise, self.clock = stepwise, clock
-        self.elements = [np.flatnonzero(stepwise.step_of_z == t) for t in range(stepwise.steps)]
+        self.elements = by_step(stepwise.step_of_z, stepwise.steps)
         self.steps: list[Step] = []
-        for t, elements in enumerate(self.elements):
-            listed = _listed(stepwise.problem.uncertainty[elements], few_step_vertices)
-            self.steps.append((EnumeratedStep if listed.all() else Step)(stepwise, t, clock, listed))
+        shared, listed = Shared(), dict[bytes, Mask]()
+        for elements, (columns, rows) in zip(self.elements, step_problems(stepwise), strict=True):
+            box = stepwise.problem.uncertainty[elements]
+            if (key := key_of(box)) not in listed:
+                listed[key] = _listed(box, few_step_vertices)
+            step = stepwise, columns, rows, box, clock, listed[key]
+            self.steps.append(EnumeratedStep(*step, shared) if listed[key].all() else Step(*step))
         self.exhaustive = all(step.exhaustive for step in self.steps)
 
     def within(self, box: BudgetSet) -> Self:

@@ -2,7 +2,8 @@
 
 import copy
 import math
-from dataclasses import replace
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,12 +11,41 @@ import numpy as np
 from armeo.engine.ccg.blocks import SingleColumnRows
 from armeo.engine.lp.clock import Clock
 from armeo.engine.lp.highs import Program
-from armeo.engine.lp.sparse import Floats, Mask
+from armeo.engine.lp.sparse import Floats, Indices, Mask, Sparse
 from armeo.engine.policy.decompose import Stepwise
 from armeo.engine.problem.sets import BudgetSet
-from armeo.engine.problem.two_stage import Columns
+from armeo.engine.problem.two_stage import Columns, Rows
 
 _STRETCHES = (0.6, 0.9, 0.99, 1.01, 1.1)
+
+
+def step_problems(stepwise: Stepwise) -> Iterator[tuple[Columns, Rows]]:
+    """Each step's columns and rows, with y and z numbered within the step."""
+    problem, steps = stepwise.problem, stepwise.steps
+    single = SingleColumnRows(problem.rows, moving=False)
+    columns = Columns(problem.second.cost, *single.bounds(problem.second, problem.uncertainty.forecast))
+    rows, step_of_row = problem.rows[~single.chosen], stepwise.step_of_row[~single.chosen]
+    own_rows, own_y, own_z = (
+        by_step(step, steps) for step in (step_of_row, stepwise.step_of_y, stepwise.step_of_z)
+    )
+
+    def blocks(matrix: Sparse, own_columns: list[Indices] | None = None) -> Iterator[Sparse]:
+        for t, entries in enumerate(by_step(step_of_row[matrix.row], steps)):
+            column, width = matrix.column[entries], matrix.shape[1]
+            if own_columns:
+                column, width = own_columns[t].searchsorted(column), len(own_columns[t])
+            row = own_rows[t].searchsorted(matrix.row[entries])
+            yield Sparse(row, column, matrix.value[entries], (len(own_rows[t]), width))
+
+    matrices = blocks(rows.x), blocks(rows.y, own_y), blocks(rows.z, own_z)
+    for chosen, own, x, y, z in zip(own_y, own_rows, *matrices, strict=True):
+        yield columns[chosen], Rows(x, y, z, rows.lower[own], rows.upper[own])
+
+
+def by_step(step_of: Indices, steps: int) -> list[Indices]:
+    """The places that hold each step, in rising order."""
+    order = np.argsort(step_of, kind="stable")
+    return np.split(order, step_of[order].searchsorted(np.arange(1, steps)))
 
 
 class Step:
@@ -27,24 +57,25 @@ class Step:
     exhaustive = False
     """Whether `worst` is proven to return the maximum."""
 
-    def __init__(self, stepwise: Stepwise, t: int, clock: Clock, listed: Mask) -> None:
+    def __init__(
+        self, stepwise: Stepwise, columns: Columns, rows: Rows, box: BudgetSet, clock: Clock, listed: Mask
+    ) -> None:
         """Each vertex of the `listed` elements gives a part of the step's box, to be searched apart."""
-        self.listed = listed
-        problem, y, z = stepwise.problem, stepwise.step_of_y == t, stepwise.step_of_z == t
-        columns, rows = problem.second[y], problem.rows[stepwise.step_of_row == t]
-        rows = replace(rows, y=rows.y.columns(y), z=rows.z.columns(z))
-        self._set_uncertainty(problem.uncertainty[z])
-        self.budget_price = stepwise.budget_price
-        single = SingleColumnRows(rows, moving=False)
-        self.columns = Columns(columns.cost, *single.bounds(columns, np.zeros(rows.z.shape[1])))
-        self.rows, self.per_spending, self.clock = rows[~single.chosen], stepwise.per_spending, clock
-        self.program = Program(clock)
-        self.program.add_columns(self.columns.cost, self.columns.lower, self.columns.upper)
-        self.row_numbers = self.program.add_rows(self.rows.y, self.rows.lower, self.rows.upper)
-        self.last = np.zeros(rows.z.shape[1])
+        self.columns, self.rows, self.clock, self.listed = columns, rows, clock, listed
+        self.budget_price, self.per_spending = stepwise.budget_price, stepwise.per_spending
+        self.place_in_shift = (self.per_spending[rows.x.column] + 1) * len(rows) + rows.x.row
+        self.row_numbers, self.last = np.arange(len(rows)), box.forecast
+        self._set_uncertainty(box)
+
+    @cached_property
+    def program(self) -> Program:
+        program = Program(self.clock)
+        program.add_columns(self.columns.cost, self.columns.lower, self.columns.upper)
+        program.add_rows(self.rows.y, self.rows.lower, self.rows.upper)
+        return program
 
     def within(self, box: BudgetSet) -> Self:
-        """The step on a box of its elements. The two share one LP."""
+        """The step on a box of its elements. The two share one LP, if it is built already."""
         if (box.lower == self.uncertainty.lower).all() and (box.upper == self.uncertainty.upper).all():
             return self
         step = copy.copy(self)
@@ -57,8 +88,8 @@ class Step:
 
     def shift(self, decision: Floats) -> Floats:
         """A row for X·decision if the step spends nothing, then for what a unit of each budget adds."""
-        budgets = range(-1, self.uncertainty.budgets)
-        return np.array([self.rows.x @ (decision * (self.per_spending == budget)) for budget in budgets])
+        x, shape = self.rows.x, (1 + self.uncertainty.budgets, len(self.rows))
+        return np.bincount(self.place_in_shift, x.value * decision[x.column], math.prod(shape)).reshape(shape)
 
     def shifted(self, shift: Floats, vertex: Floats) -> Floats:
         """X·decision + Z·vertex."""
