@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from armeo.core.errors import ArmeoError
+from armeo.engine.limits import WORK
 from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.sparse import Indices
 from armeo.engine.lp.tolerance import Tolerance
@@ -83,6 +84,8 @@ def _recommit(task: Task, answer: Answer, columns: Indices) -> Answer | None:
     assert answer.plan is not None
     method, serving = METHODS[task.settings.method], replace(task, report=lambda _: None, unused=columns)
     if method.pick or task.commitment is not None or task.problem.uncertainty.is_point:
+        return None
+    if task.problem.integer.sum() > WORK.few_binaries:  # A second search would take several times as long.
         return None
     most_upper = max(answer.upper, task.tolerance.highest_upper(answer.lower))
     if answer.status is Status.CONVERGED:  # This method does not try to close the gap.

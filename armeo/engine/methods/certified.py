@@ -23,9 +23,11 @@ from armeo.engine.methods.relaxed_stages import (
     choose_by_plan_exactly,
     dive_for_plan,
     extend_master,
+    generate_relaxed,
     generate_scenarios,
     has_rare_outages,
     may_raise_lower,
+    only_relaxes,
     quick_plan,
     relax_first_stage,
 )
@@ -38,6 +40,12 @@ def exact_stages_apply(state: SolverState) -> bool:
     """The exact stages are slow: they need a small set, the third round, or a missing upper bound."""
     is_small = (~state.problem.is_price).sum() <= WORK.few_elements
     return is_small or state.effort > WORK.effort_growth or state.bracket.upper == math.inf
+
+
+def _binary_master_applies(state: SolverState) -> bool:
+    """With no switches it is only branch and cut, which a large problem leaves to a further round."""
+    may_wait = state.is_large and not len(state.problem.switches) and state.bracket.upper < math.inf
+    return exact_stages_apply(state) and not may_wait
 
 
 def splitting_applies(state: SolverState) -> bool:
@@ -53,6 +61,7 @@ FIRST_ROUND = (
     Stage(relax_first_stage),
     # On a large problem one plan costs less than a master, and often closes the gap alone.
     Stage(dive_for_plan, when=lambda state: state.is_large),
+    Stage(generate_relaxed, when=only_relaxes),
     Stage(bound_outages, when=has_rare_outages),
     Stage(generate_scenarios, when=may_raise_lower),
     Stage(partial(split_spending, must_close=True), when=splitting_applies),
@@ -64,7 +73,7 @@ FIRST_ROUND = (
     Stage(allow_overshoot),
     Stage(split_spending, when=splitting_applies),
     Stage(split_set, when=splitting_applies),
-    Stage(generate_with_switches, when=exact_stages_apply),
+    Stage(generate_with_switches, when=_binary_master_applies),
     Stage(bound_best, when=exact_stages_apply),
 )
 FURTHER_ROUND = (

@@ -22,23 +22,36 @@ _MOST_MEAN_WEIGHT = 1e-3
 
 
 def quick_plan(state: SolverState) -> Progress:
-    """An early upper bound: solve one scenario with every element at its extreme, and use its y as a plan."""
+    """Early bounds. The y of one scenario, with every element at its extreme, is the plan.
+
+    The lower bound is that of a relaxed x in the set's scenario that this y finds steepest.
+    """
     stepwise, master = state.separation.stepwise, Master(state.dual.problem, state.clock)
     extreme = state.problem.uncertainty.extreme
     # The elements that are not prices stay at their extremes, but spend only their share of the budgets.
     within_budget = state.dual.lift(state.problem.uncertainty.pull_inside(extreme))
     lifted = np.append(extreme[~state.problem.is_price], within_budget[len(state.dual.others) :])
     master.add(lifted)
+    master.solve_relaxed()
+    basis = master.program.basis()
     if (decision := master.search(state.bracket.tolerance, 0).values) is None:
         return
     recourse = Recourse(state.dual.problem, decision, state.clock)
-    if recourse.relaxed(lifted) == math.inf or (y := recourse.switched.search(math.inf, 0).values) is None:
+    if recourse.relaxed(lifted) == math.inf:
+        return
+    steepest = state.dual.others.maximise(state.dual.without_spending(recourse.gradient()))
+    if (y := recourse.switched.search(math.inf, 0).values) is None:
         return
     exact = Plan.exactly(y[: len(state.problem.second)], math.inf, state.problem.uncertainty.budgets)
     first = stepwise.decision(decision, replace(exact, budget_price=y[state.dual.budget_price]))
     if (plan := evaluate_plan(state.separation, first, math.inf)[0]).bound < math.inf:
         state.bracket.candidate(decision).adopt(plan)
         yield "plan", math.nan
+    master = Master(state.dual.problem, state.clock)
+    master.add(state.dual.with_spending(steepest))
+    master.program.start_from(basis)
+    state.bracket.raise_lower(master.solve_relaxed(), master)
+    yield "relaxed", math.nan
 
 
 def relax_first_stage(state: SolverState) -> Progress:
@@ -49,6 +62,7 @@ def relax_first_stage(state: SolverState) -> Progress:
         decision = plan.program.values()[plan.x]
         starts += likely_vertices(plan, WORK.relaxed_starts)
         state.first_vertices = list(zip(plan.vertices, plan.vertex_probabilities() > 1e-7, strict=True))
+    state.relaxed_starts = starts
     for _ in range(1 if state.is_large else WORK.relaxed_rounds):
         if decision is not None:
             cost, scenario = Search(state.dual, decision, state.clock).run(starts)
@@ -61,6 +75,30 @@ def relax_first_stage(state: SolverState) -> Progress:
     for lifted in binding:
         state.master.add(lifted)
     yield "relaxed", math.nan
+
+
+def has_many_units(state: SolverState) -> bool:
+    """Whether a step has too many binaries for step cuts."""
+    return bool(state.problem.integer.sum() > WORK.few_units * state.separation.stepwise.steps)
+
+
+def only_relaxes(state: SolverState) -> bool:
+    """Whether a first master would get neither nodes nor cuts, while a plan's bound is likely to be tight."""
+    return state.is_large and has_many_units(state) and state.separation.exhaustive
+
+
+def generate_relaxed(state: SolverState) -> Progress:
+    """Column-and-constraint generation with x relaxed."""
+    master, bracket = state.master, state.bracket
+    found = master.solve_relaxed()
+    for _ in state.rounds_with_progress(WORK.master_rounds, idle=1):
+        if found.values is None:
+            return
+        cost, scenario = Search(state.dual, found.values, state.clock).run(state.relaxed_starts)
+        if state.fine.closed(bracket.lower, cost) or not state.add_scenario(master, scenario):
+            return
+        bracket.raise_lower(found := master.solve_relaxed(), master)
+        yield "relaxed", math.nan
 
 
 def has_rare_outages(state: SolverState) -> bool:
@@ -89,8 +127,10 @@ def bound_outages(state: SolverState) -> Progress:
 
 
 def may_raise_lower(state: SolverState) -> bool:
-    """False where `bound_outages` has left far less to gain below the known costs than above them."""
+    """False after `generate_relaxed`, or where `bound_outages` has left far less to gain than a plan has."""
     bracket = state.bracket
+    if only_relaxes(state) and bracket.upper < math.inf:
+        return False
     room, gap = bracket.least_worst - bracket.lower, bracket.upper - bracket.lower
     return not (has_rare_outages(state) and room < _EARLY_SHARE * gap < math.inf)
 
@@ -155,9 +195,9 @@ def _search_tree(state: SolverState, goal: Tolerance, finest: Tolerance) -> tupl
 
 def _use_branch_and_cut(state: SolverState) -> bool:
     """HiGHS's cuts are slow, so they wait for a further round unless step cuts cannot be used."""
-    program, units = state.master.program, state.problem.integer.sum() / state.separation.stepwise.steps
+    program = state.master.program
     is_affordable = state.milp_columns + program.column_count <= WORK.master_columns * state.effort
-    return is_affordable and state.nodes_for(program) > 0 and (state.effort > 1 or units > WORK.few_units)
+    return is_affordable and state.nodes_for(program) > 0 and (state.effort > 1 or has_many_units(state))
 
 
 def _master_goal(state: SolverState, finest: Tolerance) -> Tolerance:

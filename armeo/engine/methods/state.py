@@ -68,6 +68,7 @@ class SolverState:
         self.latest: Candidate | None = None
         """The last master's decision."""
         self.master_value = -math.inf
+        self.relaxed_starts: list[Floats] = []
         self.first_vertices: list[tuple[Floats, Mask]] = []
         """The vertices that bind with x relaxed, each with its steps. Most bind any good decision too."""
 
