@@ -86,7 +86,9 @@ def backtest_days(plant_file: str, start: str, days: int, options: dict[str, Any
     A day that is not scored takes no time, so it counts as much as the others do.
     """
     plant = armeo.load_plant(plant_file)
-    armeo.backtest(plant, date.fromisoformat(start) - timedelta(7), 1, "deterministic")
+    armeo.backtest(
+        plant, date.fromisoformat(start) - timedelta(7), 1, "deterministic", set=options.get("set")
+    )
     table, seconds = timed(armeo.backtest, plant, start, days, **options)
     return seconds / table["cost"].notna().mean()
 

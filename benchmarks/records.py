@@ -9,7 +9,18 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-_PACKAGES = ("armeo", "highspy", "pyomo", "numpy", "scipy", "snakemake", "oemof.solph", "pypsa", "linopy")
+_PACKAGES = (
+    "armeo",
+    "highspy",
+    "pyomo",
+    "numpy",
+    "scipy",
+    "snakemake",
+    "oemof.solph",
+    "pypsa",
+    "linopy",
+    "rsome",
+)
 
 Row = dict[str, Any]
 

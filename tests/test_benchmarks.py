@@ -118,6 +118,22 @@ def test_a_peer_gives_the_same_optimum_with_ramps_or_part_load(peer):
     assert row["ARMEO's optimum"] == row["the peer's"] != row["without"]
 
 
+@pytest.mark.parametrize("name", ["spike_past_capacity", "storage_covers_spike"])
+def test_rsome_s_whole_day_rules_reach_a_worked_optimum(name):
+    pytest.importorskip("rsome", reason="the peers are in the optional `benchmark` group")
+    from benchmarks.parts.affine_rules import require_valid, rsome_model
+
+    case = WORKED[name]
+    plant, size = armeo.load_plant(case["plant"]), (case["budget"], case["deviation"])
+
+    theirs, ours = rsome_model.solve(plant, *size, 1e-6, whole_day=True), armeo.solve(plant, *size)
+
+    assert theirs.bound == pytest.approx(case["optimum"])
+    require_valid(theirs, ours)
+    with pytest.raises(BenchmarkError, match="lower bound"):
+        require_valid(replace(theirs, bound=0.99 * theirs.bound), ours)
+
+
 def test_a_co2_cap_gives_the_same_optimum_in_oemof_solph():
     pytest.importorskip("oemof.solph", reason="the peers are in the optional `benchmark` group")
 

@@ -7,14 +7,17 @@ from typing import TypeVar
 T = TypeVar("T")
 
 PARTS = (
-    *("grid", "samples", "deterministic", "growth", "memory", "sweep"),
+    *("grid", "variations", "samples", "deterministic", "growth", "memory", "sweep"),
     *(
         "hard_plants",
+        "fleet",
+        "affine_rules",
         "equipment",
         "constraints",
         "budgets",
         "operation",
         "backtest",
+        "quarter_hours",
         "drivers",
         "notice",
         "routine",

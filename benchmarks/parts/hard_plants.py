@@ -40,7 +40,7 @@ class _Runs:
                 results[name], seconds = zip(*timed_solves(plant, settings, tree), strict=True)
                 row[f"{name} (s)"] = sum(seconds)
                 row[f"{name}, gap (%)"] = max(map(gap_percent, results[name]))
-        row["upper bounds"] = sum(result.upper_bound is not None for result in results["ARMEO"])
+        row["with both bounds"] = sum(result.gap is not None for result in results["ARMEO"])
         for pair in zip(results["ARMEO"], results.get(RELEASE, ()), strict=False):
             require_overlap(*pair)
         say(f"  {plant.stem}: {row['ARMEO (s)']:.1f} s")
@@ -80,7 +80,7 @@ def _week(runs: _Runs) -> Iterator[Target]:
     limit = 2 * runs.measure(week, (0, 0), beside=False)["ARMEO (s)"]
     row = runs.measure(week, (100, 0.1), time_limit=limit)
     yield Target(f"`{week.stem}`, time over its limit", row["ARMEO (s)"] / limit, "×", at_most=1.05)
-    yield Target("upper bounds that it proves in that time", row["upper bounds"], "", at_least=1)
+    yield Target("solves with both bounds in that time", row["with both bounds"], "", at_least=1)
 
 
 def _ten_days(runs: _Runs, scratch: Path) -> Iterator[Target]:

@@ -31,9 +31,9 @@ _MODELLED = {
 }
 
 
-def require_modelled(plant: Plant, *more: str) -> None:
+def require_modelled(plant: Plant, *more: str, but: tuple[str, ...] = ()) -> None:
     used = {*_keys_set(plant.layouts), *(key for key in ("co2_price", "constraints") if getattr(plant, key))}
-    if unmodelled := sorted(used - _MODELLED - set(more)):
+    if unmodelled := sorted(used - _MODELLED.union(more).difference(but)):
         raise ValueError(f"This peer's model leaves out: {', '.join(unmodelled)}.")
 
 
