@@ -51,7 +51,8 @@ class Allowances:
         self.rows = rows[~links & ~balances]
         self._split_links(rows[links])
         ends = np.array([self.least[self.levels], self.most[self.levels]])
-        is_unread = np.isinf(self.columns.bounds).all(axis=0)[ends] & ~np.isin(ends, self.rows.y.column)
+        is_unread = np.isinf(self.columns.lower[ends]) & np.isinf(self.columns.upper[ends])
+        is_unread &= ~np.isin(ends, self.rows.y.column)
         self.is_open = np.asarray(is_unread.all(axis=2))
         """Below and above, the stocks that nothing limits. A total with one limit needs one allowance."""
         self._split_balances()

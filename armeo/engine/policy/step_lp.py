@@ -128,7 +128,7 @@ class Step:
         for vertex in starts:
             while vertex.tobytes() not in seen:
                 seen.add(vertex.tobytes())
-                value = self.cost(shift, vertex) - budget_price @ self.uncertainty.spending(vertex)
+                value = self.cost(shift, vertex) - float(budget_price @ self.uncertainty.spending(vertex))
                 if value == math.inf:
                     return value, vertex
                 if value > best[0] + 1e-10:
