@@ -19,7 +19,7 @@ from armeo.engine.policy.separation import Separation
 from armeo.model.compile import compile_plant
 from armeo.operation.policy import Policy
 from benchmarks.generator import chained_plant
-from tests.cases import EXAMPLES, MIXED_SITE, mixed_site, site, solved, worked
+from tests.cases import EXAMPLES, MIXED_SITE, mixed_site, site, site_mapping, solved, worked
 
 FINE = Tolerance(1e-6)
 PLANTS = {
@@ -71,6 +71,27 @@ def test_reused_bases_find_what_one_lp_a_vertex_finds(name):
             assert values[step] == pytest.approx(expected, abs=1e-5)
             attained = vertex_value(stepwise, decision, step, elements, worst[elements])
             assert attained == pytest.approx(expected, abs=1e-5)
+
+
+TWO_FUELS = """
+inputs: {gas: {price: 1, uncertainty: 0}, oil: {price: 2, uncertainty: 0}}
+converters:
+  boiler: {input: gas, outputs: {heat: 1}, max: 100}
+  burner: {input: oil, outputs: {heat: 1}, max: 100}
+outputs: {heat: {load: 10, shed_cost: 100}}
+"""
+
+
+def test_a_step_that_must_use_a_forbidden_flow_borrows_no_basis():
+    forced = {"contract": {"sum": {"purchase:site:oil": 1}, "min": [0, 1]}}
+    compiled = compile_plant(armeo.load_plant(site_mapping(TWO_FUELS, 2) | {"constraints": forced}), 0.1)
+    problem = compiled.with_budget(1)
+    oil = np.isclose(problem.second.cost * compiled.scales.cost / compiled.scales.power, 2)
+    stepwise = separate_steps(problem.forbidding(np.flatnonzero(oil)))
+
+    values, _ = Separation(stepwise, Clock()).worst_vertices(np.zeros(len(stepwise.problem.first)))
+
+    assert values * compiled.scales.cost == pytest.approx([11, math.inf])
 
 
 @pytest.mark.parametrize("name", PLANTS)

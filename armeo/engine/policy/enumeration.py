@@ -120,9 +120,11 @@ class EnumeratedStep(Step):
     def _evaluate(self, shift: Floats) -> None:
         """Fill in `costs`, from known bases first and then by LPs. It stops at an infeasible vertex."""
         terms, missing = np.concatenate([self.z, shift.T], axis=1), np.arange(len(self.costs))
-        keeps_bases = len(self.rows.y.value) and len(self.rows) ** 2 <= _INVERSE_PER_VERTEX * len(missing)
         if self.bases and not len(missing := self._serve(terms, missing, 0)):
             return
+        is_small = len(self.rows) ** 2 <= _INVERSE_PER_VERTEX * len(self.costs)
+        # A basis tests only its own columns, and would miss another that is both forced and forbidden.
+        keeps_bases = is_small and len(self.rows.y.value) and (self.u.lower <= self.u.upper).all()
         recent = self.shared.statuses[len(self.rows), len(self.u)]
         untried = (key for key in reversed(recent) if key not in self.tried)
         # The latest few mostly serve a step with few vertices, and each takes time to try.
@@ -136,6 +138,7 @@ class EnumeratedStep(Step):
             first, missing = missing[0], missing[1:]
             self.costs[first] = self.cost(shift, self.vertices[:, first])
             if self.costs[first] == math.inf:
+                self.costs[missing] = 0.0  # One of them may have been infeasible under an earlier plan.
                 return
             if keeps_bases:
                 key = self._last_status(terms @ self.points[:, first])
