@@ -63,38 +63,30 @@ class SwitchedColumns:
         try:
             best, aim = self._round_at_once(root, values), min(aim, slack)
             if best.values is None or not best.within(aim):
+                self.program.start_from(basis)
                 improved = self._improve(root, root + aim, *self._round(root, values, self.free))
                 best = min(best, improved, key=_VALUE)
             return best if best.within(slack) else self._branch(best, values, basis, slack, node_limit)
         finally:
             self.program.set_bounds(self.columns, *self.free)
 
-    def _without_small_charges(self, values: Floats) -> Floats:
-        """The flows, with each pair's first set to 0 where it is below its `least`.
+    def _round_at_once(self, root: float, values: Floats) -> Solution:
+        """Round every switch at once, so that one LP is enough.
 
         A small charge usually takes the last spare capacity, and a small discharge covers a shortage. So the
-        charge is better rounded down, and the discharge up.
+        charge is rounded down, and the discharge up.
         """
         flow = values[self.columns]
-        return np.where(self.switches.is_first & (flow < self.least - ZERO), 0.0, flow)
-
-    def _round_at_once(self, root: float, values: Floats) -> Solution:
-        """Round every switch at once, so that one LP is enough."""
-        on = self.switches.pattern_of(self._without_small_charges(values))
+        on = self.switches.pattern_of(flow * ~(self.switches.is_first & (flow < self.least - ZERO)))
         value = self._solve_within(self._fixed(self.free, on=on, off=~on))
         return Solution(root, value, self.program.values() if value < math.inf else None)
 
     def _round(self, value: float, values: Floats, bounds: Bounds) -> tuple[float, Floats, Bounds]:
-        """Round the violated switches and solve again, until none is left. Returns the last solution."""
-        passes = itertools.count()
+        """Round the violated switches up, which `_improve` can undo, until none is left."""
         while value < math.inf and (conflicts := self.conflicts(values)).any():
             flow = values[self.columns]
             raised = conflicts & self.larger(flow)
-            choices = [raised, raised & (flow >= self.least / 2)]
-            # `_improve` can undo rounding up but not down, and among many switches some drop is costly.
-            if next(passes) < WORK.mode_dropping_passes and len(self.columns) <= WORK.many_switches:
-                choices.insert(0, raised & (self._without_small_charges(values) > 0))
-            for on in choices:
+            for on in (raised, raised & (flow >= self.least / 2)):
                 following = self._fixed(bounds, on=on, off=conflicts & ~on)
                 if (value := self._solve_within(following)) < math.inf:
                     break
@@ -110,7 +102,7 @@ class SwitchedColumns:
         while value > enough:
             if savings is None:
                 savings = self.program.reduced_costs()[self.columns] * bounds[0]
-            worth = np.where(untried & (savings > 0.01 * (value - enough) / batch), savings, 0.0)
+            worth = np.where(untried & (savings > 0.05 * (value - enough) / batch), savings, 0.0)
             chosen = (worth > 0) & (worth >= np.sort(worth)[-batch])
             if not chosen.any():
                 break
