@@ -211,7 +211,7 @@ def extend_master(state: SolverState) -> bool:
     if state.latest is None:
         return False
     least_worst, value = state.bracket.least_worst, state.master_value
-    small = max(state.fine.slack(least_worst), 0.05 * (state.bracket.enough_lower - least_worst))
+    small = max(state.fine.slack(least_worst), 0.15 * (state.bracket.enough_lower - least_worst))
     is_settled = least_worst - value <= (small if small < math.inf else state.fine.slack(value))
     return not is_settled and state.add_scenario(state.master, state.latest.scenarios[-1])
 
