@@ -59,12 +59,12 @@ class Claim:
     result: object
 
 
-def solve(case, method="certified", power=1, money=1):
+def solve(case, method="certified", power=1, money=1, **options):
     """The claim, or None where ARMEO says that the plant has no feasible plan."""
     print(case)
     try:
         plant = armeo.load_plant(rescaled(case.plant, power, money))
-        result = armeo.solve(plant, case.budget, case.deviation, method=method, gap=GAP)
+        result = armeo.solve(plant, case.budget, case.deviation, method=method, gap=GAP, **options)
     except (InfeasibleError, InputError) as error:  # The reader already refuses some hopeless storages.
         print(error)
         return None
@@ -227,6 +227,18 @@ def test_bounds_hold_when_every_tree_gets_cuts_and_new_scenarios(name, monkeypat
     claim = solve(draw_case(name))
 
     check_certificate(claim, brute_force(name), closed=False)
+    if claim is not None:
+        assert_verifies(saved(claim.result, tmp_path))
+
+
+@pytest.mark.parametrize("name", slow_except(FEW_CASES, ["negative_prices-0", FEW_CASES[0]]))
+def test_bounds_hold_when_a_plant_is_solved_as_a_large_fleet_with_a_time_limit(name, monkeypatch, tmp_path):
+    monkeypatch.setitem(vars(WORK), "few_columns", 0)
+    monkeypatch.setitem(vars(WORK), "few_units", 0)
+
+    claim = solve(draw_case(name), time_limit=600)
+
+    check_certificate(claim, brute_force(name))
     if claim is not None:
         assert_verifies(saved(claim.result, tmp_path))
 

@@ -48,7 +48,7 @@ def quick_plan(state: SolverState) -> Progress:
         state.bracket.candidate(decision).adopt(plan)
         yield "plan", math.nan
     master = Master(state.dual.problem, state.clock)
-    master.add(state.dual.with_spending(steepest))
+    state.add_scenario(master, state.dual.at_forecast_prices(steepest))
     master.program.start_from(basis)
     state.bracket.raise_lower(master.solve_relaxed(), master)
     yield "relaxed", math.nan
@@ -66,7 +66,8 @@ def relax_first_stage(state: SolverState) -> Progress:
     for _ in range(1 if state.is_large else WORK.relaxed_rounds):
         if decision is not None:
             cost, scenario = Search(state.dual, decision, state.clock).run(starts)
-            if bracket.tolerance.share(0.5).closed(bracket.lower, cost):
+            # `quick_plan` may have closed this already, but the master needs a scenario.
+            if trial.scenarios and bracket.tolerance.share(0.5).closed(bracket.lower, cost):
                 break
         if not state.add_scenario(trial, scenario):
             break
