@@ -46,6 +46,7 @@ class WorkLimits:
     search_windows: int = 4  # of steps, each of which gives one more start
     deterministic_nodes: int = 300
     paper_nodes: int = 150
+    draft_nodes: int = 24  # of a search for a candidate, after which a wider gap will do
     diagnosis_nodes: int = 200
     nodes_before_cuts: int = 70  # a tree that outgrows this gets cuts and RINS
     outage_cuts: int = 3  # of the master over single outages

@@ -62,7 +62,7 @@ def candidate_commitments(
             compiled.days.offsets(day)
             for day in _extreme_days(with_typical_errors(compiled.days, replays, scale))
         ]
-        if (decision := best_on_average(problem, extreme, tolerance)) is None:
+        if (decision := best_on_average(problem, extreme, tolerance, is_draft=True)) is None:
             return math.inf, math.inf
         decision = compiled.first_stage(compiled.decisions(decision))
         if (key := (decision.round(9) + 0.0).tobytes()) not in found:
