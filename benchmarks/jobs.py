@@ -95,8 +95,7 @@ def backtest_days(plant_file: str, start: str, days: int, options: dict[str, Any
 
 def forecast_days(plant_file: str, start: str, days: int) -> dict[str, list[list[float]]]:
     """Each series' forecast for the first 24 steps of each day. No public function gives these alone."""
-    source = armeo.load_plant(plant_file).source
-    assert source is not None
+    source: Any = armeo.load_plant(plant_file).source
     midnights = [datetime.fromisoformat(start) + timedelta(day) for day in range(days)]
     return {
         name: [history.forecast(midnight, 24).tolist() for midnight in midnights]

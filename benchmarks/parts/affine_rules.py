@@ -3,6 +3,7 @@
 import math
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import armeo
 from armeo.result.data import Result
@@ -19,22 +20,23 @@ from benchmarks.threads import use_one_thread
 from benchmarks.tolerances import ROBUST_GAP, SAMPLE_GAP
 
 DEVIATION = 0.1
-# Name: (plant, budget, whether the rules see the whole day).
-TINY = {"1 layout, 3 steps": (chained_plant(1, 3, 8.0), 1, True)}
-SMALL = {
+Cases = dict[str, tuple[Any, int, bool]]
+"""By name: the plant, the budget, and whether the rules see the whole day."""
+TINY: Cases = {"1 layout, 3 steps": (chained_plant(1, 3, 8.0), 1, True)}
+SMALL: Cases = {
     "1 layout, 8 steps": (chained_plant(1, 8, 3.0), 4, True),
-    "3 layouts, 24 steps": (chained_plant(3, 24), 30, False),
-}
-LARGE = {
-    "1 layout, 24 steps": (chained_plant(1, 24), 12, True),
     "the reference plant": (REFERENCE_PLANT, 24, False),
+}
+LARGE: Cases = {
+    "1 layout, 12 steps": (chained_plant(1, 12, 2.0), 6, True),
+    "3 layouts, 48 steps": (chained_plant(3, 48, 0.5), 60, False),
 }
 
 
 def run(options: Namespace, _scratch: Path) -> Record:
     use_one_thread()
     armeo.solve(chained_plant(1, 2, 12.0), 1, DEVIATION)  # for its imports
-    rows, limit = list[Row](), sized(options, 30, 60, 300)
+    rows, limit = list[Row](), sized(options, 30, 120, 300)
     for name, (source, budget, whole_day) in sized(options, TINY, SMALL, SMALL | LARGE).items():
         plant = armeo.load_plant(source)
         ours, seconds = timed(armeo.solve, plant, budget, DEVIATION, gap=ROBUST_GAP)

@@ -57,7 +57,7 @@ class _Model:
         self._add_inputs()
         self._add_outputs()
         worst = self.model.dvar(1 if whole_day else self.steps)
-        cost = self.cost.sum() if whole_day else self.cost
+        cost = np.ones(self.steps) @ self.cost if whole_day else self.cost
         self.model.st(self.budget_price >= 0, cost - self.budget_price * self.z.sum() <= worst)
         self.model.minmax(worst.sum() + budget * self.budget_price, self.set)
 

@@ -13,7 +13,11 @@ import armeo
 from armeo.engine.ccg.master import Master
 from armeo.engine.lp.clock import Clock, Stopped
 from armeo.engine.lp.highs import Solution
-from tests.cases import BRACKETS, REFERENCE, WORKED, assert_verifies, solved, worked
+from armeo.engine.lp.tolerance import Tolerance
+from armeo.engine.methods.relaxed_stages import quick_plan
+from armeo.engine.methods.state import SolverState
+from armeo.model.compile import compile_plant
+from tests.cases import BRACKETS, REFERENCE, WORKED, assert_verifies, site, solved, worked
 
 
 def assert_honest(summary, lowest, highest):
@@ -89,6 +93,25 @@ def test_a_stopped_run_verifies_and_can_be_evaluated(looks, monkeypatch, tmp_pat
     assert_verifies(tmp_path / "run")
     recourses = set(armeo.evaluate(result, samples=4)["recourse"])
     assert recourses == ({"foresight"} if result.plan_bound is None else {"foresight", "plan"})
+
+
+def test_the_first_stage_of_a_large_plant_gives_both_bounds():
+    # Gas costs 1 and then 2, so the worst day has the second load up by a half: 10 + 2 × 15.
+    plant = site(
+        """
+        inputs: {gas: {price: [1, 2], uncertainty: 0}}
+        converters: {boiler: {input: gas, outputs: {heat: 1}, min: 5, max: 20}}
+        outputs: {heat: {load: 10, shed_cost: 100, vent_cost: 0}}
+        """,
+        steps=2,
+    )
+    compiled = compile_plant(plant, 0.5)
+    state = SolverState(compiled.with_budget(1), Tolerance(1e-6), Clock())
+
+    list(quick_plan(state))
+
+    assert state.bracket.lower * compiled.scales.cost == pytest.approx(40)
+    assert 40 - 1e-6 <= state.bracket.upper * compiled.scales.cost <= 45 + 1e-6
 
 
 def test_a_run_that_stops_in_its_first_hard_master_has_an_upper_bound(monkeypatch):

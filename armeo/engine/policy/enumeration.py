@@ -8,11 +8,11 @@ each also tries the bases that others have found, before it solves an LP.
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,11 +62,12 @@ class _Bases(NamedTuple):
     use: Floats
     """How many vertices each has served lately."""
 
-    def only(self, chosen: Mask | Indices) -> Self:
-        return self._make(part[chosen] for part in self)
+    def only(self, chosen: Mask | Indices) -> "_Bases":
+        return _Bases(*(part[chosen] for part in self))  # type: ignore[arg-type]
 
-    def followed_by(self, more: Self) -> Self:
-        return self._make(map(np.concatenate, zip(self, more, strict=True)))
+    def followed_by(self, more: "_Bases") -> "_Bases":
+        pairs: Iterable[Any] = zip(self, more, strict=True)
+        return _Bases(*map(np.concatenate, pairs))
 
 
 class EnumeratedStep(Step):
@@ -160,7 +161,7 @@ class EnumeratedStep(Step):
             # The cost written for a vertex that is not served is overwritten later.
             costs = bases.constant[block] - bases.dual[block] @ terms @ points
             self.costs[missing] = costs[chosen, np.arange(len(missing))]
-            bases.use[block] += np.bincount(chosen, is_served, len(holds))
+            bases.use[block] += np.bincount(chosen, is_served, len(basic))
             missing, first = missing[~is_served], block.stop
         if is_whole and first > 1 + _BLOCK // (len(self.rows) * len(self.costs)):
             # Those that served most go first, so that the later blocks have few vertices left.
@@ -182,7 +183,7 @@ class EnumeratedStep(Step):
             self.inverses[key] = np.full((len(basic), len(basic)), np.nan)
             with suppress(np.linalg.LinAlgError):
                 if np.abs(inverse := np.linalg.inv(self.matrix[:, basic])).max() < _LARGEST_INVERSE:
-                    self.inverses[key] = inverse
+                    self.inverses[key][:] = inverse
         return self.inverses[key]
 
     def _add(self, keys: list[bytes]) -> int:

@@ -89,7 +89,8 @@ class Step:
     def shift(self, decision: Floats) -> Floats:
         """A row for X·decision if the step spends nothing, then for what a unit of each budget adds."""
         x, shape = self.rows.x, (1 + self.uncertainty.budgets, len(self.rows))
-        return np.bincount(self.place_in_shift, x.value * decision[x.column], math.prod(shape)).reshape(shape)
+        sums = np.bincount(self.place_in_shift, x.value * decision[x.column], math.prod(shape))
+        return sums.astype(float, copy=False).reshape(shape)
 
     def shifted(self, shift: Floats, vertex: Floats) -> Floats:
         """X·decision + Z·vertex."""
