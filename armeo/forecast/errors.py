@@ -66,5 +66,5 @@ def error_persistence(errors: Floats, step_hours: float, sources: Floats | None 
 
 def lasting_share(now: Floats, later: Floats) -> Floats:
     """A source's error shrinks with its forecast, as the sun's does at dusk."""
-    is_fading = later < now
+    is_fading = (later < now) & (now > 0)
     return np.divide(later, now, out=np.ones(is_fading.shape), where=is_fading)
