@@ -34,7 +34,6 @@ class WorkLimits:
     few_outages: int = 3  # in a budget's total. With more, one scenario covers many steps
     outage_values: int = 300_000  # outages times elements, of the scenarios that a result then stores
     few_switches: int = 64  # with no more, a scenario's recourse is searched to its exact optimum
-    many_switches: int = 400  # with more, rounding raises a small charge and does not try to drop it
     few_rows: int = 2500  # of a program on which branch and cut is quick
     few_binaries: int = 1000  # a deterministic problem with no more is solved exactly
 
@@ -60,7 +59,6 @@ class WorkLimits:
     mode_probes: int = 30  # strong-branching candidates at a node
     mode_rounding_interval: int = 4  # nodes
     mode_batches: int = 150  # of the local search. One switch at a time is too slow on a long horizon
-    mode_dropping_passes: int = 2  # a small charge that keeps coming back elsewhere is needed
     recourse_nodes: int = 30
     plan_mode_nodes: int = 10
     plan_milp_nodes: int = 200
