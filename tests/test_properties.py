@@ -231,7 +231,7 @@ def test_bounds_hold_when_every_tree_gets_cuts_and_new_scenarios(name, monkeypat
         assert_verifies(saved(claim.result, tmp_path))
 
 
-@pytest.mark.parametrize("name", slow_except(FEW_CASES, ["negative_prices-0", FEW_CASES[0]]))
+@pytest.mark.parametrize("name", slow_except(FEW_CASES, ["negative_prices-0"]))
 def test_bounds_hold_when_a_plant_is_solved_as_a_large_fleet_with_a_time_limit(name, monkeypatch, tmp_path):
     monkeypatch.setitem(vars(WORK), "few_columns", 0)
     monkeypatch.setitem(vars(WORK), "few_units", 0)
