@@ -108,9 +108,10 @@ def test_the_first_stage_of_a_large_plant_gives_both_bounds():
     compiled = compile_plant(plant, 0.5)
     state = SolverState(compiled.with_budget(1), Tolerance(1e-6), Clock())
 
-    list(quick_plan(state))
+    next(quick_plan(state))
 
-    assert state.bracket.lower * compiled.scales.cost == pytest.approx(40)
+    # The lower bound is that of the day with both loads up by a quarter.
+    assert state.bracket.lower * compiled.scales.cost == pytest.approx(37.5)
     assert 40 - 1e-6 <= state.bracket.upper * compiled.scales.cost <= 45 + 1e-6
 
 

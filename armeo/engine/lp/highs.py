@@ -298,6 +298,17 @@ class Program:
         bounds, limits = np.array([lp.col_lower_, lp.col_upper_]), np.array([lp.row_lower_, lp.row_upper_])
         return matrix, np.array(lp.col_cost_), bounds, limits
 
+    def bound_by(self, row_duals: Floats) -> float:
+        """The lower bound on the LP that any duals give, by weak duality. It may be −∞."""
+        matrix, cost, bounds, limits = self.arrays()
+        slopes, (lower, upper) = (
+            np.append(cost - matrix.T @ row_duals, row_duals),
+            np.hstack([bounds, limits]),
+        )
+        ends = np.where(slopes > 0, lower, upper)
+        counts = np.isfinite(ends) | (np.abs(slopes) > FEASIBILITY)
+        return float(slopes[counts] @ ends[counts]) + self.highs.getObjectiveOffset()[1]
+
     def _as_milp(self, start: tuple[Indices, Floats] | None) -> Milp:
         lp, integer = self.highs.getLp(), np.zeros(self.column_count, bool)
         integer[: len(lp.integrality_)] = [kind == highspy.HighsVarType.kInteger for kind in lp.integrality_]

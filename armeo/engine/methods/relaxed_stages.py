@@ -22,35 +22,30 @@ _MOST_MEAN_WEIGHT = 1e-3
 
 
 def quick_plan(state: SolverState) -> Progress:
-    """Early bounds. The y of one scenario, with every element at its extreme, is the plan.
+    """Early bounds, from one scenario with every element at its extreme.
 
-    The lower bound is that of a relaxed x in the set's scenario that this y finds steepest.
+    Its y is a plan. Its duals bound the master of the same scenario, scaled into the set, with no solve.
     """
-    stepwise, master = state.separation.stepwise, Master(state.dual.problem, state.clock)
-    extreme = state.problem.uncertainty.extreme
+    stepwise, extreme = state.separation.stepwise, state.problem.uncertainty.extreme
+    master, inside = Master(state.dual.problem, state.clock), Master(state.dual.problem, state.clock)
+    state.add_scenario(inside, state.problem.uncertainty.pull_inside(extreme))
     # The elements that are not prices stay at their extremes, but spend only their share of the budgets.
-    within_budget = state.dual.lift(state.problem.uncertainty.pull_inside(extreme))
-    lifted = np.append(extreme[~state.problem.is_price], within_budget[len(state.dual.others) :])
+    lifted = np.append(extreme[~state.problem.is_price], inside.scenarios[0][len(state.dual.others) :])
     master.add(lifted)
-    master.solve_relaxed()
-    basis = master.program.basis()
+    if master.solve_relaxed().values is None:
+        return
+    state.bracket.raise_lower(Solution(inside.program.bound_by(master.program.duals()[1])), inside)
     if (decision := master.search(state.bracket.tolerance, 0).values) is None:
         return
     recourse = Recourse(state.dual.problem, decision, state.clock)
-    if recourse.relaxed(lifted) == math.inf:
-        return
-    steepest = state.dual.others.maximise(state.dual.without_spending(recourse.gradient()))
-    if (y := recourse.switched.search(math.inf, 0).values) is None:
+    if recourse.relaxed(lifted) == math.inf or (y := recourse.switched.search(math.inf, 0).values) is None:
         return
     exact = Plan.exactly(y[: len(state.problem.second)], math.inf, state.problem.uncertainty.budgets)
     first = stepwise.decision(decision, replace(exact, budget_price=y[state.dual.budget_price]))
     if (plan := evaluate_plan(state.separation, first, math.inf)[0]).bound < math.inf:
         state.bracket.candidate(decision).adopt(plan)
         yield "plan", math.nan
-    master = Master(state.dual.problem, state.clock)
-    state.add_scenario(master, state.dual.at_forecast_prices(steepest))
-    master.program.start_from(basis)
-    state.bracket.raise_lower(master.solve_relaxed(), master)
+    state.bracket.raise_lower(inside.solve_relaxed(), inside)
     yield "relaxed", math.nan
 
 

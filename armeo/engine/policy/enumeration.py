@@ -129,8 +129,8 @@ class EnumeratedStep(Step):
         recent = self.shared.statuses[len(self.rows), len(self.u)]
         untried = (key for key in reversed(recent) if key not in self.tried)
         # The latest few mostly serve a step with few vertices, and each takes time to try.
-        for count in (min(len(missing), _BORROWED), _BORROWED) if keeps_bases else ():
-            if len(missing) and (new := list(itertools.islice(untried, count))):
+        for per_vertex in (1, 4) if keeps_bases else ():
+            if new := list(itertools.islice(untried, min(per_vertex * len(missing), _BORROWED))):
                 missing = self._serve(terms, missing, self._add(new))
         if len(missing) > 1:
             # The vertex that spends most is likely to be the one that is furthest from feasible.
