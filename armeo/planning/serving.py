@@ -29,13 +29,16 @@ def prefer_serving(task: Task, answer: Answer, may_replan: bool) -> tuple[Answer
     """The answer to report, and which of shed and surplus its plan is proven to avoid on the whole set."""
     if answer.plan is None or answer.plan.bound == math.inf:
         return answer, ()
-    tried = []
+    tried: list[list[int]] = []
+    began = task.clock.elapsed
     for avoided in _PREFERENCES:
         columns = task.compiled.violating(avoided)
         if not task.problem.second.upper[columns].any():
             return answer, avoided
         if columns.tolist() in tried:
             continue
+        if tried and 2 * task.clock.elapsed - began > (task.settings.time_limit or math.inf):
+            break  # Another try that takes as long would pass the limit.
         tried.append(columns.tolist())
         with contextlib.suppress(ArmeoError, NoFeasibleDecision, Stopped):  # The answer stands as it is.
             if plan := next(_serving_plans(task, answer, avoided, may_replan and "shed" in avoided), None):
