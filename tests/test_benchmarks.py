@@ -249,6 +249,6 @@ def test_report_shows_a_missed_target_and_the_parts_not_measured(tmp_path):
 
     assert "| speed | 40× | ≥ 50× | **no** |" in text
     assert "| size | 1,234 MB | ≤ 2,000 MB | yes |" in text
-    assert "Not measured: grid, deterministic, growth," in text
+    assert "Not measured: grid, variations, deterministic," in text
     assert "No such commit." in text
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")

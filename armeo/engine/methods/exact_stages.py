@@ -151,4 +151,7 @@ def split_set(state: SolverState) -> Progress:
                 break
             candidate.upper = min(candidate.upper, partition.upper)
             candidate.record(*search.run([partition.vertex]))
+        if not bracket.closed:
+            partition.polish(bracket.enough_upper)
+            candidate.upper = min(candidate.upper, partition.upper)
         yield "split", candidate.worst

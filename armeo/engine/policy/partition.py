@@ -59,6 +59,17 @@ class Partition:
             heapq.heappush(self.boxes, entry)
         return True
 
+    def polish(self, enough: float) -> None:
+        """Search for the switches of the highest boxes, which may still have those of their parents."""
+        polished = set()
+        while self.upper > enough and self.boxes[0][1] not in polished:
+            _, number, box, _ = self.boxes[0]
+            polished.add(number)
+            self.program.restrict(box)
+            plan = prove_plan(self.program, self.tolerance, enough, mode_nodes=0)
+            if plan and plan.bound < self.upper:
+                heapq.heapreplace(self.boxes, (-plan.bound, number, box, plan))
+
     def _plan_for(self, box: BudgetSet, parent: Plan | None, enough: float) -> Plan | None:
         """It keeps the parent's switches, unless they cause much of what is left above `enough`."""
         program, tolerance = self.program, self.tolerance
