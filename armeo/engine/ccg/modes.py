@@ -62,13 +62,18 @@ class SwitchedColumns:
         basis, self.solves_left = self.program.basis(), WORK.mode_work // max(self.program.row_count, 1)
         try:
             best, aim = self._round_at_once(root, values), min(aim, slack)
-            if best.values is None or not best.within(aim):
-                self.program.start_from(basis)
-                improved = self._improve(root, root + aim, *self._round(root, values, self.free))
-                best = min(best, improved, key=_VALUE)
+            # Which way to round the small charges depends on the day, and both cost less than branching.
+            for drops in (True, False):
+                if best.values is None or not best.within(aim):
+                    self.program.start_from(basis)
+                    improved = self._improve(root, root + aim, *self._round(root, values, self.free, drops))
+                    best = min(best, improved, key=_VALUE)
             return best if best.within(slack) else self._branch(best, values, basis, slack, node_limit)
         finally:
             self.program.set_bounds(self.columns, *self.free)
+
+    def _is_small_charge(self, flow: Floats) -> Mask:
+        return self.switches.is_first & (flow < self.least - ZERO)
 
     def _round_at_once(self, root: float, values: Floats) -> Solution:
         """Round every switch at once, so that one LP is enough.
@@ -77,20 +82,28 @@ class SwitchedColumns:
         charge is rounded down, and the discharge up.
         """
         flow = values[self.columns]
-        on = self.switches.pattern_of(flow * ~(self.switches.is_first & (flow < self.least - ZERO)))
+        on = self.switches.pattern_of(flow * ~self._is_small_charge(flow))
         value = self._solve_within(self._fixed(self.free, on=on, off=~on))
         return Solution(root, value, self.program.values() if value < math.inf else None)
 
-    def _round(self, value: float, values: Floats, bounds: Bounds) -> tuple[float, Floats, Bounds]:
-        """Round the violated switches up, which `_improve` can undo, until none is left."""
+    def _round(
+        self, value: float, values: Floats, bounds: Bounds, drops: bool = False
+    ) -> tuple[float, Floats, Bounds]:
+        """Round the violated switches up, which `_improve` can undo, until none is left.
+
+        With `drops`, the first pass rounds small charges down if that is feasible.
+        """
         while value < math.inf and (conflicts := self.conflicts(values)).any():
             flow = values[self.columns]
             raised = conflicts & self.larger(flow)
-            for on in (raised, raised & (flow >= self.least / 2)):
+            choices = [raised, raised & (flow >= self.least / 2)]
+            if drops:
+                choices.insert(0, raised & ~self._is_small_charge(flow))
+            for on in choices:
                 following = self._fixed(bounds, on=on, off=conflicts & ~on)
                 if (value := self._solve_within(following)) < math.inf:
                     break
-            bounds, values = following, self.program.values()
+            bounds, values, drops = following, self.program.values(), False
         return value, values, bounds
 
     def _improve(self, root: float, enough: float, value: float, values: Floats, bounds: Bounds) -> Solution:
