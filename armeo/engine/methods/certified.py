@@ -32,6 +32,7 @@ from armeo.engine.methods.relaxed_stages import (
     relax_first_stage,
 )
 from armeo.engine.methods.state import SolverState, Stage
+from armeo.engine.policy.spending import budget_with_idle_reserve
 from armeo.engine.problem.outcome import Outcome, Report, Status
 from armeo.engine.problem.two_stage import TwoStageProblem
 
@@ -53,6 +54,12 @@ def splitting_applies(state: SolverState) -> bool:
     return state.effort > 1 or (state.separation.exhaustive and not state.is_large)
 
 
+def _has_idle_reserve(state: SolverState) -> bool:
+    best = state.bracket.best
+    is_idle = best is not None and budget_with_idle_reserve(state.problem, best) is not None
+    return is_idle and splitting_applies(state)
+
+
 def _lacks_its_plan(state: SolverState) -> bool:
     return state.bracket.needs_plan and state.bracket.upper == math.inf
 
@@ -65,6 +72,9 @@ FIRST_ROUND = (
     Stage(bound_outages, when=has_rare_outages),
     Stage(generate_scenarios, when=may_raise_lower),
     Stage(partial(split_spending, must_close=True), when=splitting_applies),
+    # No one plan may close such a gap, and a whole search for one would be wasted.
+    Stage(dive_for_plan, when=_has_idle_reserve),
+    Stage(partial(split_spending, must_close=True), when=_has_idle_reserve),
     Stage(choose_by_plan, when=lambda state: not state.is_large),
     Stage(choose_by_plan_exactly, when=_lacks_its_plan),
     Stage(allow_overshoot),

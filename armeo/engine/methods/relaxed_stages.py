@@ -18,7 +18,7 @@ from armeo.engine.problem.outcome import Plan
 from armeo.engine.subproblem.multistart import Search, plain_starts
 
 _EARLY_SHARE = 0.2  # the share of the gap between `lower` and `least_worst` that an early master may use
-_MOST_MEAN_WEIGHT = 1e-3
+_USUAL_GAP = 1e-3
 
 
 def quick_plan(state: SolverState) -> Progress:
@@ -58,11 +58,13 @@ def relax_first_stage(state: SolverState) -> Progress:
         starts += likely_vertices(plan, WORK.relaxed_starts)
         state.first_vertices = list(zip(plan.vertices, plan.vertex_probabilities() > 1e-7, strict=True))
     state.relaxed_starts = starts
+    # Even with a loose gap, a master that lacks a costly scenario picks a decision with a poor plan.
+    near = Tolerance(min(bracket.tolerance.relative, _USUAL_GAP), bracket.tolerance.absolute).share(0.5)
     for _ in range(1 if state.is_large else WORK.relaxed_rounds):
         if decision is not None:
             cost, scenario = Search(state.dual, decision, state.clock).run(starts)
             # `quick_plan` may have closed this already, but the master needs a scenario.
-            if trial.scenarios and bracket.tolerance.share(0.5).closed(bracket.lower, cost):
+            if trial.scenarios and near.closed(bracket.lower, cost):
                 break
         if not state.add_scenario(trial, scenario):
             break
@@ -170,7 +172,7 @@ def _search_tree(state: SolverState, goal: Tolerance, finest: Tolerance) -> tupl
     Once a tree has needed cuts, later ones add scenarios as lazy constraints, and so aim at `finest`.
     """
     bracket, master = state.bracket, state.master
-    mean_weight = min(bracket.tolerance.relative, _MOST_MEAN_WEIGHT) / state.effort
+    mean_weight = min(bracket.tolerance.relative, _USUAL_GAP) / state.effort
 
     def separate(decision: Floats, value: float) -> bool:
         candidate = state.examine(decision, prove=False)
