@@ -27,7 +27,7 @@ _MODELLED = {
         "port",
     ),
     *("startup_cost", "initially_on", "loss", "load", "shed_cost", "vent_cost"),
-    *("uncertainty", "low", "high", "co2"),  # Alone, these do not change a known day's cost.
+    *("uncertainty", "low", "high", "persistence", "co2"),  # Alone, these do not change a known day's cost.
 }
 
 
