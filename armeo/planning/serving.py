@@ -12,10 +12,9 @@ from armeo.engine.lp.sparse import Indices
 from armeo.engine.lp.tolerance import Tolerance
 from armeo.engine.methods.cost_scaling import Tier, tiers
 from armeo.engine.methods.finalize import Answer, settle
-from armeo.engine.policy.bound import prove_plan
+from armeo.engine.policy.bound import plan_like, prove_plan
 from armeo.engine.policy.decompose import separate_steps
 from armeo.engine.policy.master import PlanProgram
-from armeo.engine.policy.replanning import plan_like
 from armeo.engine.policy.separation import Separation
 from armeo.engine.problem.outcome import Candidate, NoFeasibleDecision, Outcome, Plan, Status
 from armeo.operation.policy import Policy
@@ -60,10 +59,13 @@ def _serving_plans(task: Task, answer: Answer, avoided: tuple[str, ...], may_rep
     unchanged = bound + 1e-7 * abs(bound) + task.compiled.zero_cost
     separations = []
     for tier in tiers(policy.plan_problem):
-        separations.append((tier, separation := Separation(separate_steps(tier.forbidding), Clock())))
+        separation = Separation(separate_steps(tier.forbidding), Clock())
+        separations.append((tier, separation))
         if policy.recomputed_bound(tier, unchanged, separation) <= unchanged:
             yield answer.plan
-    for tier, separation in separations if may_replan and task.clock.remaining else ():
+    if not (may_replan and task.clock.remaining):
+        return
+    for tier, separation in separations:
         if plan := _new_plan(policy, tier, separation, task.tolerance):
             yield plan
 

@@ -52,7 +52,7 @@ class Recourse:
 
     def forbid(self, columns: Indices) -> None:
         """Hold these columns at 0, and no others, from the next scenario on."""
-        self.columns = self.problem.second.held_at_zero(columns) if len(columns) else self.problem.second
+        self.columns = self.problem.second.held_at_zero(columns)
         self.has_moving_bounds[columns] = True
 
     def start_at_forecast(self) -> None:

@@ -65,6 +65,15 @@ def plan_below(
     return plan if plan and plan.bound < limit else None
 
 
+def plan_like(program: PlanProgram, tolerance: Tolerance, other: Plan) -> Plan | None:
+    """The best plan with the other's switches, which are most of a search, and its proven bound."""
+    with program.fixing_switches(program.stepwise.allowances.planned(other)):
+        if (value := program.generate(tolerance)) == math.inf:
+            return None
+        decision = program.program.values()[program.first]
+    return evaluate_plan(program.separation, decision, tolerance.highest_upper(value))[0]
+
+
 def _allowed_error(value: float, enough: float) -> float:
     """A plan that cannot close the gap need only be optimal to a tenth of what it leaves open."""
     return 0.1 * (value - enough) if enough > -math.inf else 0.0

@@ -12,9 +12,8 @@ import numpy as np
 
 from armeo.engine.limits import WORK
 from armeo.engine.lp.tolerance import Tolerance
-from armeo.engine.policy.bound import likely_vertices, prove_plan
+from armeo.engine.policy.bound import likely_vertices, plan_like, prove_plan
 from armeo.engine.policy.master import PlanProgram
-from armeo.engine.policy.replanning import plan_like
 from armeo.engine.problem.outcome import Plan
 from armeo.engine.problem.sets import BudgetSet
 
